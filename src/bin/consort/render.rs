@@ -1,0 +1,116 @@
+//! Standard output, and diagnostics on standard error.
+
+use std::cell::{Cell, RefCell};
+use std::io::{self, BufWriter, IsTerminal, Stdout, Write};
+
+use codespan_reporting::diagnostic::{Diagnostic as Report, Label};
+use codespan_reporting::files::SimpleFile;
+use codespan_reporting::term::{self, termcolor};
+use consort::{Diagnostic, Error, Location, Severity, Statistics};
+
+use crate::progress;
+
+/// A line longer than this is not worth showing.
+const MAX_SHOWN_LINE: usize = 1_000;
+
+thread_local! {
+    static BUFFER: RefCell<(BufWriter<Stdout>, bool)> = RefCell::new((BufWriter::new(io::stdout()), io::stdout().is_terminal()));
+    static IS_MID_LINE: Cell<bool> = const { Cell::new(false) };
+}
+
+/// Standard output, shared by programs and their answers. It is buffered unless it is a terminal.
+pub struct Out;
+
+impl Write for Out {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        if let Some(&last) = bytes.last() {
+            IS_MID_LINE.set(last != b'\n');
+        }
+        BUFFER.with_borrow_mut(|(buffer, is_terminal)| match is_terminal {
+            true => progress::writing(IS_MID_LINE.get(), || buffer.write_all(bytes).and_then(|()| buffer.flush())),
+            false => buffer.write_all(bytes),
+        })?;
+        Ok(bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        BUFFER.with_borrow_mut(|(buffer, _)| buffer.flush())
+    }
+}
+
+/// Standard error, kept in order with standard output.
+pub struct Errors;
+
+impl Write for Errors {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        // A broken standard output is reported where it is written to.
+        let _ = Out.flush();
+        progress::writing(!bytes.ends_with(b"\n"), || io::stderr().write(bytes))
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+/// Ends the line that a program left open.
+pub fn fresh_line() -> io::Result<()> {
+    if IS_MID_LINE.get() { writeln!(Out) } else { Ok(()) }
+}
+
+/// Notes that the line was erased.
+pub fn at_line_start() {
+    IS_MID_LINE.set(false);
+    progress::writing(false, || ());
+}
+
+pub fn wants_colour(stream: &impl IsTerminal) -> bool {
+    let is_refused = std::env::var_os("NO_COLOR").is_some_and(|value| !value.is_empty());
+    stream.is_terminal() && !is_refused && std::env::var_os("TERM").is_some_and(|term| term != "dumb")
+}
+
+pub fn note(text: &str) {
+    // If standard error is gone, there is nowhere left to say so.
+    let _ = Errors.write_all(format!("{text}\n").as_bytes());
+}
+
+pub fn complain(message: &str) {
+    report(Severity::Error, message, None);
+}
+
+pub fn diagnostics(diagnostics: &[Diagnostic]) {
+    diagnostics.iter().for_each(|found| report(found.severity, &found.message, found.location.as_ref()));
+}
+
+pub fn error(error: &Error) {
+    if error.diagnostics().is_empty() { complain(&error.to_string()) } else { diagnostics(error.diagnostics()) }
+}
+
+fn report(severity: Severity, message: &str, location: Option<&Location>) {
+    let mut report =
+        if severity == Severity::Error { Report::error() } else { Report::warning() }.with_message(message);
+    let mut file = SimpleFile::new("", "");
+    if let Some(location) = location {
+        let (source, span) = (location.source(), location.span());
+        let span = source.floor_char_boundary(span.start)..source.floor_char_boundary(span.end);
+        let end = source[span.end..].find('\n').map_or(source.len(), |length| span.end + length);
+        let start = source[..span.start].rfind('\n').unwrap_or(0);
+        if source[start..end].lines().any(|line| line.len() > MAX_SHOWN_LINE) {
+            report = report.with_note(format!("at {location}"));
+        } else {
+            (report, file) =
+                (report.with_label(Label::primary((), span)), SimpleFile::new(location.file(), &source[..end]));
+        }
+    }
+    let mut buffer =
+        if wants_colour(&io::stderr()) { termcolor::Buffer::ansi() } else { termcolor::Buffer::no_color() };
+    match term::emit_to_write_style(&mut buffer, &term::Config::default(), &file, &report) {
+        Ok(()) => note(String::from_utf8_lossy(buffer.as_slice()).trim_end()),
+        Err(_) => note(message),
+    }
+}
+
+pub fn statistics(statistics: &Statistics) {
+    let events: String = statistics.events.iter().map(|(event, count)| format!(", {count} {event}")).collect();
+    note(&format!("% {:.3} s, {} inferences{events}", statistics.time.as_secs_f64(), statistics.inferences));
+}

@@ -1,0 +1,129 @@
+//! The interactive prompt.
+
+mod commands;
+mod editor;
+mod input;
+
+use std::io::Write;
+use std::path::PathBuf;
+use std::sync::{Arc, Mutex, PoisonError};
+
+use consort::{Engine, Error, Goal, Interrupt};
+
+use self::input::Input;
+use crate::arguments::{Settings, version};
+use crate::render::{self, Out};
+use crate::run::{self, Ending};
+use crate::{Exit, Status, progress};
+
+struct Repl<'s> {
+    engine: Engine,
+    settings: &'s Settings,
+    input: Input,
+    files: Vec<PathBuf>,
+    /// The text given to `:add`, which a reload keeps.
+    added: Vec<String>,
+    /// The latest query, and how many of its answers were shown.
+    latest: Option<(Goal, usize)>,
+    /// What Ctrl-C stops.
+    running: Arc<Mutex<Interrupt>>,
+    status: Status,
+}
+
+pub fn run(files: &[PathBuf], settings: &Settings) -> Result<Status, Exit> {
+    let (engine, input) = (run::engine(settings.options()), Input::open());
+    let running = Arc::new(Mutex::new(engine.interrupt()));
+    if input.is_terminal() {
+        let running = running.clone();
+        if let Err(error) = ctrlc::set_handler(move || running.lock().unwrap_or_else(PoisonError::into_inner).cancel())
+        {
+            render::note(&format!("% Ctrl-C will end the program: {error}"));
+        }
+        writeln!(Out, "Consort {}. End a query with a full stop. :help lists the commands.", version())?;
+    }
+    let mut repl = Repl {
+        engine,
+        settings,
+        input,
+        files: files.into(),
+        added: Vec::new(),
+        latest: None,
+        running,
+        status: Status::Success,
+    };
+    // Files that fail to load stay on the list, so that they can be fixed and reloaded.
+    repl.status = run::load(&mut repl.engine, files)?.1;
+    loop {
+        Out.flush()?;
+        let Some(entry) = repl.input.read(&repl.engine)? else { break };
+        match entry.trim().strip_prefix(':') {
+            Some(command) if !command.starts_with('-') && !repl.command(command)? => break,
+            Some(directive) if directive.starts_with('-') => repl.add(&entry)?,
+            Some(_) => {}
+            None => repl.query(&entry)?,
+        }
+        render::fresh_line()?;
+    }
+    Ok(if repl.input.is_terminal() { Status::Success } else { repl.status })
+}
+
+impl Repl<'_> {
+    fn fail(&mut self, error: &Error) -> Result<(), Exit> {
+        if let Error::Halted(code) = error {
+            return Err(Exit(*code as u8));
+        }
+        render::error(error);
+        self.status = Status::Error;
+        Ok(())
+    }
+
+    fn query(&mut self, text: &str) -> Result<(), Exit> {
+        match self.engine.parse(text) {
+            Ok(goal) => self.ask(goal, false),
+            Err(error) => self.fail(&error),
+        }
+    }
+
+    fn ask(&mut self, goal: Goal, is_timed: bool) -> Result<(), Exit> {
+        if self.settings.json {
+            self.engine.set_output(None);
+            let status = run::ask(&mut self.engine, &goal, self.settings, &mut String::new())?;
+            self.status = if status == Status::Error { status } else { self.status };
+            return Ok(());
+        }
+        let interrupt = self.engine.interrupt();
+        let (mut query, mut count) = (self.engine.solve(&goal), 0);
+        let ending = loop {
+            match progress::watching(&interrupt, || query.next()) {
+                Some(Ok(answer)) => render::fresh_line().and_then(|()| writeln!(Out, "{answer:#}"))?,
+                Some(Err(error)) => break Ending::Stopped(error),
+                None if count > 0 && self.input.is_terminal() => {
+                    break writeln!(Out, "% no more answers").map(|()| Ending::Exhausted)?;
+                }
+                None => break Ending::Exhausted,
+            }
+            count += 1;
+            query.explanation().iter().try_for_each(|proof| write!(Out, "{proof}"))?;
+            if query.is_exhausted() || self.input.is_terminal() && !self.input.wants_more()? {
+                break Ending::Exhausted;
+            }
+            if !self.input.is_terminal() && count == self.settings.answers {
+                break Ending::Limit;
+            }
+        };
+        run::print_ending(&ending, count)?;
+        if count == 0 && matches!(ending, Ending::Exhausted) {
+            query.explanation().iter().try_for_each(|failure| write!(Out, "{failure}"))?;
+        }
+        if is_timed || self.settings.stats {
+            render::statistics(&query.statistics());
+        }
+        drop(query);
+        render::diagnostics(&self.engine.take_diagnostics());
+        if matches!(&ending, Ending::Stopped(error) if !error.diagnostics().is_empty()) {
+            self.status = Status::Error;
+        }
+        self.latest = Some((goal, count));
+        Ok(())
+    }
+}

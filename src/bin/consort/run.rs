@@ -1,0 +1,225 @@
+//! Runs files and goals without a prompt.
+
+use std::io::{Read, Write};
+use std::path::{Path, PathBuf};
+
+use consort::{Answer, Engine, Error, Explanation, Goal, Loaded, Options, Severity};
+
+use crate::arguments::{Settings, is_smtlib};
+use crate::render::{self, Errors, Out};
+use crate::{Exit, Status, json, progress};
+
+/// How a query's answers came to an end.
+pub enum Ending {
+    Exhausted,
+    Limit,
+    Stopped(Error),
+}
+
+pub fn engine(options: Options) -> Engine {
+    let mut engine = Engine::with_options(options);
+    engine.set_output(Some(Box::new(Out)));
+    engine.set_error_output(Some(Box::new(Errors)));
+    engine
+}
+
+fn load_file(engine: &mut Engine, file: &Path) -> Result<Result<Loaded, Error>, Exit> {
+    if file != Path::new("-") {
+        return Ok(engine.load_file(file));
+    }
+    let mut bytes = Vec::new();
+    std::io::stdin().read_to_end(&mut bytes)?;
+    Ok(engine.load_bytes("stdin", bytes))
+}
+
+/// Loads files and reports their problems. There are no queries if part of the program is missing.
+pub fn load(engine: &mut Engine, files: &[PathBuf]) -> Result<(Option<Vec<Goal>>, Status), Exit> {
+    let (mut queries, mut status) = (Some(Vec::new()), Status::Success);
+    for file in files {
+        match progress::watching(&engine.interrupt(), || load_file(engine, file))? {
+            Ok(loaded) => {
+                render::diagnostics(&loaded.diagnostics);
+                if loaded.diagnostics.iter().any(|found| found.severity == Severity::Error) {
+                    status = Status::Error;
+                }
+                queries.iter_mut().for_each(|queries| queries.extend(loaded.queries.iter().cloned()));
+            }
+            Err(Error::Halted(code)) => return Err(Exit(code as u8)),
+            Err(error) => {
+                render::error(&error);
+                (queries, status) = (None, Status::Error);
+            }
+        }
+    }
+    if queries.is_some() {
+        render::diagnostics(&engine.undefined_predicates());
+    }
+    Ok((queries, status))
+}
+
+pub fn check(files: &[PathBuf], settings: &Settings) -> Result<Status, Exit> {
+    let mut options = settings.options();
+    options.initialization = false;
+    let (scripts, programs): (Vec<PathBuf>, Vec<PathBuf>) = files.iter().cloned().partition(|file| is_smtlib(file));
+    let (queries, mut status) = load(&mut engine(options), &programs)?;
+    for error in queries.iter().flatten().filter_map(Goal::syntax_error) {
+        render::diagnostics(std::slice::from_ref(error));
+        status = Status::Error;
+    }
+    for script in scripts {
+        render::complain(&format!("{} is an SMT-LIB script, which can only be run", script.display()));
+        status = Status::Error;
+    }
+    Ok(status)
+}
+
+/// Looks for a goal's answers, and passes each on with its explanation. A failure's explanation is returned.
+pub fn answers(
+    engine: &mut Engine,
+    goal: &Goal,
+    settings: &Settings,
+    mut each: impl FnMut(Answer, Option<Explanation>) -> std::io::Result<()>,
+) -> Result<(Ending, Option<Explanation>), Exit> {
+    let interrupt = engine.interrupt();
+    let (mut query, mut count) = (engine.solve(goal), 0);
+    let ending = progress::watching(&interrupt, || {
+        loop {
+            match query.next() {
+                Some(Ok(answer)) => each(answer, query.explanation())?,
+                Some(Err(error)) => return Ok(Ending::Stopped(error)),
+                None => return Ok::<_, Exit>(Ending::Exhausted),
+            }
+            count += 1;
+            if count == settings.answers && !query.is_exhausted() {
+                return Ok(Ending::Limit);
+            }
+        }
+    })?;
+    if settings.stats {
+        render::statistics(&query.statistics());
+    }
+    let failure = if count == 0 && matches!(ending, Ending::Exhausted) { query.explanation() } else { None };
+    drop(query);
+    render::diagnostics(&engine.take_diagnostics());
+    Ok((ending, failure))
+}
+
+/// Prints how a query ended, where that needs saying.
+pub fn print_ending(ending: &Ending, count: usize) -> Result<(), Exit> {
+    render::fresh_line()?;
+    match ending {
+        Ending::Exhausted if count == 0 => writeln!(Out, "false")?,
+        Ending::Exhausted => {}
+        Ending::Limit => writeln!(Out, "% stopped at the limit of {count}; --answers all shows the rest")?,
+        Ending::Stopped(Error::Halted(code)) => return Err(Exit(*code as u8)),
+        Ending::Stopped(unknown @ Error::Unknown(_)) => writeln!(Out, "{unknown}")?,
+        Ending::Stopped(error) => render::error(error),
+    }
+    Ok(())
+}
+
+pub fn ask(engine: &mut Engine, goal: &Goal, settings: &Settings, dot: &mut String) -> Result<Status, Exit> {
+    let (mut found, mut count) = (Vec::new(), 0);
+    let mut explain = |explanation: Option<Explanation>| {
+        dot.extend(explanation.as_ref().filter(|_| settings.dot.is_some()).map(Explanation::to_dot));
+        match explanation.filter(|_| settings.explain) {
+            Some(explanation) if settings.json => write!(Errors, "{explanation}"),
+            Some(explanation) => write!(Out, "{explanation}"),
+            None => Ok(()),
+        }
+    };
+    let (ending, failure) = answers(engine, goal, settings, |answer, proof| {
+        count += 1;
+        if settings.json {
+            found.push(json::answer(&answer));
+        } else {
+            render::fresh_line()?;
+            writeln!(Out, "{answer:#}")?;
+        }
+        explain(proof)
+    })?;
+    if settings.json {
+        writeln!(Out, "{}", json::query(goal.text(), found, &ending, &engine.take_output()))?;
+    }
+    if !settings.json || matches!(&ending, Ending::Stopped(error) if !matches!(error, Error::Unknown(_))) {
+        print_ending(&ending, count)?;
+    }
+    explain(failure)?;
+    Out.flush()?;
+    Ok(match ending {
+        Ending::Stopped(Error::Unknown(_)) if count == 0 => Status::Unknown,
+        Ending::Stopped(Error::Unknown(_)) => Status::Success,
+        Ending::Stopped(_) => Status::Error,
+        _ if count == 0 => Status::Failure,
+        _ => Status::Success,
+    })
+}
+
+pub fn files(files: &[PathBuf], goals: &[String], settings: &Settings) -> Result<Status, Exit> {
+    let (mut engine, mut dot) = (engine(settings.options()), String::new());
+    if settings.json {
+        engine.set_output(Some(Box::new(Errors)));
+    }
+    let (Some(queries), mut status) = load(&mut engine, files)? else { return Ok(Status::Error) };
+    if settings.json {
+        engine.set_output(None);
+    }
+    for text in goals {
+        status = status.max(match engine.parse(text) {
+            Ok(goal) => ask(&mut engine, &goal, settings, &mut dot)?,
+            Err(error) => {
+                render::error(&error);
+                if settings.json {
+                    writeln!(Out, "{}", json::query(text, Vec::new(), &Ending::Stopped(error), ""))?;
+                }
+                Status::Error
+            }
+        });
+    }
+    for (position, goal) in queries.iter().enumerate().filter(|_| goals.is_empty()) {
+        if !settings.json {
+            render::fresh_line()?;
+            writeln!(Out, "{}?- {}.", if position == 0 { "" } else { "\n" }, goal.text())?;
+            Out.flush()?;
+        }
+        if ask(&mut engine, goal, settings, &mut dot)? == Status::Error {
+            status = Status::Error;
+        }
+    }
+    if let Some(file) = &settings.dot
+        && let Err(error) = std::fs::write(file, dot)
+    {
+        render::complain(&format!("can't write {}: {error}", file.display()));
+        status = Status::Error;
+    }
+    // Freeing a large program takes long, and the process is about to end.
+    std::mem::forget(engine);
+    Ok(status)
+}
+
+#[cfg(feature = "smt")]
+pub fn smtlib(files: &[PathBuf], settings: &Settings) -> Result<Status, Exit> {
+    let (standard_input, mut status) = ([PathBuf::from("-")], Status::Success);
+    for file in if files.is_empty() { &standard_input } else { files } {
+        let (options, name) = (settings.options(), file.display().to_string());
+        let mut script = consort::smtlib::Script::new(options.strategy, options.timeout);
+        let errors = match name.as_str() {
+            "-" => script.run("stdin", std::io::stdin().lock(), Out)?,
+            _ => match std::fs::File::open(file) {
+                Ok(opened) => script.run(&name, opened, Out)?,
+                Err(error) => return Err(std::io::Error::other(format!("can't read {name}: {error}")).into()),
+            },
+        };
+        std::mem::forget(script);
+        if errors > 0 {
+            status = Status::Error;
+        }
+    }
+    Ok(status)
+}
+
+#[cfg(not(feature = "smt"))]
+pub fn smtlib(_: &[PathBuf], _: &Settings) -> Result<Status, Exit> {
+    render::complain("this build has no Z3, so it can't run SMT-LIB scripts");
+    Ok(Status::Error)
+}

@@ -1,0 +1,192 @@
+//! Changing and inspecting the program, and global variables.
+
+use super::{Builtin, control, native};
+use crate::calculus::{Key, is_control};
+use crate::loader::{add_rule, declare_dynamic, each_indicator};
+use crate::machine::{Access, Clause, Machine, Next, PredicateId, Space};
+use crate::term::{Atom, Cell, Fault, Register, Result, Stored, Term};
+
+pub(super) const BUILTINS: &[Builtin] = &[
+    native(
+        "assertz(Clause)",
+        "Adds a clause after the others. It may hold no constrained variable and no symbol.",
+        |m, args| assert(m, args[0], false),
+    ),
+    native("assert(Clause)", "", |m, args| assert(m, args[0], false)),
+    native("asserta(Clause)", "Adds a clause before the others.", |m, args| assert(m, args[0], true)),
+    control("retract(Clause)", "Erases each matching clause in turn. Calls that are running still see it.", |m| {
+        let (head, body) = split(m, m.argument(0));
+        access(m, head, body, Access::Retract)
+    }),
+    control("clause(Head, Body)", "The program has the clause `Head :- Body`.", |m| {
+        access(m, m.argument(0), m.argument(1), Access::Inspect)
+    }),
+    native("dynamic(Predicates)", "Declares predicates that may have no clause, and may be changed.", |m, args| {
+        declare_dynamic(m, Space::User, &m.heap.to_tree(args[0])).map(|()| true)
+    }),
+    native("discontiguous(Predicates)", "Declares predicates whose clauses may stand apart.", scatter),
+    native("multifile(Predicates)", "", scatter),
+    native("$make_dynamic(Head)", "", |m, args| dynamic_predicate(m, key(m, args[0])?).map(|_| true)),
+    native("$predicates(Name, List)", "", predicates),
+    native("$predicate_kind(Head, Kind, Clauses)", "", predicate_kind),
+    native(
+        "nb_setval(Name, Value)",
+        "Sets a global variable to a copy of Value, which backtracking leaves in place.",
+        |m, args| {
+            let Some(value) = keepable(m, args[1])? else { return Ok(false) };
+            let name = m.atom_argument(args[0])?;
+            m.globals.insert(name, value);
+            Ok(true)
+        },
+    ),
+    native("b_setval(Name, Value)", "Sets a global variable until backtracking.", |m, args| {
+        let name = Cell::atom(m.atom_argument(args[0])?);
+        let mut entries = m.list_argument(m.heap.register(Register::Globals))?;
+        entries.retain(|entry| m.heap.at(entry.address()) != name);
+        entries.push(m.heap.cons(name, args[1]));
+        let entries = m.heap.list(&entries);
+        m.heap.set_register(Register::Globals, entries);
+        Ok(true)
+    }),
+    native("nb_getval(Name, Value)", "Reads a global variable.", get_global),
+    native("b_getval(Name, Value)", "", get_global),
+    native("$global(Name, Value)", "", |m, args| {
+        global(m, m.atom_argument(args[0])?)?.map_or(Ok(false), |value| m.unify(args[1], value))
+    }),
+];
+
+fn unqualified(m: &Machine, mut term: Cell) -> Cell {
+    while let Some((Atom::COLON, 2, first)) = m.heap.callable(term).filter(|found| m.heap.load(found.2).is_atom()) {
+        term = m.heap.load(first + 1);
+    }
+    term
+}
+
+fn split(m: &Machine, clause: Cell) -> (Cell, Cell) {
+    match m.heap.callable(unqualified(m, clause)) {
+        Some((Atom::NECK, 2, first)) => (m.heap.load(first), m.heap.load(first + 1)),
+        _ => (clause, Cell::atom(Atom::TRUE)),
+    }
+}
+
+fn key(m: &Machine, head: Cell) -> Result<Key> {
+    m.heap
+        .callable(unqualified(m, head))
+        .map(|(name, arity, _)| (name, arity))
+        .ok_or_else(|| m.type_error("callable", head))
+}
+
+/// A predicate that may be changed. One that is not defined yet becomes dynamic.
+fn dynamic_predicate(m: &mut Machine, key: Key) -> Result<PredicateId> {
+    let id = m.program.predicate(Space::User, key);
+    if !m.program[id].is_dynamic {
+        if m.program[id].is_defined() {
+            return Err(Fault::permission("modify", "static_procedure", m.program[id].indicator()));
+        }
+        m.table_for_writing(id)?;
+        m.program[id].is_dynamic = true;
+    }
+    Ok(id)
+}
+
+/// A copy of a term that may outlive its branch, or `None` if the branch has no solution.
+fn keepable(m: &mut Machine, term: Cell) -> Result<Option<Stored>> {
+    if !m.rely()? {
+        return Ok(None);
+    }
+    let (mut stored, mut survey) = m.heap.store(term);
+    if survey.attributed || survey.symbols {
+        let (term, constraints) = m.with_constraints(term)?;
+        (stored, survey) = m.heap.store(term);
+        if survey.symbols || !constraints.is_empty() {
+            let kind = if survey.symbols { "term_with_a_symbol" } else { "constrained_term" };
+            return Err(Fault::permission("store", kind, m.heap.to_tree(term)));
+        }
+    }
+    Ok(Some(stored))
+}
+
+fn assert(m: &mut Machine, clause: Cell, in_front: bool) -> Result<bool> {
+    let clause = unqualified(m, clause);
+    let Some(stored) = keepable(m, clause)? else { return Ok(false) };
+    if let Some((name, arity, _)) = m.heap.callable(clause) {
+        let known = m.program.find(Space::User, (name, arity)).filter(|&id| m.program[id].is_dynamic);
+        if known.is_some() || !(is_control((name, arity)) || matches!(name.as_str(), ":-" | "::")) {
+            let id = known.map_or_else(|| dynamic_predicate(m, (name, arity)), Ok)?;
+            return m.add_clause(id, Clause::new(stored, false, None), in_front).map(|()| true);
+        }
+    }
+    let clause = m.heap.restore(&stored);
+    for (head, body) in add_rule(m, Space::User, &m.heap.to_tree(clause), None)? {
+        let (name, args) = head.callable().expect("a clause's head is callable");
+        let id = m.program.predicate(Space::User, (name, args.len()));
+        if !name.as_str().starts_with('$') {
+            dynamic_predicate(m, (name, args.len()))?;
+        }
+        let clause = m.make_clause(&head, &body, None);
+        m.add_clause(id, clause, in_front)?;
+    }
+    Ok(true)
+}
+
+fn access(m: &mut Machine, head: Cell, body: Cell, access: Access) -> Result<Next> {
+    let id = m.program.predicate(Space::User, key(m, head)?);
+    let predicate = &m.program[id];
+    if !predicate.is_dynamic && (access == Access::Retract && predicate.is_defined() || m.program.is_protected(id)) {
+        let kind =
+            if access == Access::Retract { ("modify", "static_procedure") } else { ("access", "private_procedure") };
+        return Err(Fault::permission(kind.0, kind.1, predicate.indicator()));
+    }
+    let id = if predicate.is_defined() || access == Access::Retract { Some(id) } else { m.library_for(id)? };
+    let Some(id) = id.filter(|&id| m.program[id].table().is_some()) else { return Ok(Next::Fail) };
+    m.load_arguments(unqualified(m, head), &[body]);
+    m.walk_clauses(id, access)
+}
+
+fn scatter(m: &mut Machine, args: &[Cell]) -> Result<bool> {
+    for key in each_indicator(&m.heap.to_tree(args[0]))? {
+        let id = m.program.predicate(Space::User, key);
+        m.table_for_writing(id)?;
+        m.program[id].is_scattered = true;
+    }
+    Ok(true)
+}
+
+fn predicates(m: &mut Machine, args: &[Cell]) -> Result<bool> {
+    let own = m.program.iter().map(|entry| entry.1).filter(|predicate| {
+        let (name, has_clauses) = (predicate.key.0, predicate.table().is_some_and(|table| table.borrow().len() > 0));
+        predicate.space == Space::User
+            && has_clauses
+            && !name.as_str().starts_with('$')
+            && (!args[0].is_atom() || args[0].name() == name)
+    });
+    m.unify_term(args[1], &Term::list(own.map(|predicate| predicate.indicator())))
+}
+
+fn predicate_kind(m: &mut Machine, args: &[Cell]) -> Result<bool> {
+    let key = key(m, args[0])?;
+    let own = m.program.predicate(Space::User, key);
+    let id = if m.program[own].is_defined() || is_control(key) { Some(own) } else { m.library_for(own)? };
+    let Some(predicate) = id.map(|id| &m.program[id]) else { return Ok(false) };
+    let kind = match predicate.table() {
+        Some(_) if predicate.is_dynamic => "dynamic",
+        Some(_) if predicate.space == Space::User => "static",
+        _ => "built_in",
+    };
+    let count = predicate.table().map_or(0, |table| table.borrow().len());
+    Ok(m.unify(args[1], Cell::atom(kind.into()))? && m.unify(args[2], Cell::count(count))?)
+}
+
+fn global(m: &mut Machine, name: Atom) -> Result<Option<Cell>> {
+    let entries = m.list_argument(m.heap.register(Register::Globals))?;
+    let scoped = entries.into_iter().find(|entry| m.heap.at(entry.address()) == Cell::atom(name));
+    Ok(scoped
+        .map(|entry| m.heap.at(entry.address() + 1))
+        .or_else(|| m.globals.get(&name).map(|stored| m.heap.restore(stored))))
+}
+
+fn get_global(m: &mut Machine, args: &[Cell]) -> Result<bool> {
+    let name = m.atom_argument(args[0])?;
+    let value = global(m, name)?.ok_or_else(|| Fault::existence("variable", name.into()))?;
+    m.unify(args[1], value)
+}

@@ -1,0 +1,164 @@
+//! The directives of `format/2`.
+
+use std::iter::Peekable;
+use std::str::Chars;
+
+use super::output::{canonical, plain};
+use crate::machine::Machine;
+use crate::term::{Cell, Fault, Integer, Number, Rational, Result};
+
+/// A count beyond this is surely a mistake.
+const MAX_COUNT: usize = 1 << 24;
+const MAX_DECIMALS: usize = 1_000;
+
+struct Formatter<'m> {
+    machine: &'m mut Machine,
+    arguments: std::vec::IntoIter<Cell>,
+    text: String,
+    /// Where the present column starts in `text`, and on the line.
+    start: (usize, usize),
+    /// Where padding goes in `text`, and with what.
+    fills: Vec<(usize, char)>,
+}
+
+fn error(message: impl Into<String>) -> Fault {
+    Fault::message("format", message)
+}
+
+pub(super) fn format(machine: &mut Machine, format: Cell, arguments: Cell) -> Result<String> {
+    let (format, arguments) = (machine.any_text(format)?, machine.force(arguments)?);
+    let arguments = machine.list_argument(arguments).unwrap_or_else(|_| vec![arguments]).into_iter();
+    let mut formatter =
+        Formatter { start: (0, machine.column()), machine, arguments, text: String::new(), fills: Vec::new() };
+    let mut chars = format.chars().peekable();
+    while let Some(c) = chars.next() {
+        if c == '~' { formatter.directive(&mut chars)? } else { formatter.text.push(c) }
+    }
+    if formatter.arguments.len() > 0 { Err(error("too many arguments")) } else { Ok(formatter.text) }
+}
+
+impl Formatter<'_> {
+    fn next(&mut self) -> Result<Cell> {
+        self.arguments.next().ok_or_else(|| error("not enough arguments"))
+    }
+
+    fn count(&mut self, chars: &mut Peekable<Chars>) -> Result<Option<usize>> {
+        let count = match chars.next_if(|c| matches!(c, '*' | '`')) {
+            Some('*') => Some(self.next().and_then(|count| self.machine.count_argument(count))?),
+            Some(_) => chars.next().map(|c| c as usize),
+            None => {
+                let digits: String = std::iter::from_fn(|| chars.next_if(char::is_ascii_digit)).collect();
+                (!digits.is_empty()).then(|| digits.parse().unwrap_or(usize::MAX))
+            }
+        };
+        if count > Some(MAX_COUNT) { Err(error("the count is too large")) } else { Ok(count) }
+    }
+
+    fn directive(&mut self, chars: &mut Peekable<Chars>) -> Result<()> {
+        let count = self.count(chars)?;
+        let letter = chars.next().ok_or_else(|| error("the format ends in a tilde"))?;
+        let text = match letter {
+            '~' => "~".into(),
+            'n' => "\n".repeat(count.unwrap_or(1)),
+            'N' => "\n".repeat(usize::from(self.column() > 0)),
+            't' => {
+                return Ok(self
+                    .fills
+                    .push((self.text.len(), count.and_then(|code| char::from_u32(code as u32)).unwrap_or(' '))));
+            }
+            '|' | '+' => {
+                let column = self.column();
+                return Ok(self.stop_at(if letter == '|' {
+                    count.unwrap_or(column)
+                } else {
+                    self.start.1 + count.unwrap_or(8)
+                }));
+            }
+            'w' | 'p' | 'q' | 'k' | 'a' | 's' | 'c' | 'i' | 'd' | 'D' | 'r' | 'R' | 'f' | 'e' | 'g' => {
+                let argument = self.next()?;
+                self.argument(letter, count, argument)?
+            }
+            _ => return Err(error(format!("~{letter} is not a directive"))),
+        };
+        self.text.push_str(&text);
+        self.machine.ensure_room(self.text.len())
+    }
+
+    fn argument(&mut self, letter: char, count: Option<usize>, argument: Cell) -> Result<String> {
+        let m = &mut *self.machine;
+        let integer = |m: &Machine| match m.heap.as_number(argument) {
+            Some(Number::Int(value)) => Ok(value),
+            _ => Err(m.type_error("integer", argument)),
+        };
+        let decimals = count.unwrap_or(6).min(MAX_DECIMALS);
+        Ok(match letter {
+            'w' => m.term_text(argument, plain)?,
+            'p' | 'q' => m.term_text(argument, |style| style)?,
+            'k' => m.term_text(argument, canonical)?,
+            'a' if !argument.is_list() => m.atomic_text(argument)?.into(),
+            'a' | 's' => m.any_text(argument)?.into(),
+            'c' => m.character(argument)?.to_string().repeat(count.unwrap_or(1)),
+            'i' => String::new(),
+            'd' | 'D' => fixed_point(&integer(m)?, count.unwrap_or(0), letter == 'D'),
+            'r' | 'R' => {
+                let radix = count
+                    .filter(|radix| (2..=36).contains(radix))
+                    .ok_or_else(|| error("~r needs a radix from 2 to 36"))?;
+                let digits = integer(m)?.in_radix(radix as _).to_string();
+                if letter == 'R' { digits.to_uppercase() } else { digits }
+            }
+            _ => match (letter, m.number(argument)?) {
+                ('f', number) if let Some(exact) = number.exact() => {
+                    fixed_point(&(exact * Rational::from(Integer::from(10).pow(decimals))).round(), decimals, false)
+                }
+                ('e', number) => scientific(number.to_f64(), decimals),
+                ('g', number) if number.to_f64() == 0.0 || (1e-4..1e6).contains(&number.to_f64().abs()) => {
+                    let magnitude =
+                        if number.to_f64() == 0.0 { 0 } else { number.to_f64().abs().log10().floor() as i32 };
+                    format!("{:.*}", (5 - magnitude) as usize, number.to_f64())
+                }
+                (_, number) => scientific(number.to_f64(), 5),
+            },
+        })
+    }
+
+    /// The present position on the line. A line break starts a new column.
+    fn column(&mut self) -> usize {
+        if let Some(newline) = self.text[self.start.0..].rfind('\n') {
+            self.start = (self.start.0 + newline + 1, 0);
+            self.fills.retain(|fill| fill.0 >= self.start.0);
+        }
+        self.start.1 + self.text[self.start.0..].chars().count()
+    }
+
+    fn stop_at(&mut self, target: usize) {
+        let column = self.column();
+        let padding = target.saturating_sub(column);
+        if self.fills.is_empty() {
+            self.fills.push((self.text.len(), ' '));
+        }
+        let (share, mut extra) = (padding / self.fills.len(), padding % self.fills.len());
+        while let Some((position, fill)) = self.fills.pop() {
+            self.text.insert_str(position, &fill.to_string().repeat(share + std::mem::take(&mut extra)));
+        }
+        self.start = (self.text.len(), column + padding);
+    }
+}
+
+/// The digits of an integer, with a point before the last few.
+fn fixed_point(value: &Integer, decimals: usize, grouped: bool) -> String {
+    let digits = value.to_string();
+    let (sign, digits) = digits.split_at(usize::from(digits.starts_with('-')));
+    let digits = "0".repeat((decimals + 1).saturating_sub(digits.len())) + digits;
+    let (whole, fraction) = digits.split_at(digits.len() - decimals);
+    let groups = whole.as_bytes().rchunks(if grouped { 3 } else { whole.len() }).rev().map(String::from_utf8_lossy);
+    format!("{sign}{}{}{fraction}", groups.collect::<Vec<_>>().join(","), if decimals > 0 { "." } else { "" })
+}
+
+fn scientific(value: f64, decimals: usize) -> String {
+    let text = format!("{value:.decimals$e}");
+    match text.split_once('e') {
+        Some((mantissa, exponent)) => format!("{mantissa}e{:+03}", exponent.parse::<i32>().unwrap_or(0)),
+        None => text.to_lowercase(),
+    }
+}

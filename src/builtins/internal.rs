@@ -1,0 +1,134 @@
+//! The steps that compiled code and the libraries are made of.
+
+use super::{Builtin, control, native};
+use crate::loader::each_indicator;
+use crate::machine::{Bag, Machine, Next, Port};
+use crate::solver::Purpose;
+use crate::syntax::translate_grammar_body;
+use crate::term::{Atom, Cell, Names, Result, Term};
+
+pub(super) const BUILTINS: &[Builtin] = &[
+    control("$call(Goal)", "", super::control::call::<0>),
+    control("$constrain(Atom)", "", |m| m.prove_atom(m.argument(0), true)),
+    control("$add(Atom)", "", |m| m.prove_atom(m.argument(0), false)),
+    native("$declare(Term, Type)", "", |m, args| m.declare(args[0], args[1])),
+    native("$close_symbol(Symbol, State)", "", |m, args| m.close_symbol(args[0], args[1])),
+    native("$hypothesis(Atom)", "", |m, args| m.open_hypothesis(args[0])),
+    native("$discharge(Domain)", "", |m, args| m.close_hypothesis(args[0].name())),
+    native("$drop_assumptions(Saved)", "", |m, args| m.drop_assumptions(args[0])),
+    native("$depends_on_each(Goal, Cases)", "", depends_on_each),
+    native("$agree", "", |m, _| m.share_constraints()),
+    native("$enter_catch(Outer)", "", |m, args| {
+        let outer = m.enter_catch();
+        m.unify(args[0], outer)
+    }),
+    native("$exit_catch(Outer)", "", |m, args| m.exit_catch(args[0])),
+    control("$caught(Catcher)", "", |m| {
+        m.catch_ball(m.argument(0))?.map_or(Ok(Next::Fail), |goal| proceed_with(m, goal))
+    }),
+    native("$new_bag(Bag)", "", new_bag),
+    native("$collect(Bag, Answer)", "", collect),
+    control("$collected(Bag, Answers, Tail)", "", collected),
+    control("$begin_fair(State)", "", Machine::begin_fair),
+    control("$end_fair(State)", "", |m| m.end_fair(m.argument(0)).map(Next::from)),
+    native("$port(Port, Goal, Place)", "", |m, args| {
+        let port = [Port::Call, Port::Exit, Port::Redo, Port::Fail].get(args[0].index()).copied();
+        m.observe(port.ok_or_else(|| m.domain_error("port", args[0]))?, args[1], args[2]);
+        Ok(true)
+    }),
+    native("$force(Term, Value)", "", |m, args| {
+        let value = m.force(args[0])?;
+        m.unify(args[1], value)
+    }),
+    native("$grammar_goal(Body, Start, End, Goal)", "", grammar_goal),
+];
+
+/// Goes on with a goal that is nearly always `true`.
+pub(super) fn proceed_with(m: &mut Machine, goal: Cell) -> Result<Next> {
+    if goal == Cell::atom(Atom::TRUE) { Ok(Next::Proceed) } else { m.call_goal(goal, &[]) }
+}
+
+impl Machine {
+    /// A term with its forced values, and the goals that put its constraints on a copy.
+    pub(super) fn with_constraints(&mut self, term: Cell) -> Result<(Cell, Vec<Cell>)> {
+        let term = self.force(term)?;
+        Ok((term, if self.involves_solver(term) { self.residue(term, Purpose::Copy)? } else { Vec::new() }))
+    }
+}
+
+fn depends_on_each(m: &mut Machine, args: &[Cell]) -> Result<bool> {
+    let Some((name, arity, _)) = m.heap.callable(args[0]) else { return Ok(false) };
+    let cases = m.list_argument(args[1])?.into_iter().map(|heads| each_indicator(&m.heap.to_tree(heads)));
+    Ok(cases.collect::<Result<Vec<_>>>()?.iter().all(|heads| m.depends_on((name, arity), heads)))
+}
+
+fn new_bag(m: &mut Machine, args: &[Cell]) -> Result<bool> {
+    let choice = m.choice_height();
+    // An exception leaves its bags behind.
+    while m.bags.pop_if(|bag| bag.choice >= choice).is_some() {}
+    m.bags.push(Bag { choice, answers: Vec::new(), goals: Vec::new(), bytes: 0 });
+    m.unify(args[0], Cell::count(m.bags.len() - 1))
+}
+
+/// Always fails, for the next answer.
+fn collect(m: &mut Machine, args: &[Cell]) -> Result<bool> {
+    let position = m.bag_position(args[0])?;
+    if !m.check_before_cut(m.bags[position].choice)? {
+        return Ok(false);
+    }
+    let (mut stored, survey) = m.heap.store(args[1]);
+    if survey.attributed || survey.foreign {
+        let (answer, goals) = m.with_constraints(args[1])?;
+        let goal = m.conjunction(&goals);
+        let pair = m.heap.cons(answer, goal);
+        stored = m.heap.store(pair).0;
+        let bag = &mut m.bags[position];
+        bag.goals.push(bag.answers.len());
+    }
+    let bag = &mut m.bags[position];
+    bag.bytes += 32 + size_of_val(stored.cells());
+    bag.answers.push(stored);
+    let bytes = bag.bytes;
+    // The answers will need as much again on the heap.
+    m.ensure_room(bytes).map(|()| false)
+}
+
+fn collected(m: &mut Machine) -> Result<Next> {
+    m.bags.truncate(m.bag_position(m.argument(0))? + 1);
+    let Bag { answers, goals: constrained, .. } = m.bags.pop().expect("the position is valid");
+    let mut answers: Vec<Cell> = answers.into_iter().map(|stored| m.heap.restore(&stored)).collect();
+    let mut goals = Vec::new();
+    for position in constrained {
+        let pair = answers[position].address();
+        answers[position] = m.heap.at(pair);
+        goals.extend(Some(m.heap.at(pair + 1)).filter(|&goal| goal != Cell::atom(Atom::TRUE)));
+    }
+    let list = m.heap.list_with_tail(&answers, m.argument(2));
+    if goals.is_empty() {
+        return m.unify(m.argument(1), list).map(Next::from);
+    }
+    goals.push(m.heap.compound(Atom::EQUAL, &[m.argument(1), list]));
+    let goals = m.heap.list(&goals);
+    m.call_goal(Cell::atom("$call_each".into()), &[goals])
+}
+
+impl Machine {
+    fn bag_position(&self, bag: Cell) -> Result<usize> {
+        Some(bag.index())
+            .filter(|&position| bag.is_small() && position < self.bags.len())
+            .ok_or_else(|| self.domain_error("bag", bag))
+    }
+}
+
+fn grammar_goal(m: &mut Machine, args: &[Cell]) -> Result<bool> {
+    // The lists stay on the heap: two stand-ins take their places.
+    let mut names = Names::default();
+    let body = m.heap.export(args[0], None, |variable| names.name(variable));
+    let known = names.cells.len();
+    let [start, end] = [known, known + 1].map(|number| Term::Var(crate::term::Var::new(number)));
+    let goal = translate_grammar_body(&body, &start, &end, known + 2)?;
+    let mut cells: rustc_hash::FxHashMap<usize, Cell> =
+        names.cells.into_iter().chain([args[1], args[2]]).enumerate().collect();
+    let goal = m.heap.import(&goal, |heap, variable| *cells.entry(variable.index()).or_insert_with(|| heap.fresh()));
+    m.unify(args[3], goal)
+}

@@ -1,0 +1,85 @@
+//! The predicates written in Rust, each with its documentation.
+
+mod arguments;
+mod control;
+mod database;
+mod format;
+mod internal;
+mod listing;
+mod output;
+mod sorting;
+mod substrings;
+mod system;
+mod terms;
+mod text;
+
+use std::rc::Rc;
+
+pub(crate) use self::listing::list_predicates;
+use crate::loader::signature_key;
+use crate::machine::{Control, Definition, Machine, Native, Solutions, Space};
+use crate::term::{Result, Term};
+
+#[derive(Clone, Copy)]
+enum Run {
+    Native(Native),
+    Control(Control),
+    Relation(fn(&[Term]) -> Result<Solutions>),
+}
+
+pub(crate) struct Builtin {
+    pub signature: &'static str,
+    /// Empty if the entry above covers this one too.
+    pub doc: &'static str,
+    run: Run,
+}
+
+const fn native(signature: &'static str, doc: &'static str, run: Native) -> Builtin {
+    Builtin { signature, doc, run: Run::Native(run) }
+}
+
+const fn control(signature: &'static str, doc: &'static str, run: Control) -> Builtin {
+    Builtin { signature, doc, run: Run::Control(run) }
+}
+
+const fn relation(signature: &'static str, doc: &'static str, run: fn(&[Term]) -> Result<Solutions>) -> Builtin {
+    Builtin { signature, doc, run: Run::Relation(run) }
+}
+
+pub(crate) const TOPICS: &[(&str, &[Builtin])] = &[
+    ("core", control::BUILTINS),
+    ("terms", terms::BUILTINS),
+    ("sorting", sorting::BUILTINS),
+    ("text", text::BUILTINS),
+    ("text", substrings::BUILTINS),
+    ("database", database::BUILTINS),
+    ("output", output::BUILTINS),
+    ("system", system::BUILTINS),
+    ("internal", internal::BUILTINS),
+];
+
+/// The predicates that a program may not define, since the compiler or the standard fixes their meaning.
+const CORE: &[(usize, &str)] = &[
+    (1, "call once var nonvar atom number integer float atomic compound callable throw asserta assertz retract"),
+    (2, r"call is < > =< >= =:= =\= == \== @< @> @=< @>= \= =.. copy_term clause"),
+    (3, "call findall catch functor arg compare op"),
+];
+
+pub(crate) fn install(machine: &mut Machine) {
+    for builtin in TOPICS.iter().flat_map(|topic| topic.1) {
+        let id = machine.program.predicate(Space::Library, signature_key(builtin.signature));
+        machine.program[id].is_public = true;
+        let definition = match builtin.run {
+            Run::Native(run) => Definition::Native(run),
+            Run::Control(run) => Definition::Control(run),
+            Run::Relation(run) => Definition::Closure(Rc::new(run)),
+        };
+        machine.define(id, definition);
+    }
+    for &(arity, names) in CORE {
+        for name in names.split(' ') {
+            let id = machine.program.predicate(Space::Library, (name.into(), arity));
+            machine.program[id].is_core = true;
+        }
+    }
+}

@@ -1,0 +1,142 @@
+//! Writing text and terms.
+
+use super::arguments::Form;
+use super::{Builtin, format, listing, native};
+use crate::machine::Machine;
+use crate::syntax::Style;
+use crate::term::{Cell, Fault, Reason, Result, Var};
+
+pub(super) const BUILTINS: &[Builtin] = &[
+    native("write(Term)", "Writes Term without quotes.", |m, args| write(m, args[0], plain, "")),
+    native("writeln(Term)", "Writes Term and a line break.", |m, args| write(m, args[0], plain, "\n")),
+    native("writeq(Term)", "Writes Term so that it reads back.", |m, args| write(m, args[0], |style| style, "")),
+    native("print(Term)", "", |m, args| write(m, args[0], |style| style, "")),
+    native("write_canonical(Term)", "Writes Term with quotes and without operators.", |m, args| {
+        write(m, args[0], canonical, "")
+    }),
+    native(
+        "write_term(Term, Options)",
+        "Options are `quoted(B)`, `ignore_ops(B)`, `numbervars(B)` and `spacing(next_argument)`.",
+        write_term,
+    ),
+    native("nl", "Writes a line break.", |m, _| m.emit("\n")),
+    native("put_char(Char)", "Writes a character.", |m, args| m.emit(&m.character(args[0])?.to_string())),
+    native("tab(Count)", "Writes spaces.", |m, args| {
+        let count = m.number(args[0])?;
+        let count = m.heap.number(&count);
+        let count = m.integer_argument(count)?.max(0) as usize;
+        m.ensure_room(count)?;
+        m.emit(&" ".repeat(count))
+    }),
+    native(
+        "format(Format, Arguments)",
+        "Writes Format, in which `~w ~q ~p ~k ~a ~s ~d ~D ~f ~e ~g ~r ~R ~c ~i` take arguments, `~n` and `~N` break the line, \
+         `~t ~| ~+` lay out columns and `~~` is a tilde. A number, `*` or a backquoted character may follow the tilde.",
+        |m, args| {
+            let text = format::format(m, args[0], args[1])?;
+            m.emit(&text)
+        },
+    ),
+    native("portray_clause(Clause)", "Writes a clause as it would stand in a program.", |m, args| {
+        let clause = m.force(args[0])?;
+        m.emit(&listing::portray(&m.heap.to_tree(clause), &m.syntax.operators))
+    }),
+    native("listing(Name)", "Writes the program's clauses for `Name` or `Name/Arity`, or all of them.", |m, args| {
+        let text = listing::list_predicates(m, Some(&m.heap.to_tree(args[0])))?;
+        m.emit(&text)
+    }),
+    native("listing", "", |m, _| {
+        let text = listing::list_predicates(m, None)?;
+        m.emit(&text)
+    }),
+    native("flush_output", "Sends buffered output on.", |m, _| {
+        m.output.sink.as_mut().map_or(Ok(()), |sink| sink.flush()).map(|()| true).map_err(write_error)
+    }),
+    native("$redirect", "", |m, _| {
+        m.output.redirected.push(String::new());
+        Ok(true)
+    }),
+    native("$redirected(String)", "", |m, args| {
+        let text = m.output.redirected.pop().unwrap_or_default();
+        m.unify_text(args[0], &text, Form::String)
+    }),
+    native("$write_error(Text)", "", |m, args| {
+        let text = m.atomic_text(args[0])?;
+        m.output
+            .error_sink
+            .as_mut()
+            .map_or(Ok(()), |sink| sink.write_all(text.as_bytes()))
+            .map(|()| true)
+            .map_err(write_error)
+    }),
+];
+
+pub(super) fn plain(style: Style) -> Style {
+    Style { quoted: false, ..style }
+}
+
+pub(super) fn canonical(style: Style) -> Style {
+    Style { ignore_operators: true, number_vars: false, ..style }
+}
+
+fn write_error(error: std::io::Error) -> Fault {
+    match error.kind() {
+        // Nobody is listening any more, which is no mistake of the program's.
+        std::io::ErrorKind::BrokenPipe => Reason::Halted(0).into(),
+        _ => Fault::message("io_error", format!("can't write: {error}")),
+    }
+}
+
+fn column_after(column: usize, text: &str) -> usize {
+    text.rsplit_once('\n').map_or_else(|| column + text.chars().count(), |(_, last)| last.chars().count())
+}
+
+impl Machine {
+    pub(super) fn emit(&mut self, text: &str) -> Result<bool> {
+        if let Some(buffer) = self.output.redirected.last_mut() {
+            buffer.push_str(text);
+            let length = buffer.len();
+            return self.ensure_room(length).map(|()| true);
+        }
+        self.output.column = column_after(self.output.column, text);
+        match &mut self.output.sink {
+            Some(sink) => sink.write_all(text.as_bytes()).map_err(write_error)?,
+            None => {
+                self.ensure_room(self.output.captured.len())?;
+                self.output.captured.push_str(text);
+            }
+        }
+        Ok(true)
+    }
+
+    pub(super) fn column(&self) -> usize {
+        self.output.redirected.last().map_or(self.output.column, |buffer| column_after(0, buffer))
+    }
+
+    /// The text of a term, in a style made from that of `writeq/1`.
+    pub(super) fn term_text(
+        &mut self,
+        term: Cell,
+        style: impl for<'s> FnOnce(Style<'s>) -> Style<'s>,
+    ) -> Result<String> {
+        let term = self.force(term)?;
+        let term = self.heap.export(term, None, |variable| Var::new(variable.address()));
+        let limit = self.limits.memory() / 4;
+        let text = style(Style { limit, ..Style::quoted(&self.syntax.operators) }).write(&term);
+        if text.len() > limit { Err(Fault::resource("memory")) } else { Ok(text) }
+    }
+}
+
+fn write(m: &mut Machine, term: Cell, style: impl for<'s> FnOnce(Style<'s>) -> Style<'s>, end: &str) -> Result<bool> {
+    let text = m.term_text(term, style)? + end;
+    m.emit(&text)
+}
+
+fn write_term(m: &mut Machine, args: &[Cell]) -> Result<bool> {
+    let options: Vec<String> =
+        m.list_argument(args[1])?.into_iter().map(|option| m.heap.to_tree(option).to_string()).collect();
+    let [quoted, ignore_operators, number_vars, spacious] =
+        ["quoted(true)", "ignore_ops(true)", "numbervars(true)", "spacing(next_argument)"]
+            .map(|on| options.iter().any(|o| o == on));
+    write(m, args[0], |style| Style { quoted, ignore_operators, number_vars, spacious, ..style }, "")
+}

@@ -1,0 +1,58 @@
+//! Parts of a text.
+
+use std::rc::Rc;
+
+use super::{Builtin, relation};
+use crate::machine::Solutions;
+use crate::term::{Fault, Result, Term};
+
+pub(super) const BUILTINS: &[Builtin] = &[
+    relation(
+        "sub_atom(Text, Before, Length, After, Part)",
+        "Part stands in Text, with this many characters before it, in it and after it.",
+        |args| parts(args, |text| Term::atom(text)),
+    ),
+    relation("sub_string(Text, Before, Length, After, Part)", "", |args| parts(args, Term::string)),
+];
+
+fn characters(term: &Term) -> Result<Rc<[char]>> {
+    match term {
+        Term::Atom(atom) => Ok(atom.as_str().chars().collect()),
+        Term::String(text) => Ok(text.chars().collect()),
+        Term::Integer(_) | Term::Rational(_) | Term::Float(_) => Ok(term.to_string().chars().collect()),
+        _ => Err(Fault::type_error("atomic", term)),
+    }
+}
+
+fn parts(args: &[Term], make: fn(&str) -> Term) -> Result<Solutions> {
+    let given = |term: &Term| match term {
+        Term::Var(_) => Ok(None),
+        Term::Integer(_) => {
+            Ok(Some(term.as_i64().and_then(|count| usize::try_from(count).ok()).unwrap_or(usize::MAX / 4)))
+        }
+        _ => Err(Fault::type_error("integer", term)),
+    };
+    let (text, [before, length, after]) =
+        (characters(&args[0])?, [given(&args[1])?, given(&args[2])?, given(&args[3])?]);
+    let wanted = args[4].as_var().is_none().then(|| characters(&args[4])).transpose()?;
+    let (total, length) = (text.len(), wanted.as_ref().map(|wanted| wanted.len()).or(length));
+    let before = before.or_else(|| Some(total.checked_sub(length? + after?).unwrap_or(usize::MAX / 4)));
+    let starts = before.map_or(0..total + 1, |before| before..(before + 1).min(total + 1));
+
+    let (whole, part) = (args[0].clone(), args[4].clone());
+    let is_determined = before.is_some() && length.or(after).is_some();
+    let ends = move |start: usize| {
+        let end = length
+            .map(|length| start + length)
+            .or(after.map(|after| total.checked_sub(after).unwrap_or(usize::MAX / 4)));
+        end.map_or(start..total + 1, |end| end.max(start)..(end + 1).min(total + 1)).map(move |end| (start, end))
+    };
+    let solution = move |(start, end): (usize, usize)| {
+        let part = match &wanted {
+            Some(wanted) => (text[start..end] == **wanted).then(|| part.clone())?,
+            None => make(&text[start..end].iter().collect::<String>()),
+        };
+        Some(Ok(vec![whole.clone(), start.into(), (end - start).into(), (total - end).into(), part]))
+    };
+    Ok(Box::new(starts.flat_map(ends).filter_map(solution).take(if is_determined { 1 } else { usize::MAX })))
+}

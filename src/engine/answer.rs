@@ -1,0 +1,153 @@
+//! An answer: bindings, and the constraints that are left.
+
+use std::fmt;
+
+use rustc_hash::FxHashMap;
+
+use crate::machine::Machine;
+use crate::solver::{Purpose, Verdict};
+use crate::syntax::{DEFAULT_DOMAIN, Operators, Style};
+use crate::term::{Cell, Names, Result, Term, Var};
+
+/// One answer to a query. Its constraints are known to have a solution.
+#[derive(Clone)]
+pub struct Answer {
+    bindings: Vec<(String, Term)>,
+    constraints: Vec<Term>,
+    example: Vec<(String, Term)>,
+    writer: Writer,
+}
+
+/// Writes terms with the query's variable names and the program's operators.
+#[derive(Clone)]
+pub(super) struct Writer {
+    names: FxHashMap<Var, String>,
+    operators: Operators,
+}
+
+impl Writer {
+    /// Exports a term, and names its variables: after the query's, and otherwise `_A`, `_B` and so on.
+    pub fn export(machine: &Machine, query: &[(&str, Cell)], term: Cell) -> (Term, Writer) {
+        let mut numbers = Names::default();
+        let term = machine.heap.export(term, None, |variable| numbers.name(variable));
+        let mut names = FxHashMap::default();
+        let (hidden, shown): (Vec<_>, Vec<_>) = query.iter().partition(|named| named.0.starts_with('_'));
+        for &(name, cell) in hidden.into_iter().chain(shown) {
+            let cell = machine.heap.deref(cell);
+            names.extend(cell.is_ref().then(|| (numbers.name(cell), name.to_owned())));
+        }
+        let spare = (0i64..).map(|number| format!("_{}", Term::compound("$VAR", [number.into()])));
+        let mut spare = spare.filter(|name| query.iter().all(|named| named.0 != name));
+        for variable in term.variables() {
+            names.entry(variable).or_insert_with(|| spare.next().unwrap_or_default());
+        }
+        (term, Writer { names, operators: machine.syntax.operators.clone() })
+    }
+
+    pub fn anonymous(operators: &Operators) -> Writer {
+        Writer { names: FxHashMap::default(), operators: operators.clone() }
+    }
+
+    pub fn write(&self, term: &Term, spacious: bool, priority: u16) -> String {
+        let names = |variable| Some(self.names.get(&variable).map_or("_", String::as_str).into());
+        Style { names: &names, spacious, priority, ..Style::quoted(&self.operators) }.write(term)
+    }
+}
+
+impl Answer {
+    /// The answer that the machine's present state gives, unless its constraints are not known to have a solution.
+    pub(super) fn read(machine: &mut Machine, query: &[(&str, Cell)]) -> Result<Result<Answer, Verdict>> {
+        let (names, cells): (Vec<&str>, Vec<Cell>) =
+            query.iter().copied().filter(|named| !named.0.starts_with('_')).unzip();
+        let mut values = machine.heap.list(&cells);
+        // A forced value can wake a solver that then has more to check.
+        for is_forced in [false, true] {
+            match machine.check_solvers()? {
+                Verdict::Sat if is_forced => {}
+                Verdict::Sat => values = machine.force(values)?,
+                verdict => return Ok(Err(verdict)),
+            }
+        }
+        let (mut constraints, mut example) = (Vec::new(), Vec::new());
+        if machine.has_solver_variables() {
+            constraints = machine.residue(values, Purpose::Answer)?;
+        }
+        if !constraints.is_empty() {
+            example = machine
+                .example(values)?
+                .into_iter()
+                .map(|(variable, value)| machine.heap.cons(variable, value))
+                .collect();
+        }
+        let parts = [values, machine.heap.list(&constraints), machine.heap.list(&example)];
+        let whole = machine.heap.compound("answer".into(), &parts);
+        let (whole, writer) = Writer::export(machine, query, whole);
+        let part = |position: usize| whole.children()[position].as_list().unwrap_or_default().into_iter();
+
+        let is_itself =
+            |(name, value): &(String, Term)| value.as_var().is_some_and(|variable| writer.names[&variable] == *name);
+        let bindings =
+            names.into_iter().map(String::from).zip(part(0).cloned()).filter(|binding| !is_itself(binding)).collect();
+        let named =
+            |pair: &Term| Some((writer.names.get(&pair.children()[0].as_var()?)?.clone(), pair.children()[1].clone()));
+        Ok(Ok(Answer {
+            bindings,
+            constraints: part(1).cloned().collect(),
+            example: part(2).filter_map(named).collect(),
+            writer,
+        }))
+    }
+
+    /// The value of a variable, unless it is unbound or its name starts with `_`.
+    pub fn get(&self, name: &str) -> Option<&Term> {
+        self.bindings().find(|binding| binding.0 == name).map(|binding| binding.1)
+    }
+
+    /// The bound variables, in the order they first appear in the query.
+    pub fn bindings(&self) -> impl Iterator<Item = (&str, &Term)> {
+        self.bindings.iter().map(|(name, value)| (name.as_str(), value))
+    }
+
+    /// The goals that still constrain the answer's variables.
+    pub fn constraints(&self) -> &[Term] {
+        &self.constraints
+    }
+
+    /// Values that satisfy the constraints. An irrational one is a float near it.
+    pub fn example(&self) -> impl Iterator<Item = (&str, &Term)> {
+        self.example.iter().map(|(name, value)| (name.as_str(), value))
+    }
+
+    /// Writes one of this answer's terms as `writeq/1` would, with the query's variable names.
+    pub fn write(&self, term: &Term) -> String {
+        self.writer.write(term, false, 1200)
+    }
+
+    /// Writes one of this answer's constraints for a person to read. Those of `smt` go without braces.
+    pub fn write_constraint(&self, constraint: &Term) -> String {
+        match constraint {
+            Term::Foreign(domain, body) if domain.as_str() == DEFAULT_DOMAIN => self.writer.write(body, true, 999),
+            _ => self.writer.write(constraint, true, 999),
+        }
+    }
+}
+
+/// Writes the bindings and constraints, or `true`. The alternate form `{:#}` adds the example.
+impl fmt::Display for Answer {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        let equation = |(name, value): (&str, &Term)| format!("{name} = {}", self.writer.write(value, false, 699));
+        let parts: Vec<String> =
+            self.bindings().map(equation).chain(self.constraints.iter().map(|c| self.write_constraint(c))).collect();
+        f.write_str(&if parts.is_empty() { "true".into() } else { parts.join(", ") })?;
+        if f.alternate() && !self.example.is_empty() {
+            write!(f, "  % for example {}", self.example().map(equation).collect::<Vec<_>>().join(", "))?;
+        }
+        Ok(())
+    }
+}
+
+impl fmt::Debug for Answer {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        write!(f, "{self:#}")
+    }
+}

@@ -1,0 +1,170 @@
+//! Why a query has an answer, or has none.
+
+use std::fmt::{self, Write};
+use std::time::Duration;
+
+use super::answer::Writer;
+use crate::calculus::solver_atom;
+use crate::machine::{self, Location, Machine};
+use crate::term::{Cell, Result, Term};
+
+/// How long the search for a smaller conflict may take.
+const CONFLICT_TIME: Duration = Duration::from_secs(5);
+/// Deeper steps are indented no further, and a longer path to a failure is shown by its ends.
+const MAX_SHOWN_DEPTH: usize = 40;
+
+/// A proof tree, or the way to the deepest goal that failed.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Explanation {
+    /// Whether the steps are a proof.
+    pub is_proof: bool,
+    /// Each goal, followed by the goals that served to prove it. For a failure, the last is the one that failed.
+    pub steps: Vec<Step>,
+    /// If a solver refused that goal, constraints that can't hold together. The last is the goal.
+    pub conflict: Vec<Step>,
+}
+
+/// A goal in an [`Explanation`].
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Step {
+    /// The goal, with the values it had.
+    pub goal: String,
+    /// How many goals it is nested in.
+    pub depth: usize,
+    /// The domain whose solver took it.
+    pub solver: Option<&'static str>,
+    /// Where it was written.
+    pub location: Option<Location>,
+}
+
+fn describe(machine: &Machine, writer: &Writer, steps: &[machine::Step]) -> Vec<Step> {
+    let solver = |goal: &Term| match (solver_atom(goal), goal.callable()) {
+        (Some(Term::Foreign(domain, _)), _) => Some(domain.as_str()),
+        (_, Some((name, [_, _]))) if matches!(name.as_str(), "=" | "dif") => Some(crate::unify::TERM),
+        (_, Some((name, args))) => {
+            machine.solvers.domains().find(|d| d.predicates.contains(&(name, args.len()))).map(|d| d.name.as_str())
+        }
+        _ => None,
+    };
+    let step = |step: &machine::Step| Step {
+        goal: writer.write(&step.goal, true, 999),
+        depth: step.depth,
+        solver: solver(&step.goal),
+        location: step.place.and_then(|place| machine.sources.locate(place)),
+    };
+    steps.iter().map(step).collect()
+}
+
+pub(super) fn proof(machine: &mut Machine, query: &[(&str, Cell)]) -> Result<Option<Explanation>> {
+    if machine.observer.is_none() {
+        return Ok(None);
+    }
+    let proof = machine.proof();
+    let (proof, writer) = Writer::export(machine, query, proof);
+    Ok(Some(Explanation {
+        is_proof: true,
+        steps: describe(machine, &writer, &Machine::steps(&proof)),
+        conflict: Vec::new(),
+    }))
+}
+
+pub(super) fn failure(machine: &mut Machine) -> Option<Explanation> {
+    let machine::Failure { path, mut constraints } = machine.observer.as_ref()?.failure.clone()?;
+    // Drops each constraint without which the rest still fail.
+    machine.set_deadline(Some(CONFLICT_TIME));
+    let mut fails = |steps: &[machine::Step]| {
+        matches!(machine.run_once(&Term::conjunction(steps.iter().map(|step| step.goal.clone())), None), Ok(false))
+    };
+    if fails(&constraints) {
+        for position in (0..constraints.len() - 1).rev() {
+            let dropped = constraints.remove(position);
+            if !fails(&constraints) {
+                constraints.insert(position, dropped);
+            }
+        }
+    } else {
+        // A hypothesis or a binding had a part in it, so only the refused goal is certain.
+        constraints.drain(..constraints.len().saturating_sub(1));
+    }
+    machine.set_deadline(None);
+    let writer = Writer::anonymous(&machine.syntax.operators);
+    Some(Explanation {
+        is_proof: false,
+        steps: describe(machine, &writer, &path),
+        conflict: describe(machine, &writer, &constraints),
+    })
+}
+
+impl Explanation {
+    /// The tree in Graphviz's DOT language.
+    pub fn to_dot(&self) -> String {
+        let mut dot = String::from(
+            "digraph proof {\n    rankdir=LR;\n    node [shape=box, fontname=monospace];\n    query [shape=oval];\n",
+        );
+        let mut parents = Vec::new();
+        for (number, step) in self.steps.iter().enumerate() {
+            let label = crate::syntax::escape_dot(&step.goal)
+                + &step.solver.map(|solver| format!("\\n[{}]", crate::syntax::escape_dot(solver))).unwrap_or_default();
+            let fill = match step.solver {
+                _ if !self.is_proof && number + 1 == self.steps.len() => ", style=filled, fillcolor=mistyrose",
+                Some(_) => ", style=filled, fillcolor=aliceblue",
+                None => "",
+            };
+            parents.truncate(step.depth);
+            let parent = parents.last().map_or("query".into(), |parent| format!("n{parent}"));
+            let _ = writeln!(dot, "    n{number} [label=\"{label}\"{fill}];\n    {parent} -> n{number};");
+            parents.push(number);
+        }
+        dot + "}\n"
+    }
+}
+
+impl fmt::Display for Explanation {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        let line = |location: &Location| format!("{}:{}", location.file(), location.line());
+        writeln!(f, "{}", if self.is_proof { "proof:" } else { "the deepest goal that failed, and the way to it:" })?;
+        let skipped = if self.is_proof {
+            0..0
+        } else {
+            MAX_SHOWN_DEPTH / 2..self.steps.len().saturating_sub(MAX_SHOWN_DEPTH / 2)
+        };
+        for (position, step) in self.steps.iter().enumerate() {
+            if !skipped.contains(&position) {
+                let notes: Vec<String> = step
+                    .solver
+                    .map(|solver| format!("by {solver}"))
+                    .into_iter()
+                    .chain(step.location.as_ref().map(line))
+                    .collect();
+                writeln!(
+                    f,
+                    "{:indent$}{}  % {}",
+                    "",
+                    step.goal,
+                    notes.join(", "),
+                    indent = 2 + 2 * step.depth.min(MAX_SHOWN_DEPTH)
+                )?;
+            } else if position == skipped.start {
+                writeln!(f, "  ... {} more", skipped.len())?;
+            }
+        }
+        if !self.conflict.is_empty() {
+            writeln!(f, "these can't hold together:")?;
+        }
+        for step in &self.conflict {
+            match &step.location {
+                Some(location) => writeln!(
+                    f,
+                    "  {}  % {}: {}",
+                    step.goal,
+                    line(location),
+                    location.source().lines().nth(location.line() - 1).unwrap_or_default().trim()
+                )?,
+                None => writeln!(f, "  {}", step.goal)?,
+            }
+        }
+        Ok(())
+    }
+}

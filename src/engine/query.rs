@@ -1,0 +1,178 @@
+//! A running query.
+
+use std::time::{Duration, Instant};
+
+use super::explain::{self, Explanation};
+use super::{Answer, Error, Goal, Options, Search};
+use crate::machine::{Machine, Place, Run};
+use crate::solver::Verdict;
+use crate::term::{Cell, Fault, Term, Var, deeper};
+
+/// A lazy iterator over a goal's answers. Dropping it ends the search.
+///
+/// If it ends without an error, every answer was found. After an error there are no more items.
+pub struct Query<'e> {
+    machine: &'e mut Machine,
+    goal: Goal,
+    search: Search,
+    state: State,
+    place: Option<Place>,
+    timeout: Option<Duration>,
+    statistics: Statistics,
+    /// Why a proof was passed over.
+    undecided: Option<String>,
+    proof: Option<Explanation>,
+}
+
+enum State {
+    Ready,
+    Running(Run, Vec<Cell>),
+    Ended,
+}
+
+/// What a query has cost so far.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Statistics {
+    /// The time spent looking for answers.
+    pub time: Duration,
+    /// The number of predicate calls.
+    pub inferences: u64,
+    /// Other events by name, such as solver checks. The names are for people, and may change.
+    pub events: Vec<(&'static str, u64)>,
+}
+
+/// Makes a goal's search fair, and also that of each part that commits to its first proof.
+fn fair(goal: &Term) -> Term {
+    fn within(goal: &Term) -> Term {
+        let (whole, inner): (&[usize], &[usize]) = match goal.parts().unwrap_or_default() {
+            ("once" | "ignore" | r"\+", [_]) => (&[0], &[]),
+            ("findall", [_, _, _]) => (&[1], &[]),
+            ("->", [_, _]) => (&[0], &[1]),
+            ("," | ";", [_, _]) => (&[], &[0, 1]),
+            _ => return goal.clone(),
+        };
+        let mut children = goal.children().to_vec();
+        whole.iter().for_each(|&position| children[position] = deeper(|| fair(&children[position])));
+        inner.iter().for_each(|&position| children[position] = deeper(|| within(&children[position])));
+        goal.with_children(&children)
+    }
+    if let Some((",", [_, _])) = goal.parts()
+        && let goals = goal.split(",")
+        && let Some(cut) = goals.iter().rposition(|goal| goal.as_atom() == Some("!"))
+    {
+        let [before, after] =
+            [&goals[..cut], &goals[cut + 1..]].map(|goals| Term::conjunction(goals.iter().copied().cloned()));
+        return Term::conjunction([Term::compound("once", [deeper(|| fair(&before))]), fair(&after)]);
+    }
+    Term::compound("$fair", [within(goal)])
+}
+
+impl<'e> Query<'e> {
+    pub(super) fn new(machine: &'e mut Machine, goal: Goal, options: &Options) -> Query<'e> {
+        machine.counts.clear();
+        let place = goal.location().map(|location| machine.sources.adopt(location));
+        let (search, timeout, statistics) = (options.search, options.timeout, Statistics::default());
+        Query { machine, goal, search, state: State::Ready, place, timeout, statistics, undecided: None, proof: None }
+    }
+
+    /// Whether it is certain that nothing more will come, so that there is no need to ask.
+    pub fn is_exhausted(&self) -> bool {
+        match self.state {
+            State::Ready => false,
+            State::Running(..) => self.undecided.is_none() && !self.machine.has_choices(),
+            State::Ended => true,
+        }
+    }
+
+    /// What the query has cost so far.
+    pub fn statistics(&self) -> Statistics {
+        Statistics {
+            events: self.machine.counts.iter().map(|(&event, &count)| (event, count)).collect(),
+            ..self.statistics
+        }
+    }
+
+    /// What the query has written since this was last asked, if the engine has no writer.
+    pub fn take_output(&mut self) -> String {
+        std::mem::take(&mut self.machine.output.captured)
+    }
+
+    /// The proof of the latest answer or, if the search ended with none, why it failed.
+    /// Needs [`Options::explain`](crate::Options::explain).
+    pub fn explanation(&mut self) -> Option<Explanation> {
+        if self.proof.is_none() && matches!(self.state, State::Ended) {
+            self.machine.interrupt.reset();
+            return explain::failure(self.machine);
+        }
+        self.proof.clone()
+    }
+
+    fn start(&mut self, goal: &Term) -> Result<(), Fault> {
+        self.machine.complete_declarations()?;
+        let goal = if self.search == Search::Fair { &fair(goal) } else { goal };
+        let variables: Vec<Var> = self.goal.names.iter().map(|named| named.1).collect();
+        let (run, cells) = self.machine.begin_query(goal, &variables, self.place)?;
+        self.state = State::Running(run, cells);
+        Ok(())
+    }
+
+    fn find(&mut self) -> Result<Option<Answer>, Fault> {
+        let State::Running(run, cells) = &mut self.state else { return Ok(None) };
+        while self.machine.advance(run)? {
+            self.machine.error_place = self.place;
+            let names: Vec<(&str, Cell)> =
+                self.goal.names.iter().map(|named| named.0.as_str()).zip(cells.iter().copied()).collect();
+            match Answer::read(self.machine, &names)? {
+                Ok(answer) => {
+                    self.proof = explain::proof(self.machine, &names)?;
+                    return Ok(Some(answer));
+                }
+                Err(Verdict::Unknown(reason)) => self.undecided = self.undecided.take().or(Some(reason)),
+                Err(_) => {}
+            }
+        }
+        self.undecided.take().map_or(Ok(None), |reason| Err(Fault::unknown(reason)))
+    }
+
+    fn end(&mut self) {
+        if let State::Running(run, _) = std::mem::replace(&mut self.state, State::Ended) {
+            self.machine.end(run);
+        }
+    }
+}
+
+impl Iterator for Query<'_> {
+    type Item = Result<Answer, Error>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        let goal = match (&self.state, self.goal.term()) {
+            (State::Ended, _) => return None,
+            (State::Ready, Err(error)) => {
+                self.state = State::Ended;
+                return Some(Err(error));
+            }
+            (state, goal) => goal.ok().filter(|_| matches!(state, State::Ready)),
+        };
+        let (started, inferences) = (Instant::now(), self.machine.inferences);
+        self.machine.set_deadline(self.timeout.map(|timeout| timeout.saturating_sub(self.statistics.time)));
+        let found = goal.map_or(Ok(()), |goal| self.start(&goal)).and_then(|()| self.find());
+        self.machine.set_deadline(None);
+        self.statistics.time += started.elapsed();
+        self.statistics.inferences += self.machine.inferences - inferences;
+        if !matches!(found, Ok(Some(_))) {
+            self.end();
+        }
+        let place = self.machine.error_place.or(self.place);
+        found.map_err(|fault| Error::new(fault, place.and_then(|place| self.machine.sources.locate(place)))).transpose()
+    }
+}
+
+impl Drop for Query<'_> {
+    fn drop(&mut self) {
+        self.end();
+        if let Some(place) = self.place {
+            self.machine.sources.forget(place);
+        }
+    }
+}

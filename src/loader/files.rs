@@ -1,0 +1,114 @@
+//! Finds and reads the files that a program names.
+
+use std::path::{Path, PathBuf};
+
+use super::{Loader, library, load_text};
+use crate::machine::{Machine, Place, Severity};
+use crate::syntax::decode;
+use crate::term::{Fault, Result, Term};
+
+/// Places in a file have 32 bits.
+const MAX_FILE_BYTES: u64 = u32::MAX as u64 / 4;
+
+/// The path that a term names, relative to the file being loaded.
+fn resolve(machine: &Machine, file: &Term) -> Result<PathBuf> {
+    let segment = |part: &Term| part.as_atom().or(part.as_str()).map(PathBuf::from);
+    let relative: Option<PathBuf> = file.split("/").into_iter().map(segment).collect();
+    let relative = relative.ok_or_else(|| Fault::type_error("file_name", file))?;
+    let path =
+        machine.sources.loading.last().and_then(|loading| loading.parent()).unwrap_or(Path::new("")).join(relative);
+    let with_suffix =
+        |suffix: &str| PathBuf::from([path.as_os_str(), suffix.as_ref()].into_iter().collect::<std::ffi::OsString>());
+    Ok(["", ".clp", ".pl"].map(with_suffix).into_iter().find(|candidate| candidate.is_file()).unwrap_or(path))
+}
+
+fn identity(path: &Path) -> PathBuf {
+    path.canonicalize().unwrap_or_else(|_| path.into())
+}
+
+fn is_loading(machine: &Machine, path: &Path) -> bool {
+    machine.sources.loading.iter().any(|loading| identity(loading) == identity(path))
+}
+
+fn read(machine: &Machine, path: &Path) -> Result<Vec<u8>> {
+    use std::io::Read;
+    if is_loading(machine, path) {
+        return Err(Fault::message("load_error", format!("{} includes itself", path.display())));
+    }
+    let mut bytes = Vec::new();
+    match std::fs::File::open(path).and_then(|file| file.take(MAX_FILE_BYTES).read_to_end(&mut bytes)) {
+        Ok(length) if length as u64 == MAX_FILE_BYTES => {
+            Err(Fault::message("load_error", format!("{} is over 1 GiB", path.display())))
+        }
+        Ok(_) => Ok(bytes),
+        Err(error) => Err(Fault::message("load_error", format!("can't read {}: {error}", path.display()))),
+    }
+}
+
+/// Keeps a file's text, unless it can't be decoded.
+fn add_source(machine: &mut Machine, name: &str, bytes: Vec<u8>) -> Option<Place> {
+    let (text, error) = decode(bytes);
+    let start = machine.sources.add(name, text);
+    let Some(error) = error else { return Some(start) };
+    machine.sources.is_incomplete = true;
+    machine.sources.report(Severity::Error, Some(start.with(error.span)), error.message);
+    None
+}
+
+pub(crate) fn load_bytes(machine: &mut Machine, name: &str, bytes: Vec<u8>) -> Result<()> {
+    add_source(machine, name, bytes).map_or(Ok(()), |start| load_text(machine, start, None))
+}
+
+/// Loads a file. If it was loaded before, the clauses from that time are dropped.
+pub(crate) fn load_file(machine: &mut Machine, path: &Path) -> Result<()> {
+    let bytes = read(machine, path)?;
+    let Some(start) = add_source(machine, &path.display().to_string(), bytes) else { return Ok(()) };
+    if let Some(earlier) = machine.sources.loaded.iter().position(|loaded| loaded.0 == identity(path)) {
+        let file = machine.sources.loaded.swap_remove(earlier).1;
+        let mut outdated = Vec::new();
+        for (id, table) in machine.program.iter().filter_map(|(id, predicate)| Some((id, predicate.table()?.borrow())))
+        {
+            outdated.extend(
+                table.clauses().filter(|clause| clause.place.is_some_and(|p| p.file == file)).map(|c| (id, c.clone())),
+            );
+        }
+        outdated.iter().for_each(|(id, clause)| machine.erase(*id, clause));
+    }
+    machine.sources.loaded.push((identity(path), start.file));
+    load_text(machine, start, Some(path.into()))
+}
+
+/// Loads a library, or a file unless it has been loaded.
+pub(crate) fn use_module(machine: &mut Machine, file: &Term) -> Result<()> {
+    if let Some(("library", [name])) = file.parts() {
+        return library::load_named(machine, name);
+    }
+    if let Some(files) = file.as_list() {
+        return files.into_iter().try_for_each(|file| use_module(machine, file));
+    }
+    let path = resolve(machine, file)?;
+    if machine.sources.loaded.iter().any(|loaded| loaded.0 == identity(&path)) {
+        Ok(())
+    } else {
+        load_file(machine, &path)
+    }
+}
+
+impl Machine {
+    pub(crate) fn consult_file(&mut self, file: &Term) -> Result<()> {
+        if matches!(file.parts(), Some(("library", [_]))) {
+            use_module(self, file)
+        } else {
+            load_file(self, &resolve(self, file)?)
+        }
+    }
+}
+
+impl Loader<'_> {
+    pub(super) fn include(&mut self, file: &Term) -> Result<()> {
+        let path = resolve(self.machine, file)?;
+        let bytes = read(self.machine, &path)?;
+        add_source(self.machine, &path.display().to_string(), bytes)
+            .map_or(Ok(()), |start| self.read_file(start, Some(path)))
+    }
+}

@@ -1,0 +1,111 @@
+//! The embedded libraries. A comment line `%! name(Arg, ...)` makes a predicate public and starts its documentation.
+
+use rustc_hash::FxHashMap;
+
+use super::Loader;
+use crate::calculus::Key;
+use crate::machine::{Machine, Place, Space};
+use crate::syntax::Syntax;
+use crate::term::{Atom, Fault, Result, Term};
+
+type Library = (&'static str, &'static str);
+
+macro_rules! libraries {
+    ($($name:literal),*) => {
+        &[$(($name, include_str!(concat!("../../stdlib/", $name, ".clp")))),*]
+    };
+}
+
+/// These load when one of their predicates is first called.
+const ON_DEMAND: &[Library] =
+    libraries!["core", "system", "lists", "apply", "aggregate", "pairs", "ordsets", "assoc", "yall", "random"];
+
+/// These add operators or theories to the program, so it must ask for them.
+const ON_REQUEST: &[Library] = libraries!["clpfd", "cas", "boolean"];
+
+/// Libraries of other Prologs whose everyday predicates are built in here.
+const BUILT_IN: &[&str] = &[
+    "dif",
+    "between",
+    "error",
+    "strings",
+    "format",
+    "dcgs",
+    "apply_macros",
+    "gensym",
+    "debug",
+    "solution_sequences",
+    "statistics",
+];
+
+/// The predicate that a signature such as `append(A, B, C)` describes.
+pub(crate) fn signature_key(signature: &str) -> Key {
+    match signature.trim_end().strip_suffix(')').and_then(|open| open.split_once('(')) {
+        Some((name, args)) => (Atom::new(name), args.split(',').count()),
+        None => (Atom::new(signature.trim_end()), 0),
+    }
+}
+
+fn on_demand(machine: &Machine) -> impl Iterator<Item = Library> {
+    let of_domains = machine.solvers.domains().filter_map(|domain| Some((domain.name.as_str(), domain.library?)));
+    ON_DEMAND.iter().copied().chain(of_domains)
+}
+
+fn signatures(source: &'static str) -> impl Iterator<Item = &'static str> {
+    source.lines().filter_map(|line| line.strip_prefix("%! "))
+}
+
+/// The library that offers each predicate on demand.
+pub(crate) fn exports(machine: &mut Machine) -> &FxHashMap<Key, Library> {
+    if machine.program.exports.is_empty() {
+        let offered =
+            on_demand(machine).flat_map(|library| signatures(library.1).map(move |s| (signature_key(s), library)));
+        machine.program.exports = offered.collect();
+    }
+    &machine.program.exports
+}
+
+/// Each library's name, with the signatures and text of each documented group of predicates.
+pub(crate) fn documentation(machine: &Machine) -> Vec<(&'static str, Vec<&'static str>, String)> {
+    let mut entries = Vec::new();
+    for (name, source) in on_demand(machine).chain(ON_REQUEST.iter().copied()) {
+        for paragraph in source.split("\n\n").map(str::trim_start).filter(|paragraph| paragraph.starts_with("%! ")) {
+            let comment =
+                paragraph.lines().skip_while(|line| line.starts_with("%!")).map_while(|line| line.strip_prefix('%'));
+            entries.push((name, signatures(paragraph).collect(), comment.map(str::trim).collect::<Vec<_>>().join(" ")));
+        }
+    }
+    entries
+}
+
+pub(crate) fn autoload(machine: &mut Machine, key: Key) -> Result<bool> {
+    let internal = key.0.as_str().starts_with('$').then_some(ON_DEMAND[0]);
+    let library = exports(machine).get(&key).copied().or(internal);
+    // Every library may use the core's private predicates.
+    if library.is_some() {
+        load(machine, ON_DEMAND[0])?;
+    }
+    library.map_or(Ok(false), |library| load(machine, library).map(|()| true))
+}
+
+pub(super) fn load_named(machine: &mut Machine, name: &Term) -> Result<()> {
+    let wanted = name.as_atom().unwrap_or_default();
+    if let Some(&library) = ON_REQUEST.iter().find(|library| library.0 == wanted) {
+        return load(machine, ON_DEMAND[0]).and_then(|()| load(machine, library));
+    }
+    let is_known = BUILT_IN.contains(&wanted) || on_demand(machine).any(|library| library.0 == wanted);
+    if is_known { Ok(()) } else { Err(Fault::existence("library", name.clone())) }
+}
+
+fn load(machine: &mut Machine, (name, source): Library) -> Result<()> {
+    if !machine.sources.libraries.insert(name) {
+        return Ok(());
+    }
+    for signature in signatures(source) {
+        let id = machine.program.predicate(Space::Library, signature_key(signature));
+        machine.program[id].is_public = true;
+    }
+    let mut loader =
+        Loader { private_syntax: Some(Syntax::default()), has_places: false, ..Loader::new(machine, Space::Library) };
+    loader.read(source, Place { file: u32::MAX, start: 0, end: 0 })
+}

@@ -1,0 +1,205 @@
+//! Loads programs and libraries: reads clauses, runs directives and reports problems.
+
+mod clauses;
+mod files;
+mod library;
+
+use std::path::PathBuf;
+
+use rustc_hash::FxHashSet;
+
+pub(crate) use self::clauses::{add_rule, declare_dynamic, each_indicator};
+pub(crate) use self::files::{load_bytes, load_file, use_module};
+pub(crate) use self::library::{autoload, documentation, exports, signature_key};
+use crate::calculus::{Calculus, Uses};
+use crate::machine::{Machine, Place, PredicateId, Severity, Space};
+use crate::syntax::{ReadTerm, Reader, Syntax, SyntaxError, translate_grammar_rule};
+use crate::term::{Fault, Reason, Result, Term};
+
+/// After this many errors, the rest of a file is more likely noise than a program.
+const MAX_ERRORS: usize = 100;
+
+/// The state of loading one text and those that it includes.
+struct Loader<'m> {
+    machine: &'m mut Machine,
+    space: Space,
+    /// A library is read with its own operators, whatever the program has changed.
+    private_syntax: Option<Syntax>,
+    /// Whether the clauses are a program's own, as opposed to those of a library that adds to the program.
+    has_places: bool,
+    previous: Option<PredicateId>,
+    defined: FxHashSet<PredicateId>,
+    initialization: Vec<(Term, Option<Place>)>,
+}
+
+/// Loads a text. Problems in it become diagnostics; only cancelling and halting end it early.
+pub(crate) fn load_text(machine: &mut Machine, start: Place, path: Option<PathBuf>) -> Result<()> {
+    let mut loader = Loader::new(machine, Space::User);
+    loader.read_file(start, path)?;
+    loader.finish()
+}
+
+impl<'m> Loader<'m> {
+    fn new(machine: &'m mut Machine, space: Space) -> Loader<'m> {
+        let (previous, defined, initialization) = Default::default();
+        Loader { machine, space, private_syntax: None, has_places: true, previous, defined, initialization }
+    }
+
+    fn read_file(&mut self, start: Place, path: Option<PathBuf>) -> Result<()> {
+        let location = self.machine.sources.locate(start).expect("the text was just added");
+        let outer = self.machine.sources.loading.len();
+        self.machine.sources.loading.extend(path);
+        let outcome = self.read(location.source(), start);
+        self.machine.sources.loading.truncate(outer);
+        outcome
+    }
+
+    fn read(&mut self, text: &str, start: Place) -> Result<()> {
+        let (mut reader, mut errors) = (Reader::new(text), 0);
+        while let Some(item) = reader.next(self.private_syntax.as_ref().unwrap_or(&self.machine.syntax)) {
+            // Half a library would stay half loaded.
+            if self.space == Space::User {
+                self.machine.interrupt.check()?;
+            }
+            let place = start.with(reader.clause_span());
+            match item {
+                Ok(read) => self.item(read, text, place)?,
+                Err(error) if text[reader.clause_span()].starts_with("?-") => {
+                    self.machine.sources.queries.push((Err(error), place))
+                }
+                Err(SyntaxError { message, span }) => {
+                    errors += 1;
+                    self.reject(Some(start.with(span)), format!("syntax error: {message}"));
+                }
+            }
+            if self.space == Space::User && self.machine.memory_in_use() > self.machine.limits.memory() {
+                self.reject(Some(place), Fault::resource("memory").to_string());
+                break;
+            }
+            if errors == MAX_ERRORS {
+                self.reject(Some(place), format!("{MAX_ERRORS} syntax errors; the rest of the file was not read"));
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    fn item(&mut self, read: ReadTerm, text: &str, place: Place) -> Result<()> {
+        let own_place = self.has_places.then_some(place);
+        let outcome = match read.term.parts() {
+            Some(("?-", [goal])) => {
+                self.note_goal(goal, own_place);
+                self.machine.sources.queries.push((Ok(read), place));
+                return Ok(());
+            }
+            Some((":-", [directive])) => self.directive(directive, own_place),
+            Some(("-->", [head, body])) => {
+                translate_grammar_rule(head, body).and_then(|clause| self.clause(&clause, own_place))
+            }
+            _ => self.clause(&read.term, own_place),
+        };
+        if self.has_places && !matches!(read.term.parts(), Some((":-", [_]))) {
+            self.warn_of_singletons(&read, text, place);
+        }
+        outcome.or_else(|fault| match fault.reason() {
+            Reason::Thrown(_) | Reason::Unknown(_) => Ok(self.reject(own_place, fault.to_string())),
+            _ => Err(fault),
+        })
+    }
+
+    /// Reports an error that leaves the program incomplete.
+    fn reject(&mut self, place: Option<Place>, message: String) {
+        self.machine.sources.is_incomplete = true;
+        self.machine.sources.report(Severity::Error, place, message);
+    }
+
+    fn directive(&mut self, directive: &Term, place: Option<Place>) -> Result<()> {
+        let (name, args) = directive.callable().unwrap_or(("call".into(), &[]));
+        if let Some(domain) = self.machine.declaration_owner((name, args.len()), true) {
+            return self.machine.declare_to(domain, place, |solver, cx| solver.declare(directive, cx));
+        }
+        match (name.as_str(), args) {
+            ("initialization", [goal] | [goal, _]) => {
+                self.note_goal(goal, place);
+                self.initialization.push((goal.clone(), place));
+            }
+            ("include", [file]) => self.include(file)?,
+            ("use_module" | "ensure_loaded", [file] | [file, _]) => use_module(self.machine, file)?,
+            ("dynamic", [predicates]) => declare_dynamic(self.machine, self.space, predicates)?,
+            ("module", [_, exports]) => {
+                for operator in
+                    exports.as_list().unwrap_or_default().into_iter().filter(|e| matches!(e.parts(), Some(("op", _))))
+                {
+                    self.directive(operator, place)?;
+                }
+            }
+            ("op", [_, _, _]) => {
+                for syntax in self.private_syntax.iter_mut().chain([&mut self.machine.syntax]) {
+                    syntax.operators.declare(args)?;
+                }
+            }
+            ("table", [_]) => {
+                return Err(Fault::message("unsupported", "tabling is not supported; fair/1 may serve instead"));
+            }
+            ("mode" | "meta_predicate" | "public" | "style_check" | "encoding", [_]) => {}
+            _ => {
+                self.note_goal(directive, place);
+                self.run(directive, place)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Runs a goal for its effects. If it goes wrong, no clause is lost.
+    fn run(&mut self, goal: &Term, place: Option<Place>) -> Result<()> {
+        let outcome =
+            self.machine.timed(|machine| machine.complete_declarations().and_then(|()| machine.run_once(goal, place)));
+
+        let (severity, message) = match outcome {
+            Ok(true) => return Ok(()),
+            Ok(false) => (Severity::Warning, "this directive failed".into()),
+            Err(fault) => match fault.reason() {
+                Reason::Thrown(_) => (Severity::Error, fault.to_string()),
+                Reason::Unknown(reason) => (Severity::Error, format!("this directive was left undecided: {reason}")),
+                _ => return Err(fault),
+            },
+        };
+        self.machine.sources.report(severity, place, message);
+        Ok(())
+    }
+
+    fn note_goal(&mut self, goal: &Term, place: Option<Place>) {
+        let (mut calculus, mut uses) =
+            (Calculus::new(goal.variable_limit(), &mut self.machine.program.serial), Uses::default());
+        if let Ok(formula) = calculus.formula(goal) {
+            calculus.note_formula(None, &formula, &mut uses);
+            clauses::note(self.machine, &uses, place);
+        }
+    }
+
+    fn warn_of_singletons(&mut self, read: &ReadTerm, text: &str, place: Place) {
+        if read.variables.is_empty() {
+            return;
+        }
+        let mut counts = vec![0; read.variables.len()];
+        read.term.subterms().filter_map(Term::as_var).for_each(|variable| counts[variable.index()] += 1);
+        for (span, _) in read
+            .variables
+            .iter()
+            .zip(counts)
+            .filter(|(span, count)| *count == 1 && !text[span.start..].starts_with('_'))
+        {
+            let name = &text[span.clone()];
+            let message = format!("the variable {name} appears only once; write _{name} if that is intended");
+            self.machine.sources.report(Severity::Warning, Some(place.with(span.clone())), message);
+        }
+    }
+
+    fn finish(mut self) -> Result<()> {
+        self.machine.timed(Machine::complete_declarations)?;
+        if self.machine.sources.is_incomplete || self.machine.sources.skips_initialization {
+            return Ok(());
+        }
+        std::mem::take(&mut self.initialization).iter().try_for_each(|(goal, place)| self.run(goal, *place))
+    }
+}

@@ -1,0 +1,170 @@
+//! Choice points: making them, returning to them and cutting them.
+
+use super::Machine;
+use super::clauses::ClauseCursor;
+use super::op::{Next, Op};
+use super::program::Solutions;
+use crate::term::{Cell, Register, Result};
+
+#[derive(Clone, Copy)]
+pub(super) struct Choice {
+    pub alternative: *const Op,
+    pub continuation: *const Op,
+    pub frame: u32,
+    /// The top of the stack that it protects. The saved registers lie just below.
+    pub top: u32,
+    pub saved: u32,
+    pub trail: u32,
+    pub heap: u32,
+    pub assumptions: u32,
+}
+
+/// The state of an enumeration that is too big for a choice point's registers.
+pub(super) enum Cursor {
+    Clauses(ClauseCursor),
+    Solutions(Solutions),
+}
+
+/// Stands in for the alternative of a choice point that a soft cut has disabled.
+pub(super) static DISABLED: Op = Op::Resume(|machine| {
+    machine.pop_choice();
+    Ok(Next::Fail)
+});
+
+impl Machine {
+    #[inline(always)]
+    pub fn choice_height(&self) -> usize {
+        self.choices.len()
+    }
+
+    /// Makes sure that the stack has room up to `top`.
+    #[inline(always)]
+    pub(super) fn reach(&mut self, top: usize) {
+        if top > self.stack.len() {
+            self.grow_stack(top);
+        }
+    }
+
+    #[cold]
+    fn grow_stack(&mut self, top: usize) {
+        let height = top + top / 8;
+        let wanted = height - self.stack.len();
+        self.stack.reserve(wanted);
+        self.stack.set_height(height);
+        self.heap.ask_attention();
+    }
+
+    #[cold]
+    fn grow_choices(&mut self) {
+        let wanted = self.choices.len() / 4;
+        self.choices.reserve_exact(wanted);
+        self.heap.ask_attention();
+    }
+
+    #[inline(always)]
+    pub(super) fn push_choice(&mut self, alternative: *const Op, saved: usize) {
+        let start = self.frame.max(self.protected);
+        let top = start + saved;
+        self.reach(top);
+        for register in 0..saved {
+            // Registers were just written one by one. Opaque reads keep this from becoming a wide copy, which stalls.
+            self.stack.put(start + register, self.register_alone(register));
+        }
+        let height = self.choices.len();
+        if height == self.choices.capacity() {
+            self.grow_choices();
+        }
+        let choice = Choice {
+            alternative,
+            continuation: self.continuation,
+            frame: self.frame as u32,
+            top: top as u32,
+            saved: saved as u32,
+            trail: self.heap.trail.len() as u32,
+            heap: self.heap.height() as u32,
+            assumptions: self.assumptions.len() as u32,
+        };
+        self.choices.set_height(height + 1);
+        self.choices.put(height, choice);
+        self.heap.boundary = self.heap.height();
+        self.protected = top;
+    }
+
+    #[inline(always)]
+    fn register_alone(&self, register: usize) -> Cell {
+        // SAFETY: the pointer comes from a reference.
+        unsafe { std::ptr::read_volatile(&self.registers[register as u16 as usize]) }
+    }
+
+    /// Restores the state of the newest choice point, which stays, and returns its alternative.
+    #[inline(always)]
+    pub(super) fn backtrack(&mut self) -> *const Op {
+        let choice = *self.choices.top();
+        self.heap.undo_to(choice.trail as usize);
+        self.heap.cells.set_height(choice.heap as usize);
+        (self.frame, self.continuation) = (choice.frame as usize, choice.continuation);
+        let start = (choice.top - choice.saved) as usize;
+        for register in 0..choice.saved as usize {
+            // SAFETY: the pointer comes from a reference. The write is volatile for the reason in `push_choice`.
+            unsafe {
+                std::ptr::write_volatile(&mut self.registers[register as u16 as usize], self.stack.at(start + register))
+            }
+        }
+        choice.alternative
+    }
+
+    /// Removes choice points without asking whether the constraints so far can be relied on.
+    #[inline(always)]
+    pub(super) fn truncate_choices(&mut self, height: usize) {
+        self.choices.set_height(height);
+        let newest = self.choices.top();
+        (self.heap.boundary, self.protected) = (newest.heap as usize, newest.top as usize);
+    }
+
+    #[inline(always)]
+    pub(super) fn pop_choice(&mut self) {
+        self.truncate_choices(self.choices.len() - 1);
+    }
+
+    /// Commits to the present branch. It fails if the branch turns out to have no solution.
+    #[inline(always)]
+    pub(super) fn cut(&mut self, height: usize) -> Result<bool> {
+        if height < self.choices.len() {
+            if self.heap.register(Register::UncheckedStamp) != Cell::ZERO && !self.check_before_cut(height)? {
+                return Ok(false);
+            }
+            self.truncate_choices(height);
+        }
+        Ok(true)
+    }
+
+    /// Constraints that are older than every choice point to be cut hold on all of its branches alike.
+    #[cold]
+    pub fn check_before_cut(&mut self, height: usize) -> Result<bool> {
+        let stamp = self.heap.register(Register::UncheckedStamp);
+        if stamp == Cell::ZERO || stamp.address() < self.choices[height].heap as usize { Ok(true) } else { self.rely() }
+    }
+
+    /// Pushes a choice point that owns a cursor.
+    pub(super) fn push_cursor(&mut self, alternative: &'static Op, saved: usize, cursor: Cursor) {
+        let position = self.choices.len();
+        self.drop_cursors(position);
+        self.cursors.push((position, cursor));
+        self.push_choice(alternative, saved);
+    }
+
+    /// The cursor of the newest choice point. A cut leaves its cursors behind, to be dropped here.
+    pub(super) fn cursor(&mut self) -> &mut Cursor {
+        self.drop_cursors(self.choices.len());
+        &mut self.cursors.last_mut().expect("the choice point has a cursor").1
+    }
+
+    pub(super) fn pop_cursor(&mut self) {
+        self.pop_choice();
+        self.drop_cursors(self.choices.len());
+    }
+
+    pub(super) fn drop_cursors(&mut self, height: usize) {
+        while self.cursors.pop_if(|cursor| cursor.0 >= height).is_some() {}
+    }
+}

@@ -1,0 +1,101 @@
+//! Compiles quantifiers and assumptions.
+
+use super::block::Step;
+use super::body::Body;
+use super::path::Goal;
+use super::{Compiler, Entry};
+use crate::calculus::{Assumed, Binder, Clause, Process};
+use crate::machine::op::{Jump, Op, Reg};
+use crate::machine::program::Space;
+use crate::term::{Atom, Fault, Result, Term};
+
+impl Body {
+    fn internal<const N: usize>(&mut self, name: &str, args: [Term; N]) {
+        self.alternative.goals.push(Goal::Internal(Term::compound(name, args)));
+    }
+}
+
+impl Compiler<'_> {
+    pub(super) fn with_variable(&mut self, body: &mut Body, binder: &Binder, inner: &Process, barrier: Reg) {
+        body.alternative.variables.remove(&binder.variable);
+        body.run(inner.clone(), barrier);
+        if let Some(of_type) = &binder.of_type {
+            body.internal("$declare", [binder.term(), of_type.clone()]);
+        }
+    }
+
+    pub(super) fn with_symbol(
+        &mut self,
+        body: &mut Body,
+        whole: &Process,
+        binder: &Binder,
+        inner: &Process,
+        barrier: Reg,
+    ) -> Result<()> {
+        // Variables are made at their first use, but those from outside must be older than the symbol.
+        for variable in whole.free_variables() {
+            self.terms(body).put(&variable.into())?;
+        }
+        body.alternative.variables.remove(&binder.variable);
+        let (symbol, saved) = (self.terms(body).result(&binder.term())?, self.fresh());
+        let state = self.terms(body).result(&saved)?;
+        let of_type = binder.of_type.as_ref().map(|of_type| self.terms(body).put(of_type)).transpose()?;
+        body.steps.push(Step::Op(Op::NewSymbol { symbol, state, of_type }));
+        body.internal("$close_symbol", [binder.term(), saved]);
+        body.run(inner.clone(), barrier);
+        Ok(())
+    }
+
+    pub(super) fn assuming(
+        &mut self,
+        body: &mut Body,
+        assumed: &[Assumed],
+        inner: &Process,
+        barrier: Reg,
+    ) -> Result<()> {
+        if assumed.iter().any(|assumed| matches!(assumed, Assumed::Clause(_))) {
+            let saved = self.fresh();
+            let dst = self.terms(body).result(&saved)?;
+            body.steps.push(Step::Op(Op::MarkAssumptions { dst }));
+            body.internal("$drop_assumptions", [saved]);
+        }
+        // The newest assumption is tried first, and the clauses of one assumption in their written order.
+        for assumed in assumed.iter().rev() {
+            if let Assumed::Clause(clause) = assumed {
+                self.assume(body, clause)?;
+            }
+        }
+        for assumed in assumed {
+            if let Assumed::Hypothesis(hypothesis @ Term::Foreign(domain, _)) = assumed {
+                self.call(body, &Term::compound("$hypothesis", [hypothesis.clone()]), Space::Library)?;
+                body.internal("$discharge", [Term::Atom(*domain)]);
+            }
+        }
+        body.run(inner.clone(), barrier);
+        Ok(())
+    }
+
+    fn assume(&mut self, body: &mut Body, clause: &Clause) -> Result<()> {
+        let (name, args) = clause.head.callable().expect("a clause's head is callable");
+        let predicate = self.machine.program.predicate(Space::User, (name, args.len()));
+        if self.machine.program.is_protected(predicate) {
+            return Err(Fault::permission("assume", "static_procedure", Term::indicator(name, args.len())));
+        }
+        self.machine.open_to_assumptions(predicate);
+        let is_empty = matches!(&clause.body, Process::Times(parts) if parts.is_empty());
+        if is_empty && clause.locals.is_empty() {
+            let head = self.terms(body).put(&clause.head)?;
+            body.steps.push(Step::Op(Op::Assume { head, shared: head, predicate, code: None }));
+            return Ok(());
+        }
+        let tuple = Term::compound(Atom::TUPLE, clause.shared_variables().into_iter().map(Term::from));
+        let shared = self.terms(body).put(&tuple)?;
+        // This copy of the head serves only for indexing, so its local variables need no connection to the code's.
+        let outline = clause.head.substitute(|var| clause.locals.contains(&var).then(|| self.fresh()));
+        let head = self.terms(body).put(&outline)?;
+        let closure = Clause { head: Term::compound(name, args.iter().cloned().chain([tuple])), ..clause.clone() };
+        let number = self.procedure(&[(closure, body.alternative.place)], Entry::Clause)?;
+        body.steps.push(Step::Op(Op::Assume { head, shared, predicate, code: Some(number as Jump) }));
+        Ok(())
+    }
+}

@@ -1,0 +1,96 @@
+//! `catch/3`. Its choice point's alternative is the recovery, which a thrown ball reaches by backtracking.
+
+use super::Machine;
+use super::op::{Next, Op};
+use crate::term::{Cell, Fault, Reason, Register, Result, Term};
+
+/// How many callers are searched for a clause of the program to blame.
+const MAX_SITES: usize = 16;
+
+impl Machine {
+    /// Makes the newest choice point the innermost catch, and returns the one before.
+    pub fn enter_catch(&mut self) -> Cell {
+        let outer = self.heap.register(Register::Catch);
+        self.heap.set_counter(Register::Catch, self.choice_height());
+        outer
+    }
+
+    pub fn exit_catch(&mut self, outer: Cell) -> Result<bool> {
+        if self.heap.counter(Register::Catch) == self.choice_height() {
+            self.pop_choice();
+        }
+        self.restore_counter(Register::Catch, outer).map(|()| true)
+    }
+
+    /// Unifies the catcher with the ball, if there is one. Returns the goal that restores the ball's constraints.
+    pub fn catch_ball(&mut self, catcher: Cell) -> Result<Option<Cell>> {
+        let Some(fault) = self.ball.take() else { return Ok(None) };
+        let Reason::Thrown(ball) = fault.reason() else { return Err(fault) };
+        let scope = self.heap.scope();
+        let ball = ball.replace(|part| match part {
+            Term::Symbol(symbol) if symbol.scope() > scope => Some(Term::atom(part.to_string().as_str())),
+            _ => None,
+        });
+        let wrapped = match ball.parts() {
+            Some(("$constrained", [_, _])) => ball,
+            _ => Term::compound("$constrained", [ball, true.into()]),
+        };
+        let first = self.heap.build(&wrapped).address() + 1;
+        if self.unify(catcher, self.heap.at(first))? {
+            return Ok(Some(self.heap.at(first + 1)));
+        }
+        self.ball = Some(fault.clone());
+        Err(fault)
+    }
+
+    /// Remembers where an error came from. Finding the clause is left until someone asks.
+    #[cold]
+    pub(super) fn raised_at(&mut self, site: *const Op, fault: Fault) -> Fault {
+        // A ball that is passing a catch keeps its first site.
+        if self.ball.take().is_none() {
+            self.error_sites.clear();
+            self.error_sites.extend([site, self.continuation]);
+            let (mut frame, bottom) = (self.frame, self.choices[self.base].frame as usize);
+            while frame > bottom && self.error_sites.len() < MAX_SITES {
+                let (outer, continuation) = self.caller(frame);
+                self.error_sites.push(continuation);
+                frame = outer;
+            }
+        }
+        fault
+    }
+
+    /// Runs to the next outcome, passing exceptions to the catches inside this run.
+    pub(super) fn execute_catching(&mut self, mut start: Next) -> Result<bool> {
+        loop {
+            let mut fault = match self.execute(start) {
+                Err(fault) => fault,
+                outcome => return outcome,
+            };
+            start = Next::Fail;
+            self.heap.deferred.clear();
+            // An error on a branch that has no solution is no error.
+            let is_resource = matches!(fault.formal().and_then(Term::parts), Some(("resource_error", _)));
+            if matches!(fault.reason(), Reason::Thrown(_))
+                && !is_resource
+                && self.heap.counter(Register::Unchecked) != 0
+            {
+                match self.check_solvers() {
+                    Ok(crate::solver::Verdict::Unsat) => continue,
+                    Ok(crate::solver::Verdict::Unknown(reason)) if self.heap.counter(Register::Catch) > self.base => {
+                        fault = Fault::unknown(reason);
+                    }
+                    _ => {}
+                }
+            }
+            let catch = self.heap.counter(Register::Catch);
+            if catch <= self.base || !matches!(fault.reason(), Reason::Thrown(_)) {
+                let place = |&site: &*const Op| self.code.iter().find_map(|code| code.place(site));
+                self.error_place = self.error_sites.iter().find_map(place);
+                return Err(fault);
+            }
+            self.truncate_choices(catch);
+            self.ball = Some(fault);
+        }
+    }
+}

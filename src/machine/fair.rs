@@ -1,0 +1,131 @@
+//! Fair search: depth-first rounds with a growing bound on the number of calls in a proof.
+//!
+//! A round reports only the proofs that were too long for the one before, so each comes once. A goal that a cut, a
+//! negation or `findall/3` is waiting on runs to its end, since cutting it short would be taken for failure.
+
+use super::Machine;
+use super::op::{Next, Op};
+use crate::term::{Cell, Register, Result, Tag};
+
+const FIRST_BOUND: usize = 8;
+
+pub(super) struct Search {
+    /// The position of its choice point.
+    choice: usize,
+    previous_bound: usize,
+    bound: usize,
+    stride: usize,
+    was_cut_off: bool,
+    /// Calls in this round and in the one before.
+    work: (usize, usize),
+    /// The number of steps below which a pending cut need not be looked for again.
+    committed_until: usize,
+}
+
+static NEXT_ROUND: Op = Op::Resume(Machine::next_round);
+
+impl Machine {
+    /// Starts a search, and unifies its argument with the state that ending it needs.
+    pub fn begin_fair(&mut self) -> Result<Next> {
+        let choice = self.choice_height();
+        let outer = [Register::FairSearch, Register::FairSteps].map(|register| self.heap.register(register));
+        let state = self.heap.list(&outer);
+        if !self.unify(self.registers[0], state)? {
+            return Ok(Next::Fail);
+        }
+        while self.fair_searches.pop_if(|search| search.choice >= choice).is_some() {}
+        let (bound, stride) = (FIRST_BOUND, 1);
+        self.fair_searches.push(Search {
+            choice,
+            previous_bound: 0,
+            bound,
+            stride,
+            was_cut_off: false,
+            work: (0, 0),
+            committed_until: 0,
+        });
+        self.push_choice(&NEXT_ROUND, 0);
+        Ok(self.begin_round())
+    }
+
+    fn begin_round(&mut self) -> Next {
+        self.heap.set_counter(Register::FairSearch, self.fair_searches.len());
+        self.heap.set_counter(Register::FairSteps, 1);
+        self.heap.ask_attention();
+        Next::Proceed
+    }
+
+    fn next_round(&mut self) -> Result<Next> {
+        let height = self.choice_height();
+        while self.fair_searches.pop_if(|search| search.choice >= height).is_some() {}
+        let search = self.fair_searches.last_mut().expect("the choice point has a search");
+        if !std::mem::take(&mut search.was_cut_off) {
+            self.pop_choice();
+            return Ok(Next::Fail);
+        }
+        // Aims to double the work of each round, whether the search branches much or little.
+        let (work, before) = search.work;
+        search.stride = if work < 2 * before {
+            2 * search.stride
+        } else {
+            (search.stride / if work > 4 * before { 2 } else { 1 }).max(1)
+        };
+        (search.previous_bound, search.bound) = (search.bound, search.bound + search.stride);
+        (search.work, search.committed_until) = ((0, work), 0);
+        Ok(self.begin_round())
+    }
+
+    /// Ends a proof, which fails unless it is this round's to report.
+    pub fn end_fair(&mut self, state: Cell) -> Result<bool> {
+        if !state.is_list() || self.heap.counter(Register::FairSearch) == 0 {
+            return Err(self.domain_error("saved_state", state));
+        }
+        let steps = self.heap.counter(Register::FairSteps);
+        let search = &mut self.fair_searches[self.heap.counter(Register::FairSearch) - 1];
+        search.was_cut_off |= steps > search.bound;
+        let is_new = (search.previous_bound + 1..=search.bound).contains(&steps);
+        let outer_steps = self.heap.load(self.heap.load(state.address() + 1).address()).index();
+        self.heap.set_register(Register::FairSearch, self.heap.load(state.address()));
+        self.heap.set_counter(Register::FairSteps, outer_steps + steps);
+        self.heap.ask_attention();
+        // Backtracking into the proof must count steps again, though no call outside it needs to.
+        if is_new {
+            self.push_choice(&REENTER, 0);
+        }
+        Ok(is_new)
+    }
+
+    /// Counts a call, and returns false if it is beyond the bound.
+    pub(super) fn take_fair_step(&mut self, arity: usize) -> bool {
+        self.heap.ask_attention();
+        let steps = self.heap.counter(Register::FairSteps) + 1;
+        self.heap.set_counter(Register::FairSteps, steps);
+        let position = self.heap.counter(Register::FairSearch) - 1;
+        let search = &mut self.fair_searches[position];
+        search.work.0 += 1;
+        if steps <= search.bound {
+            search.committed_until = 0;
+        }
+        if steps <= search.bound.max(search.committed_until) {
+            return true;
+        }
+        let choice = search.choice;
+        let slots = self.continuations((self.frame, self.continuation)).flat_map(Machine::slots_of);
+        let mut pending = self.registers[..arity].iter().copied().chain(slots.map(|address| self.stack.at(address)));
+        let is_committed = pending.any(|cell| cell.tag() == Tag::BARRIER && cell.index() > choice);
+        drop(pending);
+        let search = &mut self.fair_searches[position];
+        if is_committed {
+            search.committed_until = steps + steps / 8;
+        } else {
+            search.was_cut_off = true;
+        }
+        is_committed
+    }
+}
+
+static REENTER: Op = Op::Resume(|machine| {
+    machine.pop_choice();
+    machine.heap.ask_attention();
+    Ok(Next::Fail)
+});

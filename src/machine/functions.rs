@@ -1,0 +1,295 @@
+//! The functions of `is/2`.
+
+use std::cmp::Ordering;
+use std::sync::LazyLock;
+
+use dashu_base::{Abs, BitTest, Gcd, Signed, UnsignedAbs};
+use rustc_hash::FxHashMap;
+
+use crate::calculus::Key;
+use crate::term::{Atom, Fault, Integer, Number, Rational, Result, Term};
+
+/// The most bits that an integer result may have.
+const MAX_BITS: usize = 1 << 27;
+
+macro_rules! functions {
+    ($($variant:ident: $arity:literal $($name:literal)+,)*) => {
+        #[derive(Clone, Copy, PartialEq, Eq, Debug)]
+        pub(crate) enum Function { $($variant,)* }
+
+        static BY_NAME: LazyLock<FxHashMap<Key, Function>> =
+            LazyLock::new(|| [$($(((Atom::new($name), $arity), Function::$variant),)+)*].into_iter().collect());
+
+        impl Function {
+            pub fn arity(self) -> usize {
+                match self { $(Function::$variant => $arity,)* }
+            }
+        }
+    };
+}
+
+functions! {
+    Add: 2 "+", Subtract: 2 "-", Multiply: 2 "*", Divide: 2 "/", Quotient: 2 "//", Div: 2 "div", Mod: 2 "mod",
+    Rem: 2 "rem", Min: 2 "min", Max: 2 "max", ShiftLeft: 2 "<<", ShiftRight: 2 ">>", And: 2 r"/\", Or: 2 r"\/",
+    Xor: 2 "xor", Power: 2 "**", IntegerPower: 2 "^", Gcd: 2 "gcd", Rdiv: 2 "rdiv", Atan2: 2 "atan2" "atan",
+    CopySign: 2 "copysign", LogBase: 2 "log",
+    Negate: 1 "-", Identity: 1 "+", Abs: 1 "abs", Sign: 1 "sign", Not: 1 r"\", Msb: 1 "msb", Succ: 1 "succ",
+    PopCount: 1 "popcount", Float: 1 "float", Round: 1 "round" "integer", Truncate: 1 "truncate" "trunc",
+    Floor: 1 "floor", Ceiling: 1 "ceiling", IntegerPart: 1 "float_integer_part",
+    FractionalPart: 1 "float_fractional_part", Numerator: 1 "numerator", Denominator: 1 "denominator",
+    Rational: 1 "rational", Rationalize: 1 "rationalize", Sqrt: 1 "sqrt", Sin: 1 "sin", Cos: 1 "cos", Tan: 1 "tan",
+    Asin: 1 "asin", Acos: 1 "acos", Atan: 1 "atan", Sinh: 1 "sinh", Cosh: 1 "cosh", Tanh: 1 "tanh", Exp: 1 "exp",
+    Log: 1 "log", Log2: 1 "log2", Log10: 1 "log10",
+}
+
+impl Function {
+    pub fn named(name: Atom, arity: usize) -> Option<Function> {
+        match (name, arity) {
+            (Atom::PLUS, 2) => Some(Function::Add),
+            (Atom::MINUS, 2) => Some(Function::Subtract),
+            (Atom::STAR, 2) => Some(Function::Multiply),
+            key => BY_NAME.get(&key).copied(),
+        }
+    }
+
+    /// The result for integers of 60 bits, where it is a machine integer too.
+    #[inline(always)]
+    pub fn on_small(self, left: i64, right: i64) -> Option<i64> {
+        match self {
+            Function::Add => Some(left + right),
+            Function::Subtract => Some(left - right),
+            Function::Multiply => left.checked_mul(right),
+            Function::Quotient => left.checked_div(right),
+            Function::Rem => left.checked_rem(right),
+            Function::Mod => left.checked_rem(right).map(|r| if r != 0 && (r ^ right) < 0 { r + right } else { r }),
+            Function::Div => left.checked_div(right).map(|q| q - i64::from(left % right != 0 && (left ^ right) < 0)),
+            Function::Divide => (left.checked_rem(right)? == 0).then(|| left / right),
+            Function::Min => Some(left.min(right)),
+            Function::Max => Some(left.max(right)),
+            Function::And => Some(left & right),
+            Function::Or => Some(left | right),
+            Function::Xor => Some(left ^ right),
+            Function::ShiftRight => (right >= 0).then(|| left >> right.min(63)),
+            Function::ShiftLeft => (0..62).contains(&right).then(|| left.checked_mul(1 << right))?,
+            Function::Negate => Some(-left),
+            Function::Abs => Some(left.abs()),
+            Function::Sign => Some(left.signum()),
+            Function::Not => Some(!left),
+            _ => None,
+        }
+    }
+
+    /// The result for floats, where it is an ordinary one.
+    #[inline]
+    pub fn on_floats(self, left: f64, right: f64) -> Option<f64> {
+        let result = match self {
+            Function::Add => left + right,
+            Function::Subtract => left - right,
+            Function::Multiply => left * right,
+            Function::Divide => left / right,
+            _ => return None,
+        };
+        result.is_finite().then_some(result)
+    }
+
+    pub fn binary(self, left: &Number, right: &Number) -> Result<Number> {
+        let is_greater = || left.compare(right) == Some(Ordering::Greater);
+        match (self, left, right) {
+            (Function::Add, Number::Int(l), Number::Int(r)) => Ok(Number::Int(l + r)),
+            (Function::Subtract, Number::Int(l), Number::Int(r)) => Ok(Number::Int(l - r)),
+            (Function::Multiply, Number::Int(l), Number::Int(r)) => {
+                room_for(l.bit_len() + r.bit_len()).map(|()| Number::Int(l * r))
+            }
+            (Function::Divide, Number::Int(l), Number::Int(r)) if !nonzero(r).map(|r| (l % r).is_zero())? => {
+                finite(Number::from(Rational::from_parts_signed(l.clone(), r.clone())).to_f64())
+            }
+            (Function::Add | Function::Subtract | Function::Multiply | Function::Divide, ..) => self.field(left, right),
+            (Function::Rdiv, ..) => Function::Divide.exact(&exact(left)?, &exact(right)?),
+            (Function::Min, ..) => Ok(if is_greater() { right } else { left }.clone()),
+            (Function::Max, ..) => Ok(if is_greater() { left } else { right }.clone()),
+            (Function::Power | Function::IntegerPower, ..) => self.power(left, right),
+            (Function::Atan2, ..) => finite(left.to_f64().atan2(right.to_f64())),
+            (Function::CopySign, ..) => Ok(Number::Float(left.to_f64().copysign(right.to_f64()))),
+            (Function::LogBase, ..) => {
+                Function::Divide.field(&Function::Log.unary(right)?, &Function::Log.unary(left)?)
+            }
+            _ => self.on_integers(integer(left)?, integer(right)?).map(Number::Int),
+        }
+    }
+
+    fn field(self, left: &Number, right: &Number) -> Result<Number> {
+        if !matches!((left, right), (Number::Float(_), _) | (_, Number::Float(_))) {
+            return self.exact(&exact(left)?, &exact(right)?);
+        }
+        let (l, r) = (float(left)?, float(right)?);
+        let result = match self {
+            Function::Add => l + r,
+            Function::Subtract => l - r,
+            Function::Multiply => l * r,
+            _ if r == 0.0 => return Err(Fault::evaluation(if l == 0.0 { "undefined" } else { "zero_divisor" })),
+            _ => l / r,
+        };
+        if l.is_finite() && r.is_finite() { finite(result) } else { Ok(Number::Float(result)) }
+    }
+
+    fn exact(self, left: &Rational, right: &Rational) -> Result<Number> {
+        room_for(bits(left) + bits(right))?;
+        Ok(Number::from(match self {
+            Function::Add => left + right,
+            Function::Subtract => left - right,
+            Function::Multiply => left * right,
+            _ => nonzero(right.numerator()).map(|_| left / right)?,
+        }))
+    }
+
+    fn on_integers(self, left: &Integer, right: &Integer) -> Result<Integer> {
+        let floored = || {
+            let remainder = left % nonzero(right)?;
+            Ok::<_, Fault>(if !remainder.is_zero() && remainder.sign() != right.sign() {
+                remainder + right
+            } else {
+                remainder
+            })
+        };
+        Ok(match self {
+            Function::Quotient => left / nonzero(right)?,
+            Function::Rem => left % nonzero(right)?,
+            Function::Mod => floored()?,
+            Function::Div => (left - floored()?) / right,
+            Function::And => left & right,
+            Function::Or => left | right,
+            Function::Xor => left ^ right,
+            Function::Gcd if left.is_zero() && right.is_zero() => Integer::ZERO,
+            Function::Gcd => left.gcd(right).into(),
+            _ => {
+                let distance = usize::try_from(right.unsigned_abs()).unwrap_or(usize::MAX);
+                if (self == Function::ShiftLeft) == right.is_negative() || left.is_zero() {
+                    left >> distance.min(left.bit_len() + 1)
+                } else {
+                    room_for(left.bit_len().saturating_add(distance)).map(|()| left << distance)?
+                }
+            }
+        })
+    }
+
+    fn power(self, base: &Number, exponent: &Number) -> Result<Number> {
+        let (Number::Int(_) | Number::Rat(_), Number::Int(exponent)) = (base, exponent) else {
+            return finite(float(base)?.powf(float(exponent)?));
+        };
+        let value = exact(base)?;
+        if value.is_int() && value.numerator().unsigned_abs() <= 1u8.into() {
+            if exponent.is_negative() && value.is_zero() {
+                return Err(Fault::evaluation("zero_divisor"));
+            }
+            let parity = if exponent.is_zero() { 0 } else { 2 - usize::from(exponent.bit(0)) };
+            return Ok(Number::Int(value.numerator().pow(parity)));
+        }
+        if exponent.is_negative() && value.is_int() {
+            if self == Function::IntegerPower {
+                return Err(Fault::type_error("float", &base.clone().into()));
+            }
+            return finite(base.to_f64().powf(exponent.to_f64().value()));
+        }
+        let times = usize::try_from(exponent.unsigned_abs()).unwrap_or(usize::MAX);
+        room_for((bits(&value) - 1).saturating_mul(times))?;
+        let power = Rational::from_parts(value.numerator().pow(times), value.denominator().pow(times));
+        Ok(Number::from(if exponent.is_negative() { Rational::ONE / power } else { power }))
+    }
+
+    pub fn unary(self, value: &Number) -> Result<Number> {
+        let rounded = |round: fn(&Rational) -> Integer| {
+            value.exact().map(|exact| Number::Int(round(&exact))).ok_or_else(|| Fault::evaluation("undefined"))
+        };
+        match (self, value) {
+            (Function::Identity, _) => Ok(value.clone()),
+            (Function::Negate, Number::Float(x)) => Ok(Number::Float(-x)),
+            (Function::Abs, Number::Float(x)) => Ok(Number::Float(f64::abs(*x))),
+            (Function::Sign, Number::Float(x)) => Ok(Number::Float(if *x == 0.0 { *x } else { x.signum() })),
+            (Function::Negate, _) => Ok((-exact(value)?).into()),
+            (Function::Abs, _) => Ok(exact(value)?.abs().into()),
+            (Function::Sign, _) => Ok(exact(value)?.signum().into()),
+            (Function::Not, _) => Ok(Number::Int(!integer(value)?.clone())),
+            (Function::Succ, _) => Ok(Number::Int(integer(value)? + 1)),
+            (Function::Msb | Function::PopCount, _) => {
+                let least = i32::from(self == Function::Msb);
+                let bits = Some(integer(value)?).filter(|bits| **bits >= least.into());
+                let bits =
+                    bits.ok_or_else(|| Fault::type_error("positive_integer", &value.clone().into()))?.unsigned_abs();
+                Ok(Number::Int(if self == Function::Msb { bits.bit_len() - 1 } else { bits.count_ones() }.into()))
+            }
+            (Function::Float, _) => float(value).map(Number::Float),
+            (Function::Round, _) => rounded(Rational::round),
+            (Function::Truncate, _) => rounded(Rational::trunc),
+            (Function::Floor, _) => rounded(Rational::floor),
+            (Function::Ceiling, _) => rounded(Rational::ceil),
+            (Function::Numerator, _) => Ok(Number::Int(exact(value)?.into_parts().0)),
+            (Function::Denominator, _) => Ok(Number::Int(exact(value)?.into_parts().1.into())),
+            (Function::Rationalize, Number::Float(x)) if let Some(simplest) = Rational::simplest_from_f64(*x) => {
+                Ok(simplest.into())
+            }
+            (Function::Rational | Function::Rationalize, _) => {
+                value.exact().map(Number::from).ok_or_else(|| Fault::evaluation("undefined"))
+            }
+            _ => self.on_float(float(value)?),
+        }
+    }
+
+    fn on_float(self, x: f64) -> Result<Number> {
+        finite(match self {
+            Function::Log | Function::Log2 | Function::Log10 if x <= 0.0 => f64::NAN,
+            Function::IntegerPart => x.trunc(),
+            Function::FractionalPart => x.fract(),
+            Function::Sqrt => x.sqrt(),
+            Function::Sin => x.sin(),
+            Function::Cos => x.cos(),
+            Function::Tan => x.tan(),
+            Function::Asin => x.asin(),
+            Function::Acos => x.acos(),
+            Function::Atan => x.atan(),
+            Function::Sinh => x.sinh(),
+            Function::Cosh => x.cosh(),
+            Function::Tanh => x.tanh(),
+            Function::Exp => x.exp(),
+            Function::Log => x.ln(),
+            Function::Log2 => x.log2(),
+            Function::Log10 => x.log10(),
+            other => unreachable!("{other:?} is not a function of one float"),
+        })
+    }
+}
+
+fn bits(value: &Rational) -> usize {
+    value.numerator().unsigned_abs().bit_len().max(value.denominator().bit_len())
+}
+
+fn room_for(bits: usize) -> Result<()> {
+    if bits > MAX_BITS { Err(Fault::resource("integer_size")) } else { Ok(()) }
+}
+
+fn nonzero(divisor: &Integer) -> Result<&Integer> {
+    if divisor.is_zero() { Err(Fault::evaluation("zero_divisor")) } else { Ok(divisor) }
+}
+
+fn integer(number: &Number) -> Result<&Integer> {
+    if let Number::Int(value) = number {
+        Ok(value)
+    } else {
+        Err(Fault::type_error("integer", &Term::from(number.clone())))
+    }
+}
+
+fn exact(number: &Number) -> Result<Rational> {
+    let exact = number.exact().filter(|_| !matches!(number, Number::Float(_)));
+    exact.ok_or_else(|| Fault::type_error("rational", &Term::from(number.clone())))
+}
+
+fn float(number: &Number) -> Result<f64> {
+    if let Number::Float(value) = number { Ok(*value) } else { finite(number.to_f64()).map(|number| number.to_f64()) }
+}
+
+fn finite(value: f64) -> Result<Number> {
+    if value.is_finite() {
+        return Ok(Number::Float(value));
+    }
+    Err(Fault::evaluation(if value.is_nan() { "undefined" } else { "float_overflow" }))
+}

@@ -1,0 +1,209 @@
+//! The machine's side of a solver's context.
+
+use rustc_hash::FxHashMap;
+
+use super::Machine;
+use super::program::Space;
+use super::solvers::members;
+use crate::solver::{Effect, Host, Interrupt, SEXP, Solver};
+use crate::term::{Atom, Cell, Fault, Result, Term, Var, deeper};
+
+/// How deep foreign terms and the terms around them may nest.
+const MAX_TRANSLATION_DEPTH: usize = 100_000;
+
+impl Host for Machine {
+    fn domain_name(&self, domain: usize) -> Atom {
+        self.solvers.name(domain)
+    }
+
+    fn effect(&mut self, domain: usize, effect: Effect) {
+        self.solvers.effects.push_back((domain, effect));
+    }
+
+    fn fresh(&mut self) -> Var {
+        let variable = self.heap.fresh();
+        self.enrol(variable)
+    }
+
+    fn watch(&mut self, domain: usize, variable: Var) {
+        if let Some(cell) = self.cell_of(variable) {
+            self.add_watchers(cell, 1 << domain);
+        }
+    }
+
+    fn watchers(&self, variable: Var) -> Vec<Atom> {
+        let watchers = self.cell_of(variable).map_or(0, |cell| self.watchers_of(cell));
+        members(watchers).map(|domain| self.solvers.name(domain)).collect()
+    }
+
+    fn resolve(&mut self, domain: usize, term: &Term) -> Term {
+        let cell = self.take_from_solver(term);
+        self.show_to(domain, cell)
+    }
+
+    fn scope(&self, variable: Var) -> Option<u32> {
+        self.cell_of(variable).filter(|cell| cell.is_ref()).map(Cell::scope)
+    }
+
+    fn unifier(&mut self, left: &Term, right: &Term) -> Option<Vec<(Term, Term)>> {
+        let (left, right) = (self.take_from_solver(left), self.take_from_solver(right));
+        let known = &self.solvers.variables;
+        self.heap.tentatively(|heap| {
+            // A variable's number stays beside its cell, bound or not.
+            let export = |heap: &crate::term::Heap, cell| {
+                let mut strays = crate::term::Names::default();
+                heap.export(cell, None, |variable| match variable.is_attributed() {
+                    true => Var::new(heap.at(variable.address() + 1).index()),
+                    false => Var::new(known.len() + strays.name(variable).index()),
+                })
+            };
+            let (mut equations, mut holds) = (Vec::new(), heap.unify(left, right));
+            while holds && let Some((left, right)) = heap.deferred.pop() {
+                let (left, right) = (heap.deref(left), heap.deref(right));
+                let (left, right) = if right.is_attributed() && !left.is_ref() { (right, left) } else { (left, right) };
+                if left == right {
+                    continue;
+                }
+                if !(left.needs_solver() || right.needs_solver()) {
+                    holds = heap.unify(left, right);
+                    continue;
+                }
+                equations.push((export(heap, left), export(heap, right)));
+                if left.is_ref() && right.is_ref() {
+                    heap.alias(left, right);
+                } else if left.is_ref() && !right.is_interpreted() {
+                    holds = heap.bind_checked(left, right);
+                }
+            }
+            heap.deferred.clear();
+            holds.then_some(equations)
+        })
+    }
+
+    fn lend(&mut self, domain: usize, solver: Box<dyn Solver>) {
+        self.solvers.put(domain, solver);
+    }
+
+    fn reclaim(&mut self, domain: usize) -> Box<dyn Solver> {
+        self.synchronise();
+        self.solvers.take(domain)
+    }
+
+    fn prove(&mut self, domain: usize, goal: &Term, locals: &[Var]) -> Result<Option<Term>> {
+        let touched: Vec<Var> = goal.variables().into_iter().filter(|variable| !locals.contains(variable)).collect();
+        let (levels, known) = (self.solvers.levels.len(), self.solvers.variables.len());
+        let waiting = (std::mem::take(&mut self.solvers.effects), self.solvers.offered.take());
+        let cell = self.take_from_solver(goal);
+        let proof = self.begin(cell).and_then(|mut run| {
+            let mut search = || {
+                while self.advance_reliably(&mut run)? {
+                    if self.is_conservative(levels, &touched)? {
+                        return self.force(cell).map(|proved| Some(self.show_to(domain, proved)));
+                    }
+                }
+                Ok(None)
+            };
+            let proof = search();
+            self.end(run);
+            proof
+        });
+        (self.solvers.effects, self.solvers.offered) = waiting;
+        // The variables that the proof made are gone, so new ones stand in for them.
+        let mut renamed = FxHashMap::default();
+        let rename = |variable: Var| {
+            (variable.index() >= known).then(|| (*renamed.entry(variable).or_insert_with(|| self.fresh())).into())
+        };
+        Ok(proof?.map(|proved| proved.substitute(rename)))
+    }
+
+    fn translate(&mut self, domain: usize, term: &Term) -> Result<Term> {
+        self.translate_within(self.solvers.name(domain), term, &mut FxHashMap::default(), 0)
+    }
+
+    fn clauses(&mut self, name: Atom, arity: usize) -> Option<Vec<(Term, Term)>> {
+        let id = self.program.predicate(Space::User, (name, arity));
+        if self.program[id].is_assumed || self.program[id].needs_cases {
+            return None;
+        }
+        let table = self.program[id].table()?.clone();
+        Some(table.borrow().clauses().map(|clause| self.clause_terms(clause)).collect())
+    }
+
+    fn declaration(&self) -> usize {
+        self.solvers.declarations.len().saturating_sub(1)
+    }
+
+    fn interrupt(&self) -> &Interrupt {
+        &self.interrupt
+    }
+
+    fn count(&mut self, event: &'static str) {
+        Machine::count(self, event);
+    }
+}
+
+impl Machine {
+    /// Whether a nested proof has left the older variables as free as they were.
+    fn is_conservative(&mut self, levels: usize, touched: &[Var]) -> Result<bool> {
+        self.synchronise();
+        let is_free = |variable: &Var| {
+            self.solvers.variables.get(variable.index()).is_some_and(|record| {
+                let cell = self.heap.at(record.address() + 1);
+                cell.is_ref() && cell.address() == record.address() + 1
+            })
+        };
+        if !touched.iter().all(is_free) {
+            return Ok(false);
+        }
+        for domain in members(self.solvers.levels[levels..].iter().fold(0, |set, domain| set | 1 << domain)) {
+            // Asking may open one more level, which must be counted too.
+            self.consult(domain, |_, _| Ok(()))?;
+            let opened = self.solvers.levels[levels..].iter().filter(|&&owner| owner == domain).count();
+            if !self.consult(domain, |solver, cx| solver.is_conservative(opened, touched, cx))? {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
+    fn translate_within(
+        &mut self,
+        target: Atom,
+        term: &Term,
+        done: &mut FxHashMap<usize, Term>,
+        depth: usize,
+    ) -> Result<Term> {
+        if let Some(translated) = term.shared_identity().and_then(|identity| done.get(&identity)) {
+            return Ok(translated.clone());
+        }
+        if depth > MAX_TRANSLATION_DEPTH {
+            return Err(Fault::message(
+                "nesting_error",
+                format!("the term nests more than {MAX_TRANSLATION_DEPTH} deep"),
+            ));
+        }
+        let mut inner = |machine: &mut Machine, target, term: &Term| {
+            deeper(|| machine.translate_within(target, term, done, depth + 1))
+        };
+        let translated = match term {
+            Term::Foreign(owner, body) if *owner == target => inner(self, target, body)?,
+            Term::Foreign(owner, body) => {
+                self.solvers.hub.route(*owner, target).map_err(|fault| match self.domain_named(*owner) {
+                    Err(unknown) if owner.as_str() != SEXP => unknown,
+                    _ => fault,
+                })?;
+                let evaluated = match self.solvers.position(*owner) {
+                    Some(domain) => deeper(|| self.ask(domain, |solver, cx| solver.evaluate(body, cx)))?,
+                    None => (**body).clone(),
+                };
+                let whole = deeper(|| self.translate_within(*owner, &evaluated, &mut FxHashMap::default(), depth + 1))?;
+                self.solvers.hub.convert(whole, *owner, target)?
+            }
+            _ => term.with_children(
+                &term.children().iter().map(|child| inner(self, target, child)).collect::<Result<Vec<_>>>()?,
+            ),
+        };
+        done.extend(term.shared_identity().map(|identity| (identity, translated.clone())));
+        Ok(translated)
+    }
+}

@@ -1,0 +1,210 @@
+//! Watches a search, for traces and explanations. The program is compiled afresh with each goal wrapped, so a
+//! normal run pays nothing.
+
+use super::Machine;
+use super::source::{Location, Place};
+use crate::calculus::solver_atom;
+use crate::syntax::Style;
+use crate::term::{Atom, Cell, Register, Term, deeper};
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Port {
+    Call,
+    Exit,
+    Redo,
+    Fail,
+}
+
+/// A goal on the way to an answer or a failure.
+#[derive(Clone)]
+pub(crate) struct Step {
+    pub goal: Term,
+    pub place: Option<Place>,
+    pub depth: usize,
+}
+
+/// The deepest goal that had no proof.
+#[derive(Clone)]
+pub(crate) struct Failure {
+    /// The goals that led to it, and then the goal itself.
+    pub path: Vec<Step>,
+    /// If a solver refused it, the constraints on its branch, and then the goal itself.
+    pub constraints: Vec<Step>,
+}
+
+#[derive(Default)]
+pub(crate) struct Observer {
+    pub traces: bool,
+    pub failure: Option<Failure>,
+    /// The constraints on the present branch, as they were when posted.
+    constraints: Vec<Step>,
+}
+
+/// Finds each goal of a clause in its text, in order.
+struct Locator<'t> {
+    text: &'t str,
+    clause: Place,
+    position: usize,
+}
+
+impl Locator<'_> {
+    fn new(location: &Location, clause: Place) -> Locator<'_> {
+        let neck = [":-", "-->"].iter().filter_map(|neck| location.text().find(neck)).min().unwrap_or(0);
+        Locator { text: location.source(), clause, position: clause.start as usize + neck }
+    }
+    fn place(&mut self, goal: &Term) -> Place {
+        let (start, end) = (self.position, self.clause.end as usize);
+        let rest = self.text.get(start..end).unwrap_or_default();
+        let name = if solver_atom(goal).is_some() { "{" } else { goal.parts().map_or("", |parts| parts.0) };
+        let is_word = |c: char| c.is_alphanumeric() || c == '_';
+        let stands_alone = |&(at, _): &(usize, &str)| {
+            !name.starts_with(is_word)
+                || !(rest[..at].ends_with(is_word) || rest[at + name.len()..].starts_with(is_word))
+        };
+        let Some((at, _)) = rest.match_indices(name).find(stands_alone) else { return self.clause };
+        let mut length = name.len();
+        if name == "{" || rest[at + length..].starts_with('(') {
+            let mut depth = 0;
+            let closes = |c| {
+                depth += i32::from(matches!(c, '(' | '{')) - i32::from(matches!(c, ')' | '}'));
+                depth == 0 && matches!(c, ')' | '}')
+            };
+            length = rest[at..].find(closes).map_or(length, |close| close + 1);
+        }
+        self.position = start + at + length;
+        self.clause.with(start + at..self.position)
+    }
+
+    fn instrument(&mut self, goal: &Term) -> Term {
+        let goals: &[usize] = match goal.parts().unwrap_or_default() {
+            ("!" | "true", []) => &[],
+            ("," | ";" | "->" | "*->" | "forall", [_, _]) => &[0, 1],
+            (r"\+" | "once" | "ignore" | "call" | "fair" | "$fair", [_]) => &[0],
+            ("=>" | "::", [_, _]) | ("findall", [_, _, _]) => &[1],
+            ("catch", [_, _, _]) => &[0, 2],
+            (name, _) if name.starts_with('$') => &[],
+            _ => return Term::compound("$observe", [goal.clone(), Place::to_term(Some(self.place(goal)))]),
+        };
+        if let Some(("=>", _)) = goal.parts() {
+            self.place(goal);
+        }
+        let mut children = goal.children().to_vec();
+        for &position in goals {
+            children[position] = deeper(|| self.instrument(&children[position]));
+        }
+        goal.with_children(&children)
+    }
+}
+
+impl Machine {
+    /// Starts or stops watching, from the next query on.
+    pub fn watch_goals(&mut self, is_on: bool, traces: bool) {
+        if is_on != self.observer.is_some() {
+            self.discard_code();
+        }
+        self.observer = is_on.then(|| Observer { traces, ..Observer::default() });
+    }
+
+    /// Where in a clause's body a name is first called.
+    pub fn place_of_call(&self, name: &str, clause: Place) -> Place {
+        let location = self.sources.locate(clause);
+        location.map_or(clause, |location| Locator::new(&location, clause).place(&Term::atom(name)))
+    }
+    pub(super) fn instrumented(&self, body: &Term, place: Option<Place>) -> Term {
+        let location = place.filter(|_| self.observer.is_some()).and_then(|place| self.sources.locate(place));
+        let (Some(clause), Some(location)) = (place, location) else { return body.clone() };
+        Locator::new(&location, clause).instrument(body)
+    }
+
+    /// The depth, the number of constraints and the list of calls so far, newest first.
+    fn record(&self) -> (usize, usize, Cell) {
+        let record = self.heap.register(Register::Proof);
+        match self.heap.callable(record) {
+            Some((_, 3, first)) => {
+                (self.heap.at(first).index(), self.heap.at(first + 1).index(), self.heap.at(first + 2))
+            }
+            _ => (0, 0, Cell::NIL),
+        }
+    }
+
+    /// A list of `[Depth, Place, Goal]` for each goal on this branch, oldest first.
+    pub fn proof(&mut self) -> Cell {
+        let (mut rest, mut reversed) = (self.record().2, Cell::NIL);
+        while rest.is_list() {
+            reversed = self.heap.cons(self.heap.at(rest.address()), reversed);
+            rest = self.heap.load(rest.address() + 1);
+        }
+        reversed
+    }
+
+    pub fn steps(proof: &Term) -> Vec<Step> {
+        let step = |entry: &Term| match entry.as_list()?[..] {
+            [depth, place, goal] => {
+                Some(Step { goal: goal.clone(), place: Place::from_term(place), depth: depth.as_i64()? as usize })
+            }
+            _ => None,
+        };
+        proof.as_list().unwrap_or_default().into_iter().filter_map(step).collect()
+    }
+
+    pub fn observe(&mut self, port: Port, goal: Cell, place: Cell) {
+        let Some(mut observer) = self.observer.take() else { return };
+        let (mut depth, mut constraints, mut calls) = self.record();
+        let is_constraint = self.is_constraint(goal);
+        match port {
+            Port::Call => {
+                let entry = self.heap.list(&[Cell::count(depth), place, goal]);
+                (calls, depth) = (self.heap.cons(entry, calls), depth + 1);
+                if is_constraint {
+                    observer.constraints.truncate(constraints);
+                    let place = Place::from_term(&self.heap.to_tree(place));
+                    observer.constraints.push(Step { goal: self.show_to(0, goal), place, depth });
+                    constraints += 1;
+                }
+            }
+            Port::Exit => depth -= 1,
+            Port::Fail if observer.failure.as_ref().is_none_or(|deepest| depth >= deepest.path.len()) => {
+                let constraints = if is_constraint { observer.constraints[..constraints].to_vec() } else { Vec::new() };
+                observer.failure = Some(Failure { path: self.ancestors(calls, depth), constraints });
+            }
+            Port::Fail | Port::Redo => {}
+        }
+        if observer.traces {
+            self.trace(port, goal, depth + usize::from(matches!(port, Port::Exit | Port::Redo)));
+        }
+        let record = self.heap.compound(Atom::TUPLE, &[Cell::count(depth), Cell::count(constraints), calls]);
+        self.heap.set_register(Register::Proof, record);
+        self.observer = Some(observer);
+    }
+
+    /// Whether a goal is a solver's atom or predicate, or an equation that involves a solver.
+    fn is_constraint(&self, goal: Cell) -> bool {
+        let Some((name, arity, _)) = self.heap.callable(goal) else { return true };
+        matches!((name.as_str(), arity), ("{}", 1) | ("dif", 2))
+            || self.solvers.domains().any(|domain| domain.predicates.contains(&(name, arity)))
+            || (name, arity) == (Atom::EQUAL, 2) && self.involves_solver(goal)
+    }
+
+    fn ancestors(&mut self, mut calls: Cell, mut depth: usize) -> Vec<Step> {
+        let mut path = Cell::NIL;
+        while depth > 0 && calls.is_list() {
+            let entry = self.heap.load(calls.address());
+            if self.heap.load(entry.address()).index() < depth {
+                (path, depth) = (self.heap.cons(entry, path), depth - 1);
+            }
+            calls = self.heap.load(calls.address() + 1);
+        }
+        Machine::steps(&self.heap.to_tree(path))
+    }
+
+    fn trace(&mut self, port: Port, goal: Cell, depth: usize) {
+        let goal = self.heap.export(goal, None, |variable| crate::term::Var::new(variable.address()));
+        let style = Style { spacious: true, limit: 400, ..Style::quoted(&self.syntax.operators) };
+        let port = ["call", "exit", "redo", "fail"][port as usize];
+        let line = format!("{:indent$}{port} {}\n", "", style.write(&goal), indent = 2 * (depth - 1).min(40));
+        if let Some(sink) = &mut self.output.error_sink {
+            // A trace that can't be written is no reason to stop the query.
+            let _ = sink.write_all(line.as_bytes());
+        }
+    }
+}

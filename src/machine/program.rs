@@ -1,0 +1,258 @@
+//! The predicates. A program's and the libraries' are kept apart, so that redefining one never changes a library.
+
+use std::cell::RefCell;
+use std::rc::Rc;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::Machine;
+use super::op::{Code, Native, Next, Op};
+use super::table::Table;
+use crate::calculus::{Key, is_control};
+use crate::term::{Fault, Result, Stack, Term};
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
+pub(crate) struct PredicateId(pub(super) u32);
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
+pub(crate) enum Space {
+    User,
+    Library,
+}
+
+/// A predicate in Rust that may call another or leave a choice point. Its arguments are in the registers.
+pub(crate) type Control = fn(&mut Machine) -> Result<Next>;
+
+/// Each solution gives a value for every argument.
+pub(crate) type Solutions = Box<dyn Iterator<Item = Result<Vec<Term>>>>;
+pub(crate) type Closure = Rc<dyn Fn(&[Term]) -> Result<Solutions>>;
+
+#[derive(Clone, Default)]
+pub(crate) enum Definition {
+    #[default]
+    Undefined,
+    Clauses(Rc<RefCell<Table>>),
+    Native(Native),
+    Control(Control),
+    Closure(Closure),
+    /// It belongs to the domain at this position.
+    Solver(usize),
+}
+
+pub(crate) struct Predicate {
+    pub key: Key,
+    pub space: Space,
+    pub definition: Definition,
+    pub(super) code: Option<Rc<Code>>,
+    pub is_dynamic: bool,
+    /// Whether its clauses may stand apart.
+    pub is_scattered: bool,
+    /// Whether a solver supplied its clauses.
+    pub is_generated: bool,
+    /// Whether some goal asserts or retracts it by name.
+    pub is_modified: bool,
+    /// Whether some goal assumes it.
+    pub is_assumed: bool,
+    /// For a library's predicate, whether programs can see it.
+    pub is_public: bool,
+    /// For a library's predicate, whether programs are barred from defining it.
+    pub is_core: bool,
+    /// Whether code was compiled on the understanding that the program leaves it to the library.
+    is_relied_on: bool,
+    /// Whether it depends on a disjunctive rule.
+    pub(super) needs_cases: bool,
+    pub(super) callees: FxHashSet<PredicateId>,
+}
+
+pub(crate) struct Program {
+    predicates: Vec<Predicate>,
+    ids: FxHashMap<(Space, Key), PredicateId>,
+    /// Where a call to each predicate jumps. Null sends it the slow way.
+    pub(super) entries: Stack<*const Op>,
+    /// Rises each time a clause is erased.
+    pub(super) generation: u64,
+    /// Numbers existential and disjunctive rules.
+    pub serial: usize,
+    /// Roughly how much memory the clauses take.
+    pub(super) bytes: usize,
+    /// The same for the atoms that the running query has made, which are never freed.
+    pub atom_bytes: usize,
+    /// The predicates that a case of a disjunctive rule concludes.
+    pub(super) concluded_by_cases: FxHashSet<PredicateId>,
+    pub(super) cases_are_stale: bool,
+    /// The name and source of the library that offers each predicate. Filled when first needed.
+    pub exports: FxHashMap<Key, (&'static str, &'static str)>,
+}
+
+impl Default for Program {
+    fn default() -> Program {
+        Program {
+            predicates: Vec::new(),
+            ids: FxHashMap::default(),
+            entries: Stack::with_capacity(1 << 9),
+            generation: 0,
+            serial: 0,
+            bytes: 0,
+            atom_bytes: 0,
+            concluded_by_cases: FxHashSet::default(),
+            cases_are_stale: false,
+            exports: FxHashMap::default(),
+        }
+    }
+}
+
+impl std::ops::Index<PredicateId> for Program {
+    type Output = Predicate;
+
+    fn index(&self, id: PredicateId) -> &Predicate {
+        &self.predicates[id.0 as usize]
+    }
+}
+
+impl std::ops::IndexMut<PredicateId> for Program {
+    fn index_mut(&mut self, id: PredicateId) -> &mut Predicate {
+        &mut self.predicates[id.0 as usize]
+    }
+}
+
+impl Predicate {
+    pub fn is_defined(&self) -> bool {
+        !matches!(self.definition, Definition::Undefined)
+    }
+
+    pub fn table(&self) -> Option<&Rc<RefCell<Table>>> {
+        if let Definition::Clauses(table) = &self.definition { Some(table) } else { None }
+    }
+
+    pub fn indicator(&self) -> Term {
+        Term::indicator(self.key.0, self.key.1)
+    }
+}
+
+impl Program {
+    #[inline(always)]
+    pub(super) fn entry(&self, id: PredicateId) -> *const Op {
+        self.entries.at(id.0 as usize)
+    }
+
+    pub fn find(&self, space: Space, key: Key) -> Option<PredicateId> {
+        self.ids.get(&(space, key)).copied()
+    }
+
+    /// The predicate of this name, which need not be defined.
+    pub fn predicate(&mut self, space: Space, key: Key) -> PredicateId {
+        *self.ids.entry((space, key)).or_insert_with(|| {
+            self.predicates.push(Predicate {
+                key,
+                space,
+                definition: Definition::Undefined,
+                code: None,
+                is_dynamic: false,
+                is_scattered: false,
+                is_generated: false,
+                is_modified: false,
+                is_assumed: false,
+                is_public: key.0.as_str().starts_with('$'),
+                is_core: false,
+                is_relied_on: false,
+                needs_cases: false,
+                callees: FxHashSet::default(),
+            });
+            self.entries.push(std::ptr::null());
+            PredicateId(self.predicates.len() as u32 - 1)
+        })
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = (PredicateId, &Predicate)> {
+        (0..).map(PredicateId).zip(&self.predicates)
+    }
+
+    /// The loaded library predicate that a call to this one reaches.
+    pub fn library_version(&self, id: PredicateId) -> Option<PredicateId> {
+        let caller = &self[id];
+        let library = self.find(Space::Library, caller.key)?;
+        let is_visible = caller.space == Space::Library || !caller.is_defined() && self[library].is_public;
+        (is_visible && self[library].is_defined()).then_some(library)
+    }
+
+    /// Whether the program leaves a predicate to the library. If so, code may be compiled on that understanding.
+    pub(super) fn rely_on_library(&mut self, id: PredicateId) -> bool {
+        let predicate = &mut self[id];
+        predicate.is_relied_on = predicate.space == Space::Library || !(predicate.is_defined() || predicate.is_assumed);
+        predicate.is_relied_on
+    }
+
+    pub(super) fn builtin(&mut self, id: PredicateId) -> Option<PredicateId> {
+        let library =
+            self.library_version(id).filter(|&library| matches!(self[library].definition, Definition::Native(_)))?;
+        self.rely_on_library(id).then_some(library)
+    }
+
+    /// Whether a program is barred from defining a predicate.
+    pub fn is_protected(&self, id: PredicateId) -> bool {
+        let Predicate { key, space, .. } = self[id];
+        space == Space::User
+            && (is_control(key) || self.find(Space::Library, key).is_some_and(|library| self[library].is_core))
+    }
+
+    /// Sends the next call the slow way, which decides afresh where it goes.
+    pub(super) fn reroute(&mut self, id: PredicateId) {
+        self.entries[id.0 as usize] = std::ptr::null();
+    }
+}
+
+impl Machine {
+    pub fn define(&mut self, id: PredicateId, definition: Definition) {
+        self.program[id].definition = definition;
+        self.changed(id);
+    }
+
+    /// Drops the code that depended on what a predicate was.
+    pub(super) fn changed(&mut self, id: PredicateId) {
+        self.program.reroute(id);
+        let predicate = &mut self.program[id];
+        predicate.code = None;
+        if predicate.space == Space::User && std::mem::take(&mut predicate.is_relied_on) {
+            self.discard_code();
+        }
+    }
+
+    /// Has everything compiled again when it is next called.
+    pub fn discard_code(&mut self) {
+        self.shapes.clear();
+        self.program.entries.fill(std::ptr::null());
+        for predicate in &mut self.program.predicates {
+            predicate.code = None;
+            for clause in predicate
+                .table()
+                .iter()
+                .flat_map(|table| table.borrow().clauses().filter(|c| c.is_rule).cloned().collect::<Vec<_>>())
+            {
+                clause.code.take();
+            }
+        }
+    }
+
+    pub(super) fn open_to_assumptions(&mut self, id: PredicateId) {
+        if !std::mem::replace(&mut self.program[id].is_assumed, true) {
+            self.changed(id);
+        }
+    }
+
+    /// The table of a predicate that is about to get clauses.
+    pub fn table_for_writing(&mut self, id: PredicateId) -> Result<Rc<RefCell<Table>>> {
+        let predicate = &self.program[id];
+        if let Some(table) = predicate.table() {
+            return Ok(table.clone());
+        }
+        if predicate.key.1 > super::MAX_PREDICATE_ARITY {
+            return Err(Fault::resource("predicate_arity"));
+        }
+        if predicate.is_defined() || self.program.is_protected(id) {
+            return Err(Fault::permission("modify", "static_procedure", predicate.indicator()));
+        }
+        let table = Rc::<RefCell<Table>>::default();
+        self.define(id, Definition::Clauses(table.clone()));
+        Ok(table)
+    }
+}

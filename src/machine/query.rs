@@ -1,0 +1,152 @@
+//! Starts, resumes and ends runs of the machine. A run may be nested in a built-in or a solver.
+
+use super::Machine;
+use super::compile::Entry;
+use super::op::{Next, Op};
+use super::program::Space;
+use super::source::Place;
+use crate::term::{Atom, Cell, Fault, Register, Result, Term, Var, deeper};
+
+const MAX_NESTING: usize = 200;
+
+static SUCCEEDED: Op = Op::Stop(true);
+static FAILED: Op = Op::Stop(false);
+
+/// A run in progress, with what it must put back when it ends.
+pub(crate) struct Run {
+    start: Start,
+    outer_base: usize,
+    bags: usize,
+}
+
+enum Start {
+    /// A compiled query, and the tuple of its variables.
+    Code(std::rc::Rc<super::op::Code>, Cell),
+    Goal(Cell),
+    Resume,
+}
+
+impl Machine {
+    /// Begins to run a goal on the heap. Cells that exist now keep their addresses until the run ends.
+    pub fn begin(&mut self, goal: Cell) -> Result<Run> {
+        self.begin_with(Start::Goal(goal))
+    }
+
+    /// Begins to run a goal given as a tree, and also returns the cell of each of `variables`.
+    pub fn begin_query(&mut self, goal: &Term, variables: &[Var], place: Option<Place>) -> Result<(Run, Vec<Cell>)> {
+        let head = Term::compound(Atom::TUPLE, variables.iter().map(|&var| var.into()));
+        if variables.len() > super::MAX_PREDICATE_ARITY {
+            return Err(Fault::resource("query_variables"));
+        }
+        self.error_place = place;
+        let code = self.compile(&[(head, goal.clone(), place)], Space::User, Entry::Predicate)?;
+        let cells: Vec<Cell> = variables.iter().map(|_| self.heap.fresh()).collect();
+        // Put in a list by hand, since they are not captured by anything that the program can see.
+        let tuple = self.heap.allocate(cells.len() + 1);
+        self.heap.cells[tuple] = Cell::functor(Atom::TUPLE, cells.len());
+        self.heap.cells[tuple + 1..].copy_from_slice(&cells);
+        Ok((self.begin_with(Start::Code(code, Cell::pointer(crate::term::Tag::STRUCT, tuple)))?, cells))
+    }
+
+    fn begin_with(&mut self, start: Start) -> Result<Run> {
+        let is_nested = self.base != 0;
+        if self.nesting >= MAX_NESTING {
+            return Err(Fault::resource("nested_calls"));
+        }
+        self.nesting += usize::from(is_nested);
+        let run = Run { start, outer_base: self.base, bags: self.bags.len() };
+        self.base = self.choice_height();
+        self.push_choice(&FAILED, if is_nested { self.registers_used } else { 0 });
+        self.continuation = &SUCCEEDED;
+        self.heap.set_counter(Register::Catch, 0);
+        self.heap.set_counter(Register::FairSearch, 0);
+        if !is_nested {
+            self.plan_collection();
+        }
+        Ok(run)
+    }
+
+    /// Runs to the next proof. Its constraints may still be unchecked.
+    pub fn advance(&mut self, run: &mut Run) -> Result<bool> {
+        let start = match std::mem::replace(&mut run.start, Start::Resume) {
+            Start::Resume => Next::Fail,
+            Start::Goal(goal) => self.call_goal(goal, &[])?,
+            Start::Code(code, variables) => {
+                self.load_arguments(variables, &[]);
+                Next::Jump(code.entry())
+            }
+        };
+        deeper(|| self.execute_catching(start))
+    }
+
+    pub fn has_choices(&self) -> bool {
+        self.choice_height() > self.base + 1
+    }
+
+    /// Ends a run, undoing all that it did.
+    pub fn end(&mut self, run: Run) {
+        self.truncate_choices(self.base + 1);
+        self.backtrack();
+        self.pop_choice();
+        self.drop_cursors(self.base);
+        self.bags.truncate(run.bags);
+        self.ball = None;
+        self.base = run.outer_base;
+        self.synchronise();
+        if self.base != 0 {
+            self.nesting -= 1;
+            self.heap.ask_attention();
+            return;
+        }
+        self.heap.undo_to(0);
+        self.heap.cells.truncate(self.choices[0].heap as usize);
+        self.assumptions.clear();
+        self.output.redirected.clear();
+        self.program.atom_bytes = 0;
+        if self.code.len() > self.limits.code_threshold {
+            self.collect_code(false);
+        }
+        self.shrink();
+    }
+
+    /// Runs to the next proof whose constraints are known to have a solution.
+    pub fn advance_reliably(&mut self, run: &mut Run) -> Result<bool> {
+        while self.advance(run)? {
+            if self.check_before_cut(self.base)? {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    /// Runs a directive once, for its side effects.
+    pub fn run_once(&mut self, goal: &Term, place: Option<Place>) -> Result<bool> {
+        let (mut run, _) = self.begin_query(goal, &[], place)?;
+        let outcome = self.advance_reliably(&mut run);
+        self.end(run);
+        outcome
+    }
+
+    /// Gives a step of loading its own time limit, unless a running query has one already.
+    pub fn timed<T>(&mut self, step: impl FnOnce(&mut Machine) -> T) -> T {
+        if self.base != 0 || self.limits.directive_timeout.is_none() {
+            return step(self);
+        }
+        self.set_deadline(self.limits.directive_timeout);
+        let result = step(self);
+        self.set_deadline(None);
+        self.interrupt.lift_timeout();
+        result
+    }
+
+    /// Does something to the heap and the solvers, and undoes it.
+    pub fn undoing<T>(&mut self, work: impl FnOnce(&mut Machine) -> Result<T>) -> Result<T> {
+        let height = self.choice_height();
+        self.push_choice(&FAILED, 0);
+        let result = work(self);
+        self.truncate_choices(height + 1);
+        self.backtrack();
+        self.pop_choice();
+        result
+    }
+}

@@ -1,0 +1,346 @@
+//! Keeps the solvers in step with the search.
+//!
+//! Backtracking does nothing for them. It only restores a register that says how many levels are open, and the
+//! surplus is popped when a solver is next needed. A solver is pushed only when it is used under a new choice point.
+
+use std::collections::VecDeque;
+
+use super::Machine;
+use super::op::Next;
+use super::program::{Definition, Space};
+use super::source::Place;
+use crate::calculus::Key;
+use crate::solver::{Context, Domain, Effect, Hub, SEXP, Shortcut, Solver, Verdict};
+use crate::term::{Atom, Cell, Fault, Register, Result, Term, Var, View};
+
+/// Sets of domains are the bits of a small integer.
+const MAX_DOMAINS: usize = 58;
+/// A guess at what a solver spends on a variable or a level, so that runaway constraints meet the memory limit.
+const BYTES_EACH: usize = 512;
+
+struct Slot {
+    domain: Domain,
+    /// `None` until first use, and while one of its methods runs.
+    solver: Option<Box<dyn Solver>>,
+    has_declarations: bool,
+}
+
+#[derive(Default)]
+pub(crate) struct Solvers {
+    slots: Vec<Slot>,
+    pub hub: Hub,
+    /// The domain of each open level.
+    pub(super) levels: Vec<usize>,
+    /// For each variable that solvers know, `'$tuple'(Variable, Number, Watchers)`.
+    pub(super) variables: Vec<Cell>,
+    pub(super) effects: VecDeque<(usize, Effect)>,
+    /// The goals that the running `add` or `call` has offered.
+    pub(super) offered: Option<Vec<Term>>,
+    /// The place of each declaration that solvers have been given.
+    pub declarations: Vec<Option<Place>>,
+}
+
+pub(super) fn members(set: usize) -> impl Iterator<Item = usize> {
+    (0..usize::BITS as usize - set.leading_zeros() as usize).filter(move |member| set >> member & 1 != 0)
+}
+
+impl Solvers {
+    pub fn domains(&self) -> impl Iterator<Item = &Domain> {
+        self.slots.iter().map(|slot| &slot.domain)
+    }
+
+    pub fn name(&self, domain: usize) -> Atom {
+        self.slots[domain].domain.name
+    }
+
+    pub fn position(&self, name: Atom) -> Option<usize> {
+        self.domains().position(|domain| domain.name == name)
+    }
+
+    pub(super) fn bytes(&self) -> usize {
+        (self.variables.len() + self.levels.len()) * BYTES_EACH
+    }
+
+    pub(super) fn solver(&mut self, domain: usize) -> &mut Box<dyn Solver> {
+        let Slot { domain, solver, .. } = &mut self.slots[domain];
+        solver.get_or_insert_with(|| (domain.start)())
+    }
+
+    pub(super) fn take(&mut self, domain: usize) -> Box<dyn Solver> {
+        let slot = &mut self.slots[domain];
+        slot.solver.take().unwrap_or_else(|| (slot.domain.start)())
+    }
+
+    pub(super) fn put(&mut self, domain: usize, solver: Box<dyn Solver>) {
+        self.slots[domain].solver = Some(solver);
+    }
+
+    /// The newest domain that claims a type.
+    pub(super) fn claimant(&mut self, of_type: &Term) -> Option<usize> {
+        (0..self.slots.len())
+            .rev()
+            .find(|&domain| self.slots[domain].domain.typed && self.solver(domain).claims(of_type))
+    }
+}
+
+impl Machine {
+    pub fn add_domain(&mut self, domain: Domain) -> Result<()> {
+        let position = self.solvers.slots.len();
+        if self.solvers.position(domain.name).is_some() || domain.name.as_str() == SEXP {
+            return Err(Fault::message("domain_error", format!("there is already a domain named {}", domain.name)));
+        }
+        if position >= MAX_DOMAINS {
+            return Err(Fault::resource("domains"));
+        }
+        for (from, to, conversion) in &domain.conversions {
+            self.solvers.hub.register(*from, *to, conversion.clone());
+        }
+        for &key in &domain.predicates {
+            let id = self.program.predicate(Space::Library, key);
+            self.program[id].is_public = true;
+            self.define(id, Definition::Solver(position));
+        }
+        if domain.library.is_some() {
+            self.program.exports.clear();
+        }
+        self.solvers.slots.push(Slot { domain, solver: None, has_declarations: false });
+        Ok(())
+    }
+
+    pub fn domain_named(&self, name: Atom) -> Result<usize> {
+        self.solvers.position(name).ok_or_else(|| Fault::existence("domain", name.into()))
+    }
+
+    pub(super) fn shortcuts_for(&self, goal: &Term) -> Option<fn(&Term, &dyn Fn(Var) -> bool) -> Option<Shortcut>> {
+        let owns = |domain: &&Domain| match goal {
+            Term::Foreign(name, _) => domain.name == *name && !self.has_derivations(),
+            _ => goal.callable().is_some_and(|(name, args)| domain.predicates.contains(&(name, args.len()))),
+        };
+        self.solvers.domains().find(owns)?.shortcuts
+    }
+
+    /// Whether some rule offers a further way to prove a solver's atom.
+    fn has_derivations(&self) -> bool {
+        let derive = self.program.find(Space::User, (Atom::DERIVE, 2));
+        derive.is_some_and(|id| self.program[id].is_defined() || self.program[id].is_assumed)
+    }
+
+    pub(super) fn synchronise_variables(&mut self) {
+        self.solvers.variables.truncate(self.heap.counter(Register::SolverVariables));
+    }
+
+    /// Pops the levels that backtracking has left behind.
+    pub(super) fn synchronise(&mut self) {
+        self.synchronise_variables();
+        while self.solvers.levels.len() > self.heap.counter(Register::SolverLevels) {
+            let domain = self.solvers.levels.pop().expect("there are levels left");
+            self.solvers.solver(domain).pop();
+        }
+    }
+
+    /// A cell whose address tells which choice points are older than this moment.
+    pub(super) fn stamp(&mut self) -> Cell {
+        self.heap.fresh()
+    }
+
+    /// Opens a level in a solver, unless it has one since the newest choice point.
+    fn open_level(&mut self, domain: usize) {
+        self.synchronise();
+        let stamp = self.heap.register(Register::LevelStamp);
+        let is_current = stamp.is_ref() && stamp.address() >= self.heap.boundary;
+        let pushed = if is_current { self.heap.counter(Register::Pushed) } else { 0 };
+        if pushed >> domain & 1 == 0 {
+            self.solvers.solver(domain).push();
+            self.solvers.levels.push(domain);
+            // A level opened before a cut must not pass for one that a later choice point may pop.
+            if !is_current {
+                let stamp = self.stamp();
+                self.heap.set_register(Register::LevelStamp, stamp);
+            }
+            self.heap.set_counter(Register::Pushed, pushed | 1 << domain);
+            self.heap.set_counter(Register::SolverLevels, self.solvers.levels.len());
+            if self.solvers.levels.len().is_multiple_of(1 << 12) {
+                self.heap.ask_attention();
+            }
+        }
+    }
+
+    /// Calls a solver's method. What it asks for stays in the queue.
+    pub(super) fn ask<T>(
+        &mut self,
+        domain: usize,
+        method: impl FnOnce(&mut dyn Solver, &mut Context) -> Result<T>,
+    ) -> Result<T> {
+        self.open_level(domain);
+        let mut solver = self.solvers.take(domain);
+        let result = method(&mut *solver, &mut Context { host: self, domain });
+        self.solvers.put(domain, solver);
+        result
+    }
+
+    /// Calls a solver's method that may add constraints, and then does what it asked for.
+    pub fn with_solver(
+        &mut self,
+        domain: usize,
+        method: impl FnOnce(&mut dyn Solver, &mut Context) -> Result<bool>,
+    ) -> Result<bool> {
+        let waiting = std::mem::take(&mut self.solvers.effects);
+        let outcome = self.constrain(domain, method).and_then(|holds| Ok(holds && self.run_effects()?));
+        self.solvers.effects = waiting;
+        outcome
+    }
+
+    /// Calls a solver's method that only reads, and then makes the bindings that it asked for.
+    pub fn consult<T>(
+        &mut self,
+        domain: usize,
+        method: impl FnOnce(&mut dyn Solver, &mut Context) -> Result<T>,
+    ) -> Result<T> {
+        let waiting = std::mem::take(&mut self.solvers.effects);
+        let result = self.ask(domain, method).and_then(|value| {
+            // A forced value that another solver rejects shows that the branch has no solution.
+            if !self.run_effects()? {
+                self.mark_unchecked(MAX_DOMAINS);
+            }
+            Ok(value)
+        });
+        self.solvers.effects = waiting;
+        result
+    }
+
+    pub(super) fn constrain(
+        &mut self,
+        domain: usize,
+        method: impl FnOnce(&mut dyn Solver, &mut Context) -> Result<bool>,
+    ) -> Result<bool> {
+        let holds = self.ask(domain, method)?;
+        if self.heap.counter(Register::Shared) >> domain & 1 != 0 {
+            self.mark_unchecked(domain);
+        }
+        Ok(holds)
+    }
+
+    pub(super) fn mark_unchecked(&mut self, domain: usize) {
+        self.heap.set_counter(Register::Unchecked, self.heap.counter(Register::Unchecked) | 1 << domain);
+        let stamp = self.heap.register(Register::UncheckedStamp);
+        if stamp == Cell::ZERO || stamp.address() < self.heap.boundary {
+            let stamp = self.stamp();
+            self.heap.set_register(Register::UncheckedStamp, stamp);
+        }
+    }
+
+    /// Has each solver that shares a variable pass on its constraints.
+    pub fn share_constraints(&mut self) -> Result<bool> {
+        let mut done = 0;
+        while let Some(domain) =
+            members((self.heap.counter(Register::Shared) | self.heap.counter(Register::Unchecked) & 1) & !done).next()
+        {
+            done |= 1 << domain;
+            if !self.with_solver(domain, |solver, cx| solver.share(cx).map(|()| true))? {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
+    /// Decides the constraints that are not known to be satisfiable.
+    pub fn check_solvers(&mut self) -> Result<Verdict> {
+        if self.heap.counter(Register::Unchecked) == 0 {
+            return Ok(Verdict::Sat);
+        }
+        let is_refuted = |machine: &Machine| machine.heap.counter(Register::Unchecked) >> MAX_DOMAINS != 0;
+        if is_refuted(self) || !self.share_constraints()? {
+            return Ok(Verdict::Unsat);
+        }
+        let mut verdict = Verdict::Sat;
+        for domain in members(self.heap.counter(Register::Unchecked)) {
+            match self.consult(domain, |solver, cx| solver.check(cx))? {
+                Verdict::Sat if !is_refuted(self) => {}
+                Verdict::Unknown(reason) => verdict = Verdict::Unknown(reason),
+                _ => return Ok(Verdict::Unsat),
+            }
+        }
+        if verdict == Verdict::Sat {
+            self.heap.set_counter(Register::Unchecked, 0);
+            self.heap.set_register(Register::UncheckedStamp, Cell::ZERO);
+        }
+        Ok(verdict)
+    }
+
+    /// Makes sure that the branch has a solution, before a step that backtracking can't take back.
+    #[inline]
+    pub fn rely(&mut self) -> Result<bool> {
+        if self.heap.counter(Register::Unchecked) == 0 {
+            return Ok(true);
+        }
+        match self.check_solvers()? {
+            Verdict::Unknown(reason) => Err(Fault::unknown(reason)),
+            verdict => Ok(verdict == Verdict::Sat),
+        }
+    }
+
+    /// Proves a solver's atom: by adding it, and then by any rule for it.
+    pub fn prove_atom(&mut self, atom: Cell, with_rules: bool) -> Result<Next> {
+        if with_rules && self.has_derivations() {
+            self.registers[0] = atom;
+            return Ok(Next::Enter(self.program.predicate(Space::Library, (Atom::new("$add_or_derive"), 1))));
+        }
+        let View::Foreign(name, body) = self.heap.view(atom) else { return Err(self.type_error("foreign_term", atom)) };
+        let domain = self.domain_named(name)?;
+        let atom = self.show_to(domain, self.heap.at(body));
+        self.with_alternatives(domain, |solver, cx| solver.add(&atom, cx))
+    }
+
+    pub(super) fn call_solver(&mut self, domain: usize, goal: Cell) -> Result<Next> {
+        let goal = self.show_to(domain, goal);
+        self.with_alternatives(domain, |solver, cx| solver.call(&goal, cx))
+    }
+
+    fn with_alternatives(
+        &mut self,
+        domain: usize,
+        method: impl FnOnce(&mut dyn Solver, &mut Context) -> Result<bool>,
+    ) -> Result<Next> {
+        let outer = self.solvers.offered.replace(vec![true.into()]);
+        let holds = self.with_solver(domain, method);
+        let offered = std::mem::replace(&mut self.solvers.offered, outer).unwrap_or_default();
+        match &offered[..] {
+            _ if !holds? => Ok(Next::Fail),
+            [] => Ok(Next::Fail),
+            [Term::Atom(Atom::TRUE)] => Ok(Next::Proceed),
+            _ => {
+                self.registers[0] = self.take_from_solver(&Term::list(offered));
+                Ok(Next::Enter(self.program.predicate(Space::Library, (Atom::new("$alternatives"), 1))))
+            }
+        }
+    }
+
+    /// The domain that takes directives, or else clauses, of this shape.
+    pub fn declaration_owner(&self, key: Key, is_directive: bool) -> Option<usize> {
+        self.solvers
+            .domains()
+            .position(|domain| if is_directive { &domain.directives } else { &domain.clauses }.contains(&key))
+    }
+
+    /// Hands a solver part of the program.
+    pub fn declare_to<T>(
+        &mut self,
+        domain: usize,
+        place: Option<Place>,
+        method: impl FnOnce(&mut dyn Solver, &mut Context) -> Result<T>,
+    ) -> Result<T> {
+        self.solvers.declarations.push(place);
+        self.solvers.slots[domain].has_declarations = true;
+        self.undoing(|machine| machine.consult(domain, method))
+    }
+
+    /// Tells the solvers that have had declarations that no more are coming for now.
+    pub fn complete_declarations(&mut self) -> Result<()> {
+        for domain in 0..self.solvers.slots.len() {
+            if std::mem::take(&mut self.solvers.slots[domain].has_declarations) {
+                self.undoing(|machine| machine.consult(domain, |solver, cx| solver.complete(cx)))?;
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,355 @@
+//! The variables that solvers know: passing terms to and fro, binding them, and reading their values and constraints.
+
+use indexmap::IndexSet;
+
+use super::Machine;
+use super::program::Space;
+use super::solvers::members;
+use super::source::Severity;
+use crate::solver::{Effect, Purpose};
+use crate::term::{Atom, Cell, Fault, Number, Register, Result, Tag, Term, Var, View};
+
+/// Offsets from a known variable's cell.
+const NUMBER: usize = 1;
+const WATCHERS: usize = 2;
+/// The term domain watches variables without limiting their values.
+const TERM_DOMAIN: usize = 1;
+
+impl Machine {
+    /// Gives a variable a number by which solvers know it.
+    pub(super) fn enrol(&mut self, variable: Cell) -> Var {
+        self.synchronise_variables();
+        if variable.is_attributed() {
+            return Var::new(self.heap.at(variable.address() + NUMBER).index());
+        }
+        let number = self.solvers.variables.len();
+        let record = self.heap.compound(Atom::TUPLE, &[Cell::ZERO, Cell::count(number), Cell::ZERO]).address();
+        let enrolled = Cell::pointer(variable.traits() | Cell::CAPTURED | Cell::ATTRIBUTED, record + 1);
+        self.heap.cells.put(record + 1, enrolled);
+        self.heap.assign(variable.address(), enrolled);
+        self.solvers.variables.push(Cell::pointer(Tag::STRUCT, record));
+        self.heap.set_counter(Register::SolverVariables, number + 1);
+        Var::new(number)
+    }
+
+    fn address_of(&self, variable: Var) -> Option<usize> {
+        self.solvers.variables.get(variable.index()).map(|record| record.address() + 1)
+    }
+
+    /// The present value of a variable that solvers know.
+    pub(super) fn cell_of(&self, variable: Var) -> Option<Cell> {
+        self.address_of(variable).map(|address| self.heap.load(address))
+    }
+
+    pub(super) fn watchers_of(&self, variable: Cell) -> usize {
+        if variable.is_attributed() { self.heap.at(variable.address() + WATCHERS).index() } else { 0 }
+    }
+
+    pub fn is_watched(&self, variable: Cell) -> bool {
+        self.watchers_of(variable) != 0
+    }
+
+    pub(super) fn add_watchers(&mut self, variable: Cell, added: usize) {
+        let watchers = self.watchers_of(variable) | added;
+        if variable.is_attributed() && watchers != self.watchers_of(variable) {
+            self.heap.assign(variable.address() + WATCHERS, Cell::count(watchers));
+            if watchers.count_ones() > 1 {
+                self.heap.set_counter(Register::Shared, self.heap.counter(Register::Shared) | watchers);
+                members(watchers).for_each(|domain| self.mark_unchecked(domain));
+            }
+        }
+    }
+
+    /// A term as a solver sees it.
+    pub fn show_to(&mut self, domain: usize, cell: Cell) -> Term {
+        let (name, mut is_complete) = (Some(self.solvers.name(domain)), true);
+        self.synchronise_variables();
+        // Exporting can't change the heap, so new variables are numbered as enrolling them will.
+        let (first, mut new) = (self.solvers.variables.len(), crate::term::Names::default());
+        let term = self.heap.export(cell, name, |variable| {
+            if variable.is_attributed() {
+                return Var::new(self.heap.at(variable.address() + NUMBER).index());
+            }
+            is_complete = false;
+            Var::new(first + new.name(variable).index())
+        });
+        if !is_complete {
+            new.cells.into_iter().for_each(|variable| _ = self.enrol(variable));
+        }
+        term
+    }
+
+    pub fn take_from_solver(&mut self, term: &Term) -> Cell {
+        let (known, mut unknown) = (&self.solvers.variables, rustc_hash::FxHashMap::default());
+        self.heap.import(term, |heap, variable| match known.get(variable.index()) {
+            Some(record) => heap.at(record.address() + 1),
+            None => *unknown.entry(variable).or_insert_with(|| heap.fresh()),
+        })
+    }
+
+    /// The domain that interprets a foreign term or a typed symbol.
+    fn interpreter(&self, cell: Cell) -> Result<Option<usize>> {
+        match self.heap.view(cell) {
+            View::Foreign(name, _) if name.as_str() == crate::solver::SEXP => Ok(Some(0)),
+            View::Foreign(name, _) => self.domain_named(name).map(Some),
+            View::Symbol(symbol) => Ok(symbol.owner()),
+            _ => Ok(None),
+        }
+    }
+
+    #[inline(never)]
+    pub(super) fn solve_deferred(&mut self, unified: bool) -> Result<bool> {
+        if !unified {
+            self.heap.deferred.clear();
+            return Ok(false);
+        }
+        let waiting = (std::mem::take(&mut self.solvers.effects), self.solvers.offered.take());
+        let outcome = self.run_effects();
+        (self.solvers.effects, self.solvers.offered) = waiting;
+        outcome
+    }
+
+    /// Works off deferred equations and what solvers have asked for.
+    pub(super) fn run_effects(&mut self) -> Result<bool> {
+        let mut equations = Vec::new();
+        loop {
+            equations.extend(self.heap.deferred.drain(..).rev());
+            let holds = match equations.pop() {
+                Some((left, right)) => self.equate(left, right)?,
+                None => match self.solvers.effects.pop_front() {
+                    Some((domain, effect)) => self.run_effect(domain, effect)?,
+                    None => return Ok(true),
+                },
+            };
+            if !holds {
+                self.heap.deferred.clear();
+                return Ok(false);
+            }
+        }
+    }
+
+    fn run_effect(&mut self, domain: usize, effect: Effect) -> Result<bool> {
+        match effect {
+            Effect::Bind { variable, value, of_type } => {
+                return self.bind_for(domain, variable, &value, of_type.as_ref());
+            }
+            Effect::Unify(left, right) => {
+                let (left, right) = (self.take_from_solver(&left), self.take_from_solver(&right));
+                return Ok(self.heap.unify(left, right));
+            }
+            Effect::Post(constraint) => {
+                let Term::Foreign(name, atom) = &constraint else {
+                    unreachable!("a posted constraint names its domain")
+                };
+                let (target, atom) = (self.domain_named(*name)?, self.take_from_solver(atom));
+                let atom = self.show_to(target, atom);
+                return self.constrain(target, |solver, cx| solver.add(&atom, cx));
+            }
+            Effect::Offer(goals) => match &mut self.solvers.offered {
+                Some(offered) => *offered = goals,
+                None => return Err(Fault::message("unsupported", "a solver can offer alternatives only for a goal")),
+            },
+            Effect::CheckLater => self.mark_unchecked(domain),
+            Effect::Register(domain) => self.add_domain(domain)?,
+            Effect::Clause(clause) => self.add_solver_clause(&clause)?,
+            Effect::Report { declaration, message, is_error } => {
+                let place = declaration.and_then(|number| *self.solvers.declarations.get(number)?);
+                self.sources.is_incomplete |= is_error;
+                self.sources.report(if is_error { Severity::Error } else { Severity::Warning }, place, message);
+            }
+        }
+        Ok(true)
+    }
+
+    fn add_solver_clause(&mut self, clause: &Term) -> Result<()> {
+        let (head, body) = match clause.parts() {
+            Some((":-", [head, body])) => (head, body.clone()),
+            _ => (clause, true.into()),
+        };
+        let (name, args) = head.callable().ok_or_else(|| Fault::type_error("callable", head))?;
+        let id = self.program.predicate(Space::User, (name, args.len()));
+        let is_taken = self.program[id].is_defined() && !self.program[id].is_generated || self.program.is_protected(id);
+        if is_taken {
+            return Ok(());
+        }
+        self.program[id].is_generated = true;
+        self.add_clause_term(id, head, &body, None)
+    }
+
+    fn bind_for(&mut self, domain: usize, variable: Var, value: &Term, of_type: Option<&Term>) -> Result<bool> {
+        let Some(address) = self.address_of(variable) else { return Ok(true) };
+        let value = match (Number::of(value), of_type) {
+            (Some(number), Some(of_type)) => self.heap.typed_number(&number, self.solvers.name(domain), of_type),
+            _ => self.take_from_solver(value),
+        };
+        let (current, value) = (self.heap.load(address), self.heap.deref(value));
+        if current.is_attributed() && !value.is_ref() {
+            return self.bind_known(current, value, 1 << domain);
+        }
+        let holds = self.heap.unify(current, value);
+        // The variable was bound to this very number, which now learns its type.
+        if holds && of_type.is_some() && self.heap.is_number(current) {
+            self.heap.assign(address, value);
+        }
+        Ok(holds)
+    }
+
+    /// An equation that unification left to solvers.
+    fn equate(&mut self, left: Cell, right: Cell) -> Result<bool> {
+        self.synchronise();
+        let (mut left, mut right) = (self.heap.deref(left), self.heap.deref(right));
+        if left == right {
+            return Ok(true);
+        }
+        if right.is_attributed() && (!left.is_attributed() || right.address() > left.address()) {
+            (left, right) = (right, left);
+        }
+        let interpreter = self.interpreter(left)?.or(self.interpreter(right)?);
+        let solver = if left.is_attributed() {
+            let watchers = [left, right].into_iter().filter(|side| side.is_attributed());
+            let watchers: Vec<(usize, Var)> = watchers
+                .flat_map(|side| members(self.watchers_of(side)).map(move |domain| (domain, side)))
+                .map(|(domain, side)| (domain, Var::new(self.heap.at(side.address() + NUMBER).index())))
+                .collect();
+            let is_limited = self.watchers_of(left) & !TERM_DOMAIN != 0;
+            let objector =
+                watchers.into_iter().find(|&(domain, variable)| !self.solvers.solver(domain).may_bind(variable));
+            match interpreter.filter(|_| is_limited).or(objector.map(|found| found.0)) {
+                Some(domain) => domain,
+                None if self.bind_known(left, right, 0)? => return Ok(true),
+                // What a variable can't hold, a solver may still be able to equate it with.
+                None => match interpreter.filter(|_| self.heap.deref(left).is_ref()) {
+                    Some(domain) => domain,
+                    None => return Ok(false),
+                },
+            }
+        } else if let Some(domain) = interpreter {
+            domain
+        } else {
+            return Ok(self.heap.unify(left, right));
+        };
+        let (left, right) = (self.show_to(solver, left), self.show_to(solver, right));
+        self.constrain(solver, |solver, cx| solver.unify(&left, &right, cx))
+    }
+
+    /// Binds a variable that solvers know, and tells its watchers other than those in `silent`.
+    fn bind_known(&mut self, variable: Cell, value: Cell, silent: usize) -> Result<bool> {
+        let (watchers, number) = (self.watchers_of(variable), self.enrol(variable));
+        if value.is_ref() {
+            self.heap.alias(variable, value);
+        } else if !self.heap.bind_checked(variable, value) {
+            return Ok(false);
+        }
+        for domain in members(watchers & !silent) {
+            let value = self.show_to(domain, value);
+            if !self.constrain(domain, |solver, cx| solver.bound(number, &value, cx))? {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
+    pub fn has_solver_variables(&self) -> bool {
+        self.heap.counter(Register::SolverVariables) != 0
+    }
+
+    /// Whether a solver may know more about a term than the heap does.
+    pub fn involves_solver(&self, cell: Cell) -> bool {
+        !self.heap.each_open_part(cell, |part| !part.needs_solver())
+    }
+
+    /// The term, dereferenced and with the values that constraints force.
+    #[inline]
+    pub fn force(&mut self, cell: Cell) -> Result<Cell> {
+        let cell = self.heap.deref(cell);
+        if cell.is_ground() || !self.involves_solver(cell) { Ok(cell) } else { self.force_slowly(cell) }
+    }
+
+    fn force_slowly(&mut self, cell: Cell) -> Result<Cell> {
+        if self.heap.counter(Register::Shared) != 0 && self.check_solvers()? == crate::solver::Verdict::Unsat {
+            return Ok(cell);
+        }
+        let mut parts = IndexSet::new();
+        self.heap.each_open_part(cell, |part| {
+            parts.extend(part.needs_solver().then_some(part));
+            true
+        });
+        // Under a hypothesis a value holds only there, so the solver leaves the variable unbound.
+        let mut unbound = Vec::new();
+        for part in parts {
+            let part = self.heap.deref(part);
+            let solvers = self.interpreter(part).ok().flatten().map_or(self.watchers_of(part), |domain| 1 << domain);
+            for domain in members(solvers) {
+                let term = self.show_to(domain, part);
+                if let Some(value) = self.consult(domain, |solver, cx| solver.zonk(&term, cx))? {
+                    let now = self.heap.deref(part);
+                    if now.needs_solver() {
+                        unbound.push((self.show_to(0, now), value));
+                    }
+                    break;
+                }
+            }
+        }
+        if unbound.is_empty() {
+            return Ok(self.heap.deref(cell));
+        }
+        let values: rustc_hash::FxHashMap<Term, Term> = unbound.into_iter().collect();
+        let is_open = |part: &Term| matches!(part, Term::Var(_) | Term::Symbol(_) | Term::Foreign(..));
+        let valued = self.show_to(0, cell).replace(|part| is_open(part).then(|| values.get(part).cloned())?);
+        let valued = self.take_from_solver(&valued);
+        Ok(self.heap.deref(valued))
+    }
+
+    /// The variables of a term that a solver watches, by solver.
+    fn watched(&mut self, cell: Cell) -> Vec<(usize, Vec<Var>)> {
+        let variables: Vec<Cell> = self.heap.variables(cell).into_iter().filter(|v| v.is_attributed()).collect();
+        let solvers = variables.iter().fold(0, |set, &variable| set | self.watchers_of(variable));
+        let mut watched_by = |domain: usize| {
+            let own: Vec<Cell> =
+                variables.iter().copied().filter(|&v| self.watchers_of(v) >> domain & 1 != 0).collect();
+            (domain, own.into_iter().map(|variable| self.enrol(variable)).collect())
+        };
+        members(solvers).map(&mut watched_by).collect()
+    }
+
+    /// The goals that hold the constraints on a term's variables.
+    pub fn residue(&mut self, term: Cell, purpose: Purpose) -> Result<Vec<Cell>> {
+        let mut reach = term;
+        loop {
+            let (watched, mut goals) = (self.watched(reach), Vec::new());
+            for (domain, variables) in &watched {
+                let own = self.consult(*domain, |solver, cx| solver.residue(variables, purpose, cx))?;
+                goals.extend(own.iter().map(|goal| self.take_from_solver(goal)));
+            }
+            // A variable that one solver brings in may have constraints in another.
+            reach = self.heap.list_with_tail(&goals, reach);
+            let count = |watched: &[(usize, Vec<Var>)]| watched.iter().map(|entry| entry.1.len()).sum::<usize>();
+            if count(&self.watched(reach)) == count(&watched) {
+                return Ok(goals);
+            }
+        }
+    }
+
+    /// Values that satisfy the constraints on a term's variables, as pairs of a variable and its value.
+    pub fn example(&mut self, term: Cell) -> Result<Vec<(Cell, Cell)>> {
+        let (mut example, shared) = (Vec::<(Var, Term)>::new(), self.heap.counter(Register::Shared));
+        let watched = self.watched(term);
+        // Where variables are shared, the solver that has the most of them has been told all their constraints.
+        let informed = watched
+            .iter()
+            .filter(|entry| shared >> entry.0 & 1 != 0 && entry.0 != 0)
+            .rev()
+            .max_by_key(|entry| entry.1.len());
+        for (domain, variables) in informed.into_iter().chain(&watched) {
+            let missing: Vec<Var> =
+                variables.iter().copied().filter(|&var| example.iter().all(|found| found.0 != var)).collect();
+            if !missing.is_empty() {
+                example.extend(self.consult(*domain, |solver, cx| solver.example(&missing, cx))?);
+            }
+        }
+        Ok(example
+            .iter()
+            .map(|(var, value)| (self.take_from_solver(&(*var).into()), self.take_from_solver(value)))
+            .collect())
+    }
+}

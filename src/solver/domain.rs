@@ -1,0 +1,123 @@
+//! What an engine needs to know about a domain before its solver starts.
+
+use std::rc::Rc;
+
+use super::hub::Conversion;
+use super::{SEXP, Solver};
+use crate::calculus::Key;
+use crate::term::{Atom, Term, Var};
+
+type Shortcuts = fn(&Term, &dyn Fn(Var) -> bool) -> Option<Shortcut>;
+
+/// A named solver, with its predicates, directives and conversions. The solver is made on first use.
+#[derive(Clone)]
+pub struct Domain {
+    pub(crate) name: Atom,
+    pub(crate) start: Rc<dyn Fn() -> Box<dyn Solver>>,
+    pub(crate) typed: bool,
+    pub(crate) predicates: Vec<Key>,
+    pub(crate) directives: Vec<Key>,
+    pub(crate) clauses: Vec<Key>,
+    pub(crate) conversions: Vec<(Atom, Atom, Conversion)>,
+    pub(crate) shortcuts: Option<Shortcuts>,
+    pub(crate) library: Option<&'static str>,
+}
+
+/// Plain Prolog that the compiler may put in place of a domain's goal.
+///
+/// It runs when each of `inputs` holds an integer, each of `outputs` holds one or is a variable that no solver
+/// knows, and no hypothesis is open. Otherwise the solver gets the goal.
+#[derive(Clone, Debug)]
+pub struct Shortcut {
+    pub(crate) inputs: Vec<Var>,
+    pub(crate) outputs: Vec<Var>,
+    pub(crate) goal: Term,
+}
+
+impl Shortcut {
+    /// Under those conditions, `goal` must mean exactly what the domain's goal means.
+    pub fn new(inputs: Vec<Var>, outputs: Vec<Var>, goal: Term) -> Shortcut {
+        Shortcut { inputs, outputs, goal }
+    }
+}
+
+impl Domain {
+    /// A domain whose atoms are written `name{...}`.
+    pub fn new<S: Solver>(name: impl Into<Atom>, start: impl Fn() -> S + 'static) -> Domain {
+        Domain {
+            name: name.into(),
+            start: Rc::new(move || Box::new(start())),
+            typed: false,
+            predicates: Vec::new(),
+            directives: Vec::new(),
+            clauses: Vec::new(),
+            conversions: Vec::new(),
+            shortcuts: None,
+            library: None,
+        }
+    }
+
+    /// The domain's name.
+    pub fn name(&self) -> Atom {
+        self.name
+    }
+
+    /// Has the solver asked whether it [claims](Solver::claims) the type in each `X:Type`.
+    pub fn typed(mut self) -> Domain {
+        self.typed = true;
+        self
+    }
+
+    /// Sends goals of this name and arity to [`Solver::call`].
+    pub fn predicate(mut self, name: &str, arity: usize) -> Domain {
+        self.predicates.push((name.into(), arity));
+        self
+    }
+
+    /// Sends directives of this name and arity to [`Solver::declare`].
+    pub fn directive(mut self, name: &str, arity: usize) -> Domain {
+        self.directives.push((name.into(), arity));
+        self
+    }
+
+    /// Sends a program's clauses of this name and arity to [`Solver::declare`].
+    pub fn clause(mut self, name: &str, arity: usize) -> Domain {
+        self.clauses.push((name.into(), arity));
+        self
+    }
+
+    /// Adds predicates written in the language. They load when first called. Each public one needs a comment line
+    /// `%! name(Arg, ...)`, and the comment lines under that are its documentation.
+    pub fn library(mut self, source: &'static str) -> Domain {
+        self.library = Some(source);
+        self
+    }
+
+    /// Adds a conversion between the bodies of foreign terms. On failure it returns the subterm at fault.
+    pub fn conversion(
+        mut self,
+        from: &str,
+        to: &str,
+        convert: impl Fn(&Term) -> Result<Term, Term> + 'static,
+    ) -> Domain {
+        self.conversions.push((from.into(), to.into(), Rc::new(convert)));
+        self
+    }
+
+    /// Adds the conversions to and from `sexp`, which connect the domain to all others.
+    pub fn sexp(
+        self,
+        to_sexp: impl Fn(&Term) -> Result<Term, Term> + 'static,
+        from_sexp: impl Fn(&Term) -> Result<Term, Term> + 'static,
+    ) -> Domain {
+        let name = self.name.as_str();
+        self.conversion(name, SEXP, to_sexp).conversion(SEXP, name, from_sexp)
+    }
+
+    /// Offers [shortcuts](Shortcut) for the domain's atoms and predicates. The second argument tells whether a
+    /// variable is certainly unbound at the goal.
+    pub fn shortcuts(mut self, shortcuts: fn(&Term, &dyn Fn(Var) -> bool) -> Option<Shortcut>) -> Domain {
+        self.shortcuts = Some(shortcuts);
+        self
+    }
+}

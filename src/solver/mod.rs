@@ -1,0 +1,178 @@
+//! How to add a domain: implement [`Solver`], describe it with a [`Domain`], and pass that to
+//! [`Engine::add_domain`](crate::Engine::add_domain).
+//!
+//! The domain then has `name{...}` syntax, typed variables and backtracking. With conversions to and from `sexp`
+//! its terms can stand inside any other domain's braces.
+
+mod context;
+mod domain;
+mod hub;
+mod signal;
+
+use std::any::Any;
+
+pub use context::Context;
+pub(crate) use context::{Effect, Host};
+pub use domain::{Domain, Shortcut};
+pub(crate) use hub::{Hub, SEXP};
+pub use signal::Interrupt;
+
+use crate::calculus::constraints_in;
+pub use crate::syntax::Quantified;
+use crate::term::{Atom, Fault, Symbol, Term, Var};
+
+/// What a solver knows about its constraints.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[allow(clippy::exhaustive_enums, reason = "there is no fourth answer")]
+pub enum Verdict {
+    /// They have a solution.
+    Sat,
+    /// They have none.
+    Unsat,
+    /// The solver can't tell, for this reason.
+    Unknown(String),
+}
+
+/// Why a solver is asked for its constraints.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Purpose {
+    /// To show them to a person, who would rather not see other variables.
+    Answer,
+    /// To post them again on a copy of the variables.
+    Copy,
+}
+
+/// A program's clause whose head is an atom of the solver's domain.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Rule {
+    /// What stands inside the head's braces.
+    pub head: Term,
+    /// The goal after `:-`, or `true`.
+    pub body: Term,
+    /// The types that a quantifier gave to variables. All variables are universal and local to the rule.
+    pub types: Vec<(Var, Term)>,
+}
+
+impl Rule {
+    /// What stands inside the braces of the body's goals, if they are all atoms of `domain`.
+    pub fn conditions_in(&self, domain: Atom) -> Option<Vec<Term>> {
+        constraints_in(domain, &self.body)
+    }
+}
+
+/// A decision procedure that takes part in the search.
+///
+/// Methods that return `Ok(false)` make the goal fail. After that, or after an error, the engine pops the solver
+/// before using it again, so a method need not tidy up. Terms arrive with their bound variables replaced. A [`Var`]
+/// keeps its meaning until the level in which the solver first saw it is popped.
+#[allow(unused_variables)]
+pub trait Solver: Any {
+    /// Takes the goal `domain{atom}`. Unless the constraints are still known to be satisfiable, it must fail or
+    /// call [`Context::check_later`].
+    fn add(&mut self, atom: &Term, cx: &mut Context) -> Result<bool, Fault>;
+
+    /// Opens a level.
+    fn push(&mut self);
+
+    /// Restores the state of the matching [`push`](Solver::push). Declarations and rules stay.
+    fn pop(&mut self);
+
+    /// Decides the constraints, after [`Context::check_later`] and before anything relies on them.
+    fn check(&mut self, cx: &mut Context) -> Result<Verdict, Fault>;
+
+    /// The one value that the constraints force on a watched variable, a typed symbol or a term `domain{...}`.
+    fn zonk(&mut self, term: &Term, cx: &mut Context) -> Result<Option<Term>, Fault>;
+
+    /// `left ~ right`: unifies two terms, of which one is a term `domain{...}`, a typed symbol or a watched variable.
+    fn unify(&mut self, left: &Term, right: &Term, cx: &mut Context) -> Result<bool, Fault> {
+        Err(cx.unsupported("unification"))
+    }
+
+    /// Whether a watched variable may be bound to a value. If not, the two go to [`unify`](Solver::unify).
+    fn may_bind(&self, variable: Var) -> bool {
+        true
+    }
+
+    /// Hears that a watched variable was bound, perhaps to another variable.
+    fn bound(&mut self, variable: Var, value: &Term, cx: &mut Context) -> Result<bool, Fault> {
+        self.unify(&variable.into(), value, cx)
+    }
+
+    /// Whether this solver takes `X:of_type`. It is asked only if its domain was made [`typed`](Domain::typed).
+    fn claims(&self, of_type: &Term) -> bool {
+        false
+    }
+
+    /// `var`: gives a type to the variable of an `exists` goal or a `forall` rule. Matching the rule's head may
+    /// already have given it a value.
+    fn variable(&mut self, term: &Term, of_type: &Term, cx: &mut Context) -> Result<bool, Fault> {
+        Err(cx.unsupported("typed variables"))
+    }
+
+    /// `sym`: opens a scope in which `symbol` is an arbitrary value of its type.
+    fn symbol(&mut self, symbol: Symbol, of_type: &Term, cx: &mut Context) -> Result<(), Fault> {
+        Err(cx.unsupported("typed symbols"))
+    }
+
+    /// Opens a scope in which `domain{atom}` is taken as given.
+    fn assume(&mut self, atom: &Term, cx: &mut Context) -> Result<(), Fault> {
+        Err(cx.unsupported("assumptions"))
+    }
+
+    /// Closes the innermost scope that [`symbol`](Solver::symbol) or [`assume`](Solver::assume) opened.
+    fn discharge(&mut self, cx: &mut Context) -> Result<bool, Fault> {
+        Err(cx.unsupported("assumptions"))
+    }
+
+    /// Goals that say exactly what the constraints say about these variables.
+    fn residue(&mut self, variables: &[Var], purpose: Purpose, cx: &mut Context) -> Result<Vec<Term>, Fault> {
+        Err(cx.unsupported("residual constraints"))
+    }
+
+    /// Values for these variables that satisfy the constraints together. It may leave some out.
+    fn example(&mut self, variables: &[Var], cx: &mut Context) -> Result<Vec<(Var, Term)>, Fault> {
+        Ok(Vec::new())
+    }
+
+    /// Makes sure that one solver has all the constraints on variables that this one shares with others, by
+    /// [posting](Context::post) its own. The engine then checks them. A solver that receives them does nothing.
+    fn share(&mut self, cx: &mut Context) -> Result<(), Fault> {
+        Err(Fault::unknown(format!("{} shares a variable with another solver, and can't compare notes", cx.domain())))
+    }
+
+    /// Works out the body of `domain{body}` as far as it can, before it is converted for another domain.
+    /// Foreign terms inside it must be [translated](Context::translate).
+    fn evaluate(&mut self, body: &Term, cx: &mut Context) -> Result<Term, Fault> {
+        Ok(body.clone())
+    }
+
+    /// Whether what the newest `levels` levels added leaves the older variables as free as they were. `touched`
+    /// holds those that the goal in question mentioned. See [`Context::prove`].
+    fn is_conservative(&mut self, levels: usize, touched: &[Var], cx: &mut Context) -> Result<bool, Fault> {
+        Ok(touched.is_empty())
+    }
+
+    /// Runs one of the domain's [predicates](Domain::predicate).
+    fn call(&mut self, goal: &Term, cx: &mut Context) -> Result<bool, Fault> {
+        Err(cx.unsupported("predicates"))
+    }
+
+    /// Takes one of the domain's [directives](Domain::directive) or [clauses](Domain::clause). Its variables are
+    /// local to it.
+    fn declare(&mut self, declaration: &Term, cx: &mut Context) -> Result<(), Fault> {
+        Err(cx.unsupported("declarations"))
+    }
+
+    /// Is offered a rule. One that it declines becomes a further way to prove a matching atom, after `add`.
+    fn define(&mut self, rule: &Rule, cx: &mut Context) -> Result<bool, Fault> {
+        Ok(false)
+    }
+
+    /// Hears that a file has ended or that a goal is about to run, if it has had declarations since the last time.
+    /// Problems go to [`Context::reject`] and [`Context::warn`].
+    fn complete(&mut self, cx: &mut Context) -> Result<(), Fault> {
+        Ok(())
+    }
+}

@@ -1,0 +1,65 @@
+//! Stops a running query from another thread.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+
+use crate::term::{Fault, Reason};
+
+/// A handle on an engine's running query. Clones share their state and may go to other threads.
+#[derive(Clone, Default, Debug)]
+pub struct Interrupt {
+    pub(crate) attention: Arc<AtomicBool>,
+    state: Arc<State>,
+}
+
+#[derive(Default, Debug)]
+struct State {
+    cancelled: AtomicBool,
+    timed_out: AtomicBool,
+    inferences: AtomicU64,
+}
+
+impl Interrupt {
+    /// Stops the running query or load. It has no effect on one that starts later.
+    pub fn cancel(&self) {
+        self.state.cancelled.store(true, Relaxed);
+        self.attention.store(true, Relaxed);
+    }
+
+    /// Whether the query was cancelled or ran out of time.
+    pub fn is_raised(&self) -> bool {
+        self.state.cancelled.load(Relaxed) || self.state.timed_out.load(Relaxed)
+    }
+
+    /// The fault to end with, if the query was cancelled or ran out of time. A long computation polls this.
+    pub fn check(&self) -> Result<(), Fault> {
+        if self.state.cancelled.load(Relaxed) {
+            return Err(Reason::Cancelled.into());
+        }
+        if self.state.timed_out.load(Relaxed) { Err(Fault::unknown("the time limit was reached")) } else { Ok(()) }
+    }
+
+    /// How many predicates the query had called when this was last asked. Asking prompts a fresh count.
+    pub fn progress(&self) -> u64 {
+        self.attention.store(true, Relaxed);
+        self.state.inferences.load(Relaxed)
+    }
+
+    pub(crate) fn report(&self, inferences: u64) {
+        self.state.inferences.store(inferences, Relaxed);
+    }
+
+    pub(crate) fn time_out(&self) {
+        self.state.timed_out.store(true, Relaxed);
+        self.attention.store(true, Relaxed);
+    }
+
+    pub(crate) fn reset(&self) {
+        self.state.cancelled.store(false, Relaxed);
+        self.lift_timeout();
+    }
+
+    pub(crate) fn lift_timeout(&self) {
+        self.state.timed_out.store(false, Relaxed);
+    }
+}

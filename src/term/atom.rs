@@ -1,0 +1,118 @@
+//! Interned names. One table serves the process, so terms can move between engines and threads.
+
+use std::fmt;
+use std::hash::BuildHasher;
+use std::sync::{LazyLock, Mutex, PoisonError};
+
+use hashbrown::HashTable;
+use rustc_hash::FxBuildHasher;
+
+/// An interned name. Copying and comparing one for equality take constant time.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Atom(u32);
+
+macro_rules! well_known {
+    ($($constant:ident = $name:literal,)*) => {
+        #[allow(non_camel_case_types, clippy::upper_case_acronyms)]
+        enum Position { $($constant,)* }
+        const WELL_KNOWN: &[&str] = &[$($name,)*];
+        impl Atom {
+            $(pub(crate) const $constant: Atom = Atom(Position::$constant as u32);)*
+        }
+    };
+}
+
+well_known! {
+    NIL = "[]", CONS = "[|]", TRUE = "true", COMMA = ",", MINUS = "-", PLUS = "+", STAR = "*", NECK = ":-",
+    COLON = ":", LESS = "<", EQUAL = "=", GREATER = ">", TUPLE = "$tuple", FOREIGN = "$foreign", DERIVE = "$derive",
+}
+
+const CHUNK: usize = 16 << 10;
+
+struct Table {
+    names: boxcar::Vec<&'static str>,
+    interner: Mutex<Interner>,
+}
+
+#[derive(Default)]
+struct Interner {
+    positions: HashTable<u32>,
+    spare: &'static mut [u8],
+}
+
+static TABLE: LazyLock<Table> = LazyLock::new(|| {
+    let table = Table { names: boxcar::Vec::new(), interner: Mutex::default() };
+    for name in WELL_KNOWN {
+        table.intern(name);
+    }
+    table
+});
+
+impl Table {
+    fn intern(&self, name: &str) -> (Atom, bool) {
+        let mut interner = self.interner.lock().unwrap_or_else(PoisonError::into_inner);
+        let hash = FxBuildHasher.hash_one(name);
+        if let Some(&position) = interner.positions.find(hash, |&at| self.names[at as usize] == name) {
+            return (Atom(position), false);
+        }
+        let position = self.names.push(interner.keep(name)) as u32;
+        interner.positions.insert_unique(hash, position, |&at| FxBuildHasher.hash_one(self.names[at as usize]));
+        (Atom(position), true)
+    }
+}
+
+impl Interner {
+    /// Packs names into chunks, since an allocation each would double the cost of a short one.
+    fn keep(&mut self, name: &str) -> &'static str {
+        if name.len() > self.spare.len() {
+            self.spare = vec![0; name.len().max(CHUNK)].leak();
+        }
+        let (kept, spare) = std::mem::take(&mut self.spare).split_at_mut(name.len());
+        self.spare = spare;
+        kept.copy_from_slice(name.as_bytes());
+        std::str::from_utf8(kept).expect("the bytes were copied from a string")
+    }
+}
+
+impl Atom {
+    /// The atom with this name.
+    pub fn new(name: &str) -> Atom {
+        TABLE.intern(name).0
+    }
+
+    /// Also tells whether the atom is new.
+    pub(crate) fn intern(name: &str) -> (Atom, bool) {
+        TABLE.intern(name)
+    }
+
+    /// The atom's name.
+    pub fn as_str(self) -> &'static str {
+        TABLE.names[self.0 as usize]
+    }
+
+    pub(super) const fn index(self) -> u32 {
+        self.0
+    }
+
+    pub(super) const fn from_index(index: u32) -> Atom {
+        Atom(index)
+    }
+}
+
+impl From<&str> for Atom {
+    fn from(name: &str) -> Atom {
+        Atom::new(name)
+    }
+}
+
+impl fmt::Display for Atom {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str(self.as_str())
+    }
+}
+
+impl fmt::Debug for Atom {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        self.as_str().fmt(f)
+    }
+}

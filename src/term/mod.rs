@@ -1,0 +1,34 @@
+//! Terms in their three forms: owned trees, cells on the heap, and stored copies.
+
+mod atom;
+mod boxed;
+mod cell;
+mod fault;
+mod heap;
+mod number;
+mod order;
+mod stack;
+mod stored;
+mod transfer;
+mod tree;
+
+pub use atom::Atom;
+pub(crate) use cell::{Cell, Tag, View};
+pub use fault::Fault;
+pub(crate) use fault::{Reason, Result};
+pub(crate) use heap::{Heap, Register, Revisits, Undo};
+pub(crate) use number::Number;
+pub(crate) use stack::Stack;
+pub(crate) use stored::Stored;
+pub(crate) use transfer::Names;
+pub use tree::{Args, Body, Symbol, Term, Var};
+
+/// An integer of any size.
+pub type Integer = dashu_int::IBig;
+/// An exact fraction.
+pub type Rational = dashu_ratio::RBig;
+
+/// Runs one step of a recursion whose depth the user controls, on a fresh stack segment if need be.
+pub(crate) fn deeper<T>(step: impl FnOnce() -> T) -> T {
+    stacker::maybe_grow(256 << 10, 4 << 20, step)
+}

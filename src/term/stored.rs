@@ -1,0 +1,153 @@
+//! Copies of terms: on the heap, or off it so that they survive backtracking.
+
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+use super::{Cell, Heap, Tag};
+
+/// A term off the heap. Its root is the first cell, and its pointers are offsets from there.
+#[derive(Clone)]
+pub(crate) struct Stored(Box<[Cell]>);
+
+/// What a copy met on its way.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Survey {
+    pub attributed: bool,
+    pub foreign: bool,
+    pub symbols: bool,
+    pub variables: bool,
+}
+
+impl Stored {
+    #[inline(always)]
+    pub fn cells(&self) -> &[Cell] {
+        &self.0
+    }
+
+    /// The cell at an offset, with references to variables left as they are.
+    #[inline(always)]
+    pub fn at(&self, offset: usize) -> Cell {
+        self.0[offset]
+    }
+
+    /// The offset of the first argument of a compound in this term.
+    #[inline(always)]
+    pub fn arguments(compound: Cell) -> usize {
+        compound.address() + usize::from(!compound.is_list())
+    }
+}
+
+impl Heap {
+    pub fn store(&mut self, root: Cell) -> (Stored, Survey) {
+        let mut copy = SmallVec::new();
+        let survey = self.copy_into(&mut copy, root, None);
+        (Stored(copy.into_boxed_slice()), survey)
+    }
+
+    /// A copy with fresh variables. It shares what is known to be ground.
+    pub fn copy(&mut self, root: Cell) -> (Cell, Survey) {
+        let mut copy = SmallVec::new();
+        let survey = self.copy_into(&mut copy, root, Some(self.height()));
+        let base = self.allocate(copy.len());
+        self.cells[base..].copy_from_slice(&copy);
+        (copy[0], survey)
+    }
+
+    /// Copies breadth first. With a `base`, the copy is meant for that address on this heap.
+    fn copy_into(&mut self, copy: &mut SmallVec<[Cell; 32]>, root: Cell, base: Option<usize>) -> Survey {
+        let (offset, traits) = base.map_or((0, 0), |base| (base, self.fresh_traits()));
+        let mut survey = Survey::default();
+        let mut forwarded = SmallVec::<[Cell; 8]>::new();
+        // Filled only once the copy has outgrown the heap, which proves that the term has shared parts.
+        let mut shared = FxHashMap::<Cell, Cell>::default();
+        copy.push(root);
+        let mut next = 0;
+        while next < copy.len() {
+            if copy[next].tag() == Tag::BOX_HEADER {
+                next += 1 + copy[next].raw_words();
+                continue;
+            }
+            let cell = self.deref(copy[next]);
+            let address = cell.address();
+            copy[next] = match cell.tag() {
+                Tag::FORWARD => Cell::pointer(traits | Cell::CAPTURED, address),
+                Tag::REF => {
+                    survey.variables = true;
+                    survey.attributed |= cell.is_attributed();
+                    forwarded.push(cell);
+                    self.cells.put(address, Cell::pointer(Tag::FORWARD, offset + next));
+                    Cell::pointer(traits | Cell::CAPTURED, offset + next)
+                }
+                tag if !cell.is_pointer() || base.is_some() && cell.is_ground() => {
+                    survey.symbols |= tag == Tag::SYMBOL;
+                    cell
+                }
+                tag => {
+                    survey.foreign |= tag == Tag::FOREIGN;
+                    let mut moved = cell.moved_to(offset + copy.len());
+                    let fresh = moved;
+                    if copy.len() > self.height() {
+                        moved = *shared.entry(cell).or_insert(moved);
+                    }
+                    if moved == fresh {
+                        let end = match tag {
+                            Tag::BOXED => address + 1 + self.at(address).raw_words(),
+                            _ => self.children(cell).end,
+                        };
+                        copy.extend_from_slice(&self.cells[address..end]);
+                    }
+                    moved
+                }
+            };
+            next += 1;
+        }
+        for variable in forwarded {
+            self.cells.put(variable.address(), variable);
+        }
+        if !(survey.variables || survey.symbols || survey.foreign) {
+            mark_ground(copy);
+        }
+        survey
+    }
+
+    /// Puts a stored term on the heap with fresh variables, and returns the address of its first cell.
+    pub fn place(&mut self, stored: &Stored) -> usize {
+        let cells = stored.cells();
+        let (base, traits) = (self.allocate(cells.len()), self.fresh_traits());
+        let mut next = 0;
+        while let Some(&cell) = cells.get(next) {
+            let mut placed = cell;
+            if cell.is_pointer() {
+                placed = Cell(cell.0 + ((base as u64) << 32) + if cell.is_ref() { traits } else { 0 });
+            } else if cell.tag() == Tag::BOX_HEADER {
+                let raw = next + 1..next + 1 + cell.raw_words();
+                self.cells[base + raw.start..base + raw.end].copy_from_slice(&cells[raw]);
+                self.cells.put(base + next, cell);
+                next += 1 + cell.raw_words();
+                continue;
+            }
+            self.cells.put(base + next, placed);
+            next += 1;
+        }
+        base
+    }
+
+    #[inline]
+    pub fn restore(&mut self, stored: &Stored) -> Cell {
+        if !stored.at(0).is_pointer() {
+            return stored.at(0);
+        }
+        let base = self.place(stored);
+        self.at(base)
+    }
+}
+
+fn mark_ground(cells: &mut [Cell]) {
+    let mut next = 0;
+    while let Some(cell) = cells.get_mut(next) {
+        if cell.is_compound() {
+            *cell = cell.grounded();
+        }
+        next += 1 + if cell.tag() == Tag::BOX_HEADER { cell.raw_words() } else { 0 };
+    }
+}

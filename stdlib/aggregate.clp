@@ -1,0 +1,98 @@
+% Gathering the proofs of a goal.
+
+%! bagof(Template, Goal, Bag)
+%! setof(Template, Goal, Set)
+% Like findall/3, once for each value of Goal's other variables, and failing if there is no proof. `X^Goal` leaves X
+% out of those. setof/3 also sorts.
+bagof(Template, Goal, Bag) :-
+    strip_existential(Goal, Inner, Template, Bound),
+    term_variables(Bound, Own),
+    term_variables(Own-Inner, All),
+    append(Own, Free, All),
+    (   Free == [] -> findall(Template, Inner, Found), Found \== [], Bag = Found
+    ;   findall(Free-Template, Inner, Pairs),
+        ( ground_keys(Pairs) -> true ; align_keys(Pairs, _) ),
+        keysort(Pairs, Sorted),
+        group_pairs_by_key(Sorted, Groups),
+        member(Free-Bag, Groups)
+    ).
+setof(Template, Goal, Set) :- bagof(Template, Goal, Bag), sort(Bag, Set).
+
+strip_existential(Goal, Goal, Bound, Bound) :- var(Goal), !.
+strip_existential(Variables^Goal, Inner, Before, Bound) :- !, strip_existential(Goal, Inner, Variables-Before, Bound).
+strip_existential(Goal, Goal, Before, Before-Local) :- local_variables(Goal, Local).
+
+% The variables of quantifiers and of an inner `^` are no part of the answer.
+local_variables(Goal, []) :- var(Goal), !.
+local_variables('::'(Binders, Body), Binders-Local) :- !, local_variables(Body, Local).
+local_variables(Variables^Goal, Variables-Local) :- !, local_variables(Goal, Local).
+local_variables(Goal, First-Second) :- connects(Goal, A, B), !, local_variables(A, First), local_variables(B, Second).
+local_variables(_, []).
+
+connects((A, B), A, B).
+connects((A ; B), A, B).
+connects((A -> B), A, B).
+connects((A => B), A, B).
+connects(\+ A, A, true).
+
+ground_keys([]).
+ground_keys([Key-_|Pairs]) :- ground(Key), ground_keys(Pairs).
+
+% Makes keys that differ only in the names of their variables identical.
+align_keys([], _).
+align_keys([Key-_|Pairs], Seen) :- align(Key, Seen), align_keys(Pairs, Seen).
+
+align(Key, Seen) :- var(Seen), !, Seen = [Key|_].
+align(Key, [Other|Seen]) :- ( Key =@= Other -> Key = Other ; align(Key, Seen) ).
+
+%! aggregate_all(Kind, Goal, Result)
+% Kind is `count`, `sum(E)`, `max(E)`, `min(E)`, `max(E, Witness)`, `min(E, Witness)`, `bag(T)` or `set(T)`.
+aggregate_all(Kind, Goal, Result) :- template(Kind, Template), findall(Template, Goal, Values), summary(Kind, Values, Result).
+
+%! aggregate(Kind, Goal, Result)
+% Like aggregate_all/3, grouping as bagof/3 does.
+aggregate(Kind, Goal, Result) :- template(Kind, Template), bagof(Template, Goal, Values), summary(Kind, Values, Result).
+
+template(Kind, _) :- var(Kind), !, instantiation_error(Kind).
+template(count, x) :- !.
+template(Kind, Value-Witness) :- ( Kind = max(Value, Witness) ; Kind = min(Value, Witness) ), !.
+template(Kind, Value) :- Kind =.. [Name, Value], memberchk(Name, [count, sum, max, min, bag, set]), !.
+template(Kind, _) :- domain_error(aggregate, Kind).
+
+summary(count, Values, Count) :- length(Values, Count).
+summary(count(_), Values, Count) :- length(Values, Count).
+summary(sum(_), Values, Sum) :- sum_list(Values, Sum).
+summary(bag(_), Values, Values).
+summary(set(_), Values, Set) :- sort(Values, Set).
+summary(max(_), Values, Max) :- pairs_keys(Pairs, Values), extreme(@>=, Pairs, Max, _).
+summary(min(_), Values, Min) :- pairs_keys(Pairs, Values), extreme(@=<, Pairs, Min, _).
+summary(max(_, _), Pairs, max(Max, Witness)) :- extreme(@>=, Pairs, Max, Witness).
+summary(min(_, _), Pairs, min(Min, Witness)) :- extreme(@=<, Pairs, Min, Witness).
+
+% Keys that are not all expressions are compared as terms.
+extreme(Order, Pairs, Key, Witness) :-
+    catch(findall(Value-W, ( member(Expression-W, Pairs), Value is Expression ), Valued), error(type_error(_, _), _), Valued = Pairs),
+    sort(1, Order, Valued, [Key-Witness|_]).
+
+%! limit(Count, Goal)
+% The first Count proofs of Goal.
+limit(Count, Goal) :-
+    Count > 0,
+    flag('limit number', Number, Number + 1), atom_concat('limit ', Number, Counter),
+    call(Goal),
+    flag(Counter, Before, Before + 1),
+    ( Before + 1 =:= Count -> ! ; true ).
+
+%! distinct(Goal)
+%! distinct(Witness, Goal)
+% The proofs of Goal, without those that give Witness a value it has had.
+distinct(Goal) :- distinct(Goal, Goal).
+distinct(Witness, Goal) :-
+    flag('distinct number', Number, Number + 1),
+    (   call(Goal),
+        \+ ( copy_term(Witness, Pattern), in_program('$distinct'(Number, Pattern, Seen)), Seen =@= Witness ),
+        assertz('$distinct'(Number, Witness, Witness))
+    ;   retractall('$distinct'(Number, _, _)), fail
+    ).
+
+'$distinct'(_, _, _) :- fail.

@@ -1,0 +1,290 @@
+% Errors, terms, text, streams and the database: the built-ins that are best written in the language.
+
+%! must_be(Type, Term)
+% Throws an error unless Term is of Type: `integer`, `nonneg`, `positive_integer`, `number`, `atom`, `atomic`,
+% `callable`, `compound`, `boolean`, `var`, `nonvar`, `ground`, `list`, `list(Type)`, `oneof(List)` or `between(L, H)`.
+must_be(Type, Term0) :-
+    '$force'(Term0, Term),
+    (   is_of_type(Type, Term) -> true
+    ;   Type == var -> throw(error(uninstantiation_error(Term), _))
+    ;   ( var(Term) ; Type == ground ; Type == list, '$skip_list'(Term, _, Tail), var(Tail) ) -> instantiation_error(Term)
+    ;   Type = list(Inner) -> must_be(list, Term), forall(member(Item, Term), must_be(Inner, Item))
+    ;   ( Type = oneof(_) ; Type = between(_, _), number(Term) ) -> domain_error(Type, Term)
+    ;   ( Type == nonneg ; Type == positive_integer ), \+ integer(Term) -> type_error(integer, Term)
+    ;   type_error(Type, Term)
+    ).
+
+%! is_of_type(Type, Term)
+% Like must_be/2, but fails.
+is_of_type(integer, X) :- integer(X).
+is_of_type(nonneg, X) :- integer(X), X >= 0.
+is_of_type(positive_integer, X) :- integer(X), X > 0.
+is_of_type(number, X) :- number(X).
+is_of_type(atom, X) :- atom(X).
+is_of_type(atomic, X) :- atomic(X).
+is_of_type(string, X) :- string(X).
+is_of_type(callable, X) :- callable(X).
+is_of_type(compound, X) :- compound(X).
+is_of_type(boolean, X) :- ( X == true -> true ; X == false ).
+is_of_type(var, X) :- var(X).
+is_of_type(nonvar, X) :- nonvar(X).
+is_of_type(ground, X) :- ground(X).
+is_of_type(any, _).
+is_of_type(list, X) :- is_list(X).
+is_of_type(list(Type), X) :- is_list(X), forall(member(Item, X), is_of_type(Type, Item)).
+is_of_type(oneof(List), X) :- nonvar(X), memberchk(X, List).
+is_of_type(between(Low, High), X) :- number(X), X >= Low, X =< High.
+
+%! type_error(Type, Culprit)
+%! domain_error(Domain, Culprit)
+%! existence_error(Kind, Culprit)
+%! instantiation_error(Culprit)
+%! permission_error(Action, Kind, Culprit)
+% Throws the standard error of that name.
+type_error(Type, Culprit) :- throw(error(type_error(Type, Culprit), _)).
+domain_error(Domain, Culprit) :- throw(error(domain_error(Domain, Culprit), _)).
+existence_error(Kind, Culprit) :- throw(error(existence_error(Kind, Culprit), _)).
+instantiation_error(_) :- throw(error(instantiation_error, _)).
+permission_error(Action, Kind, Culprit) :- throw(error(permission_error(Action, Kind, Culprit), _)).
+
+%! assertion(Goal)
+% Throws an error unless Goal has a proof. Binds nothing.
+assertion(Goal) :- ( \+ \+ Goal -> true ; throw(error(assertion_failed(Goal), _)) ).
+
+%! setup_call_cleanup(Setup, Goal, Cleanup)
+%! call_cleanup(Goal, Cleanup)
+% Proves Goal once, and then runs Cleanup whether it succeeded, failed or threw.
+setup_call_cleanup(Setup, Goal, Cleanup) :- once(Setup), call_cleanup(Goal, Cleanup).
+call_cleanup(Goal, Cleanup) :-
+    (   catch(Goal, Ball, ( ignore(Cleanup), throw(Ball) )) -> ignore(Cleanup) ; ignore(Cleanup), fail ).
+
+%! apply(Goal, Arguments)
+% Calls Goal with Arguments added.
+apply(Goal, Arguments) :- Goal =.. Parts, append(Parts, Arguments, All), Whole =.. All, call(Whole).
+
+%! ^(Variables, Goal)
+% Calls Goal. Inside bagof/3 and setof/3 it keeps Variables from splitting the answers.
+_ ^ Goal :- call(Goal).
+
+%! :(Module, Goal)
+% Calls Goal. There is one namespace.
+_:Goal :- call(Goal).
+
+%! plus(A, B, Sum)
+% A + B = Sum, where any two are given.
+plus(A, B, Sum) :- ( var(A) -> A is Sum - B ; var(B) -> B is Sum - A ; Sum is A + B ).
+
+%! unify_with_occurs_check(A, B)
+% The same as `A = B`.
+unify_with_occurs_check(Term, Term).
+
+%! \=@=(A, B)
+% A and B differ in more than the names of their variables.
+A \=@= B :- \+ A =@= B.
+
+%! subsumes_term(General, Specific)
+% Binding only variables of General can make it Specific.
+subsumes_term(General, Specific) :-
+    \+ \+ ( term_variables(Specific, Before), General = Specific, term_variables(Before, After), Before == After ).
+
+%! numbervars(Term, Start, End)
+% Binds Term's variables to `'$VAR'(Start)` and so on, which write as capital letters.
+numbervars(Term, Start, End) :- term_variables(Term, Variables), number_variables(Variables, Start, End).
+
+number_variables([], End, End).
+number_variables(['$VAR'(Number)|Rest], Number, End) :- Next is Number + 1, number_variables(Rest, Next, End).
+
+%! compound_name_arguments(Term, Name, Arguments)
+%! compound_name_arity(Term, Name, Arity)
+% Like `=..` and functor/3, for compounds.
+compound_name_arguments(Term, Name, Arguments) :- Term =.. [Name|Arguments], must_be(compound, Term).
+compound_name_arity(Term, Name, Arity) :- functor(Term, Name, Arity), must_be(compound, Term).
+
+%! atom_concat(A, B, Joined)
+%! string_concat(A, B, Joined)
+% Joined is A followed by B. Given only Joined, gives each way to split it.
+atom_concat(A, B, Joined) :- nonvar(A), nonvar(B), !, '$join_text'(atom, A, B, Joined).
+atom_concat(A, B, Joined) :- split_text(sub_atom, A, B, Joined).
+string_concat(A, B, Joined) :- nonvar(A), nonvar(B), !, '$join_text'(string, A, B, Joined).
+string_concat(A, B, Joined) :- split_text(sub_string, A, B, Joined).
+
+split_text(Part, A, B, Joined) :-
+    (   nonvar(B) -> text_part(Part, Joined, Length, _, 0, B), text_part(Part, Joined, 0, Length, _, A)
+    ;   text_part(Part, Joined, 0, Length, _, A), text_part(Part, Joined, Length, _, 0, B)
+    ).
+
+text_part(sub_atom, Text, Before, Length, After, Part) :- sub_atom(Text, Before, Length, After, Part).
+text_part(sub_string, Text, Before, Length, After, Part) :- sub_string(Text, Before, Length, After, Part).
+
+%! concat_atom(List, Atom)
+%! concat_atom(List, Separator, Atom)
+% The same as atomic_list_concat.
+concat_atom(List, Atom) :- atomic_list_concat(List, Atom).
+concat_atom(List, Separator, Atom) :- atomic_list_concat(List, Separator, Atom).
+
+%! string_code(Position, Text, Code)
+% Code stands at this position in Text, counting from 1.
+string_code(Position, Text, Code) :- Before is Position - 1, sub_atom(Text, Before, 1, _, Char), char_code(Char, Code).
+
+%! normalize_space(Target, Text)
+% Writes Text to a target of with_output_to/2, trimmed and with single spaces.
+normalize_space(Target, Text) :-
+    split_string(Text, " \t\n\r", " \t\n\r", Words),
+    atomic_list_concat(Words, ' ', Joined),
+    atom_string(Joined, String),
+    deliver(Target, String).
+
+%! char_type(Char, Type)
+%! code_type(Code, Type)
+% The character is `alpha`, `alnum`, `digit`, `digit(Weight)`, `xdigit(Weight)`, `space`, `white`, `punct`, `graph`,
+% `csym`, `csymf`, `end_of_line`, `upper`, `lower`, `upper(Lower)`, `lower(Upper)`, `to_lower(L)` or `to_upper(U)`.
+char_type(Char, Type) :- ( var(Char) -> between(0, 255, Code), char_code(Char, Code) ; true ), has_type(Type, Char, char).
+code_type(Code, Type) :- ( var(Code) -> between(0, 255, Code) ; true ), has_type(Type, Code, code).
+
+has_type(Type, Character, _) :- atom(Type), !, '$character_class'(Character, Type).
+has_type(Type, Character, Form) :-
+    must_be(compound, Type),
+    ( integer(Character) -> char_code(Char, Character) ; Char = Character ),
+    has_value(Type, Char, Form).
+
+has_value(digit(Weight), Char, _) :- '$character_class'(Char, digit), atom_number(Char, Weight).
+has_value(xdigit(Weight), Char, _) :- downcase_atom(Char, Lower), once(sub_atom('0123456789abcdef', Weight, 1, _, Lower)).
+has_value(upper(Lower), Char, Form) :- '$character_class'(Char, upper), downcase_atom(Char, Other), in_form(Form, Other, Lower).
+has_value(lower(Upper), Char, Form) :- '$character_class'(Char, lower), upcase_atom(Char, Other), in_form(Form, Other, Upper).
+has_value(to_lower(Lower), Char, Form) :- downcase_atom(Char, Other), in_form(Form, Other, Lower).
+has_value(to_upper(Upper), Char, Form) :- upcase_atom(Char, Other), in_form(Form, Other, Upper).
+
+in_form(char, Char, Char).
+in_form(code, Char, Code) :- char_code(Char, Code).
+
+%! with_output_to(Target, Goal)
+% Proves Goal once, and sends what it writes to `atom(A)`, `string(S)`, `codes(Cs)`, `chars(Cs)`, `user_output` or
+% `user_error`.
+with_output_to(Target, Goal) :-
+    '$redirect',
+    (   catch(Goal, Ball, ( '$redirected'(_), throw(Ball) )) -> '$redirected'(Text), deliver(Target, Text)
+    ;   '$redirected'(_), fail
+    ).
+
+deliver(Target, _) :- var(Target), !, instantiation_error(Target).
+deliver(atom(Atom), Text) :- !, atom_string(Made, Text), Atom = Made.
+deliver(string(String), Text) :- !, String = Text.
+deliver(codes(Codes), Text) :- !, string_codes(Text, Codes).
+deliver(chars(Chars), Text) :- !, string_chars(Text, Chars).
+deliver(user_output, Text) :- !, write(Text).
+deliver(user_error, Text) :- !, '$write_error'(Text).
+deliver(Target, _) :- existence_error(stream, Target).
+
+%! format(Format)
+%! format(Target, Format, Arguments)
+% Like format/2, with no arguments or with a target of with_output_to/2.
+format(Format) :- format(Format, []).
+format(Target, Format, Arguments) :- to(Target, format(Format, Arguments)).
+
+%! write(Target, Term)
+%! writeln(Target, Term)
+%! writeq(Target, Term)
+%! write_term(Target, Term, Options)
+%! put_char(Target, Char)
+%! tab(Target, Count)
+%! nl(Target)
+%! flush_output(Target)
+% Like the predicate with one argument less, for `user_output` or `user_error`.
+write(Target, Term) :- to(Target, write(Term)).
+writeln(Target, Term) :- to(Target, writeln(Term)).
+writeq(Target, Term) :- to(Target, writeq(Term)).
+write_term(Target, Term, Options) :- to(Target, write_term(Term, Options)).
+put_char(Target, Char) :- to(Target, put_char(Char)).
+tab(Target, Count) :- to(Target, tab(Count)).
+nl(Target) :- to(Target, nl).
+flush_output(_) :- flush_output.
+
+to(Target, Goal) :- ( Target == user_output -> call('$library':Goal) ; with_output_to(Target, '$library':Goal) ).
+
+%! current_output(Target)
+% Target is `user_output`.
+current_output(user_output).
+
+%! print_message(Kind, Message)
+% Writes Message to the error stream, unless Kind is `silent` or `informational`.
+print_message(Kind, Message) :-
+    (   memberchk(Kind, [silent, informational]) -> true
+    ;   nonvar(Message), Message = format(Format, Arguments)
+    ->  format(user_error, "~w: ", [Kind]), format(user_error, Format, Arguments), nl(user_error)
+    ;   format(user_error, "~w: ~q~n", [Kind, Message])
+    ).
+
+%! retractall(Head)
+% Erases every clause whose head unifies with Head, and makes an unknown predicate dynamic.
+retractall(Head) :- '$make_dynamic'(Head), ( retract((Head :- _)), fail ; true ).
+
+%! abolish(Indicator)
+% Erases every clause of the dynamic predicate `Name/Arity`.
+abolish(Name/Arity) :- functor(Head, Name, Arity), retractall(Head).
+
+%! current_predicate(Indicator)
+%! current_predicate(Name, Head)
+% The program has a clause for `Name/Arity`.
+current_predicate(Name/Arity) :- '$predicates'(Name, Indicators), member(Name/Arity, Indicators).
+current_predicate(Name, Head) :-
+    ( nonvar(Head) -> functor(Head, Name, Arity) ; true ), current_predicate(Name/Arity), functor(Head, Name, Arity).
+
+%! predicate_property(Head, Property)
+% Property is `defined`, `dynamic`, `static`, `built_in` or `number_of_clauses(Count)`.
+predicate_property(Head, Property) :-
+    ( var(Head) -> current_predicate(_, Head) ; true ),
+    '$predicate_kind'(Head, Kind, Count),
+    ( Property = Kind ; Property = defined ; Kind \== built_in, Property = number_of_clauses(Count) ).
+
+%! current_op(Priority, Type, Name)
+% Name is an operator.
+current_op(Priority, Type, Name) :- '$operators'(Operators), member(op(Priority, Type, Name), Operators).
+
+%! current_prolog_flag(Flag, Value)
+% Reads `double_quotes`, `occurs_check`, `bounded`, `max_integer` or `min_integer`.
+current_prolog_flag(double_quotes, Value) :- '$double_quotes'(Value).
+current_prolog_flag(occurs_check, true).
+current_prolog_flag(bounded, false).
+current_prolog_flag(max_integer, 9223372036854775807).
+current_prolog_flag(min_integer, -9223372036854775808).
+
+%! nb_current(Name, Value)
+% Like nb_getval/2, but fails if there is no such variable.
+nb_current(Name, Value) :- '$global'(Name, Value).
+
+%! flag(Name, Old, New)
+% Old is the value of a global counter, at first 0, which then becomes the value of the expression New.
+flag(Name, Old, New) :-
+    atom_concat('$flag ', Name, Key),
+    ( '$global'(Key, Stored) -> Old = Stored ; Old = 0 ),
+    ( atom(New) -> Value = New ; Value is New ),
+    nb_setval(Key, Value).
+
+%! gensym(Base, Atom)
+% Atom is Base followed by the next number.
+gensym(Base, Atom) :- atom_concat('gensym ', Base, Name), flag(Name, Last, Last + 1), Next is Last + 1, atom_concat(Base, Next, Atom).
+
+%! statistics(Key, Value)
+% Key is `cputime` (seconds), `inferences`, or `runtime` or `walltime` (`[Total, SinceLastAsked]` in milliseconds).
+% All times are wall-clock times.
+statistics(cputime, Seconds) :- !, Seconds is cputime.
+statistics(inferences, Count) :- !, '$inferences'(Count).
+statistics(Key, [Total, Since]) :-
+    must_be(oneof([runtime, walltime]), Key),
+    Total is truncate(cputime * 1000),
+    atom_concat('statistics ', Key, Name),
+    flag(Name, Last, Total),
+    Since is Total - Last.
+
+%! time(Goal)
+% Proves Goal once, and writes what that cost to the error stream.
+time(Goal) :-
+    Start is cputime, '$inferences'(Before),
+    ( Goal -> Result = true ; Result = false ),
+    Seconds is cputime - Start, '$inferences'(After), Count is After - Before,
+    format(user_error, "% ~D inferences in ~3f s~n", [Count, Seconds]),
+    Result == true.
+
+%! garbage_collect
+% Succeeds. Memory is collected as needed.
+garbage_collect.
