@@ -19,6 +19,8 @@ mod domains;
 mod engine;
 mod loader;
 mod machine;
+#[cfg(feature = "smt")]
+pub mod smtlib;
 pub mod solver;
 mod syntax;
 mod term;

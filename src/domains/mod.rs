@@ -1,5 +1,8 @@
 //! The domains that every engine starts with. They use only what an outside crate could.
 
+#[cfg(feature = "smt")]
+pub(crate) mod smt;
+
 use crate::solver::Domain;
 
 /// How constraints on recursive functions are solved.
@@ -19,5 +22,8 @@ pub enum Strategy {
 
 #[cfg_attr(not(feature = "smt"), allow(unused_variables))]
 pub(crate) fn standard(strategy: Strategy) -> Vec<Domain> {
-    vec![]
+    vec![
+        #[cfg(feature = "smt")]
+        smt::domain(strategy),
+    ]
 }

@@ -2,7 +2,6 @@
 
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::mpsc::{RecvTimeoutError, SyncSender, sync_channel};
-use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
 use super::Machine;
@@ -22,13 +21,8 @@ pub(crate) struct Limits {
     heap_threshold: usize,
     trail_threshold: usize,
     pub(super) code_threshold: usize,
-    timer: Option<Timer>,
-}
-
-/// A thread that raises the interrupt at a deadline. It ends when this is dropped.
-struct Timer {
-    deadline: Arc<Mutex<Option<Instant>>>,
-    wake: SyncSender<()>,
+    /// Wakes the thread that raises the interrupt at the deadline. The thread ends when this is dropped.
+    timer: Option<SyncSender<()>>,
 }
 
 impl Default for Limits {
@@ -64,11 +58,10 @@ impl Machine {
             return;
         }
         let timer = self.limits.timer.get_or_insert_with(|| {
-            let (interrupt, deadline) = (self.interrupt.clone(), Arc::<Mutex<Option<Instant>>>::default());
-            let ((wake, woken), watched) = (sync_channel(1), deadline.clone());
+            let (interrupt, (wake, woken)) = (self.interrupt.clone(), sync_channel(1));
             std::thread::spawn(move || {
                 loop {
-                    let mut deadline = watched.lock().unwrap_or_else(PoisonError::into_inner);
+                    let mut deadline = interrupt.deadline();
                     if deadline.take_if(|deadline| *deadline <= Instant::now()).is_some() {
                         interrupt.time_out();
                     }
@@ -80,12 +73,12 @@ impl Machine {
                     }
                 }
             });
-            Timer { deadline, wake }
+            wake
         });
-        *timer.deadline.lock().unwrap_or_else(PoisonError::into_inner) = new;
+        *self.interrupt.deadline() = new;
         if new.is_some() {
             // A full channel means that the thread is about to look anyway.
-            let _ = timer.wake.try_send(());
+            let _ = timer.try_send(());
         }
     }
 

@@ -151,7 +151,12 @@ impl Machine {
             },
             Effect::CheckLater => self.mark_unchecked(domain),
             Effect::Register(domain) => self.add_domain(domain)?,
-            Effect::Clause(clause) => self.add_solver_clause(&clause)?,
+            Effect::Define(clauses) => {
+                clauses
+                    .iter()
+                    .enumerate()
+                    .try_for_each(|(position, clause)| self.add_solver_clause(clause, position == 0))?;
+            }
             Effect::Report { declaration, message, is_error } => {
                 let place = declaration.and_then(|number| *self.solvers.declarations.get(number)?);
                 self.sources.is_incomplete |= is_error;
@@ -161,7 +166,7 @@ impl Machine {
         Ok(true)
     }
 
-    fn add_solver_clause(&mut self, clause: &Term) -> Result<()> {
+    fn add_solver_clause(&mut self, clause: &Term, is_first: bool) -> Result<()> {
         let (head, body) = match clause.parts() {
             Some((":-", [head, body])) => (head, body.clone()),
             _ => (clause, true.into()),
@@ -171,6 +176,9 @@ impl Machine {
         let is_taken = self.program[id].is_defined() && !self.program[id].is_generated || self.program.is_protected(id);
         if is_taken {
             return Ok(());
+        }
+        if is_first {
+            self.define(id, super::Definition::Undefined);
         }
         self.program[id].is_generated = true;
         self.add_clause_term(id, head, &body, None)

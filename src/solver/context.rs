@@ -13,7 +13,7 @@ pub(crate) enum Effect {
     Offer(Vec<Term>),
     CheckLater,
     Register(Domain),
-    Clause(Term),
+    Define(Vec<Term>),
     Report { declaration: Option<usize>, message: String, is_error: bool },
 }
 
@@ -154,9 +154,10 @@ impl Context<'_> {
         self.host.effect(self.domain, Effect::Register(domain));
     }
 
-    /// Adds a clause to the program, unless the program defines its predicate itself. Its variables are local to it.
-    pub fn add_clause(&mut self, clause: Term) {
-        self.host.effect(self.domain, Effect::Clause(clause));
+    /// Defines one predicate by these clauses, in place of any that a solver gave it before. The program's own
+    /// definition wins. Each clause's variables are local to it.
+    pub fn define(&mut self, clauses: impl IntoIterator<Item = Term>) {
+        self.host.effect(self.domain, Effect::Define(clauses.into_iter().collect()));
     }
 
     /// Identifies the declaration or rule being taken, so that a later message can point at it.

@@ -1,7 +1,8 @@
 //! Stops a running query from another thread.
 
-use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::time::{Duration, Instant};
 
 use crate::term::{Fault, Reason};
 
@@ -17,6 +18,7 @@ struct State {
     cancelled: AtomicBool,
     timed_out: AtomicBool,
     inferences: AtomicU64,
+    deadline: Mutex<Option<Instant>>,
 }
 
 impl Interrupt {
@@ -43,6 +45,15 @@ impl Interrupt {
     pub fn progress(&self) -> u64 {
         self.attention.store(true, Relaxed);
         self.state.inferences.load(Relaxed)
+    }
+
+    /// How long the query may still run, if it has a time limit.
+    pub fn time_left(&self) -> Option<Duration> {
+        self.deadline().map(|deadline| deadline.saturating_duration_since(Instant::now()))
+    }
+
+    pub(crate) fn deadline(&self) -> MutexGuard<'_, Option<Instant>> {
+        self.state.deadline.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     pub(crate) fn report(&self, inferences: u64) {

@@ -201,8 +201,8 @@ pub fn files(files: &[PathBuf], goals: &[String], settings: &Settings) -> Result
 pub fn smtlib(files: &[PathBuf], settings: &Settings) -> Result<Status, Exit> {
     let (standard_input, mut status) = ([PathBuf::from("-")], Status::Success);
     for file in if files.is_empty() { &standard_input } else { files } {
-        let (options, name) = (settings.options(), file.display().to_string());
-        let mut script = consort::smtlib::Script::new(options.strategy, options.timeout);
+        let (mut script, name) = (consort::smtlib::Script::new(settings.options()), file.display().to_string());
+        script.set_warning_output(Box::new(Errors));
         let errors = match name.as_str() {
             "-" => script.run("stdin", std::io::stdin().lock(), Out)?,
             _ => match std::fs::File::open(file) {

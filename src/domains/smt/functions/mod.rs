@@ -1,0 +1,18 @@
+//! Defined functions: evaluating them, checking that they terminate, and solving for their arguments.
+
+mod admission;
+mod code;
+mod evaluate;
+mod finite;
+mod guards;
+mod narrow;
+mod portfolio;
+mod simplify;
+mod table;
+mod termination;
+mod unfold;
+
+pub(crate) use admission::{Admission, admission};
+pub(crate) use evaluate::Evaluator;
+pub(crate) use portfolio::{Problem, Settings};
+pub(crate) use table::{DefinitionId, Functions};

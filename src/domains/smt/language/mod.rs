@@ -1,0 +1,24 @@
+//! The domain's side of the language: what stands inside braces, and the declarations that it may use.
+
+mod declare;
+mod elaborate;
+mod finish;
+mod patterns;
+mod rules;
+mod sexp;
+mod shortcuts;
+mod signature;
+mod write;
+
+pub(crate) use declare::Declarations;
+pub(crate) use elaborate::{Elaborator, Typed};
+pub(crate) use sexp::{from_sexp, to_sexp};
+pub(crate) use shortcuts::shortcut;
+pub(crate) use signature::Signature;
+pub(crate) use write::Writer;
+
+use crate::Fault;
+
+fn sort_error(message: impl Into<String>) -> Fault {
+    Fault::message("sort_error", message)
+}

@@ -1,0 +1,98 @@
+//! Compiles a function's equations, which match from the top, to one expression.
+
+use crate::domains::smt::logic::{Expr, Op, Sort, deeper};
+
+/// An equation, with what is left to match.
+#[derive(Clone)]
+pub(super) struct Row {
+    /// Parts of the arguments with their patterns. The next is the last.
+    tests: Vec<(Expr, Expr)>,
+    variables: Vec<Expr>,
+    values: Vec<Expr>,
+    body: Expr,
+}
+
+/// The parts of the arguments that are known on the way to a case that no equation covers.
+pub(super) type Gap = Vec<(Expr, Expr)>;
+
+impl Row {
+    pub fn new(parameters: &[Expr], patterns: Vec<Expr>, body: Expr) -> Row {
+        Row {
+            tests: parameters.iter().cloned().zip(patterns).rev().collect(),
+            variables: Vec::new(),
+            values: Vec::new(),
+            body,
+        }
+    }
+
+    /// Binds the variables that come next, and returns the first real test. A repeated variable is an equation.
+    fn next_test(&mut self) -> Option<(Expr, Expr)> {
+        loop {
+            let (part, pattern) = self.tests.last()?.clone();
+            if pattern.name().is_none() {
+                return Some((part, pattern));
+            }
+            self.tests.pop();
+            match self.variables.iter().position(|own| *own == pattern) {
+                Some(first) => self.tests.push((self.values[first].equals(&part), Expr::truth(true))),
+                None => (self.variables.push(pattern), self.values.push(part)).0,
+            }
+        }
+    }
+
+    /// This row on a branch. `decide` gives the tests that replace one on the part, or `None` if it fails there.
+    fn given(&self, part: &Expr, decide: &dyn Fn(&Expr) -> Option<Vec<(Expr, Expr)>>) -> Option<Row> {
+        let mut row = self.clone();
+        if let Some(position) = row.tests.iter().position(|test| test.0 == *part && test.1.name().is_none()) {
+            let tests = decide(&row.tests[position].1)?;
+            row.tests.splice(position..=position, tests.into_iter().rev());
+        }
+        Some(row)
+    }
+}
+
+pub(super) fn is_pattern(expr: &Expr) -> bool {
+    match expr.op() {
+        Op::Construct(_) => expr.args().iter().all(|field| deeper(|| is_pattern(field))),
+        op => matches!(op, Op::Var(_) | Op::Value(_)),
+    }
+}
+
+pub(super) fn compile(mut rows: Vec<Row>) -> Result<Expr, Gap> {
+    let first = rows.first_mut().ok_or_else(Gap::new)?;
+    let Some((part, pattern)) = first.next_test() else {
+        return Ok(first.body.instantiate(&first.variables, &first.values));
+    };
+    let branch = |known: Option<Expr>, decide: &dyn Fn(&Expr) -> Option<Vec<(Expr, Expr)>>| {
+        let rows = rows.iter().filter_map(|row| row.given(&part, decide)).collect();
+        deeper(|| compile(rows))
+            .map_err(|gap| gap.into_iter().chain(known.map(|known| (part.clone(), known))).collect::<Gap>())
+    };
+    if part.sort().is_datatype() {
+        let mut args = vec![part.clone()];
+        for constructor in 0..part.sort().constructors().len() {
+            let fields = part.fields(constructor);
+            let split = |pattern: &Expr| {
+                let (_, patterns) = pattern.as_data().filter(|data| data.0 == constructor)?;
+                Some(fields.iter().cloned().zip(patterns).collect())
+            };
+            args.push(branch(Some(Expr::raw(Op::Construct(constructor), fields.clone(), part.sort())), &split)?);
+        }
+        let sort = args[1].sort();
+        return Ok(Expr::make(Op::Match, args, sort));
+    }
+    let is_bool = part.sort() == Sort::BOOL;
+    let yes = branch(Some(pattern.clone()), &|own| (*own == pattern).then(Vec::new))?;
+    let otherwise =
+        |own: &Expr| (*own != pattern).then(|| if is_bool { Vec::new() } else { vec![(part.clone(), own.clone())] });
+    let no = branch(is_bool.then(|| !&pattern), &otherwise)?;
+    Ok(Expr::conditional(&part.equals(&pattern), &yes, &no))
+}
+
+/// An argument as the gap knows it, with variables for the rest.
+pub(super) fn missing(part: &Expr, gap: &Gap) -> Expr {
+    match gap.iter().find(|known| known.0 == *part) {
+        Some((_, known)) => known.with_args(known.args().iter().map(|field| deeper(|| missing(field, gap))).collect()),
+        None => Expr::fresh(part.sort()),
+    }
+}

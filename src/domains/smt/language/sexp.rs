@@ -1,0 +1,43 @@
+//! The conversions to and from `sexp`.
+
+use super::Signature;
+use crate::Term;
+use crate::domains::smt::logic::{Operator, deeper};
+
+/// The operators of the language that are not SMT-LIB's by name.
+const OWN: [&str; 19] = [
+    ",", ";", "->", r"\+", "<=>", r"\=", "=<", "==", r"\==", "=:=", r"=\=", "**", "min", "max", "distinct", "true",
+    "false", "map", "lambda",
+];
+
+pub(crate) fn to_sexp(body: &Term) -> Result<Term, Term> {
+    body.try_fold(|term, children: &[Term]| match (term, term.parts()) {
+        (Term::Float(_), _) => term.as_rational().map(Term::from).ok_or_else(|| term.clone()),
+        (_, Some(("::", [_, _]))) => Err(term.clone()),
+        (_, Some((":", [_, _]) | ("{}", [_]))) => Ok(children[0].clone()),
+        _ => Ok(term.with_children(children)),
+    })
+}
+
+pub(crate) fn from_sexp(signature: &Signature, body: &Term) -> Result<Term, Term> {
+    fn check<'t>(
+        signature: &Signature,
+        term: &'t Term,
+        seen: &mut rustc_hash::FxHashSet<usize>,
+    ) -> Result<(), &'t Term> {
+        let Some((name, args)) = term.callable().filter(|_| term.shared_identity().is_none_or(|own| seen.insert(own)))
+        else {
+            return Ok(());
+        };
+        let is_known = signature.knows(name, args.len())
+            || OWN.contains(&name.as_str())
+            || Operator::find(name.as_str(), args.len()).is_some();
+        match (name.as_str(), args) {
+            // It takes any two terms.
+            ("dif", [_, _]) => Ok(()),
+            _ if is_known => args.iter().try_for_each(|arg| deeper(|| check(signature, arg, seen))),
+            _ => Err(term),
+        }
+    }
+    check(signature, body, &mut Default::default()).map(|()| body.clone()).map_err(Term::clone)
+}

@@ -1,0 +1,24 @@
+//! Sorted expressions, which the language and SMT-LIB both compile to.
+
+mod build;
+mod expr;
+mod infer;
+mod linear;
+mod operators;
+mod primitive;
+mod quantify;
+mod sort;
+mod value;
+
+pub(crate) use expr::{Expr, FunctionId, Name, Op, Relation, Traits};
+pub(crate) use infer::{Class, Inference, Unknown};
+pub(crate) use linear::Linear;
+pub(crate) use operators::{Builtin, Operator, apply};
+pub(crate) use primitive::compute;
+pub(crate) use sort::{Constructor, Declaration, Kind, Sort};
+pub(crate) use value::Value;
+
+/// Runs one step of a recursion whose depth the user controls, on a fresh stack segment if need be.
+pub(crate) fn deeper<T>(step: impl FnOnce() -> T) -> T {
+    stacker::maybe_grow(256 << 10, 8 << 20, step)
+}

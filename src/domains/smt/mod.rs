@@ -1,0 +1,41 @@
+//! The `smt` domain: Z3's theories, recursive functions, and the library that reasons about constraints.
+
+mod budget;
+pub(crate) mod functions;
+mod language;
+pub(crate) mod logic;
+mod prover;
+mod reasoning;
+mod residue;
+mod scopes;
+mod solver;
+mod store;
+mod values;
+pub(crate) mod z3;
+
+use std::cell::RefCell;
+use std::rc::Rc;
+
+pub(crate) use budget::Budget;
+pub(crate) use prover::{Model, Outcome, Prover};
+pub(crate) use reasoning::optimum;
+
+use self::language::Signature;
+use super::Strategy;
+use crate::solver::Domain;
+
+const NAME: &str = "smt";
+
+pub(crate) fn domain(strategy: Strategy) -> Domain {
+    let signature = Rc::new(RefCell::new(Signature::with_lists()));
+    let known = signature.clone();
+    let domain = Domain::new(NAME, move || solver::Smt::new(signature.clone(), strategy))
+        .typed()
+        .sexp(language::to_sexp, move |body| language::from_sexp(&known.borrow(), body))
+        .shortcuts(language::shortcut)
+        .library(include_str!("../../../stdlib/smt.clp"))
+        .clause(":=", 2);
+    let domain =
+        ["sort", "type", "func", "smt_shortcuts"].into_iter().fold(domain, |domain, name| domain.directive(name, 1));
+    reasoning::PRIMITIVES.iter().fold(domain, |domain, &(name, arity)| domain.predicate(name, arity))
+}

@@ -1,0 +1,200 @@
+//! The primitives under `stdlib/smt.clp`.
+
+mod horn;
+mod optimum;
+mod project;
+mod subsets;
+
+use std::rc::Rc;
+use std::time::Duration;
+
+pub(crate) use self::optimum::optimum;
+use super::NAME;
+use super::logic::{Expr, Name, Op, Relation, Sort};
+use super::solver::Smt;
+use super::store::Store;
+use super::values::is_irrational;
+use crate::domains::Strategy;
+use crate::solver::{Context, Verdict};
+use crate::{Fault, Rational, Term};
+
+type Result<T> = std::result::Result<T, Fault>;
+
+pub(super) const PRIMITIVES: &[(&str, usize)] = &[
+    ("$entailed", 1),
+    ("$model", 2),
+    ("$backbone", 2),
+    ("$optimum", 3),
+    ("$bound_cost", 1),
+    ("$release_cost", 0),
+    ("$subset", 5),
+    ("$project", 2),
+    ("$interpolant", 3),
+    ("$horn", 2),
+    ("$enter_settings", 1),
+    ("$exit_settings", 0),
+];
+
+/// What stands inside `{...}` or `smt{...}`.
+fn braced(term: &Term) -> Result<&Term> {
+    match (term, term.parts()) {
+        (Term::Foreign(domain, body), _) if domain.as_str() == NAME => Ok(body),
+        (_, Some(("{}", [body]))) => Ok(body),
+        _ => Err(Fault::type_error("constraint_in_braces", term)),
+    }
+}
+
+fn items(list: &Term) -> Result<Vec<&Term>> {
+    list.as_list().ok_or_else(|| Fault::type_error("list", list))
+}
+
+impl Smt {
+    pub(super) fn primitive(&mut self, goal: &Term, cx: &mut Context) -> Result<bool> {
+        let (result, value) = match goal.parts().unwrap_or_default() {
+            ("$entailed", [constraint]) => {
+                let (formula, budget) = (self.formulas(&[constraint], cx)?.remove(0), self.budget(cx));
+                return self.state.view().map_or(Ok(true), |view| view.entails(&formula, &mut self.prover, &budget));
+            }
+            ("$enter_settings", [options]) => return self.enter_settings(options).map(|()| true),
+            ("$exit_settings", []) => return self.exit_settings(cx),
+            ("$bound_cost", [comparison]) => {
+                self.state.waiting.push_back(comparison.clone());
+                return self.wake_costs(cx);
+            }
+            ("$release_cost", []) => return Ok((self.state.waiting.clear(), true).1),
+            ("$model", [variables, choice]) => (choice, self.choice(variables, cx)?),
+            ("$backbone", [terms, values]) => (values, Some(self.backbone(terms, cx)?)),
+            ("$optimum", [sense, objective, result]) => {
+                (result, self.optimum(sense.as_atom() == Some("max"), objective, cx)?)
+            }
+            ("$subset", [kind, constraints, conflicts, corrections, next]) => {
+                (next, self.next_subset(kind.as_atom() == Some("mus"), constraints, [conflicts, corrections], cx)?)
+            }
+            ("$project", [variables, result]) => (result, Some(self.project(variables, cx)?)),
+            ("$interpolant", [first, second, result]) => (result, self.interpolant(first, second, cx)?),
+            ("$horn", [goal, verdict]) => (verdict, Some(self.horn(goal, cx)?)),
+            _ => return Err(cx.unsupported("this predicate")),
+        };
+        Ok(value.map(|value| cx.unify(result, value)).is_some())
+    }
+
+    /// Reads constraints in braces together, without keeping the sorts that they give to variables.
+    fn formulas(&mut self, constraints: &[&Term], cx: &mut Context) -> Result<Vec<Expr>> {
+        let bodies = constraints.iter().map(|own| cx.translate(self, braced(own)?)).collect::<Result<Vec<_>>>()?;
+        Ok(self.read(|elaborator| bodies.iter().map(|body| elaborator.formula(body)).collect())?.0)
+    }
+
+    fn expression(&mut self, term: &Term, cx: &mut Context) -> Result<Expr> {
+        let term = cx.translate(self, term)?;
+        Ok(self.read(|elaborator| Ok(vec![elaborator.term(&term)?]))?.0.remove(0))
+    }
+
+    /// What holds here, decided. `None` if it has no solution.
+    fn context(&mut self, cx: &Context) -> Result<Option<Store>> {
+        let budget = self.budget(cx);
+        self.state.view().map_or(Ok(None), |view| view.with(&Expr::truth(true), &mut self.prover, &budget))
+    }
+
+    /// For the first variable that has a sort, `choice(Take, Avoid, Rest)`: goals that give it a value of some model
+    /// and that rule that value out, and the later variables. Otherwise `done`.
+    fn choice(&mut self, list: &Term, cx: &mut Context) -> Result<Option<Term>> {
+        let mut rest = list;
+        while let Some(("[|]", [first, later])) = rest.parts() {
+            rest = later;
+            let Some(variable) = first.as_var() else { continue };
+            let Some(solution) = self.solution(&[variable], &self.budget(cx))? else { return Ok(None) };
+            let Some((own, value)) =
+                self.state.known.get(&Name::Engine(variable)).cloned().zip(solution.first().map(|own| &own.1))
+            else {
+                continue;
+            };
+            let chosen = match value.op() {
+                // It has no term, so an interval around it is the nearest that can be said.
+                Op::Irrational(near) => {
+                    let near = Rational::from((&**near * Rational::from(1_000_000_000_000i64)).floor());
+                    let end = |step: i32| {
+                        Expr::number((&near + Rational::from(step)) / Rational::from(1_000_000_000_000i64), Sort::REAL)
+                    };
+                    Expr::all([end(0).compared(Relation::Less, &own), own.compared(Relation::Less, &end(2))])
+                }
+                _ if is_irrational(value) => continue,
+                _ => own.equals(value),
+            };
+            let goals = [chosen.clone(), !chosen].map(|formula| {
+                let mut fresh = || cx.fresh();
+                let mut writer = super::language::Writer::new(self.prover.evaluator.functions(), &mut fresh);
+                writer.states_sorts = true;
+                Term::foreign(NAME, writer.term(&formula))
+            });
+            return Ok(Some(Term::compound("choice", goals.into_iter().chain([later.clone()]))));
+        }
+        Ok(Some(Term::atom("done")))
+    }
+
+    fn backbone(&mut self, terms: &Term, cx: &mut Context) -> Result<Term> {
+        let mut values = Vec::new();
+        for term in items(terms)? {
+            let forced = match term {
+                _ if term
+                    .subterms()
+                    .all(|part| !matches!(part, Term::Var(_) | Term::Symbol(_) | Term::Foreign(..))) =>
+                {
+                    Some(if let Some((":", [number, _])) = term.parts() { number } else { term }.clone())
+                }
+                _ => {
+                    let expr = self.expression(term, cx)?;
+                    self.forced(&expr, &self.budget(cx))?.map(|value| self.write(&value, cx))
+                }
+            };
+            values.push(forced.unwrap_or(Term::atom("free")));
+        }
+        Ok(Term::list(values))
+    }
+
+    fn enter_settings(&mut self, options: &Term) -> Result<()> {
+        let mut settings = self.prover.settings.clone();
+        for option in items(options)? {
+            match option.parts() {
+                Some(("strategy", [name])) => {
+                    settings.strategy = match name.as_atom() {
+                        Some("unfold") => Strategy::Unfold,
+                        Some("finite_model") => Strategy::FiniteModel,
+                        Some("narrow") => Strategy::Narrow,
+                        Some("portfolio" | "default") => Strategy::Portfolio,
+                        _ => return Err(Fault::domain_error("strategy", name)),
+                    }
+                }
+                Some(("depth", [depth])) if let Some(Ok(depth)) = depth.as_i64().map(usize::try_from) => {
+                    settings.depth = Some(depth)
+                }
+                Some(("timeout", [seconds]))
+                    if let Some(Ok(time)) =
+                        seconds.as_rational().map(|seconds| Duration::try_from_secs_f64(seconds.to_f64().value())) =>
+                {
+                    settings.timeout = Some(time);
+                }
+                Some(("tactic", [tactic])) => {
+                    let budget = super::Budget::new(Duration::from_secs(5), &Default::default());
+                    self.prover.z3.with(&budget, |z3| z3.session_with(tactic).map(drop))?;
+                    settings.tactic = Some(tactic.clone());
+                }
+                _ => return Err(Fault::domain_error("funrec_option", option)),
+            }
+        }
+        self.state.settings.push_back(Rc::new(settings));
+        self.refresh();
+        Ok(())
+    }
+
+    /// What the goal's own settings could not decide stays undecided.
+    fn exit_settings(&mut self, cx: &mut Context) -> Result<bool> {
+        let verdict = self.decide(cx)?;
+        self.state.settings.pop_back();
+        self.refresh();
+        if let Verdict::Unknown(reason) = &verdict {
+            self.state.undecided = Some(reason.as_str().into());
+            cx.check_later();
+        }
+        Ok(verdict != Verdict::Unsat)
+    }
+}

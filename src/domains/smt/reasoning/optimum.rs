@@ -1,0 +1,214 @@
+//! The least value of an objective. What Z3's optimiser claims is confirmed by ordinary checks.
+
+use super::Result;
+use crate::domains::smt::logic::{Expr, Kind, Name, Relation, Sort, Traits};
+use crate::domains::smt::solver::Smt;
+use crate::domains::smt::store::Store;
+use crate::domains::smt::z3::out_of_time;
+use crate::domains::smt::{Budget, Prover};
+use crate::solver::Context;
+use crate::{Fault, Integer, Rational, Term};
+
+/// After a step this large, in bits, an objective is suspected of having no bound.
+const SUSPECT_BITS: usize = 40;
+const MAX_STEP_BITS: usize = 1 << 10;
+
+enum Least {
+    Attained(Rational),
+    Approached(Rational),
+    Unbounded,
+}
+
+struct Search<'s> {
+    store: Store,
+    /// A number, or a bit-vector taken as unsigned.
+    objective: Expr,
+    prover: &'s mut Prover,
+    budget: Budget,
+}
+
+impl Search<'_> {
+    fn below(&self, bound: &Rational, relation: Relation) -> Expr {
+        let (sort, name) = (self.objective.sort(), if relation == Relation::Less { "bvult" } else { "bvule" });
+        let bound = Expr::number(bound.clone(), sort);
+        match sort.kind() {
+            Kind::Bv => Expr::builtin(name, &[], vec![self.objective.clone(), bound], Sort::BOOL),
+            _ => self.objective.compared(relation, &bound),
+        }
+    }
+
+    /// The objective's value in some solution of the store and a formula.
+    fn reach(&mut self, formula: &Expr) -> Result<Option<Rational>> {
+        let Some(mut store) = self.store.with(formula, self.prover, &self.budget)? else { return Ok(None) };
+        let objective = [store.normalise(&self.objective)];
+        let value =
+            store.sample(&objective, self.prover, &self.budget)?.and_then(|values| values[0].as_ref()?.as_rational());
+        value.map(Some).ok_or_else(|| Fault::unknown("the objective has an irrational value"))
+    }
+
+    fn is_refuted(&mut self, formula: &Expr) -> Result<bool> {
+        Ok(self.store.with(formula, self.prover, &self.budget)?.is_none())
+    }
+
+    /// The facts and the objective as Z3 can take them, and whether they are linear.
+    fn plain(&mut self) -> Option<(Vec<Expr>, Expr, bool)> {
+        let objective = self.store.normalise(&self.objective);
+        let facts = self.prover.for_z3(&self.store.about(std::slice::from_ref(&objective), self.prover))?;
+        let objective = Some(self.prover.functions().inlined(&objective)).filter(|plain| !plain.has(Traits::CALL))?;
+        let is_linear = !facts.iter().chain([&objective]).any(|part| part.has(Traits::NONLINEAR | Traits::BINDER));
+        Some((facts, objective, is_linear))
+    }
+
+    fn ask_optimiser(&mut self) -> Result<Option<Least>> {
+        let Some((facts, objective, true)) = self.plain() else { return Ok(None) };
+        let factors = self.prover.z3.with(&self.budget, |z3| z3.minimum(&facts, &objective))?;
+        Ok(factors.map(|[infinite, value, infinitesimal]| match (infinite.is_zero(), infinitesimal.is_zero()) {
+            (false, _) => Least::Unbounded,
+            (true, true) => Least::Attained(value),
+            (true, false) => Least::Approached(value),
+        }))
+    }
+
+    /// Whether for every bound some solution lies below it.
+    fn is_unbounded(&mut self) -> bool {
+        let Some((facts, objective, _)) = self.plain() else { return false };
+        let bound = Expr::fresh(objective.sort());
+        let below = Expr::all(facts.into_iter().chain([objective.compared(Relation::Less, &bound)]));
+        let others: Vec<Expr> = below.variables().into_iter().filter(|own| *own != bound).collect();
+        let is_bounded = !Expr::exists(&others, &below);
+        !below.has(Traits::SHARED) && matches!(self.prover.decide(&[is_bounded], &self.budget.millis(2_000)), Ok(None))
+    }
+
+    /// Takes steps that double until one fails, and then halves the gap.
+    fn least_whole(&mut self, start: Rational) -> Result<Least> {
+        let (mut best, mut step) = (start.floor(), 0);
+        let mut lowest = (self.objective.sort().kind() == Kind::Bv).then_some(Integer::ZERO);
+        while lowest.as_ref() != Some(&best) {
+            if lowest.is_none() && step == SUSPECT_BITS {
+                match self.ask_optimiser()? {
+                    Some(Least::Unbounded) => return Ok(Least::Unbounded),
+                    None if self.is_unbounded() => return Ok(Least::Unbounded),
+                    _ => {}
+                }
+            }
+            if lowest.is_none() && step == MAX_STEP_BITS || self.budget.is_spent() {
+                return Err(out_of_time());
+            }
+            let target = lowest.as_ref().map_or_else(|| &best - (Integer::ONE << step), |lowest| (lowest + &best) >> 1);
+            match self.reach(&self.below(&target.clone().into(), Relation::AtMost))? {
+                Some(value) => best = value.floor(),
+                None => lowest = Some(target + Integer::ONE),
+            }
+            step += 1;
+        }
+        Ok(Least::Attained(best.into()))
+    }
+
+    fn least_real(&mut self) -> Result<Least> {
+        let claim = match self.ask_optimiser()? {
+            None if self.is_unbounded() => Least::Unbounded,
+            None => Least::Attained(self.least_by_quantifier()?),
+            Some(claim) => claim,
+        };
+        let is_confirmed = match &claim {
+            Least::Unbounded => true,
+            Least::Attained(value) => {
+                self.is_refuted(&self.below(value, Relation::Less))?
+                    && !self.is_refuted(&self.below(value, Relation::AtMost))?
+            }
+            Least::Approached(value) => {
+                let near = value + Rational::from_parts(Integer::ONE, dashu_int::UBig::ONE << 64);
+                self.is_refuted(&self.below(value, Relation::AtMost))?
+                    && !self.is_refuted(&self.below(&near, Relation::Less))?
+            }
+        };
+        is_confirmed.then_some(claim).ok_or_else(|| Fault::unknown("Z3's optimum could not be confirmed"))
+    }
+
+    /// Asks for a solution that no other beats.
+    fn least_by_quantifier(&mut self) -> Result<Rational> {
+        let failure = || Fault::unknown("no rational optimum was found");
+        let (facts, objective, _) = self.plain().ok_or_else(failure)?;
+        let (facts, least) = (Expr::all(facts), Expr::fresh(Sort::REAL));
+        let better = Expr::all([facts.clone(), objective.compared(Relation::Less, &least)]);
+        let others: Vec<Expr> = better.variables().into_iter().filter(|own| *own != least).collect();
+        let model =
+            self.prover.decide(&[facts, least.equals(&objective), !Expr::exists(&others, &better)], &self.budget)?;
+        model.and_then(|model| model.expr(&least)?.as_rational()).ok_or_else(failure)
+    }
+}
+
+/// An objective whose least value gives the greatest of another, and the other way round.
+fn flipped(expr: &Expr, is_greatest: bool) -> Expr {
+    match expr.sort().kind() {
+        _ if !is_greatest => expr.clone(),
+        Kind::Bv => Expr::builtin("bvnot", &[], vec![expr.clone()], expr.sort()),
+        _ => expr.times(-1),
+    }
+}
+
+fn least(store: Store, objective: &Expr, is_greatest: bool, prover: &mut Prover, budget: &Budget) -> Result<Least> {
+    let sort = objective.sort();
+    if !sort.is_arithmetic() && sort.kind() != Kind::Bv {
+        return Err(Fault::message("sort_error", format!("an objective must be int, real or bv, not {sort}")));
+    }
+    let mut search = Search { store, objective: flipped(objective, is_greatest), prover, budget: budget.clone() };
+    match sort == Sort::REAL {
+        true => search.least_real(),
+        false => search.reach(&Expr::truth(true))?.ok_or_else(out_of_time).and_then(|start| search.least_whole(start)),
+    }
+}
+
+/// The best value of an objective under some formulas, or `None` if they have no model.
+pub(crate) fn optimum(
+    formulas: &[Expr],
+    objective: &Expr,
+    is_greatest: bool,
+    prover: &mut Prover,
+    budget: &Budget,
+) -> Result<Option<Expr>> {
+    let Some(store) = Store::default().with(&Expr::all(formulas.iter().cloned()), prover, budget)? else {
+        return Ok(None);
+    };
+    match least(store, objective, is_greatest, prover, budget)? {
+        Least::Attained(value) => Ok(Some(flipped(&Expr::number(value, objective.sort()), is_greatest))),
+        _ => Err(Fault::unknown("an objective is unbounded or not attained")),
+    }
+}
+
+impl Smt {
+    /// `value(V)`, `limit(V)` if it is only approached, or `unbounded`. `None` if there is no solution.
+    pub(super) fn optimum(&mut self, is_greatest: bool, objective: &Term, cx: &mut Context) -> Result<Option<Term>> {
+        let (expr, budget) = (self.expression(objective, cx)?, self.budget(cx));
+        let Some(store) = self.context(cx)? else { return Ok(None) };
+        let least = least(store, &expr, is_greatest, &mut self.prover, &budget)?;
+        let mut term = |value: Rational| self.typed_term(&flipped(&Expr::number(value, expr.sort()), is_greatest), cx);
+        Ok(Some(match least {
+            Least::Attained(value) => Term::compound("value", [term(value)]),
+            Least::Approached(value) => Term::compound("limit", [term(value)]),
+            Least::Unbounded => Term::atom("unbounded"),
+        }))
+    }
+
+    /// Adds each waiting comparison of a cost with a number once the cost's variables have sorts or values.
+    /// The comparisons only prune, so one that can't be read is dropped: `best/2` compares each proof's cost itself.
+    pub(in crate::domains::smt) fn wake_costs(&mut self, cx: &mut Context) -> Result<bool> {
+        for comparison in std::mem::take(&mut self.state.waiting) {
+            let comparison = cx.resolve(&comparison);
+            let variables = comparison.variables();
+            if variables.iter().any(|&own| !self.state.known.contains_key(&Name::Engine(own)))
+                || !self.state.scopes.is_empty()
+            {
+                variables.into_iter().for_each(|own| cx.watch(own));
+                self.state.waiting.push_back(comparison);
+            } else if let Ok((formulas, _)) = self.read(|elaborator| Ok(vec![elaborator.formula(&comparison)?])) {
+                let waiting = std::mem::take(&mut self.state.waiting);
+                if !self.impose(&formulas[0], &[], cx)? {
+                    return Ok(false);
+                }
+                self.state.waiting = waiting;
+            }
+        }
+        Ok(true)
+    }
+}

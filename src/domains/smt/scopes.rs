@@ -1,0 +1,146 @@
+//! Hypotheses and typed symbols, after Leach, Nieva and Rodríguez-Artalejo (2001).
+//!
+//! A scope collects the constraints that its goal adds. Closing it turns them into one constraint for the scope
+//! around it: `H ⇒ C` for a hypothesis, and `∀x ∃y. C` for a symbol x and the variables y that were made inside.
+
+use super::Budget;
+use super::logic::{Expr, Name, Sort};
+use super::solver::{Smt, State, undecided};
+use super::store::{Store, Work};
+use crate::solver::Context;
+use crate::{Fault, Symbol};
+
+/// How many milliseconds each test of a new constraint gets.
+const EAGER_MILLIS: u64 = 500;
+
+#[derive(Clone)]
+enum Opened {
+    Symbol(Symbol, Expr),
+    Hypothesis(Expr),
+}
+
+#[derive(Clone)]
+pub(super) struct Scope {
+    opened: Opened,
+    pub added: im::Vector<Expr>,
+    /// All that holds inside, with symbols taken as variables. `None` if that is plainly contradictory.
+    view: Option<Store>,
+}
+
+impl State {
+    /// What holds at this point of the proof.
+    pub fn view(&self) -> Option<&Store> {
+        self.scopes.last().map_or(Some(&self.store), |scope| scope.view.as_ref())
+    }
+
+    /// Whether a variable may depend on every symbol in scope.
+    fn is_innermost(&self, variable: &Expr, cx: &Context) -> bool {
+        let newest = self
+            .scopes
+            .iter()
+            .rev()
+            .find_map(|scope| if let Opened::Symbol(own, _) = scope.opened { Some(own) } else { None });
+        newest.is_none_or(|symbol| is_inside(variable, symbol, cx))
+    }
+}
+
+fn is_inside(variable: &Expr, symbol: Symbol, cx: &Context) -> bool {
+    matches!(variable.name(), Some(Name::Engine(own)) if cx.may_depend(own, symbol))
+}
+
+impl Scope {
+    fn close(&self, inner: Expr, store: &mut Store, cx: &Context) -> Expr {
+        let body = store.normalise(&Expr::all(self.added.iter().cloned().chain([inner])));
+        match &self.opened {
+            Opened::Hypothesis(hypothesis) => hypothesis.implies(&body),
+            Opened::Symbol(symbol, arbitrary) => {
+                let locals: Vec<Expr> =
+                    body.variables().into_iter().filter(|own| is_inside(own, *symbol, cx)).collect();
+                Expr::forall(std::slice::from_ref(arbitrary), &Expr::exists(&locals, &body))
+            }
+        }
+    }
+
+    fn learn(&mut self, formula: &Expr, work: &mut Work) -> Result<(), Fault> {
+        if let Some(view) = &mut self.view
+            && !view.assume(formula, work)?
+        {
+            self.view = None;
+        }
+        Ok(())
+    }
+}
+
+impl Smt {
+    fn open(&mut self, opened: Opened) {
+        let scope = Scope { opened, added: im::Vector::new(), view: self.state.view().cloned() };
+        self.state.scopes.push_back(scope);
+    }
+
+    pub(super) fn open_symbol(&mut self, symbol: Symbol, sort: Sort) {
+        let arbitrary = Expr::variable(Name::Symbol(symbol), sort);
+        self.state.known.insert(Name::Symbol(symbol), arbitrary.clone());
+        self.open(Opened::Symbol(symbol, arbitrary));
+    }
+
+    pub(super) fn open_hypothesis(&mut self, hypothesis: Expr, cx: &Context) -> Result<(), Fault> {
+        self.open(Opened::Hypothesis(hypothesis.clone()));
+        let budget = self.budget(cx);
+        self.state
+            .scopes
+            .back_mut()
+            .map_or(Ok(()), |scope| scope.learn(&hypothesis, &mut Work::new(&mut self.prover, &budget)))
+    }
+
+    pub(super) fn close_scope(&mut self, cx: &Context) -> Expr {
+        let State { scopes, store, .. } = &mut self.state;
+        scopes.pop_back().map_or(Expr::truth(true), |scope| scope.close(Expr::truth(true), store, cx))
+    }
+
+    /// Whether the constraints would have a solution if every scope were closed now.
+    pub(super) fn check_scopes(&mut self, budget: &Budget, cx: &Context) -> Result<bool, Fault> {
+        let State { scopes, store, .. } = &mut self.state;
+        let closed = scopes.iter().rev().fold(Expr::truth(true), |inner, scope| scope.close(inner, store, cx));
+        store.with(&closed, &mut self.prover, budget).map(|solution| solution.is_some())
+    }
+
+    pub(super) fn impose_in_scope(&mut self, formula: &Expr, new: &[Expr], cx: &mut Context) -> Result<bool, Fault> {
+        let (budget, mut new, mut needs_check) = (self.budget(cx), new.to_vec(), false);
+        for part in formula.flattened() {
+            let Some(view) = self.state.view() else { break };
+            // A variable that nothing else mentions can always take the value that an equation gives it.
+            let is_definition =
+                new.iter().any(|own| part.solved_for(own).is_some() && self.state.is_innermost(own, cx));
+            new.retain(|own| !part.mentions(own));
+            if !is_definition
+                && undecided(view.entails(&part, &mut self.prover, &budget.millis(EAGER_MILLIS)), cx)? == Ok(true)
+            {
+                continue;
+            }
+            needs_check |= !is_definition;
+            if let Some(scope) = self.state.scopes.back_mut() {
+                scope.learn(&part, &mut Work::new(&mut self.prover, &budget))?;
+                scope.added.push_back(part);
+            }
+        }
+        if needs_check { self.check_scopes_eagerly(cx) } else { Ok(true) }
+    }
+
+    fn check_scopes_eagerly(&mut self, cx: &mut Context) -> Result<bool, Fault> {
+        let holds = self.check_scopes(&self.budget(cx).millis(EAGER_MILLIS), cx);
+        Ok(undecided(holds, cx)?.unwrap_or_else(|_| (cx.check_later(), true).1))
+    }
+
+    /// Passes on a fact that has come to hold outside every scope.
+    pub(super) fn tell_scopes(&mut self, fact: &Expr, cx: &mut Context) -> Result<bool, Fault> {
+        if self.state.scopes.is_empty() {
+            return Ok(true);
+        }
+        let budget = self.budget(cx);
+        self.state
+            .scopes
+            .iter_mut()
+            .try_for_each(|scope| scope.learn(fact, &mut Work::new(&mut self.prover, &budget)))?;
+        self.check_scopes_eagerly(cx)
+    }
+}

@@ -1,0 +1,187 @@
+% Reasoning about the constraints of the smt domain. Each predicate works on top of the current constraints.
+% Named is a list of Name-{Constraint}.
+
+%! model(Term)
+% Binds Term's constrained variables to a model, and to each other model on backtracking. An irrational number is
+% narrowed to an interval, and an array is fixed by a constraint.
+model(Term) :- '$agree', term_variables(Term, Variables), choose_values(Variables).
+
+choose_values(Variables) :-
+    '$model'(Variables, Choice),
+    (   Choice = choice(Take, Avoid, Rest)
+    ->  ( call(Take), '$force'(Variables, _), choose_values(Rest) ; call(Avoid), choose_values(Variables) )
+    ;   true
+    ).
+
+%! entailed(Constraint)
+% The current constraints imply Constraint, which is in braces.
+entailed(Constraint) :- '$agree', '$entailed'(Constraint).
+
+%! backbone(Terms, Values)
+% Values holds the one value that the constraints force on each of Terms, or `free`.
+backbone(Terms, Values) :- '$agree', '$backbone'(Terms, Values).
+
+%! minimize(Objective)
+%! maximize(Objective)
+% Constrains an int, real or bit-vector to its optimum. It is an error if that is unbounded or not attained.
+minimize(Objective) :- reach_optimum(min(Objective)).
+maximize(Objective) :- reach_optimum(max(Objective)).
+
+reach_optimum(Aim) :-
+    optimum(Aim, Objective, Result),
+    (   Result = value(Value) -> {Objective = Value}
+    ;   Result = limit(Value)
+    ->  format(string(Text), "the objective approaches ~w but never reaches it", [Value]), throw(error(no_optimum(Text), _))
+    ;   throw(error(no_optimum("the objective is unbounded"), _))
+    ).
+
+optimum(Aim, Objective, Result) :- aim(Aim, Sense, Objective), '$agree', '$optimum'(Sense, Objective, Result).
+
+aim(Aim, Sense, Objective) :-
+    (   nonvar(Aim), Aim =.. [Sense, Objective], ( Sense == min ; Sense == max ) -> true
+    ;   must_be(nonvar, Aim), domain_error(min_or_max, Aim)
+    ).
+
+better(min, Objective, Value, Objective < Value).
+better(max, Objective, Value, Objective > Value).
+
+%! optimize(Kind, Aims)
+% Aims is a list of `min(E)` and `max(E)`. With Kind `lex`, constrains each to its optimum in turn. With `pareto`, gives
+% each point that no solution beats in one aim without losing in another.
+optimize(Kind, Aims) :-
+    must_be(oneof([lex, pareto]), Kind),
+    must_be(list, Aims),
+    ( Kind == lex -> reach_optima(Aims) ; pareto(Aims) ).
+
+reach_optima([]).
+reach_optima([Aim|Aims]) :- reach_optimum(Aim), reach_optima(Aims).
+
+% Among the solutions that no earlier point dominates, the lexicographic best is on the front.
+pareto(Aims) :-
+    findall(Values, ( reach_optima(Aims), point(Aims, Values) ), [Point]),
+    compare_with(Aims, Point, Same, Better),
+    ( {Same} ; {Better}, pareto(Aims) ).
+
+point([], []).
+point([Aim|Aims], [Value|Values]) :- optimum(Aim, _, value(Value)), point(Aims, Values).
+
+compare_with([], [], true, false).
+compare_with([Aim|Aims], [Value|Values], (Objective = Value, Same), (Gain ; Better)) :-
+    aim(Aim, Sense, Objective),
+    better(Sense, Objective, Value, Gain),
+    compare_with(Aims, Values, Same, Better).
+
+%! bounds(Aims, Values)
+% Values holds the bound of each `min(E)` or `max(E)` alone, attained or not, and `inf` or `sup` where there is none.
+bounds(Aims, Values) :- must_be(list, Aims), each_bound(Aims, Values).
+
+each_bound([], []).
+each_bound([Aim|Aims], [Value|Values]) :-
+    optimum(Aim, _, Result),
+    (   Result \== unbounded -> arg(1, Result, Value)
+    ;   Aim = min(_) -> Value = inf
+    ;   Value = sup
+    ),
+    each_bound(Aims, Values).
+
+%! maxsat(Weighted, Cost)
+% Weighted is a list of `Weight-{Constraint}`. Constrains the weight of those that are violated to its least, Cost.
+maxsat(Weighted, Cost) :-
+    split_named(Weighted, Weights, Constraints),
+    must_be(list(number), Weights),
+    penalties(Weights, Constraints, 0, Penalty),
+    {Total = Penalty},
+    minimize(Total),
+    '$force'(Total, Cost).
+
+penalties([], [], Penalty, Penalty).
+penalties([Weight|Weights], [Constraint|Constraints], Sum, Penalty) :-
+    penalties(Weights, Constraints, Sum + (Constraint -> 0 ; Weight), Penalty).
+
+split_named(Named, Names, Constraints) :- must_be(list, Named), split_pairs(Named, Names, Constraints).
+
+split_pairs([], [], []).
+split_pairs([Pair|Pairs], [Name|Names], [Constraint|Constraints]) :-
+    ( nonvar(Pair), Pair = Name-Constraint -> true ; must_be(nonvar, Pair), type_error(pair, Pair) ),
+    split_pairs(Pairs, Names, Constraints).
+
+%! best(Aim, Goal)
+% Aim is `min(Cost)` or `max(Cost)`. Proves Goal once, with the best Cost that any proof allows, by branch and bound.
+% Goal is run again for each improvement, under a bound that prunes as soon as Cost is constrained.
+best(Aim, Goal) :-
+    aim(Aim, Sense, Cost),
+    findall(Value, first_cost(true, Aim, Goal, Value), [First]),
+    improve(Aim, Goal, First, Best),
+    ( Sense == min -> Bound = (Cost =< Best) ; Bound = (Cost >= Best) ),
+    once(( bounded(Bound, Goal), cost(Aim, Value), Value =:= Best, ( ground(Cost) -> true ; {Cost = Value} ) )).
+
+improve(Aim, Goal, Known, Best) :-
+    aim(Aim, Sense, Cost),
+    better(Sense, Cost, Known, Bound),
+    findall(Value, first_cost(Bound, Aim, Goal, Value), Found),
+    ( Found = [Better] -> improve(Aim, Goal, Better, Best) ; Best = Known ).
+
+first_cost(Bound, Aim, Goal, Value) :-
+    bounded(Bound, Goal),
+    cost(Aim, Value),
+    ( Bound =.. [Order, _, Known] -> call(Order, Value, Known) ; true ),
+    !.
+
+bounded(Bound, Goal) :- '$bound_cost'(Bound), call(Goal), '$release_cost'.
+
+cost(Aim, Value) :-
+    arg(1, Aim, Cost),
+    (   number(Cost) -> Value = Cost
+    ;   findall(Least, ( reach_optimum(Aim), optimum(Aim, _, value(Least)) ), [Value])
+    ).
+
+%! mus(Named, Names)
+%! mcs(Named, Names)
+%! mss(Named, Names)
+% Names are those of each minimal unsatisfiable, minimal correction or maximal satisfiable subset in turn.
+mus(Named, Names) :- named_subset(Named, mus, conflict, Names, _).
+mcs(Named, Names) :- named_subset(Named, mcs, correction, Names, _).
+mss(Named, Names) :- named_subset(Named, mcs, correction, _, Names).
+
+named_subset(Named, Search, Kind, Inside, Outside) :-
+    split_named(Named, Names, Constraints),
+    '$agree',
+    each_subset(Search, Constraints, [], [], Found),
+    Found =.. [Kind, Positions],
+    divide(Names, 0, Positions, Inside, Outside).
+
+each_subset(Search, Constraints, Conflicts, Corrections, Found) :-
+    '$subset'(Search, Constraints, Conflicts, Corrections, Next),
+    (   Found = Next
+    ;   Next = conflict(Positions), each_subset(Search, Constraints, [Positions|Conflicts], Corrections, Found)
+    ;   Next = correction(Positions), each_subset(Search, Constraints, Conflicts, [Positions|Corrections], Found)
+    ).
+
+divide([], _, _, [], []).
+divide([Name|Names], Position, Positions, Inside, Outside) :-
+    Next is Position + 1,
+    (   Positions = [Position|Later] -> Inside = [Name|Rest], divide(Names, Next, Later, Rest, Outside)
+    ;   Outside = [Name|Rest], divide(Names, Next, Positions, Inside, Rest)
+    ).
+
+%! project(Variables, Constraint)
+% Constraint, in braces and free of quantifiers, says what the current constraints say about Variables alone.
+% Those on other variables must be Boolean or linear.
+project(Variables, {Formula}) :- '$agree', '$project'(Variables, Formula).
+
+%! interpolant(A, B, I)
+% A implies I, I contradicts B, and I uses only their shared variables. All are in braces, and Boolean or linear.
+% Fails if A and B can both hold.
+interpolant(A, B, {Formula}) :- '$agree', '$interpolant'(A, B, Formula).
+
+%! horn(Goal, Verdict)
+% Decides whether Goal has a proof, even where search would not end. Verdict is `reachable` or
+% `unreachable(Invariants)`, a list of `Head-{Constraint}` that every provable Head satisfies. The clauses may use
+% constraints, `=`, dif/2, integer arithmetic, disjunction, and conditions that compare numbers.
+horn(Goal, Verdict) :- '$agree', '$horn'(Goal, Verdict).
+
+%! funrec(Options, Goal)
+% Proves Goal with other settings for its constraints: `strategy(S)` with S one of `unfold`, `finite_model`, `narrow`
+% and `portfolio`; `depth(N)`, which limits the strategy; `tactic(T)`, a Z3 tactic such as `then(simplify, smt)`; and
+% `timeout(Seconds)` for each check.
+funrec(Options, Goal) :- '$enter_settings'(Options), call(Goal), '$exit_settings'.
