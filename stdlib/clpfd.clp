@@ -1,0 +1,175 @@
+% Constraints over integers, with SWI-Prolog's names.
+
+:- op(760, yfx, #<==>).
+:- op(750, xfy, #==>).
+:- op(750, yfx, #<==).
+:- op(740, yfx, #\/).
+:- op(730, yfx, #\).
+:- op(720, yfx, #/\).
+:- op(710, fy, #\).
+:- op(700, xfx, [#>, #<, #>=, #=<, #=, #\=, in, ins]).
+:- op(450, xfx, ..).
+
+%! #=(A, B)
+%! #\=(A, B)
+%! #<(A, B)
+%! #=<(A, B)
+%! #>(A, B)
+%! #>=(A, B)
+% Compares expressions made of integers, variables, `+ - * // div mod rem ^`, `abs`, `min` and `max`.
+
+%! in(Variable, Domain)
+%! ins(Variables, Domain)
+% Each variable lies in Domain: an integer, `Low..High` with `inf` and `sup` for no bound, or `Domain \/ Domain`.
+Variable in Domain :- fd{Variable in Domain}.
+Variables ins Domain :- fd{Variables ins Domain}.
+
+%! #<==>(P, Q)
+%! #==>(P, Q)
+%! #<==(P, Q)
+%! #\/(P, Q)
+%! #/\(P, Q)
+%! #\(P, Q)
+%! #\(P)
+% Equivalence, implication, or, and, exclusive or, and not. P and Q are comparisons, `in` constraints, these
+% connectives, or variables that are 0 or 1.
+P #<==> Q :- fd{P #<==> Q}.
+P #==> Q :- fd{P #==> Q}.
+P #<== Q :- fd{P #<== Q}.
+P #\/ Q :- fd{P #\/ Q}.
+P #/\ Q :- fd{P #/\ Q}.
+P #\ Q :- fd{P #\ Q}.
+#\ P :- fd{#\ P}.
+
+%! all_different(Variables)
+%! all_distinct(Variables)
+% The variables have different values. all_distinct/1 also removes every value that no solution of it uses.
+all_different(Variables) :- fd{all_different(Variables)}.
+all_distinct(Variables) :- fd{all_distinct(Variables)}.
+
+%! sum(Variables, Relation, Expression)
+%! scalar_product(Factors, Variables, Relation, Expression)
+% The sum of the variables, each times its factor, stands in a relation such as `#=` to Expression.
+sum(Variables, Relation, Expression) :-
+    must_be(list, Variables), fd_sum(Variables, 0, Sum), fd_relate(Relation, Sum, Expression).
+
+scalar_product(Factors, Variables, Relation, Expression) :-
+    must_be(list(integer), Factors), must_be(list, Variables),
+    fd_products(Factors, Variables, Products), sum(Products, Relation, Expression).
+
+fd_sum([], Sum, Sum).
+fd_sum([Term|Terms], Sum0, Sum) :- ( Sum0 == 0 -> Sum1 = Term ; Sum1 = Sum0 + Term ), fd_sum(Terms, Sum1, Sum).
+
+fd_products([], [], []).
+fd_products([Factor|Factors], [Variable|Variables], [Factor * Variable|Products]) :- fd_products(Factors, Variables, Products).
+
+fd_relate(Relation, Left, Right) :-
+    must_be(oneof([#=, #\=, #<, #=<, #>, #>=]), Relation), Constraint =.. [Relation, Left, Right], fd{Constraint}.
+
+%! element(Index, Items, Item)
+% Item stands at this position in Items, counting from 1.
+element(Index, Items, Item) :- fd{element(Index, Items, Item)}.
+
+%! tuples_in(Tuples, Rows)
+% Each list of variables in Tuples is one of Rows, which are lists of integers.
+tuples_in(Tuples, Rows) :- fd{tuples_in(Tuples, Rows)}.
+
+%! label(Variables)
+%! labeling(Options, Variables)
+%! indomain(Variable)
+% Gives the variables each combination of values in turn. The options pick the next variable (`leftmost`, `ff`, `ffc`,
+% `min`, `max`), the order of values (`up`, `down`) and the kind of choice (`step`, `enum`, `bisect`). With `min(E)` or
+% `max(E)`, solutions come in order of E.
+label(Variables) :- labeling([], Variables).
+indomain(Variable) :- labeling([], [Variable]).
+
+labeling(Options, Variables) :-
+    must_be(list, Options), must_be(list, Variables),
+    '$force'(Options, _), '$select'(leftmost, Variables, _),
+    fd_options(Options, Plan, Aims),
+    Plan = plan(Rule, Order, Choice),
+    ignore(Rule = leftmost), ignore(Order = up), ignore(Choice = step),
+    fd_optimise(Aims, Plan, Variables).
+
+fd_options([], _, []).
+fd_options([Option|Options], Plan, Aims) :-
+    must_be(nonvar, Option),
+    (   ( Option = min(_) ; Option = max(_) ) -> Aims = [Option|Rest]
+    ;   fd_option(Option, Own) -> Aims = Rest, ( Own = Plan -> true ; domain_error(consistent_labeling_options, [Option|Options]) )
+    ;   domain_error(labeling_option, Option)
+    ),
+    fd_options(Options, Plan, Rest).
+
+fd_option(Rule, plan(Rule, _, _)) :- memberchk(Rule, [leftmost, ff, ffc, min, max]).
+fd_option(Order, plan(_, Order, _)) :- memberchk(Order, [up, down]).
+fd_option(Choice, plan(_, _, Choice)) :- memberchk(Choice, [step, enum, bisect]).
+
+fd_optimise([], Plan, Variables) :- fd_label(Variables, Plan).
+fd_optimise([Aim|Aims], Plan, Variables) :-
+    ( Aim = min(Expression) -> Cost #= Expression ; Aim = max(Expression), Cost #= -Expression ),
+    fd_by_cost(Cost, Aims, Plan, Variables).
+
+fd_by_cost(Cost, Aims, Plan, Variables) :-
+    fd_first_cost(Cost, sup, Plan, Variables, [First]),
+    fd_least_cost(Cost, First, Plan, Variables, Least),
+    ( Cost = Least, fd_optimise(Aims, Plan, Variables) ; Cost #> Least, fd_by_cost(Cost, Aims, Plan, Variables) ).
+
+fd_least_cost(Cost, Known, Plan, Variables, Least) :-
+    Bound is Known - 1,
+    fd_first_cost(Cost, Bound, Plan, Variables, Found),
+    ( Found = [Better] -> fd_least_cost(Cost, Better, Plan, Variables, Least) ; Least = Known ).
+
+fd_first_cost(Cost, Bound, Plan, Variables, Found) :-
+    findall(Cost, ( Cost in inf..Bound, fd_label(Variables, Plan), must_be(integer, Cost) -> true ), Found).
+
+fd_label([], _).
+fd_label([First|Rest], Plan) :-
+    (   nonvar(First) -> fd_label(Rest, Plan)
+    ;   Plan = plan(Rule, Order, Choice),
+        ( Rule == leftmost -> Open = [First] ; Open = [First|Rest] ),
+        '$select'(Rule, Open, choice(Variable, Min, Max)),
+        fd_branch(Choice, Order, Variable, Min, Max),
+        fd_label([First|Rest], Plan)
+    ).
+
+fd_branch(step, Order, Variable, Min, Max) :-
+    ( Order == up -> Value = Min ; Value = Max ),
+    ( Variable = Value ; Variable #\= Value ).
+fd_branch(enum, Order, Variable, _, _) :- fd_label([Variable], plan(leftmost, Order, step)).
+fd_branch(bisect, Order, Variable, Min, Max) :-
+    Middle is min((Min + Max) // 2, Max - 1),
+    ( Order == up -> ( Variable #=< Middle ; Variable #> Middle ) ; ( Variable #> Middle ; Variable #=< Middle ) ).
+
+%! fd_dom(Variable, Domain)
+%! fd_inf(Variable, Min)
+%! fd_sup(Variable, Max)
+%! fd_size(Variable, Size)
+% The values that propagation has left to Variable, their bounds, and their number or `sup`.
+fd_dom(Variable, Domain) :- '$domain'(Variable, Domain).
+fd_inf(Variable, Min) :- fd_ranges(Variable, [Min.._|_]).
+fd_sup(Variable, Max) :- fd_ranges(Variable, Ranges), last(Ranges, _..Max).
+fd_size(Variable, Size) :- fd_ranges(Variable, Ranges), fd_count(Ranges, 0, Size).
+
+fd_ranges(Variable, Ranges) :- '$domain'(Variable, Domain), fd_ranges(Domain, Ranges, []).
+
+fd_ranges(Domain, Ranges, Tail) :-
+    (   Domain = Low \/ High -> fd_ranges(Low, Ranges, Rest), fd_ranges(High, Rest, Tail)
+    ;   integer(Domain) -> Ranges = [Domain..Domain|Tail]
+    ;   Ranges = [Domain|Tail]
+    ).
+
+fd_count([], Size, Size).
+fd_count([Low..High|Ranges], Known, Size) :-
+    ( integer(Low), integer(High) -> Sum is Known + High - Low + 1, fd_count(Ranges, Sum, Size) ; Size = sup ).
+
+%! transpose(Rows, Columns)
+% Columns are the columns of a list of lists of one length.
+transpose(Rows, Columns) :-
+    must_be(list(list), Rows),
+    ( Rows = [First|_] -> fd_columns(First, Rows, Columns) ; Columns = [] ).
+
+fd_columns([], Rows, []) :- \+ member([_|_], Rows).
+fd_columns([_|Later], Rows, [Column|Columns]) :- fd_heads(Rows, Column, Tails), fd_columns(Later, Tails, Columns).
+
+fd_heads([], [], []).
+fd_heads([[Head|Tail]|Rows], [Head|Heads], [Tail|Tails]) :- fd_heads(Rows, Heads, Tails).

@@ -1,5 +1,9 @@
 //! The domains that every engine starts with. They use only what an outside crate could.
 
+mod arithmetic;
+#[cfg(feature = "egraph")]
+mod egraph;
+mod fd;
 #[cfg(feature = "smt")]
 pub(crate) mod smt;
 
@@ -25,5 +29,8 @@ pub(crate) fn standard(strategy: Strategy) -> Vec<Domain> {
     vec![
         #[cfg(feature = "smt")]
         smt::domain(strategy),
+        #[cfg(feature = "egraph")]
+        egraph::domain(),
+        fd::domain(),
     ]
 }

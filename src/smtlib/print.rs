@@ -21,7 +21,7 @@ pub(super) fn symbol(name: &str) -> String {
     }
 }
 
-fn applied(head: &str, args: impl IntoIterator<Item = String>) -> String {
+pub(super) fn applied(head: &str, args: impl IntoIterator<Item = String>) -> String {
     let args: String = args.into_iter().map(|arg| format!(" {arg}")).collect();
     if args.is_empty() { head.into() } else { format!("({head}{args})") }
 }

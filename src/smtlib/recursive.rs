@@ -192,12 +192,22 @@ impl Recursive {
     fn has_inconsistent_function(&mut self, budget: &Budget) -> bool {
         let (functions, budget) = (self.prover.functions(), budget.at_most(budget.left() / 4));
         self.level.scope.recursive.clone().into_iter().any(|id| {
-            let found = *self.admissions.entry(id).or_insert_with(|| {
+            let found = self.admissions.entry(id).or_insert_with(|| {
                 let found = admission(&mut self.prover, id, &budget.millis(500));
-                self.warnings.extend((found == Admission::Unproved).then(|| Admission::warning(functions[id].name)));
+                self.warnings.extend(match &found {
+                    Admission::Unproved => Some(Admission::unproved(functions[id].name)),
+                    Admission::Partial(call) => {
+                        let call = print::applied(
+                            &print::symbol(functions[id].name.as_str()),
+                            call.args().iter().map(|arg| print::expr(arg, &self.level.scope)),
+                        );
+                        Some(format!("{call} has no value, so a model of the rest is reported as unknown"))
+                    }
+                    _ => None,
+                });
                 found
             });
-            found == Admission::Inconsistent
+            *found == Admission::Inconsistent
         })
     }
 
@@ -225,6 +235,17 @@ impl Recursive {
             Ok(None) => ("unsat", Found::Conflict(literals)),
             Ok(Some(_)) if self.level.is_incomplete => {
                 ("unknown", Found::Unknown("part of the script is not supported".into()))
+            }
+            // By the standard there is no model, and for the partial function that was meant there is one.
+            Ok(Some(model))
+                if self
+                    .level
+                    .scope
+                    .recursive
+                    .iter()
+                    .any(|id| matches!(self.admissions.get(id), Some(Admission::Partial(_)))) =>
+            {
+                ("unknown", Found::Model(model, formulas))
             }
             Ok(Some(model)) => ("sat", Found::Model(model, formulas)),
             Err(fault) => ("unknown", Found::Unknown(fault.to_string())),

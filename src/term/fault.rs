@@ -71,6 +71,11 @@ impl Fault {
         if let Reason::Unknown(reason) = self.reason() { Some(reason) } else { None }
     }
 
+    /// The term that is thrown, if this is an exception.
+    pub fn ball(&self) -> Option<&Term> {
+        if let Reason::Thrown(ball) = self.reason() { Some(ball) } else { None }
+    }
+
     pub(crate) fn evaluation(what: &str) -> Fault {
         Fault::error(Term::compound("evaluation_error", [Term::atom(what)]))
     }

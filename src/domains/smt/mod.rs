@@ -22,6 +22,7 @@ pub(crate) use reasoning::optimum;
 
 use self::language::Signature;
 use super::Strategy;
+use crate::Term;
 use crate::solver::Domain;
 
 const NAME: &str = "smt";
@@ -32,7 +33,10 @@ pub(crate) fn domain(strategy: Strategy) -> Domain {
     let domain = Domain::new(NAME, move || solver::Smt::new(signature.clone(), strategy))
         .typed()
         .sexp(language::to_sexp, move |body| language::from_sexp(&known.borrow(), body))
-        .shortcuts(language::shortcut)
+        .shortcuts(|goal, is_unbound| match goal {
+            Term::Foreign(_, body) => super::arithmetic::shortcut(body, is_unbound),
+            _ => None,
+        })
         .library(include_str!("../../../stdlib/smt.clp"))
         .clause(":=", 2);
     let domain =

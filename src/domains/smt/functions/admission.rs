@@ -12,16 +12,19 @@ use crate::domains::smt::{Budget, Prover};
 const LEVELS: usize = 4;
 const MAX_CALLS: usize = 64;
 
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, PartialEq)]
 pub(crate) enum Admission {
     Terminates,
-    /// No function satisfies it.
+    /// It defines a call by that very call, in a way that nothing satisfies.
     Inconsistent,
+    /// This call has no value, because its arguments happen to come round again, as -1 does when halved. Such a
+    /// function is meant to be partial, although no total one satisfies its definition.
+    Partial(Expr),
     Unproved,
 }
 
 impl Admission {
-    pub fn warning(name: Atom) -> String {
+    pub fn unproved(name: Atom) -> String {
         format!("can't prove that {name} terminates; answers assume that some function satisfies its definition")
     }
 }
@@ -31,15 +34,11 @@ pub(crate) fn admission(prover: &mut Prover, id: FunctionId, budget: &Budget) ->
     if !functions.is_recursive(id) || terminates(&functions, id, &mut prover.z3, &budget.at_most(budget.left() / 2)) {
         return Admission::Terminates;
     }
-    if is_inconsistent(&mut prover.evaluator, id, &mut prover.z3, budget) {
-        Admission::Inconsistent
-    } else {
-        Admission::Unproved
-    }
+    refute(&mut prover.evaluator, id, &mut prover.z3, budget)
 }
 
 /// Tries arbitrary arguments, and then each choice of them with which the function comes to call itself again.
-fn is_inconsistent(evaluator: &mut Evaluator, id: FunctionId, z3: &mut Backend, budget: &Budget) -> bool {
+fn refute(evaluator: &mut Evaluator, id: FunctionId, z3: &mut Backend, budget: &Budget) -> Admission {
     let functions = evaluator.functions().clone();
     let arbitrary: Vec<Expr> = functions[id].parameters.iter().map(|parameter| Expr::fresh(parameter.sort())).collect();
     let mut has_no_value = |args: Vec<Expr>, z3: &mut Backend| {
@@ -53,8 +52,9 @@ fn is_inconsistent(evaluator: &mut Evaluator, id: FunctionId, z3: &mut Backend, 
         matches!(z3.check_incrementally(&unfolding.facts, &[], false, budget), Ok(None))
     };
     if has_no_value(arbitrary.clone(), z3) {
-        return true;
+        return Admission::Inconsistent;
     }
+    let mut found = Admission::Unproved;
     let (cycle, mut calls, mut next) = (functions.cycle(id), vec![(id, arbitrary.clone(), Vec::new(), 0)], 0);
     while let Some((caller, args, path, level)) = calls.get(next).filter(|_| next < MAX_CALLS).cloned() {
         next += 1;
@@ -62,8 +62,8 @@ fn is_inconsistent(evaluator: &mut Evaluator, id: FunctionId, z3: &mut Backend, 
             let Op::Call(callee) = *call.op() else { continue };
             let path = [&path[..], &guards].concat();
             if callee == id {
-                let same = call.args().iter().zip(&arbitrary).map(|(new, old)| new.equals(old));
-                let formulas: Vec<Expr> = path.iter().cloned().chain(same).collect();
+                let same = Expr::all(call.args().iter().zip(&arbitrary).map(|(new, old)| new.equals(old)));
+                let [formulas, escapes] = [same.clone(), !same].map(|last| [&path[..], &[last]].concat());
                 if let Ok(Some(model)) = z3.check_incrementally(&formulas, &arbitrary, false, budget) {
                     let value = |own: &Expr| {
                         let value = model.values.get(own).cloned().flatten().filter(Value::is_native);
@@ -71,8 +71,12 @@ fn is_inconsistent(evaluator: &mut Evaluator, id: FunctionId, z3: &mut Backend, 
                             .filter(|_| !own.sort().holds_uninterpreted())
                             .map_or(own.clone(), |value| Expr::value(value, own.sort()))
                     };
-                    if has_no_value(arbitrary.iter().map(value).collect(), z3) {
-                        return true;
+                    let args: Vec<Expr> = arbitrary.iter().map(value).collect();
+                    if has_no_value(args.clone(), z3) {
+                        if matches!(z3.check_incrementally(&escapes, &[], false, budget), Ok(None)) {
+                            return Admission::Inconsistent;
+                        }
+                        found = Admission::Partial(functions.call(id, args));
                     }
                 }
             }
@@ -81,5 +85,5 @@ fn is_inconsistent(evaluator: &mut Evaluator, id: FunctionId, z3: &mut Backend, 
             }
         }
     }
-    false
+    found
 }

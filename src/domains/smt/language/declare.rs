@@ -129,7 +129,14 @@ impl Declarations {
                 Admission::Inconsistent => {
                     cx.reject(first, format!("no function satisfies the equations of {}", functions[id].name))
                 }
-                Admission::Unproved => cx.warn(Some(first), Admission::warning(functions[id].name)),
+                Admission::Unproved => cx.warn(Some(first), Admission::unproved(functions[id].name)),
+                Admission::Partial(call) => {
+                    let call = Writer::new(&functions, &mut || Var::new(0)).term(&call).brief();
+                    cx.warn(
+                        Some(first),
+                        format!("{call} does not terminate and has no value; answers leave such calls out"),
+                    );
+                }
             }
         }
         for (place, fault) in problems {

@@ -6,14 +6,12 @@ mod finish;
 mod patterns;
 mod rules;
 mod sexp;
-mod shortcuts;
 mod signature;
 mod write;
 
 pub(crate) use declare::Declarations;
 pub(crate) use elaborate::{Elaborator, Typed};
 pub(crate) use sexp::{from_sexp, to_sexp};
-pub(crate) use shortcuts::shortcut;
 pub(crate) use signature::Signature;
 pub(crate) use write::Writer;
 

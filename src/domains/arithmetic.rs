@@ -15,8 +15,8 @@ fn is_plain(term: &Term) -> bool {
     }
 }
 
-pub(crate) fn shortcut(goal: &Term, is_unbound: &dyn Fn(Var) -> bool) -> Option<Shortcut> {
-    let Term::Foreign(_, body) = goal else { return None };
+/// Takes comparisons as `smt` writes them, joined by commas.
+pub(super) fn shortcut(body: &Term, is_unbound: &dyn Fn(Var) -> bool) -> Option<Shortcut> {
     body.subterms().nth(MAX_NODES).is_none().then_some(())?;
     let (mut inputs, mut outputs, mut goals) = (Vec::new(), Vec::new(), Vec::new());
     for part in body.split(",") {

@@ -1,0 +1,24 @@
+% Working with the terms of a theory.
+
+%! simplify(Term, Simplest)
+%! simplify(Term, Options, Simplest)
+% Term is `theory{T}`, and Simplest is the cheapest equal term that is found within the theory's limits. Options are
+% those of a theory, such as `cost((*)/2, 4)` or `nodes(1000)`, and apply to this call alone.
+simplify(Term, Simplest) :- simplify(Term, [], Simplest).
+simplify(Term, Options, Simplest) :- ask_theory(Term, Body, '$simplify'(Body, Options, Simplest)).
+
+%! explain(Equation, Steps)
+% Equation is `theory{A = B}`, and Steps is the chain of terms that leads from A to B, one rewrite at a time.
+explain(Equation, Steps) :- ask_theory(Equation, Body, '$explain'(Body, Steps)).
+
+%! egraph_dot(Term, Text)
+%! egraph_dot(Term, Options, Text)
+% Text is the e-graph that simplify/3 would build for Term, in Graphviz's DOT language.
+egraph_dot(Term, Text) :- egraph_dot(Term, [], Text).
+egraph_dot(Term, Options, Text) :- ask_theory(Term, Body, '$dot'(Body, Options, Text)).
+
+ask_theory(Term, Body, Question) :-
+    must_be(nonvar, Term),
+    ( '$foreign'(Term, Theory, Body), \+ memberchk(Theory, [smt, fd, term, sexp]) -> true ; type_error(theory_term, Term) ),
+    '$foreign'(Goal, Theory, Question),
+    '$add'(Goal).
