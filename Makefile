@@ -7,9 +7,11 @@ Z3_DIR := $(CURDIR)/.z3
 Z3 := .z3/$(Z3_VERSION).fetched
 BINARY := $(or $(CARGO_TARGET_DIR),target)/release/consort
 DIST := consort-$(shell sed -n 's/^version = "\(.*\)"/\1/p' Cargo.toml)-$(shell uname -sm | tr ' A-Z' '-a-z')
-CARGO := Z3_NO_PKG_CONFIG=1 Z3_SYS_Z3_VERSION=$(Z3_VERSION) Z3_LIBRARY_PATH_OVERRIDE="$(Z3_DIR)/lib" cargo
+WITH_Z3 := Z3_NO_PKG_CONFIG=1 Z3_SYS_Z3_VERSION=$(Z3_VERSION) Z3_LIBRARY_PATH_OVERRIDE="$(Z3_DIR)/lib"
+CARGO := $(WITH_Z3) cargo
+SECONDS ?= 600
 
-.PHONY: build run test lint doc bench install uninstall dist clean
+.PHONY: build run test lint doc bench fuzz install uninstall dist clean
 
 build: $(Z3)
 	$(CARGO) build --release --locked
@@ -31,6 +33,9 @@ doc: $(Z3)
 # `make bench ONLY=fd` runs the groups or workloads with that word in their names.
 bench: build
 	$(CARGO) bench --locked --bench compare -- $(ONLY)
+
+fuzz: $(Z3)
+	for target in $(or $(ONLY),reader loader smtlib); do $(WITH_Z3) fuzz/run $$target $(SECONDS) || exit; done
 
 install: build
 	install -d "$(DESTDIR)$(PREFIX)/bin" "$(DESTDIR)$(PREFIX)/lib/consort" "$(DESTDIR)$(PREFIX)/share/consort"

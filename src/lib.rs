@@ -27,7 +27,8 @@ mod term;
 mod unify;
 
 pub use engine::{
-    Answer, Engine, Error, Explanation, Goal, Help, Loaded, Options, Query, Search, Statistics, Step, Strategy,
+    Answer, Conformance, Engine, Error, Explanation, Goal, Help, Loaded, Options, Query, Search, Statistics, Step,
+    Strategy, Violation,
 };
 pub use machine::{Diagnostic, Location, Severity};
 pub use solver::Interrupt;

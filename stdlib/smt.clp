@@ -1,10 +1,13 @@
 % Reasoning about the constraints of the smt domain. Each predicate works on top of the current constraints.
 % Named is a list of Name-{Constraint}.
 
+% Has the other solvers pass on what they know of Term's variables, and of those that they already share.
+gather(Term) :- '$watch'(Term, []), '$agree'.
+
 %! model(Term)
 % Binds Term's constrained variables to a model, and to each other model on backtracking. An irrational number is
 % narrowed to an interval, and an array is fixed by a constraint.
-model(Term) :- '$agree', term_variables(Term, Variables), choose_values(Variables).
+model(Term) :- '$watch'(Term, [term]), '$agree', term_variables(Term, Variables), choose_values(Variables).
 
 choose_values(Variables) :-
     '$model'(Variables, Choice),
@@ -15,11 +18,11 @@ choose_values(Variables) :-
 
 %! entailed(Constraint)
 % The current constraints imply Constraint, which is in braces.
-entailed(Constraint) :- '$agree', '$entailed'(Constraint).
+entailed(Constraint) :- gather(Constraint), '$entailed'(Constraint).
 
 %! backbone(Terms, Values)
 % Values holds the one value that the constraints force on each of Terms, or `free`.
-backbone(Terms, Values) :- '$agree', '$backbone'(Terms, Values).
+backbone(Terms, Values) :- gather(Terms), '$backbone'(Terms, Values).
 
 %! minimize(Objective)
 %! maximize(Objective)
@@ -35,7 +38,7 @@ reach_optimum(Aim) :-
     ;   throw(error(no_optimum("the objective is unbounded"), _))
     ).
 
-optimum(Aim, Objective, Result) :- aim(Aim, Sense, Objective), '$agree', '$optimum'(Sense, Objective, Result).
+optimum(Aim, Objective, Result) :- aim(Aim, Sense, Objective), gather(Objective), '$optimum'(Sense, Objective, Result).
 
 aim(Aim, Sense, Objective) :-
     (   nonvar(Aim), Aim =.. [Sense, Objective], ( Sense == min ; Sense == max ) -> true
@@ -145,7 +148,7 @@ mss(Named, Names) :- named_subset(Named, mcs, correction, _, Names).
 
 named_subset(Named, Search, Kind, Inside, Outside) :-
     split_named(Named, Names, Constraints),
-    '$agree',
+    gather(Constraints),
     each_subset(Search, Constraints, [], [], Found),
     Found =.. [Kind, Positions],
     divide(Names, 0, Positions, Inside, Outside).
@@ -167,18 +170,18 @@ divide([Name|Names], Position, Positions, Inside, Outside) :-
 %! project(Variables, Constraint)
 % Constraint, in braces and free of quantifiers, says what the current constraints say about Variables alone.
 % Those on other variables must be Boolean or linear.
-project(Variables, {Formula}) :- '$agree', '$project'(Variables, Formula).
+project(Variables, {Formula}) :- gather(Variables), '$project'(Variables, Formula).
 
 %! interpolant(A, B, I)
 % A implies I, I contradicts B, and I uses only their shared variables. All are in braces, and Boolean or linear.
 % Fails if A and B can both hold.
-interpolant(A, B, {Formula}) :- '$agree', '$interpolant'(A, B, Formula).
+interpolant(A, B, {Formula}) :- gather(A-B), '$interpolant'(A, B, Formula).
 
 %! horn(Goal, Verdict)
 % Decides whether Goal has a proof, even where search would not end. Verdict is `reachable` or
 % `unreachable(Invariants)`, a list of `Head-{Constraint}` that every provable Head satisfies. The clauses may use
 % constraints, `=`, dif/2, integer arithmetic, disjunction, and conditions that compare numbers.
-horn(Goal, Verdict) :- '$agree', '$horn'(Goal, Verdict).
+horn(Goal, Verdict) :- gather(Goal), '$horn'(Goal, Verdict).
 
 %! funrec(Options, Goal)
 % Proves Goal with other settings for its constraints: `strategy(S)` with S one of `unfold`, `finite_model`, `narrow`

@@ -39,7 +39,7 @@ impl Machine {
 
     /// The dereferenced items of a proper list.
     pub(super) fn list_argument(&self, list: Cell) -> Result<Vec<Cell>> {
-        let (mut items, mut rest) = (Vec::new(), list);
+        let (mut items, mut rest) = (Vec::with_capacity(8), list);
         while rest.is_list() {
             items.push(self.heap.load(rest.address()));
             rest = self.heap.load(rest.address() + 1);

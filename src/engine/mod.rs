@@ -1,6 +1,7 @@
 //! The public face: an engine, its queries and their answers.
 
 mod answer;
+mod conformance;
 mod error;
 mod explain;
 mod goal;
@@ -13,6 +14,7 @@ use std::path::Path;
 use std::rc::Rc;
 
 pub use self::answer::Answer;
+pub use self::conformance::{Conformance, Violation};
 pub use self::error::Error;
 pub use self::explain::{Explanation, Step};
 pub use self::goal::Goal;

@@ -69,7 +69,10 @@ pub(crate) fn load_file(machine: &mut Machine, path: &Path) -> Result<()> {
         for (id, table) in machine.program.iter().filter_map(|(id, predicate)| Some((id, predicate.table()?.borrow())))
         {
             outdated.extend(
-                table.clauses().filter(|clause| clause.place.is_some_and(|p| p.file == file)).map(|c| (id, c.clone())),
+                table
+                    .clauses()
+                    .filter(|clause| clause.place().is_some_and(|p| p.file == file))
+                    .map(|c| (id, c.clone())),
             );
         }
         outdated.iter().for_each(|(id, clause)| machine.erase(*id, clause));

@@ -61,10 +61,14 @@ impl Machine {
         &self.assumptions[number - 1]
     }
 
-    /// Drops the assumptions that neither this branch nor a choice point can reach.
+    /// How many assumptions this branch or a choice point can reach. Later ones may point above the heap.
+    #[inline(always)]
+    pub(super) fn assumptions_needed(&self) -> usize {
+        self.heap.counter(Register::Assumption).max(self.choices.last().map_or(0, |top| top.assumptions as usize))
+    }
+
     pub(super) fn trim_assumptions(&mut self) {
-        let needed = self.heap.counter(Register::Assumption).max(self.choices.top().assumptions as usize);
-        self.assumptions.truncate(needed);
+        self.assumptions.truncate(self.assumptions_needed());
     }
 
     #[inline(never)]

@@ -82,7 +82,7 @@ impl Machine {
             saved: saved as u32,
             trail: self.heap.trail.len() as u32,
             heap: self.heap.height() as u32,
-            assumptions: self.assumptions.len() as u32,
+            assumptions: self.assumptions_needed() as u32,
         };
         self.choices.set_height(height + 1);
         self.choices.put(height, choice);

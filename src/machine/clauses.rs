@@ -8,7 +8,7 @@ use smallvec::SmallVec;
 use super::Machine;
 use super::choices::Cursor;
 use super::compile::Entry;
-use super::op::{Next, Op};
+use super::op::{Code, Next, Op};
 use super::program::{Definition, PredicateId};
 use super::source::Place;
 use super::table::{Clause, Position, Table};
@@ -86,7 +86,7 @@ impl Machine {
             heap.to_tree(root)
         });
         match term.children() {
-            [head, body] if clause.is_rule => (head.clone(), body.clone()),
+            [head, body] if clause.is_rule() => (head.clone(), body.clone()),
             _ => (term, true.into()),
         }
     }
@@ -105,7 +105,9 @@ impl Machine {
     }
 
     fn keys(&self, arity: usize) -> Keys {
-        self.registers[..arity].iter().map(|&arg| self.heap.key(self.heap.deref(arg))).collect()
+        let mut keys = Keys::new();
+        self.registers[..arity].iter().for_each(|&arg| keys.push(self.heap.key(self.heap.deref(arg))));
+        keys
     }
 
     /// Goes through the clauses that match the arguments in the registers.
@@ -146,8 +148,14 @@ impl Machine {
 
     fn use_clause(&mut self, predicate: PredicateId, clause: &Clause, access: Access, barrier: usize) -> Result<Next> {
         let arity = self.program[predicate].key.1;
-        if access == Access::Run && clause.is_rule {
-            let entry = self.clause_entry(predicate, clause)?;
+        if access == Access::Run
+            && let Some(code) = clause.code()
+        {
+            let known = code.borrow().as_ref().map(|code| code.entry());
+            let entry = match known {
+                Some(entry) => entry,
+                None => self.compile_alone(predicate, clause).map(|made| code.borrow_mut().insert(made).entry())?,
+            };
             self.registers[arity] = Cell::barrier(barrier);
             return Ok(Next::Jump(entry));
         }
@@ -167,7 +175,7 @@ impl Machine {
             }
         }
         if access != Access::Run {
-            let body = if clause.is_rule { placed(self, 3) } else { Cell::atom(Atom::TRUE) };
+            let body = if clause.is_rule() { placed(self, 3) } else { Cell::atom(Atom::TRUE) };
             if !self.unify(self.registers[arity], body)? {
                 return Ok(Next::Fail);
             }
@@ -181,12 +189,8 @@ impl Machine {
         Ok(Next::Proceed)
     }
 
-    fn clause_entry(&mut self, predicate: PredicateId, clause: &Clause) -> Result<*const Op> {
-        if let Some(code) = &*clause.code.borrow() {
-            return Ok(code.entry());
-        }
+    fn compile_alone(&mut self, predicate: PredicateId, clause: &Clause) -> Result<Rc<Code>> {
         let (head, body) = self.clause_terms(clause);
-        let code = self.compile(&[(head, body, clause.place)], self.program[predicate].space, Entry::Clause)?;
-        Ok(clause.code.borrow_mut().insert(code).entry())
+        self.compile(&[(head, body, clause.place())], self.program[predicate].space, Entry::Clause)
     }
 }

@@ -105,7 +105,7 @@ impl Machine {
         let mut clauses = Vec::new();
         for clause in table.borrow().clauses() {
             let (head, body) = self.clause_terms(clause);
-            clauses.push((head, body, clause.place));
+            clauses.push((head, body, clause.place()));
         }
         let code = self.compile(&clauses, self.program[id].space, Entry::Predicate)?;
         Ok(self.program[id].code.insert(code).entry())

@@ -39,7 +39,7 @@ functions! {
     FractionalPart: 1 "float_fractional_part", Numerator: 1 "numerator", Denominator: 1 "denominator",
     Rational: 1 "rational", Rationalize: 1 "rationalize", Sqrt: 1 "sqrt", Sin: 1 "sin", Cos: 1 "cos", Tan: 1 "tan",
     Asin: 1 "asin", Acos: 1 "acos", Atan: 1 "atan", Sinh: 1 "sinh", Cosh: 1 "cosh", Tanh: 1 "tanh", Exp: 1 "exp",
-    Log: 1 "log", Log2: 1 "log2", Log10: 1 "log10",
+    Cot: 1 "cot", Acot: 1 "acot", Asinh: 1 "asinh", Acosh: 1 "acosh", Atanh: 1 "atanh", Log: 1 "log", Log2: 1 "log2", Log10: 1 "log10",
 }
 
 impl Function {
@@ -249,6 +249,11 @@ impl Function {
             Function::Sinh => x.sinh(),
             Function::Cosh => x.cosh(),
             Function::Tanh => x.tanh(),
+            Function::Cot => x.tan().recip(),
+            Function::Acot => x.recip().atan(),
+            Function::Asinh => x.asinh(),
+            Function::Acosh => x.acosh(),
+            Function::Atanh => x.atanh(),
             Function::Exp => x.exp(),
             Function::Log => x.ln(),
             Function::Log2 => x.log2(),

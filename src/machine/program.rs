@@ -62,6 +62,8 @@ pub(crate) struct Predicate {
     /// Whether it depends on a disjunctive rule.
     pub(super) needs_cases: bool,
     pub(super) callees: FxHashSet<PredicateId>,
+    /// The library's predicate with the same key, which may be this one.
+    namesake: Option<PredicateId>,
 }
 
 pub(crate) struct Program {
@@ -141,8 +143,15 @@ impl Program {
 
     /// The predicate of this name, which need not be defined.
     pub fn predicate(&mut self, space: Space, key: Key) -> PredicateId {
-        *self.ids.entry((space, key)).or_insert_with(|| {
+        self.find(space, key).unwrap_or_else(|| {
+            let id = PredicateId(self.predicates.len() as u32);
+            self.ids.insert((space, key), id);
+            let namesake = self.find(Space::Library, key);
+            if let (Space::Library, Some(own)) = (space, self.find(Space::User, key)) {
+                self[own].namesake = namesake;
+            }
             self.predicates.push(Predicate {
+                namesake,
                 key,
                 space,
                 definition: Definition::Undefined,
@@ -159,7 +168,7 @@ impl Program {
                 callees: FxHashSet::default(),
             });
             self.entries.push(std::ptr::null());
-            PredicateId(self.predicates.len() as u32 - 1)
+            id
         })
     }
 
@@ -170,7 +179,7 @@ impl Program {
     /// The loaded library predicate that a call to this one reaches.
     pub fn library_version(&self, id: PredicateId) -> Option<PredicateId> {
         let caller = &self[id];
-        let library = self.find(Space::Library, caller.key)?;
+        let library = caller.namesake?;
         let is_visible = caller.space == Space::Library || !caller.is_defined() && self[library].is_public;
         (is_visible && self[library].is_defined()).then_some(library)
     }
@@ -223,12 +232,8 @@ impl Machine {
         self.program.entries.fill(std::ptr::null());
         for predicate in &mut self.program.predicates {
             predicate.code = None;
-            for clause in predicate
-                .table()
-                .iter()
-                .flat_map(|table| table.borrow().clauses().filter(|c| c.is_rule).cloned().collect::<Vec<_>>())
-            {
-                clause.code.take();
+            if let Some(table) = predicate.table() {
+                table.borrow().clauses().filter_map(|clause| clause.code()).for_each(|code| drop(code.take()));
             }
         }
     }

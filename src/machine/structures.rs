@@ -177,6 +177,9 @@ impl Machine {
         {
             return Ok(relation.0 & if left == right { Relation::EQUAL } else { Relation::LESS } != 0);
         }
+        if is_identity && let Some(is_same) = self.heap.plainly_identical(left, right, 4) {
+            return Ok(relation.0 & if is_same { Relation::EQUAL } else { Relation::LESS } != 0);
+        }
         Ok(relation.admits(self.compare(left, right)?))
     }
 

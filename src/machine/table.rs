@@ -23,16 +23,39 @@ const MAX_DEPTH: usize = 4;
 pub(crate) struct Clause {
     /// The head, or `Head :- Body` for a rule.
     pub term: Stored,
-    pub is_rule: bool,
-    pub place: Option<Place>,
+    kind: Kind,
     /// The generation at which it was erased.
     pub(super) erased: Mutable<u64>,
-    pub(super) code: RefCell<Option<Rc<Code>>>,
+}
+
+/// Facts come by the million, so they carry nothing that only rules need.
+enum Kind {
+    Fact(Option<Place>),
+    Rule(Box<(Option<Place>, RefCell<Option<Rc<Code>>>)>),
 }
 
 impl Clause {
     pub fn new(term: Stored, is_rule: bool, place: Option<Place>) -> Clause {
-        Clause { term, is_rule, place, erased: Mutable::new(u64::MAX), code: RefCell::new(None) }
+        let kind = if is_rule { Kind::Rule(Box::new((place, RefCell::default()))) } else { Kind::Fact(place) };
+        Clause { term, kind, erased: Mutable::new(u64::MAX) }
+    }
+
+    pub fn place(&self) -> Option<Place> {
+        match &self.kind {
+            Kind::Fact(place) => *place,
+            Kind::Rule(rule) => rule.0,
+        }
+    }
+
+    /// Where a rule keeps its code once it has run on its own.
+    #[inline(always)]
+    pub(super) fn code(&self) -> Option<&RefCell<Option<Rc<Code>>>> {
+        if let Kind::Rule(rule) = &self.kind { Some(&rule.1) } else { None }
+    }
+
+    #[inline(always)]
+    pub fn is_rule(&self) -> bool {
+        self.code().is_some()
     }
 
     pub(super) fn is_erased(&self) -> bool {
@@ -45,7 +68,7 @@ impl Clause {
 
     #[inline(always)]
     pub(super) fn head(&self) -> Cell {
-        if self.is_rule { self.term.at(2) } else { self.term.at(0) }
+        if self.is_rule() { self.term.at(2) } else { self.term.at(0) }
     }
 
     fn key_at(&self, path: &[u32]) -> Option<Cell> {
@@ -81,10 +104,16 @@ const EMPTY: Chain = Chain { first: NONE, last: NONE, length: 0 };
 /// Chains of the clauses that have the same key at one path.
 struct Index {
     path: Vec<u32>,
-    chains: FxHashMap<Cell, Chain>,
+    /// By digest. Keys that collide share a chain, and matching tells them apart.
+    chains: FxHashMap<u32, Chain>,
     /// The clauses that match any key.
     open: Chain,
     next: Vec<u32>,
+}
+
+#[inline(always)]
+fn digest(key: Cell) -> u32 {
+    (key.0.wrapping_mul(0x9E37_79B9_7F4A_7C15) >> 32) as u32
 }
 
 impl Index {
@@ -94,7 +123,7 @@ impl Index {
 
     fn insert(&mut self, slot: u32, clause: &Clause, in_front: bool) {
         let key = if self.path.is_empty() { None } else { clause.key_at(&self.path) };
-        let chain = key.map_or(&mut self.open, |key| self.chains.entry(key).or_insert(EMPTY));
+        let chain = key.map_or(&mut self.open, |key| self.chains.entry(digest(key)).or_insert(EMPTY));
         self.next.resize(self.next.len().max(slot as usize + 1), NONE);
         if chain.first == NONE {
             (chain.first, chain.last) = (slot, slot);
@@ -108,13 +137,13 @@ impl Index {
 
     /// The chains to walk for a key, with the erased clauses at their fronts dropped.
     fn chains_for(&mut self, key: Option<Cell>, clauses: &[Rc<Clause>]) -> [Chain; 2] {
-        [key.and_then(|key| self.chains.get_mut(&key)), Some(&mut self.open)].map(|chain| {
-            let Some(chain) = chain else { return EMPTY };
+        let trimmed = |chain: &mut Chain| {
             while chain.first != NONE && clauses[chain.first as usize].is_erased() {
                 (chain.first, chain.length) = (self.next[chain.first as usize], chain.length - 1);
             }
             *chain
-        })
+        };
+        [key.and_then(|key| self.chains.get_mut(&digest(key))).map_or(EMPTY, trimmed), trimmed(&mut self.open)]
     }
 }
 
@@ -186,7 +215,17 @@ impl Table {
     pub(super) fn start(&mut self, args: &[Cell], heap: &Heap, generation: u64) -> Position {
         let mut best = (0, self.indexes[0].chains_for(None, &self.clauses));
         let length = |chains: &[Chain; 2]| chains[0].length + chains[1].length;
-        if length(&best.1) as usize > MAX_UNINDEXED {
+        let mut is_settled = length(&best.1) as usize <= MAX_UNINDEXED;
+        // The index that was made first usually serves again.
+        if !is_settled
+            && let Some(index) = self.indexes.get_mut(1)
+            && let [position] = index.path[..]
+            && let Some(key) = heap.key(heap.deref(args[position as usize]))
+        {
+            best = (1, index.chains_for(Some(key), &self.clauses));
+            is_settled = length(&best.1) <= GOOD_ENOUGH;
+        }
+        if !is_settled {
             type Candidate = (smallvec::SmallVec<[u32; MAX_DEPTH]>, Cell);
             let mut candidates: smallvec::SmallVec<[Candidate; 6]> =
                 (0..).zip(args).map(|(position, &arg)| (smallvec::smallvec![position], arg)).collect();
@@ -212,7 +251,7 @@ impl Table {
         }
         Position {
             index: best.0 as u32,
-            next: best.1.map(|chain| chain.first),
+            next: [best.1[0].first, best.1[1].first],
             length: self.clauses.len() as u32,
             generation,
         }
@@ -224,7 +263,7 @@ impl Table {
         let rank = |slot: u32| if self.in_front[slot as usize] { -i64::from(slot) } else { i64::from(slot) };
         loop {
             // Anything appended since the call began lies at the end of its chain.
-            let chain = match position.next.map(|slot| slot < position.length) {
+            let chain = match [position.next[0] < position.length, position.next[1] < position.length] {
                 [false, false] => return None,
                 [true, true] => usize::from(rank(position.next[1]) < rank(position.next[0])),
                 [_, second] => usize::from(second),

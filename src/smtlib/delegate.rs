@@ -1,9 +1,11 @@
 //! Passes a script to Z3 whole, for as long as it defines no recursive function.
 
-use super::reader::{Command, Position};
+use super::reader::{Command, Position, Sexp};
 use super::{Problem, Result};
 use crate::domains::smt::Budget;
 use crate::domains::smt::z3::{Watchdog, Z3};
+
+const QUICK_TACTIC: &str = "(check-sat-using (try-for default 500))";
 
 #[derive(Default)]
 pub(super) struct Delegate {
@@ -12,6 +14,18 @@ pub(super) struct Delegate {
     /// The commands that built the present state.
     pub log: Vec<Command>,
     has_timed_out: bool,
+    uses: Uses,
+    /// What was in use at each open `push`, and how many levels that opened.
+    outer: Vec<(Uses, u32)>,
+    has_pushed: bool,
+}
+
+/// What the assertions in force need.
+#[derive(Clone, Copy, Default)]
+struct Uses {
+    quantifiers: bool,
+    /// Something that a tactic would ignore.
+    own_solver: bool,
 }
 
 /// Z3's first complaint in a reply. It counts lines from the start of the command.
@@ -41,8 +55,47 @@ impl Delegate {
         if was_interrupted { Ok(None) } else { complaint(&reply, start).map_or(Ok(Some(reply.trim_end().into())), Err) }
     }
 
-    fn has(&self, words: &[&str]) -> bool {
-        self.log.iter().any(|command| command.sexp.symbols().any(|symbol| words.contains(&symbol)))
+    fn record(&mut self, command: Command) {
+        let levels = |args: &[Sexp]| args.first().and_then(|count| count.numeral().ok()).unwrap_or(1);
+        match command.sexp.form() {
+            Some(("push", args)) => {
+                self.outer.push((self.uses, levels(args)));
+                self.has_pushed = true;
+            }
+            Some(("pop", args)) => {
+                let mut left = levels(args);
+                while left > 0
+                    && let Some((uses, opened)) = self.outer.pop()
+                {
+                    self.uses = uses;
+                    self.outer.extend((opened > left).then(|| (uses, opened - left)));
+                    left = left.saturating_sub(opened);
+                }
+            }
+            _ => {
+                for word in command.sexp.symbols() {
+                    self.uses.quantifiers |= matches!(word, "forall" | "exists");
+                    self.uses.own_solver |= matches!(word, "HORN" | "assert-soft" | "minimize" | "maximize" | ":named");
+                }
+            }
+        }
+        self.log.push(command);
+    }
+
+    /// After a push, Z3 gives up or stalls on quantifiers that its tactics decide.
+    fn check(&mut self, name: &str, command: &Command, budget: &Budget) -> Result<Option<String>> {
+        let (start, may_use_tactic) = (command.sexp.position, name == "check-sat" && !self.uses.own_solver);
+        if may_use_tactic && self.has_pushed && self.uses.quantifiers {
+            let reply = self.send(QUICK_TACTIC, budget, start);
+            if matches!(&reply, Ok(Some(verdict)) if verdict != "unknown") {
+                return reply;
+            }
+        }
+        let reply = self.send(&command.text, budget, start)?;
+        if may_use_tactic && reply.as_deref() == Some("unknown") {
+            return Ok(self.send("(check-sat-using default)", budget, start).unwrap_or(reply));
+        }
+        Ok(reply)
     }
 
     pub fn run(&mut self, name: &str, command: Command, budget: &Budget) -> Result<String> {
@@ -50,19 +103,14 @@ impl Delegate {
         if self.has_timed_out && command.sexp.symbols().any(|word| word == ":reason-unknown") {
             return Ok("(:reason-unknown timeout)".into());
         }
-        let mut reply = self.send(&command.text, budget, start)?;
         if name.starts_with("check-sat") {
-            // After a push, Z3 gives up on quantifiers that its tactics decide.
-            let may_retry = name == "check-sat" && reply.as_deref() == Some("unknown");
-            if may_retry && !self.has(&["HORN", "assert-soft", "minimize", "maximize", ":named"]) {
-                reply = self.send("(check-sat-using default)", budget, start).unwrap_or(reply);
-            }
+            let reply = self.check(name, &command, budget)?;
             self.has_timed_out = reply.is_none();
             return Ok(reply.unwrap_or_else(|| "unknown".into()));
         }
-        let reply = reply.ok_or(Problem::at(start, "the time limit was reached"))?;
+        let reply = self.send(&command.text, budget, start)?.ok_or(Problem::at(start, "the time limit was reached"))?;
         if reply.is_empty() {
-            self.log.push(command);
+            self.record(command);
         }
         Ok(reply)
     }

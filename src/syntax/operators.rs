@@ -86,7 +86,7 @@ const STANDARD: &[(u16, Fixity, &str)] = &[
     (700, Fixity::Xfx, r"< = =.. =@= \=@= =:= =< == =\= > >= @< @=< @> @>= \= \== as is"),
     (500, Fixity::Yfx, r"+ - /\ \/ xor"),
     (400, Fixity::Yfx, "* / // mod rdiv << >> rem div"),
-    (200, Fixity::Xfx, "**"),
+    (200, Fixity::Xfy, "**"),
     (200, Fixity::Xfy, "^ :"),
     (200, Fixity::Fy, r"- + \"),
 ];

@@ -189,7 +189,9 @@ impl<'t> Printer<'_, 't> {
                 }
                 self.steps.push(Step::Term(right, right_room, true));
                 let text = self.name(name);
-                let spaced = self.style.spacious && operator.priority > 200 && !matches!(name.as_str(), "*" | "/");
+                let spaced = self.style.spacious
+                    && operator.priority > 200
+                    && !matches!(name.as_str(), "*" | "/" | ".." | r"\/");
                 if name == Atom::COMMA {
                     self.steps.push(self.comma());
                 } else if spaced || !text.starts_with(|c| is_symbol_char(c) || c == ';') {

@@ -61,6 +61,7 @@ pub(crate) struct Heap {
     pub number_types: Vec<(Atom, super::Term)>,
     pub(crate) pairs: Vec<(Cell, Cell)>,
     pub(crate) spans: Vec<(usize, usize, bool)>,
+    pub(super) copied: Vec<Cell>,
 }
 
 impl Heap {
@@ -78,6 +79,7 @@ impl Heap {
             number_types: Vec::new(),
             pairs: Vec::new(),
             spans: Vec::new(),
+            copied: Vec::new(),
         }
     }
 

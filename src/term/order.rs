@@ -15,7 +15,34 @@ impl Heap {
     #[inline]
     pub fn compare_noting(&self, left: Cell, right: Cell) -> (Ordering, bool) {
         let (left, right) = (self.deref(left), self.deref(right));
-        if left.both_small(right) { (left.order(right), false) } else { self.compare_deeply(left, right) }
+        match () {
+            () if left.both_small(right) => (left.order(right), false),
+            () if left.is_atom() && right.is_atom() => (left.name().as_str().cmp(right.name().as_str()), false),
+            () => self.compare_deeply(left, right),
+        }
+    }
+
+    /// Whether two different dereferenced cells are identical terms, if that shows within `depth` levels and no
+    /// solver has a say.
+    pub fn plainly_identical(&self, left: Cell, right: Cell, depth: u32) -> Option<bool> {
+        let is_plain = |cell: Cell| {
+            cell.is_compound() || cell.is_atom() || cell.is_small() || cell.is_ref() && !cell.is_attributed()
+        };
+        if !(left.is_compound() && right.is_compound()) {
+            return (is_plain(left) && is_plain(right)).then_some(false);
+        }
+        if left.is_list() != right.is_list() || left.is_struct() && self.at(left.address()) != self.at(right.address())
+        {
+            return Some(false);
+        }
+        let shift = right.address().wrapping_sub(left.address());
+        for address in self.children(left) {
+            let (left, right) = (self.load(address), self.load(address.wrapping_add(shift)));
+            if left != right && !self.plainly_identical(left, right, depth.checked_sub(1)?)? {
+                return Some(false);
+            }
+        }
+        Some(true)
     }
 
     fn compare_deeply(&self, mut left: Cell, mut right: Cell) -> (Ordering, bool) {

@@ -5,6 +5,8 @@ use smallvec::SmallVec;
 
 use super::{Cell, Heap, Tag};
 
+const MAX_KEPT_BUFFER: usize = 1 << 14;
+
 /// A term off the heap. Its root is the first cell, and its pointers are offsets from there.
 #[derive(Clone)]
 pub(crate) struct Stored(Box<[Cell]>);
@@ -39,22 +41,33 @@ impl Stored {
 
 impl Heap {
     pub fn store(&mut self, root: Cell) -> (Stored, Survey) {
-        let mut copy = SmallVec::new();
+        let mut copy = std::mem::take(&mut self.copied);
         let survey = self.copy_into(&mut copy, root, None);
-        (Stored(copy.into_boxed_slice()), survey)
+        let stored = Stored(copy[..].into());
+        self.recycle(copy);
+        (stored, survey)
     }
 
     /// A copy with fresh variables. It shares what is known to be ground.
     pub fn copy(&mut self, root: Cell) -> (Cell, Survey) {
-        let mut copy = SmallVec::new();
+        let mut copy = std::mem::take(&mut self.copied);
         let survey = self.copy_into(&mut copy, root, Some(self.height()));
-        let base = self.allocate(copy.len());
+        let (base, root) = (self.allocate(copy.len()), copy[0]);
         self.cells[base..].copy_from_slice(&copy);
-        (copy[0], survey)
+        self.recycle(copy);
+        (root, survey)
+    }
+
+    #[inline(always)]
+    fn recycle(&mut self, mut buffer: Vec<Cell>) {
+        if buffer.capacity() <= MAX_KEPT_BUFFER {
+            buffer.clear();
+            self.copied = buffer;
+        }
     }
 
     /// Copies breadth first. With a `base`, the copy is meant for that address on this heap.
-    fn copy_into(&mut self, copy: &mut SmallVec<[Cell; 32]>, root: Cell, base: Option<usize>) -> Survey {
+    fn copy_into(&mut self, copy: &mut Vec<Cell>, root: Cell, base: Option<usize>) -> Survey {
         let (offset, traits) = base.map_or((0, 0), |base| (base, self.fresh_traits()));
         let mut survey = Survey::default();
         let mut forwarded = SmallVec::<[Cell; 8]>::new();
@@ -94,7 +107,7 @@ impl Heap {
                             Tag::BOXED => address + 1 + self.at(address).raw_words(),
                             _ => self.children(cell).end,
                         };
-                        copy.extend_from_slice(&self.cells[address..end]);
+                        copy.extend((address..end).map(|address| self.at(address)));
                     }
                     moved
                 }

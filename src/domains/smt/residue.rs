@@ -15,6 +15,12 @@ const MAX_PRUNED: usize = 32;
 
 /// Drops the conjuncts that the others imply, and the disjuncts that they rule out.
 pub(super) fn pruned(formula: &Expr, prover: &mut Prover, budget: &Budget) -> Expr {
+    let once = pruned_once(formula, prover, budget);
+    // A disjunction that lost a case may imply more.
+    if once == *formula { once } else { pruned_once(&once, prover, budget) }
+}
+
+fn pruned_once(formula: &Expr, prover: &mut Prover, budget: &Budget) -> Expr {
     let mut parts = formula.flattened();
     if parts.len() > MAX_PRUNED || formula.has(Traits::CALL | Traits::BINDER | Traits::SHARED) {
         return formula.clone();

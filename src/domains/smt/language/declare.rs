@@ -4,7 +4,7 @@ use std::cell::RefCell;
 use std::rc::Rc;
 use std::time::Duration;
 
-use indexmap::IndexMap;
+use indexmap::{IndexMap, IndexSet};
 use rustc_hash::FxHashSet;
 
 use super::patterns::{self, Row};
@@ -100,13 +100,20 @@ impl Declarations {
         let mut problems = self.add_types();
         let defined = self.add_functions(&prover.functions(), &mut problems);
         let (signature, functions) = (self.signature.borrow(), prover.functions());
-        let mut complete = Vec::new();
-        for (definition, equations) in defined {
-            match define(&signature, &functions, definition, &equations) {
-                Ok(()) => {
-                    complete.push((functions.generic(definition), equations[equations.len() - 1].1, equations[0].1))
-                }
+        let (mut bodies, mut complete) = (IndexMap::new(), Vec::new());
+        for (definition, equations) in &defined {
+            match body(&signature, &functions, *definition, equations) {
+                Ok(body) => drop(bodies.insert(*definition, body)),
                 Err(found) => problems.extend(found),
+            }
+        }
+        for (definition, equations) in defined.iter().filter(|own| bodies.contains_key(&own.0)) {
+            let (first, last) = (equations[0].1, equations[equations.len() - 1].1);
+            if recurs_at_larger_sorts(&functions, *definition, &bodies) {
+                problems.push((first, sort_error("this function recurs at ever larger sorts, which is not supported")));
+            } else {
+                functions.define(*definition, bodies[definition].clone());
+                complete.push((functions.generic(*definition), last, first));
             }
         }
         prover.axioms.clear();
@@ -233,12 +240,24 @@ fn add_constructors(signature: &mut Signature, declaration: &'static Declaration
     Ok(())
 }
 
-fn define(
+/// Whether a call that wraps a type variable leads back to the caller, which would need endless instances.
+fn recurs_at_larger_sorts(functions: &Functions, caller: DefinitionId, bodies: &IndexMap<DefinitionId, Expr>) -> bool {
+    let calls = |definition| bodies.get(&definition).into_iter().flat_map(Expr::callees).map(|id| &functions[id]);
+    let growing = calls(caller).filter(|callee| callee.sorts.iter().any(|sort| sort.grows()));
+    let (mut reached, mut next): (IndexSet<_>, _) = (growing.map(|callee| callee.definition).collect(), 0);
+    while let Some(&definition) = reached.get_index(next) {
+        reached.extend(calls(definition).map(|callee| callee.definition));
+        next += 1;
+    }
+    reached.contains(&caller)
+}
+
+fn body(
     signature: &Signature,
     functions: &Functions,
     definition: DefinitionId,
     equations: &[Item],
-) -> Result<(), Vec<(usize, Fault)>> {
+) -> Result<Expr, Vec<(usize, Fault)>> {
     let id = functions.generic(definition);
     let (function, mut rows, mut problems) = (&functions[id], Vec::new(), Vec::new());
     let row = |equation: &Term| {
@@ -258,11 +277,6 @@ fn define(
         if !body.variables().iter().all(|variable| patterns.iter().any(|pattern| pattern.mentions(variable))) {
             return Err(sort_error("the right side has a variable that the left side lacks"));
         }
-        if body.callees().any(|callee| {
-            functions[callee].definition == definition && functions[callee].sorts.iter().any(|sort| sort.grows())
-        }) {
-            return Err(sort_error("this call is at ever larger sorts, which is not supported"));
-        }
         Ok(Row::new(&function.parameters, patterns, body))
     };
     for (equation, place) in equations {
@@ -271,11 +285,9 @@ fn define(
     if !problems.is_empty() {
         return Err(problems);
     }
-    let body = patterns::compile(rows).map_err(|gap| {
+    patterns::compile(rows).map_err(|gap| {
         let call = functions.call(id, function.parameters.iter().map(|own| patterns::missing(own, &gap)).collect());
         let case = Writer::new(functions, &mut || Var::new(0)).term(&call).brief();
         vec![(equations[0].1, sort_error(format!("no equation covers {case}")))]
-    })?;
-    functions.define(definition, body);
-    Ok(())
+    })
 }

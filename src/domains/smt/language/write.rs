@@ -135,7 +135,11 @@ impl<'w> Writer<'w> {
         }
     }
 
-    fn comparison(&mut self, relation: Relation, mut sum: Linear) -> Term {
+    fn comparison(&mut self, mut relation: Relation, mut sum: Linear) -> Term {
+        let is_integral = sum.terms.iter().all(|term| term.0.sort() == Sort::INT);
+        if relation == Relation::Less && is_integral && sum.terms.len() > 1 && sum.constant == Rational::NEG_ONE {
+            (relation, sum.constant) = (Relation::AtMost, Rational::ZERO);
+        }
         let leading = if relation == Relation::Equal { sum.terms.last() } else { sum.terms.first() };
         let leading = leading.map_or(Rational::ONE, |term| term.1.clone());
         let is_flipped = leading.is_negative();

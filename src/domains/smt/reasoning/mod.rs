@@ -21,6 +21,7 @@ use crate::{Fault, Rational, Term};
 type Result<T> = std::result::Result<T, Fault>;
 
 pub(super) const PRIMITIVES: &[(&str, usize)] = &[
+    ("$watch", 2),
     ("$entailed", 1),
     ("$model", 2),
     ("$backbone", 2),
@@ -51,6 +52,15 @@ fn items(list: &Term) -> Result<Vec<&Term>> {
 impl Smt {
     pub(super) fn primitive(&mut self, goal: &Term, cx: &mut Context) -> Result<bool> {
         let (result, value) = match goal.parts().unwrap_or_default() {
+            ("$watch", [term, ignored]) => {
+                let ignored = items(ignored)?;
+                for variable in term.variables() {
+                    if cx.other_watchers(variable).into_iter().any(|name| !ignored.contains(&&name.into())) {
+                        cx.watch(variable);
+                    }
+                }
+                return Ok(true);
+            }
             ("$entailed", [constraint]) => {
                 let (formula, budget) = (self.formulas(&[constraint], cx)?.remove(0), self.budget(cx));
                 return self.state.view().map_or(Ok(true), |view| view.entails(&formula, &mut self.prover, &budget));
@@ -61,7 +71,10 @@ impl Smt {
                 self.state.waiting.push_back(comparison.clone());
                 return self.wake_costs(cx);
             }
-            ("$release_cost", []) => return Ok((self.state.waiting.clear(), true).1),
+            ("$release_cost", []) => {
+                self.state.waiting.clear();
+                return Ok(true);
+            }
             ("$model", [variables, choice]) => (choice, self.choice(variables, cx)?),
             ("$backbone", [terms, values]) => (values, Some(self.backbone(terms, cx)?)),
             ("$optimum", [sense, objective, result]) => {

@@ -5,6 +5,7 @@
 
 mod bounds;
 mod model;
+mod plane;
 
 use std::rc::Rc;
 

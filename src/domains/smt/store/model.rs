@@ -1,6 +1,7 @@
-//! The store's model: evaluating in it, and mending it by moving one variable at a time.
+//! The store's model: evaluating in it, and mending it by moving one or two variables at a time.
 
 use super::bounds::{LOWER, Limit, UPPER};
+use super::plane::{self, HalfPlane};
 use super::{FactId, Store, Work};
 use crate::domains::smt::logic::{Expr, Kind, Op, Relation, Sort, Traits, Value};
 use crate::domains::smt::{Budget, Prover};
@@ -9,6 +10,9 @@ use crate::{Fault, Rational};
 /// A variable with more facts than this is not moved, and no more of a fact's variables than this are tried.
 const MAX_FACTS: usize = 400;
 const MAX_TRIED: usize = 8;
+/// The same for moving two variables together, which takes time quadratic in their facts.
+const MAX_PAIRED_FACTS: usize = 64;
+const MAX_PAIRS: usize = 3;
 
 /// The values that facts leave a number, given those of all other variables.
 #[derive(Default)]
@@ -40,6 +44,11 @@ impl Room {
         let between = low.zip(high).filter(|_| sort == Sort::REAL).map(|(low, high)| (low + high) / Rational::from(2));
         steps.map(|step| &start + Rational::from(step)).chain(between).find(admits)
     }
+}
+
+/// A sum's terms, and their factors followed by its constant. `unit` holds one and zero.
+fn terms_of<'e>(sum: &'e Expr, unit: &'e [Rational; 2]) -> (&'e [Expr], &'e [Rational]) {
+    if let Op::Sum(factors) = sum.op() { (sum.args(), factors) } else { (std::slice::from_ref(sum), unit) }
 }
 
 impl Store {
@@ -77,11 +86,7 @@ impl Store {
     /// A sum as a variable's coefficient and the value of the rest, if the variable is not inside one of its terms.
     fn split(&self, sum: &Expr, variable: Option<&Expr>, work: &mut Work) -> Option<(Rational, Rational)> {
         let unit = [Rational::ONE, Rational::ZERO];
-        let (terms, factors) = if let Op::Sum(factors) = sum.op() {
-            (sum.args(), &**factors)
-        } else {
-            (std::slice::from_ref(sum), &unit[..])
-        };
+        let (terms, factors) = terms_of(sum, &unit);
         let (mut coefficient, mut rest) = (Rational::ZERO, factors[terms.len()].clone());
         for (term, factor) in terms.iter().zip(factors) {
             match variable {
@@ -102,8 +107,11 @@ impl Store {
         let mut next = first;
         while let Some(&id) = self.doubtful.range(next..).next() {
             let fact = self.facts[&id].clone();
-            let is_mended = self.holds(&fact, work)
-                || fact.variables().iter().rev().take(MAX_TRIED).any(|variable| self.shift(variable, id, work));
+            let is_mended = self.holds(&fact, work) || {
+                let variables: Vec<Expr> = fact.variables().into_iter().rev().take(MAX_TRIED).collect();
+                variables.iter().any(|variable| self.shift(variable, id, work))
+                    || variables.windows(2).take(MAX_PAIRS).any(|pair| self.shift_both(&pair[0], &pair[1], id, work))
+            };
             if !is_mended {
                 return;
             }
@@ -170,6 +178,44 @@ impl Store {
             self.entry(variable).value = old;
         }
         is_mended
+    }
+
+    /// The inequality that a fact puts on two numbers, given the values of all other variables.
+    fn half_plane(&self, fact: &Expr, pair: [&Expr; 2], work: &mut Work) -> Option<HalfPlane> {
+        let (Op::Compare(Relation::Less | Relation::AtMost), [sum]) = (fact.op(), fact.args()) else { return None };
+        let unit = [Rational::ONE, Rational::ZERO];
+        let (terms, factors) = terms_of(sum, &unit);
+        let near = |number: &Rational| number.to_f64_fast();
+        let mut plane = HalfPlane { factors: [0.0; 2], constant: near(&factors[terms.len()]) };
+        for (term, factor) in terms.iter().zip(factors) {
+            match pair.iter().position(|&own| own == term) {
+                Some(axis) => plane.factors[axis] = near(factor),
+                None => plane.constant += near(factor) * near(&self.evaluate(term, work)?.as_rational()?),
+            }
+        }
+        Some(plane)
+    }
+
+    /// Like `shift`, for two numbers. Floats only suggest a point, and the facts are then checked exactly.
+    fn shift_both(&mut self, first: &Expr, second: &Expr, target: FactId, work: &mut Work) -> bool {
+        let is_movable = |own: &Expr| matches!(own.sort().kind(), Kind::Int | Kind::Real) && !own.has(Traits::SHARED);
+        let obligations =
+            |own| self.obligations(own, target).filter(|facts| is_movable(own) && facts.len() <= MAX_PAIRED_FACTS);
+        let (Some(mut facts), Some(more)) = (obligations(first), obligations(second)) else { return false };
+        facts.extend(more.into_iter().filter(|fact| !fact.mentions(first)));
+        let planes: Vec<HalfPlane> =
+            facts.iter().filter_map(|fact| self.half_plane(fact, [first, second], work)).collect();
+        let (pair, old) = ([first, second], [first, second].map(|own| self.entry(own).value.clone()));
+        for point in plane::inner_points(&planes, pair.map(|own| own.sort() == Sort::INT)) {
+            for (own, value) in pair.into_iter().zip(point) {
+                self.entry(own).value = Some(Some(Rational::try_from(value).unwrap_or_default().into()));
+            }
+            if facts.iter().all(|fact| self.holds(fact, work)) {
+                return true;
+            }
+        }
+        pair.into_iter().zip(old).for_each(|(own, old)| self.entry(own).value = old);
+        false
     }
 
     /// The values of normalised expressions in one solution. A value is `None` if Z3's can't be read.

@@ -1,0 +1,96 @@
+% More of library smt, and finite domains beside it.
+:- use_module(library(clpfd)).
+:- dynamic seen/1.
+
+road(a, b, 4). road(a, c, 1). road(c, b, 1). road(b, d, 5). road(c, d, 9). road(b, a, 4). road(c, a, 1).
+
+trip(End, End, [End], 0).
+trip(From, End, [From|Stops], Cost) :- road(From, Next, Length), {Cost = Length + Rest, Rest >= 0}, trip(Next, End, Stops, Rest).
+
+offer(tea, 3). offer(cake, 2.5). offer(water, 1). offer(soup, 7).
+
+state(start, 0).
+state(busy, N) :- state(start, N).
+state(busy, M) :- state(busy, N), N < 5, M is N + 1.
+state(done, N) :- state(busy, N), N >= 5.
+
+impure(X) :- X > 0, !.
+noisy(X) :- assertz(seen(X)).
+
+?- {X:real, X >= 1r2, Y >= X}, minimize(2 * Y + 1).
+%= X = 1r2, Y = 1r2
+?- {X:real > 0}, minimize(X).
+%= error
+?- {X:real > 0, X < 5}, bounds([min(X), max(X), max(_Y)], B), X = 1.
+%= X = 1, B = [0,5,sup]
+?- {X:bv(8), bvand(X, 3) = 2}, maximize(X).
+%= X = 254
+?- {X * X >= 50, X > 0}, minimize(X).
+%= X = 8
+?- {X:real}, minimize((X - 3) * (X - 3)).
+%= X = 3
+?- {X >= 0, X =< 3}, ( maximize(X) ; minimize(X) ).
+%= X = 3
+%= X = 0
+?- {X < 10 ^ 30}, maximize(X).
+%= X = 999999999999999999999999999999
+?- maxsat([1.5-{X > 3}, 1-{X < 2}, 1-{X < 1}], Cost), {X >= 0}.
+%= X = 0, Cost = 3r2
+?- best(min(Cost), trip(a, d, Stops, Cost)).
+%= Cost = 7, Stops = [a,c,b,d]
+?- best(max(Price), offer(Item, Price)).
+%= Price = 7, Item = soup
+?- best(min(Price), (offer(Item, Price), Price > 1)).
+%= Price = 2.5, Item = cake
+?- best(min(Z), ([X, Y] ins 1..5, X + Y #= 6, Z #= X * Y, X #< Y, label([X, Y]))).
+%= Z = 5, X = 1, Y = 5
+?- best(min(_), fail).
+%= false
+?- {X > 0}, mus([a-{X < 0}, b-{X < 5}], M), X = 1.
+%= X = 1, M = [a]
+?- mus([a-{_X > 0}], M).
+%= false
+?- mcs([a-{_X > 0}], M).
+%= M = []
+?- {X + Y = 3, X - Y = 1, _Z > X}, backbone([X, Y, _Z], V).
+%= X = 2, Y = 1, V = [2,1,free]
+?- {X:real, X < _Y, _Y < Z, _Y >= 0}, project([X, Z], F), X = 0, Z = 1.
+%= X = 0, Z = 1, F = {0<1,1>0}
+?- {(A => _B), (_B => C)}, project([A, C], F), A = true.
+%= A = true, C = true, F = {true;\+true}
+?- {_X * _Y > 1}, project([_X], _).
+%= error
+?- interpolant({_A = 2 * _K}, {_A = 2 * _J + 1}, _I), _A = 4, call(_I).
+%= true
+?- interpolant({_X > 0}, {_X > 1}, _).
+%= false
+?- horn((state(done, _N), _N > 5), unreachable(_)), horn(state(done, 5), V).
+%= V = reachable
+?- {_N > 7}, horn(state(_, _N), unreachable(_)).
+%= true
+?- catch(horn(impure(1), _), error(horn_error(A), _), true), catch(horn(noisy(1), _), error(horn_error(B), _), true).
+%= A = "can't translate clause 1 of impure/1: it has a cut", B = "can't translate clause 1 of noisy/1: assertz(seen(_)) is not a constraint or a call of the program's own clauses"
+
+?- X in 1..10, {X mod 4 = 3, X > 3}.
+%= X = 7
+?- [X, Y] ins 1..5, X #< Y, {X + Y = 9}.
+%= X = 4, Y = 5
+?- X in 1..5, Y #= 2 * X, maximize(Y).
+%= X = 5, Y = 10
+?- X in 1..3, entailed({X < 4}), once(model(X)).
+%= X = 1
+?- _X #> 0, _X #< _Y, _Y #< _X.
+%= false
+?- {Y = fd{7 // 2} + 1}, X #= smt{Y * 2}.
+%= Y = 4, X = 8
+?- X in 0..9, {X > 7}.
+%= X > 7, X =< 9, X in 0..9
+?- dif(X, 1), entailed({X \= 1}), X = 2.
+%= X = 2
+?- X in 1..3, mus([low-{X < 0}, high-{X > 1}], M), X = 1.
+%= X = 1, M = [low]
+?- X in 1..3, X #\= 2, model(X).
+%= X = 1
+%= X = 3
+?- X in 1..3, Y #= X + 10, bounds([min(Y), max(Y)], B), X = 1.
+%= X = 1, Y = 11, B = [11,13]

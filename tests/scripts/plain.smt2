@@ -1,0 +1,31 @@
+; Without recursive functions, Z3 answers.
+(set-info :status sat)
+(declare-const x Int)
+(declare-const a Bool)
+(push)
+(assert (< x 10))
+(assert-soft a :weight 2)
+(maximize x)
+(check-sat)
+(get-value (x a))
+(pop)
+(push)
+(assert (forall ((u Int)) (exists ((v Int)) (> v u))))
+(check-sat)
+(pop)
+(echo "a ""quoted"" word")
+(get-info :name)
+(reset)
+(set-logic HORN)
+(declare-fun count (Int) Bool)
+(assert (count 0))
+(assert (forall ((n Int)) (=> (count n) (count (+ n 2)))))
+(assert (forall ((n Int)) (=> (and (count n) (< n 0)) false)))
+(check-sat)
+;= sat
+;= ((x 9)
+;=  (a true))
+;= sat
+;= "a ""quoted"" word"
+;= (:name "Consort")
+;= sat

@@ -1,0 +1,149 @@
+//! Random finite-domain problems against brute force.
+
+use crate::support::{Rng, engine, listed, outcome, pick, seeds, tuples};
+
+const NAMES: [&str; 4] = ["_A", "_B", "_C", "_D"];
+
+/// Source text, and its value under an assignment. An expression may have none.
+pub type Piece<T> = (String, Box<dyn Fn(&[i64]) -> T>);
+
+fn expression(rng: &mut Rng, depth: u32) -> Piece<Option<i64>> {
+    if depth == 0 || rng.u8(..4) == 0 {
+        let (variable, constant) = (rng.usize(..6), rng.i64(-3..=4));
+        return match NAMES.get(variable) {
+            Some(name) => (name.to_string(), Box::new(move |values| Some(values[variable]))),
+            None => (format!("({constant})"), Box::new(move |_| Some(constant))),
+        };
+    }
+    let name = pick(rng, &["+", "+", "-", "-", "*", "*", "//", "div", "mod", "rem", "min", "max", "abs", "^"]);
+    let ((left, first), (right, second)) =
+        (expression(rng, depth - 1), expression(rng, if name == "^" { 0 } else { depth - 1 }));
+    let text = if name == "abs" { format!("abs({left})") } else { format!("'{name}'({left}, {right})") };
+    let value = move |values: &[i64]| {
+        let (a, b) = (first(values)?, if name == "abs" { 0 } else { second(values)? });
+        let floor = || (b != 0).then(|| (a as f64 / b as f64).floor() as i64);
+        match name {
+            "+" => Some(a + b),
+            "-" => Some(a - b),
+            "*" => Some(a * b),
+            "//" => a.checked_div(b),
+            "rem" => a.checked_rem(b),
+            "div" => floor(),
+            "mod" => floor().map(|quotient| a - b * quotient),
+            "min" => Some(a.min(b)),
+            "max" => Some(a.max(b)),
+            "abs" => Some(a.abs()),
+            _ => (b >= 0 || a.abs() == 1).then(|| a.pow(b.unsigned_abs() as u32)),
+        }
+    };
+    (text, Box::new(value))
+}
+
+fn reifiable(rng: &mut Rng, depth: u32) -> Piece<bool> {
+    match rng.u8(..if depth == 0 { 6 } else { 10 }) {
+        0 => {
+            let (variable, low, other) = (rng.usize(..4), rng.i64(-3..2), rng.i64(-3..4));
+            let holds = move |values: &[i64]| (low..=low + 1).contains(&values[variable]) || values[variable] == other;
+            (format!("({} in ({low})..({}) \\/ ({other}))", NAMES[variable], low + 1), Box::new(holds))
+        }
+        1..6 => {
+            let (name, (left, first), (right, second)) =
+                (pick(rng, &["#=", "#=", r"#\=", "#<", "#=<", "#>", "#>="]), expression(rng, 2), expression(rng, 1));
+            let holds = move |values: &[i64]| {
+                first(values).zip(second(values)).is_some_and(|(a, b)| match name {
+                    r"#\=" => a != b,
+                    _ => name.contains(if a < b {
+                        '<'
+                    } else if a > b {
+                        '>'
+                    } else {
+                        '='
+                    }),
+                })
+            };
+            (format!("({left} {name} {right})"), Box::new(holds))
+        }
+        _ => {
+            let (name, table) = pick(
+                rng,
+                &[
+                    (r"#/\", 0b1000),
+                    (r"#\/", 0b1110),
+                    (r"#\", 0b0110),
+                    ("#==>", 0b1011),
+                    ("#<==", 0b1101),
+                    ("#<==>", 0b1001),
+                ],
+            );
+            let ((left, first), (right, second)) = (reifiable(rng, depth - 1), reifiable(rng, depth - 1));
+            (
+                format!("({left} {name} {right})"),
+                Box::new(move |values| table >> (2 * u8::from(first(values)) + u8::from(second(values))) & 1 == 1),
+            )
+        }
+    }
+}
+
+pub fn constraint(rng: &mut Rng) -> Piece<bool> {
+    let [a, b, c, d] = [(); 4].map(|()| rng.usize(..4));
+    let [w, x, y, z] = [a, b, c, d].map(|variable| NAMES[variable]);
+    match rng.u8(..12) {
+        0 | 1 => {
+            let name = pick(rng, &["all_different", "all_distinct"]);
+            (format!("{name}([{w}, {x}, {y}])"), Box::new(move |v| v[a] != v[b] && v[a] != v[c] && v[b] != v[c]))
+        }
+        2 => (
+            format!("element({w}, [{x}, 2, {y}], {z})"),
+            Box::new(move |v| (1..=3).contains(&v[a]) && [v[b], 2, v[c]][v[a] as usize - 1] == v[d]),
+        ),
+        3 => {
+            let rows: Vec<[i64; 2]> = (0..12).map(|_| [rng.i64(-3..=3), rng.i64(-3..=3)]).collect();
+            (format!("tuples_in([[{w}, {x}]], {rows:?})"), Box::new(move |v| rows.contains(&[v[a], v[b]])))
+        }
+        4 => (format!("scalar_product([2, -3], [{w}, {x}], #=<, {y})"), Box::new(move |v| 2 * v[a] - 3 * v[b] <= v[c])),
+        5 => (format!("{w} = {x}"), Box::new(move |v| v[a] == v[b])),
+        _ => reifiable(rng, 2),
+    }
+}
+
+/// Goals with the domains at a random place among them, and their solutions.
+pub fn problem(rng: &mut Rng) -> (String, Vec<Vec<i64>>) {
+    let constraints: Vec<Piece<bool>> = (0..rng.usize(1..4)).map(|_| constraint(rng)).collect();
+    let mut goals: Vec<&str> = constraints.iter().map(|constraint| constraint.0.as_str()).collect();
+    goals.insert(rng.usize(..=goals.len()), "[_A, _B, _C, _D] ins -3..3");
+    let solutions =
+        tuples(4, -3..=3).into_iter().filter(|values| constraints.iter().all(|constraint| constraint.1(values)));
+    (goals.join(", "), solutions.collect())
+}
+
+#[test]
+fn labelling_finds_exactly_the_solutions() {
+    let mut engine = engine(":- use_module(library(clpfd)).");
+    for mut rng in seeds(600) {
+        let (goals, solutions) = problem(&mut rng);
+        let options =
+            pick(&mut rng, &["", "ff", "ffc, enum", "min, down", "max, bisect", "bisect, down", "min(_A - _B)"]);
+        let query =
+            format!("_V = [_A, _B, _C, _D], findall(_V, ({goals}, labeling([{options}], _V)), _L), msort(_L, L)");
+        assert_eq!(outcome(&mut engine, &query), [format!("L = {}", listed(&solutions))], "{query}");
+        assert_eq!(outcome(&mut engine, &goals).len(), solutions.len().min(1), "{goals}");
+    }
+}
+
+#[test]
+fn all_distinct_keeps_exactly_the_supported_values() {
+    let mut engine = engine(":- use_module(library(clpfd)).");
+    for mut rng in seeds(300) {
+        let sets: Vec<Vec<i64>> = (0..5).map(|_| (0..rng.usize(2..4)).map(|_| rng.i64(0..6)).collect()).collect();
+        let is_solution =
+            |values: &Vec<i64>| (0..5).all(|at| sets[at].contains(&values[at]) && !values[..at].contains(&values[at]));
+        let solutions: Vec<Vec<i64>> = tuples(5, 0..=5).into_iter().filter(is_solution).collect();
+        let sizes: Vec<usize> =
+            (0..5).map(|at| (0..6).filter(|&value| solutions.iter().any(|own| own[at] == value)).count()).collect();
+        let domains: Vec<String> =
+            sets.iter().map(|set| set.iter().map(i64::to_string).collect::<Vec<_>>().join(r"\/")).collect();
+        let query = format!("maplist(in, _V, [{}]), all_distinct(_V), maplist(fd_size, _V, S)", domains.join(", "));
+        let expected: Vec<String> = solutions.first().map(|_| format!("S = {}", listed(&sizes))).into_iter().collect();
+        assert_eq!(outcome(&mut engine, &query), expected, "{query}");
+    }
+}

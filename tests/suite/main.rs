@@ -1,0 +1,21 @@
+//! The tests that use only the public API and the command.
+
+mod command;
+#[cfg(all(feature = "smt", feature = "egraph"))]
+mod docs;
+mod embedding;
+mod finite_domains;
+mod oracle;
+mod printing;
+mod programs;
+mod support;
+
+#[cfg(all(feature = "smt", feature = "egraph"))]
+mod z3 {
+    mod domains;
+    mod functions;
+    mod mixed;
+    mod reasoning;
+    mod scripts;
+    mod shortcuts;
+}
