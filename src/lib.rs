@@ -13,6 +13,10 @@
 
 #![warn(missing_docs)]
 
+#[cfg(doctest)]
+#[doc = include_str!("../docs/embedding.md")]
+struct EmbeddingManual;
+
 mod builtins;
 mod calculus;
 mod domains;

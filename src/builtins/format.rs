@@ -26,7 +26,7 @@ fn error(message: impl Into<String>) -> Fault {
 }
 
 pub(super) fn format(machine: &mut Machine, format: Cell, arguments: Cell) -> Result<String> {
-    let (format, arguments) = (machine.any_text(format)?, machine.force(arguments)?);
+    let (format, arguments) = (machine.any_text(format)?, machine.force_for_writing(arguments)?);
     let arguments = machine.list_argument(arguments).unwrap_or_else(|_| vec![arguments]).into_iter();
     let mut formatter =
         Formatter { start: (0, machine.column()), machine, arguments, text: String::new(), fills: Vec::new() };
@@ -62,17 +62,14 @@ impl Formatter<'_> {
             'n' => "\n".repeat(count.unwrap_or(1)),
             'N' => "\n".repeat(usize::from(self.column() > 0)),
             't' => {
-                return Ok(self
-                    .fills
-                    .push((self.text.len(), count.and_then(|code| char::from_u32(code as u32)).unwrap_or(' '))));
+                self.fills.push((self.text.len(), count.and_then(|code| char::from_u32(code as u32)).unwrap_or(' ')));
+                return Ok(());
             }
             '|' | '+' => {
-                let column = self.column();
-                return Ok(self.stop_at(if letter == '|' {
-                    count.unwrap_or(column)
-                } else {
-                    self.start.1 + count.unwrap_or(8)
-                }));
+                let stop =
+                    if letter == '|' { count.unwrap_or(self.column()) } else { self.start.1 + count.unwrap_or(8) };
+                self.stop_at(stop);
+                return Ok(());
             }
             'w' | 'p' | 'q' | 'k' | 'a' | 's' | 'c' | 'i' | 'd' | 'D' | 'r' | 'R' | 'f' | 'e' | 'g' => {
                 let argument = self.next()?;

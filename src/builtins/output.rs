@@ -38,7 +38,7 @@ pub(super) const BUILTINS: &[Builtin] = &[
         },
     ),
     native("portray_clause(Clause)", "Writes a clause as it would stand in a program.", |m, args| {
-        let clause = m.force(args[0])?;
+        let clause = m.force_for_writing(args[0])?;
         m.emit(&listing::portray(&m.heap.to_tree(clause), &m.syntax.operators))
     }),
     native("listing(Name)", "Writes the program's clauses for `Name` or `Name/Arity`, or all of them.", |m, args| {
@@ -113,13 +113,18 @@ impl Machine {
         self.output.redirected.last().map_or(self.output.column, |buffer| column_after(0, buffer))
     }
 
+    /// A foreign term that makes no sense to its solver is written as it stands.
+    pub(super) fn force_for_writing(&mut self, term: Cell) -> Result<Cell> {
+        self.force(term).or_else(|fault| if fault.formal().is_some() { Ok(self.heap.deref(term)) } else { Err(fault) })
+    }
+
     /// The text of a term, in a style made from that of `writeq/1`.
     pub(super) fn term_text(
         &mut self,
         term: Cell,
         style: impl for<'s> FnOnce(Style<'s>) -> Style<'s>,
     ) -> Result<String> {
-        let term = self.force(term)?;
+        let term = self.force_for_writing(term)?;
         let term = self.heap.export(term, None, |variable| Var::new(variable.address()));
         let limit = self.limits.memory() / 4;
         let text = style(Style { limit, ..Style::quoted(&self.syntax.operators) }).write(&term);

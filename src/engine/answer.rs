@@ -36,16 +36,22 @@ impl Writer {
             let cell = machine.heap.deref(cell);
             names.extend(cell.is_ref().then(|| (numbers.name(cell), name.to_owned())));
         }
-        let spare = (0i64..).map(|number| format!("_{}", Term::compound("$VAR", [number.into()])));
-        let mut spare = spare.filter(|name| query.iter().all(|named| named.0 != name));
-        for variable in term.variables() {
-            names.entry(variable).or_insert_with(|| spare.next().unwrap_or_default());
-        }
-        (term, Writer { names, operators: machine.syntax.operators.clone() })
+        let mut writer = Writer { names, operators: machine.syntax.operators.clone() };
+        writer.name_others(&term, query);
+        (term, writer)
     }
 
     pub fn anonymous(operators: &Operators) -> Writer {
         Writer { names: FxHashMap::default(), operators: operators.clone() }
+    }
+
+    /// Names the term's variables that have no name yet, avoiding those of the query.
+    pub fn name_others(&mut self, term: &Term, query: &[(&str, Cell)]) {
+        let spare = (0i64..).map(|number| format!("_{}", Term::compound("$VAR", [number.into()])));
+        let mut spare = spare.filter(|name| query.iter().all(|named| named.0 != name));
+        for variable in term.variables() {
+            self.names.entry(variable).or_insert_with(|| spare.next().unwrap_or_default());
+        }
     }
 
     pub fn write(&self, term: &Term, spacious: bool, priority: u16) -> String {

@@ -89,12 +89,10 @@ pub(super) fn failure(machine: &mut Machine) -> Option<Explanation> {
         constraints.drain(..constraints.len().saturating_sub(1));
     }
     machine.set_deadline(None);
-    let writer = Writer::anonymous(&machine.syntax.operators);
-    Some(Explanation {
-        is_proof: false,
-        steps: describe(machine, &writer, &path),
-        conflict: describe(machine, &writer, &constraints),
-    })
+    let mut writer = Writer::anonymous(&machine.syntax.operators);
+    let steps = describe(machine, &writer, &path);
+    writer.name_others(&Term::list(constraints.iter().map(|step| step.goal.clone())), &[]);
+    Some(Explanation { is_proof: false, steps, conflict: describe(machine, &writer, &constraints) })
 }
 
 impl Explanation {

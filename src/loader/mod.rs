@@ -102,7 +102,10 @@ impl<'m> Loader<'m> {
             self.warn_of_singletons(&read, text, place);
         }
         outcome.or_else(|fault| match fault.reason() {
-            Reason::Thrown(_) | Reason::Unknown(_) => Ok(self.reject(own_place, fault.to_string())),
+            Reason::Thrown(_) | Reason::Unknown(_) => {
+                self.reject(own_place, fault.to_string());
+                Ok(())
+            }
             _ => Err(fault),
         })
     }

@@ -7,7 +7,7 @@ use super::compile::Entry;
 use super::op::Next;
 use super::program::Space;
 use super::{MAX_PREDICATE_ARITY, Machine};
-use crate::calculus::is_control;
+use crate::calculus::{Key, is_control};
 use crate::term::{Atom, Cell, Fault, Heap, Result, Tag, Term, Var, View, deeper};
 
 /// Beyond this many goals, the rest of a formula is called in its turn.
@@ -37,23 +37,29 @@ impl Shape<'_> {
     /// A goal, or a rule if `assumed`.
     fn formula(&mut self, cell: Cell, assumed: bool, depth: usize) -> Result<()> {
         let cell = self.heap.deref(cell);
-        let (name, arity, first) = match self.heap.view(cell) {
+        match self.heap.view(cell) {
             View::Var if assumed => return Err(Fault::instantiation()),
-            View::Atom(_) => return Ok(self.nodes.push(cell)),
-            View::Compound(name, arity, first) => (name, arity, first),
+            View::Compound(..)
+                if self.goals >= MAX_GOALS && !assumed && self.bound.is_empty() && !self.may_cut(cell) =>
+            {
+                self.parameter(cell);
+            }
+            View::Compound(name, arity, first) => return self.compound((name, arity), first, assumed, depth),
+            View::Atom(_) => self.nodes.push(cell),
             View::Foreign(domain, body) => {
                 self.nodes.extend([Cell::functor(Atom::FOREIGN, 2), Cell::atom(domain)]);
-                return Ok(self.argument(self.heap.at(body)));
+                self.argument(self.heap.at(body));
             }
-            _ => return Ok(self.argument(cell)),
-        };
+            _ => self.argument(cell),
+        }
+        Ok(())
+    }
+
+    fn compound(&mut self, (name, arity): Key, first: usize, assumed: bool, depth: usize) -> Result<()> {
         if depth > MAX_DEPTH {
             return Err(Fault::message("nesting_error", "the goal nests too deeply"));
         }
         self.goals += 1;
-        if self.goals > MAX_GOALS && !assumed && self.bound.is_empty() && !self.may_cut(cell) {
-            return Ok(self.parameter(cell));
-        }
         self.nodes.push(Cell::functor(name, arity));
         let (left, right) = (self.heap.at(first), self.heap.at(first + arity - 1));
         let mut both = |left_assumed, right_assumed| {
@@ -70,7 +76,10 @@ impl Shape<'_> {
                 self.binders(left);
                 deeper(|| self.formula(right, assumed, depth + 1))
             }
-            _ => Ok((first..first + arity).for_each(|address| self.argument(self.heap.at(address)))),
+            _ => {
+                (first..first + arity).for_each(|address| self.argument(self.heap.at(address)));
+                Ok(())
+            }
         }
     }
 

@@ -10,8 +10,8 @@ use super::op::Next;
 use super::program::{Definition, Space};
 use super::source::Place;
 use crate::calculus::Key;
-use crate::solver::{Context, Domain, Effect, Hub, SEXP, Shortcut, Solver, Verdict};
-use crate::term::{Atom, Cell, Fault, Register, Result, Term, Var, View};
+use crate::solver::{Context, Domain, Effect, Hub, SEXP, Shortcuts, Solver, Verdict};
+use crate::term::{Atom, Cell, Fault, Register, Result, Term, View};
 
 /// Sets of domains are the bits of a small integer.
 const MAX_DOMAINS: usize = 58;
@@ -111,7 +111,7 @@ impl Machine {
         self.solvers.position(name).ok_or_else(|| Fault::existence("domain", name.into()))
     }
 
-    pub(super) fn shortcuts_for(&self, goal: &Term) -> Option<fn(&Term, &dyn Fn(Var) -> bool) -> Option<Shortcut>> {
+    pub(super) fn shortcuts_for(&self, goal: &Term) -> Option<Shortcuts> {
         let owns = |domain: &&Domain| match goal {
             Term::Foreign(name, _) => domain.name == *name && !self.has_derivations(),
             _ => goal.callable().is_some_and(|(name, args)| domain.predicates.contains(&(name, args.len()))),

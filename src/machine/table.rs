@@ -31,26 +31,32 @@ pub(crate) struct Clause {
 /// Facts come by the million, so they carry nothing that only rules need.
 enum Kind {
     Fact(Option<Place>),
-    Rule(Box<(Option<Place>, RefCell<Option<Rc<Code>>>)>),
+    Rule(Box<Rule>),
+}
+
+struct Rule {
+    place: Option<Place>,
+    code: RefCell<Option<Rc<Code>>>,
 }
 
 impl Clause {
     pub fn new(term: Stored, is_rule: bool, place: Option<Place>) -> Clause {
-        let kind = if is_rule { Kind::Rule(Box::new((place, RefCell::default()))) } else { Kind::Fact(place) };
+        let kind =
+            if is_rule { Kind::Rule(Box::new(Rule { place, code: RefCell::default() })) } else { Kind::Fact(place) };
         Clause { term, kind, erased: Mutable::new(u64::MAX) }
     }
 
     pub fn place(&self) -> Option<Place> {
         match &self.kind {
             Kind::Fact(place) => *place,
-            Kind::Rule(rule) => rule.0,
+            Kind::Rule(rule) => rule.place,
         }
     }
 
     /// Where a rule keeps its code once it has run on its own.
     #[inline(always)]
     pub(super) fn code(&self) -> Option<&RefCell<Option<Rc<Code>>>> {
-        if let Kind::Rule(rule) = &self.kind { Some(&rule.1) } else { None }
+        if let Kind::Rule(rule) = &self.kind { Some(&rule.code) } else { None }
     }
 
     #[inline(always)]

@@ -133,7 +133,10 @@ impl<R: Read> Reader<R> {
         let mut bytes = vec![0; 1 << 16];
         let count = match self.input.read(&mut bytes) {
             Err(error) if error.kind() == ErrorKind::Interrupted => return,
-            read => read.unwrap_or_else(|error| (self.failure = Some(error), 0).1),
+            read => read.unwrap_or_else(|error| {
+                self.failure = Some(error);
+                0
+            }),
         };
         let decoder = self.decoder.get_or_insert_with(|| match bytes[..count] {
             [1..=255, 0, ..] => UTF_16LE.new_decoder(),

@@ -7,7 +7,7 @@ use super::{SEXP, Solver};
 use crate::calculus::Key;
 use crate::term::{Atom, Term, Var};
 
-type Shortcuts = fn(&Term, &dyn Fn(Var) -> bool) -> Option<Shortcut>;
+pub(crate) type Shortcuts = fn(&Term, &dyn Fn(Var) -> bool) -> Option<Shortcut>;
 
 /// A named solver, with its predicates, directives and conversions. The solver is made on first use.
 #[derive(Clone)]

@@ -13,6 +13,7 @@ use std::any::Any;
 
 pub use context::Context;
 pub(crate) use context::{Effect, Host};
+pub(crate) use domain::Shortcuts;
 pub use domain::{Domain, Shortcut};
 pub(crate) use hub::{Hub, SEXP};
 pub use signal::Interrupt;
@@ -83,6 +84,7 @@ pub trait Solver: Any {
     fn check(&mut self, cx: &mut Context) -> Result<Verdict, Fault>;
 
     /// The one value that the constraints force on a watched variable, a typed symbol or a term `domain{...}`.
+    /// An error must leave the constraints as they were.
     fn zonk(&mut self, term: &Term, cx: &mut Context) -> Result<Option<Term>, Fault>;
 
     /// `left ~ right`: unifies two terms, of which one is a term `domain{...}`, a typed symbol or a watched variable.

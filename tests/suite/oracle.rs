@@ -112,7 +112,11 @@ impl Interpreter {
     fn first(&mut self, goal: &Term, state: State, place: Place) -> Result<Option<State>, Stop> {
         let mut found = None;
         let once = Term::conjunction([Term::compound("call", [goal.clone()]), Term::atom("!")]);
-        self.opaque(&once, state, place, &mut |_, state| Ok(found = Some(state))).map(|()| found)
+        self.opaque(&once, state, place, &mut |_, state| {
+            found = Some(state);
+            Ok(())
+        })
+        .map(|()| found)
     }
 
     fn search(&mut self, goal: &Term, mut state: State, place: Place, next: Next) -> Flow {

@@ -13,7 +13,7 @@ fn term(rng: &mut Rng, depth: u32) -> Term {
         0..3 => Term::atom(name),
         3 => Term::string(name),
         4 => Var::new(rng.usize(..3)).into(),
-        5 => (Integer::from(rng.i64(-3..4)) << rng.usize(..2) * 70).into(),
+        5 => (Integer::from(rng.i64(-3..4)) << (rng.usize(..2) * 70)).into(),
         6 => (Rational::from(rng.i64(-9..9)) / Rational::from(4)).into(),
         7 => pick(rng, &[0.0, -0.0, 1.5, -2.5e-7, 1e22, f64::MAX, f64::MIN_POSITIVE, f64::INFINITY, 0.1]).into(),
         8 => Term::list((0..rng.usize(..3)).map(|_| term(rng, depth - 1)).collect::<Vec<_>>()),

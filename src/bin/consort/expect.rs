@@ -54,8 +54,10 @@ pub fn test(files: &[PathBuf], settings: &Settings) -> Result<Status, Exit> {
         status = status.max(loaded);
         for goal in queries.iter().flatten() {
             let (expected, mut lines) = (expectations(goal), Vec::new());
-            let (ending, _) =
-                run::answers(&mut engine, goal, settings, |answer, _| Ok(lines.push(spellings(&answer))))?;
+            let (ending, _) = run::answers(&mut engine, goal, settings, |answer, _| {
+                lines.push(spellings(&answer));
+                Ok(())
+            })?;
             engine.take_output();
             let mut last: Vec<&str> = match &ending {
                 Ending::Exhausted if lines.is_empty() => vec!["false"],

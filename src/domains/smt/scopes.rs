@@ -128,7 +128,7 @@ impl Smt {
 
     fn check_scopes_eagerly(&mut self, cx: &mut Context) -> Result<bool, Fault> {
         let holds = self.check_scopes(&self.budget(cx).millis(EAGER_MILLIS), cx);
-        Ok(undecided(holds, cx)?.unwrap_or_else(|_| (cx.check_later(), true).1))
+        Ok(undecided(holds, cx)?.inspect_err(|_| cx.check_later()).unwrap_or(true))
     }
 
     /// Passes on a fact that has come to hold outside every scope.

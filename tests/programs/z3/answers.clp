@@ -35,8 +35,8 @@ hard :- funrec([timeout(0.05)], {_X > 0, _Y > 0, _Z > 0, _X^3 + _Y^3 = _Z^3}).
 %= P = pair(1,true), B = true
 ?- {L = [X|T], X > 0}.
 %= L = [X|T], T:list(int), X > 0
-?- {f(X) > f(0)}.
-%= f(X) > f(0)
+?- {f(X) > 3}.
+%= f(X) > 3
 ?- X = smt{Y + 1}.
 %= X = smt{Y+1}
 ?- {X >= 0, X =< 1, Y >= 0, Y =< 1, X \= Y}, model(X-Y).
@@ -105,3 +105,5 @@ hard :- funrec([timeout(0.05)], {_X > 0, _Y > 0, _Z > 0, _X^3 + _Y^3 = _Z^3}).
 %= unknown
 ?- hard, fail.
 %= false
+?- with_output_to(string(S), write(smt{nonsense + 1})).
+%= S = "smt{nonsense+1}"

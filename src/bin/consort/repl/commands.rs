@@ -122,7 +122,8 @@ impl Repl<'_> {
 
     fn explain(&mut self, dot: Option<PathBuf>) -> Result<(), Exit> {
         let Some((goal, count)) = self.latest.clone() else {
-            return Ok(self.complain("there is no query to explain yet"));
+            self.complain("there is no query to explain yet");
+            return Ok(());
         };
         let (interrupt, explained) =
             (self.engine.interrupt(), std::mem::replace(&mut self.engine.options().explain, true));

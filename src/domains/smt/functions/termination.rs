@@ -74,7 +74,10 @@ fn compare_data(part: &Expr, whole: &Expr, guards: &[Expr]) -> Option<bool> {
             _ if !part.sort().is_datatype() => 0,
             Op::Construct(_) => 1 + part.args().iter().map(|field| deeper(|| pieces(field, leaves))).sum::<usize>(),
             Op::Value(crate::domains::smt::logic::Value::Data(data)) => data.size as usize,
-            _ => (leaves.push(part), 0).1,
+            _ => {
+                leaves.push(part);
+                0
+            }
         }
     }
     let mut leaves = Vec::new();

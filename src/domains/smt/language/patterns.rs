@@ -15,6 +15,9 @@ pub(super) struct Row {
 /// The parts of the arguments that are known on the way to a case that no equation covers.
 pub(super) type Gap = Vec<(Expr, Expr)>;
 
+/// What is left to match once something is known of a part, or `None` if this pattern can't match it.
+type Decide<'d> = &'d dyn Fn(&Expr) -> Option<Vec<(Expr, Expr)>>;
+
 impl Row {
     pub fn new(parameters: &[Expr], patterns: Vec<Expr>, body: Expr) -> Row {
         Row {
@@ -41,7 +44,7 @@ impl Row {
     }
 
     /// This row on a branch. `decide` gives the tests that replace one on the part, or `None` if it fails there.
-    fn given(&self, part: &Expr, decide: &dyn Fn(&Expr) -> Option<Vec<(Expr, Expr)>>) -> Option<Row> {
+    fn given(&self, part: &Expr, decide: Decide) -> Option<Row> {
         let mut row = self.clone();
         if let Some(position) = row.tests.iter().position(|test| test.0 == *part && test.1.name().is_none()) {
             let tests = decide(&row.tests[position].1)?;
@@ -63,7 +66,7 @@ pub(super) fn compile(mut rows: Vec<Row>) -> Result<Expr, Gap> {
     let Some((part, pattern)) = first.next_test() else {
         return Ok(first.body.instantiate(&first.variables, &first.values));
     };
-    let branch = |known: Option<Expr>, decide: &dyn Fn(&Expr) -> Option<Vec<(Expr, Expr)>>| {
+    let branch = |known: Option<Expr>, decide: Decide| {
         let rows = rows.iter().filter_map(|row| row.given(&part, decide)).collect();
         deeper(|| compile(rows))
             .map_err(|gap| gap.into_iter().chain(known.map(|known| (part.clone(), known))).collect::<Gap>())

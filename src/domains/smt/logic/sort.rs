@@ -326,9 +326,11 @@ impl PartialEq for Sort {
 
 impl Eq for Sort {}
 
+/// Not by address, because hashes order expressions, and that order must be the same in every run.
 impl Hash for Sort {
     fn hash<H: Hasher>(&self, state: &mut H) {
-        std::ptr::hash(self.0, state);
+        self.0.kind.hash(state);
+        self.0.args.iter().for_each(|arg| arg.0.kind.hash(state));
     }
 }
 

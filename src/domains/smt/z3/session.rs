@@ -1,5 +1,7 @@
 //! One of Z3's solvers, spoken to in expressions.
 
+use std::collections::hash_map::Entry;
+
 use super::Translator;
 use super::ffi::{self, Setting};
 use crate::domains::smt::logic::{Expr, Op, Traits, Value};
@@ -117,9 +119,9 @@ impl Session {
     pub fn model(&mut self, z3: &mut Translator, formulas: &[Expr]) -> Result<Model> {
         let mut model = Model::default();
         for variable in formulas.iter().flat_map(Expr::variables) {
-            if !model.values.contains_key(&variable) {
-                let value = self.value(z3, &variable)?;
-                model.values.insert(variable, value);
+            if let Entry::Vacant(entry) = model.values.entry(variable) {
+                let value = self.value(z3, entry.key())?;
+                entry.insert(value);
             }
         }
         Ok(model)

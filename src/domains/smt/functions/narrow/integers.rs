@@ -145,7 +145,10 @@ impl Integers {
             (true, left, right) if truth => self.bind(right, (left, -fact.bound)),
             (false, unknown, ZERO) => self.limit(unknown, -UNBOUNDED, fact.bound),
             (false, ZERO, unknown) => self.limit(unknown, -fact.bound, UNBOUNDED),
-            _ => (self.facts.push(fact), true).1,
+            _ => {
+                self.facts.push(fact);
+                true
+            }
         };
         holds && self.propagate() && !self.has_negative_cycle()
     }

@@ -125,6 +125,7 @@ impl Search<'_> {
             Some(Node::Unknown { shape, depth }) => (&shapes[shape as usize].choices[..], depth),
             _ => (&[][..], 0),
         };
+        #[allow(clippy::needless_range_loop, reason = "a condition has two branches and no constructors")]
         for position in 0..if choices.is_empty() { 2 } else { choices.len() } {
             let truth = position == 0;
             let cost = match need {
@@ -138,7 +139,10 @@ impl Search<'_> {
             }
             let mark = self.graph.mark();
             let is_possible = match need {
-                Need::Constructor(at) => (self.graph.choose(at, &choices[position], depth), true).1,
+                Need::Constructor(at) => {
+                    self.graph.choose(at, &choices[position], depth);
+                    true
+                }
                 Need::Comparison(comparison) => self.graph.integers.assume(comparison, truth),
                 Need::Condition(at) => self.assume(self.graph.exprs[at as usize].clone(), truth),
             };
