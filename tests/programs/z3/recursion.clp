@@ -76,3 +76,13 @@ again(S, N) := (N =< 0 -> "" ; 'str.++'(S, again(S, N - 1))).
 %= N = 1
 ?- once(even(N, false)), once(model(N)).
 %= N = 1
+
+% Induction.
+?- forall X:nat :: {add(X, z) = X}.
+%= true
+?- forall X:nat, Y:nat, Z:nat :: {add(add(X, Y), Z) = add(X, add(Y, Z))}.
+%= true
+?- forall N:int :: {N >= 0} => {fib(N) >= 0}.
+%= true
+?- forall N:int :: {N >= 0} => {fib(N) < 1000}.
+%= false

@@ -5,6 +5,7 @@ mod code;
 mod evaluate;
 mod finite;
 mod guards;
+mod induction;
 mod narrow;
 mod portfolio;
 mod simplify;

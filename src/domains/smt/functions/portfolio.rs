@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::Duration;
 
-use super::{Evaluator, Functions, finite, narrow, unfold};
+use super::{Evaluator, Functions, finite, induction, narrow, unfold};
 use crate::domains::Strategy;
 use crate::domains::smt::logic::{Expr, Op, Traits, Value};
 use crate::domains::smt::z3::{Backend, Session, Translator, out_of_time};
@@ -13,8 +13,9 @@ use crate::{Fault, Term};
 
 /// Narrowing needs no Z3 context, so it first gets this many milliseconds alone.
 const HEAD_START_MILLIS: u64 = 10;
-/// Without a core of its own, the search for a finite model waits this long and then runs as long.
-const FINITE_MODEL_TURN: Duration = Duration::from_millis(300);
+/// Induction and the search for a finite model wait for the easy cases to end, and then each gets a turn.
+const WAIT: Duration = Duration::from_millis(80);
+const TURN: Duration = Duration::from_millis(300);
 const STACK_BYTES: usize = 256 << 20;
 
 #[derive(Clone, Default)]
@@ -58,7 +59,7 @@ impl Problem<'_> {
         let enter =
             |attempt: Attempt, z3: &mut Backend| attempt(self, z3, budget).inspect(|_| is_over.store(true, Relaxed));
         std::thread::scope(|scope| {
-            let others = [narrow::solve, finite_model_in_turn].map(|attempt: Attempt| {
+            let others = [narrow::solve, take_turns].map(|attempt: Attempt| {
                 let thread = std::thread::Builder::new().stack_size(STACK_BYTES);
                 thread.spawn_scoped(scope, move || enter(attempt, &mut Backend::default()))
             });
@@ -131,13 +132,13 @@ impl Problem<'_> {
     }
 }
 
-fn finite_model_in_turn(problem: &Problem, z3: &mut Backend, budget: &Budget) -> Result<Outcome, Fault> {
-    if std::thread::available_parallelism().is_ok_and(|cores| cores.get() > 2) {
-        return finite::solve(problem, z3, budget);
-    }
-    let waiting = budget.at_most(FINITE_MODEL_TURN);
+fn take_turns(problem: &Problem, z3: &mut Backend, budget: &Budget) -> Result<Outcome, Fault> {
+    let has_core = std::thread::available_parallelism().is_ok_and(|cores| cores.get() > 2);
+    let waiting = budget.at_most(if has_core { Duration::ZERO } else { WAIT });
     while !waiting.is_spent() {
         std::thread::sleep(Duration::from_millis(1));
     }
-    finite::solve(problem, z3, &budget.at_most(FINITE_MODEL_TURN)).or(Err(out_of_time()))
+    induction::solve(problem, z3, &budget.at_most(TURN))
+        .or_else(|_| finite::solve(problem, z3, &budget.at_most(if has_core { budget.left() } else { TURN })))
+        .or(Err(out_of_time()))
 }

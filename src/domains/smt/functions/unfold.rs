@@ -119,7 +119,8 @@ pub(super) fn solve(problem: &Problem, z3: &mut Backend, budget: &Budget) -> Res
             let Some(core) = checker.check(z3, &unfolding.facts, &assumptions)? else {
                 let model =
                     problem.confirmed_model(unfolding.evaluator, (&mut checker.session, z3), u64::MAX, budget)?;
-                return model.map(Some).ok_or_else(|| Fault::unknown("evaluation did not confirm Z3's model"));
+                let doubt = || Fault::unknown("evaluation did not confirm Z3's model");
+                return model.map(Some).ok_or_else(|| if budget.is_spent() { out_of_time() } else { doubt() });
             };
             let mut next: Vec<usize> = core.iter().map(|&position| open[position]).collect();
             next.retain(|&position| unfolding.calls[position].depth < limit);
