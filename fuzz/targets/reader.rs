@@ -13,6 +13,8 @@ const ROUND_TRIP: &str = "
 thread_local!(static ENGINE: RefCell<Engine> = RefCell::default());
 
 libfuzzer_sys::fuzz_target!(|text: &str| {
+    // Writing and comparing evaluate a solver's terms, which is not the reader's doing.
+    let text = &*text.replace("smt", "one").replace("fd", "two").replace("term", "three");
     ENGINE.with_borrow_mut(|engine| {
         if let Err(error) = engine.parse(text) {
             return assert!(!error.to_string().is_empty());

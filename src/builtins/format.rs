@@ -93,6 +93,7 @@ impl Formatter<'_> {
             'p' | 'q' => m.term_text(argument, |style| style)?,
             'k' => m.term_text(argument, canonical)?,
             'a' if !argument.is_list() => m.atomic_text(argument)?.into(),
+            'a' if argument == Cell::NIL => "[]".into(),
             'a' | 's' => m.any_text(argument)?.into(),
             'c' => m.character(argument)?.to_string().repeat(count.unwrap_or(1)),
             'i' => String::new(),

@@ -172,7 +172,7 @@ fn split_string(m: &mut Machine, args: &[Cell]) -> Result<bool> {
 
 /// Reads a text as `[Term|Bindings]`.
 fn parse(m: &mut Machine, text: Cell) -> Result<Cell> {
-    let text = m.any_text(text)?;
+    let text = if text == Cell::NIL { "[]".into() } else { m.any_text(text)? };
     let read = read_term(&text, &m.syntax).map_err(|error| Fault::message("syntax_error", error.message))?;
     let binding = |(name, variable): (&str, _)| Term::compound(Atom::EQUAL, [Term::atom(name), Term::Var(variable)]);
     let bindings = Term::list(read.named_variables(&text).into_iter().map(binding));

@@ -130,3 +130,5 @@ nest(N, s(T)) :- M is N - 1, nest(M, T).
 
 ?- nest(200000, _T), copy_term(_T, _C), _T == _C, term_to_atom(_T, _A), term_to_atom(_R, _A), _R = _T, assertz(count(_T)), count(_T).
 %= true
+?- term_to_atom(T, '[]'), format(atom(A), "~a~s.", [[], []]).
+%= T = [], A = '[].'

@@ -88,6 +88,12 @@ impl Translator {
         self.builtin(&Builtin { name, indices: Default::default() }, args, sorts.to_vec()).ok()?.simplify().ok()
     }
 
+    /// An interrupted Z3 hands the application back as it is, so anything but a number is refused.
+    fn computed_integer(&mut self, name: &'static str, args: &[Ast], sorts: &[Sort]) -> Option<Integer> {
+        let View::Number(digits) = self.computed(name, args, sorts)?.view().ok()? else { return None };
+        digits.parse().ok()
+    }
+
     /// Versions of Z3 escape differently, so a string with an escape is read one character at a time.
     fn lift_text(&mut self, term: &Ast, shown: String) -> Option<String> {
         if shown.is_ascii() && !shown.contains('\\') {
@@ -98,11 +104,9 @@ impl Translator {
             let position = self.lower(&Expr::number(position, Sort::INT)).ok()?;
             let character =
                 self.computed("str.at", &[term.clone(), position], &[Sort::STRING, Sort::INT, Sort::STRING])?;
-            let code = self.computed("str.to_code", &[character], &[Sort::STRING, Sort::INT])?;
-            match self.lift(&code)?.as_value()? {
-                Value::Small(code @ 0..) => text.push(char::from_u32(*code as u32)?),
-                _ => break,
-            }
+            let code = self.computed_integer("str.to_code", &[character], &[Sort::STRING, Sort::INT])?;
+            let Ok(code) = u32::try_from(code) else { break };
+            text.push(char::from_u32(code)?);
         }
         Some(text)
     }
@@ -111,8 +115,7 @@ impl Translator {
     fn lift_float(&mut self, term: &Ast, sort: Sort) -> Option<Expr> {
         let (exponent_bits, fraction_bits) = (sort.width(0), sort.width(1) - 1);
         let packed = Sort::bv((exponent_bits + fraction_bits + 1) as u64).ok()?;
-        let bits = self.computed("fp.to_ieee_bv", std::slice::from_ref(term), &[sort, packed])?;
-        let bits = self.lift(&bits)?.as_value()?.as_integer()?;
+        let bits = self.computed_integer("fp.to_ieee_bv", std::slice::from_ref(term), &[sort, packed])?;
         let low = |bits: Integer, count: usize| bits & ((Integer::ONE << count) - Integer::ONE);
         let exponent = isize::try_from(low(&bits >> fraction_bits, exponent_bits)).ok()?;
         let sign = if bits.bit(exponent_bits + fraction_bits) { -1.0 } else { 1.0 };
