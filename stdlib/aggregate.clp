@@ -76,12 +76,7 @@ extreme(Order, Pairs, Key, Witness) :-
 
 %! limit(Count, Goal)
 % The first Count proofs of Goal.
-limit(Count, Goal) :-
-    Count > 0,
-    flag('limit number', Number, Number + 1), atom_concat('limit ', Number, Counter),
-    call(Goal),
-    flag(Counter, Before, Before + 1),
-    ( Before + 1 =:= Count -> ! ; true ).
+limit(Count, Goal) :- Count > 0, call_nth(Goal, Position), ( Position =:= Count -> ! ; true ).
 
 %! distinct(Goal)
 %! distinct(Witness, Goal)
@@ -96,3 +91,23 @@ distinct(Witness, Goal) :-
     ).
 
 '$distinct'(_, _, _) :- fail.
+
+%! call_nth(Goal, Position)
+%! offset(Count, Goal)
+% Position counts the proofs of Goal from 1. offset/2 skips the first Count of them.
+call_nth(Goal, Position) :-
+    flag('call_nth number', Number, Number + 1), atom_concat('call_nth ', Number, Counter),
+    call(Goal),
+    flag(Counter, Before, Before + 1),
+    ( var(Position) -> Position is Before + 1 ; Position =:= Before + 1, ! ).
+offset(Count, Goal) :- call_nth(Goal, Position), Position > Count.
+
+%! foreach(Generator, Goal)
+% Proves Goal for each proof of Generator, all together, so that bindings and constraints stay.
+foreach(Generator, Goal) :-
+    term_variables(Generator, Own), term_variables(Own-Goal, All), append(Own, Shared, All),
+    findall(Shared-Goal, Generator, Instances),
+    prove_each(Instances, Shared).
+
+prove_each([], _).
+prove_each([Shared-Goal|Instances], Shared) :- call(Goal), prove_each(Instances, Shared).

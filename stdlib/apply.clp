@@ -67,3 +67,10 @@ partition(Compare, [Item|List], Less, Equal, Greater) :-
 % Like maplist/3, but leaves out the items for which Goal fails.
 convlist(_, [], []).
 convlist(Goal, [A|As], Bs) :- ( call(Goal, A, B) -> Bs = [B|More] ; Bs = More ), convlist(Goal, As, More).
+
+%! scanl(Goal, As, Start, Values)
+% Like foldl/4. Values holds Start and each later value.
+scanl(Goal, As, Start, [Start|Values]) :- scan(As, Goal, Start, Values).
+
+scan([], _, _, []).
+scan([A|As], Goal, Before, [After|Values]) :- call(Goal, A, Before, After), scan(As, Goal, After, Values).

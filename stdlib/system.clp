@@ -267,7 +267,7 @@ gensym(Base, Atom) :- atom_concat('gensym ', Base, Name), flag(Name, Last, Last 
 %! statistics(Key, Value)
 % Key is `cputime` (seconds), `inferences`, or `runtime` or `walltime` (`[Total, SinceLastAsked]` in milliseconds).
 % All times are wall-clock times.
-statistics(cputime, Seconds) :- !, Seconds is cputime.
+statistics(Key, Seconds) :- ( Key == cputime ; Key == process_cputime ), !, Seconds is cputime.
 statistics(inferences, Count) :- !, '$inferences'(Count).
 statistics(Key, [Total, Since]) :-
     must_be(oneof([runtime, walltime]), Key),
@@ -288,3 +288,26 @@ time(Goal) :-
 %! garbage_collect
 % Succeeds. Memory is collected as needed.
 garbage_collect.
+
+%! style_check(Style)
+% Succeeds. The loader's warnings can't be turned off.
+style_check(_).
+
+%! put(Code)
+%! ttyflush
+% Old names for writing a character by its code, and for flush_output/0.
+put(Code) :- ( integer(Code) -> char_code(Char, Code) ; Char = Code ), put_char(Char).
+ttyflush :- flush_output.
+
+%! duplicate_term(Term, Copy)
+% The same as copy_term/2.
+duplicate_term(Term, Copy) :- copy_term(Term, Copy).
+
+%! sub_term(Part, Term)
+% Part is Term, or stands in it at any depth.
+sub_term(Term, Term).
+sub_term(Part, Term) :- compound(Term), arg(_, Term, Argument), sub_term(Part, Argument).
+
+%! ?=(A, B)
+% A and B are identical, or do not unify.
+?=(A, B) :- ( A == B -> true ; A \= B ).

@@ -119,8 +119,8 @@ fn facts() {
 
 fn egraph() {
     let [own, direct] =
-        [egraphs::in_consort(), egraphs::in_egg()].map(|measure| measure.map(|measure| measure.seconds));
-    ratio("reversing a sum of 8, Consort / egg, s", own, direct, "at most 1.3");
+        [egraphs::in_consort(), egraphs::in_egg()].map(|measure| measure.map(|measure| measure.seconds * 1e3));
+    ratio("reversing a sum of 8, Consort / egg, ms", own, direct, "at most 1.3");
 }
 
 fn main() {

@@ -31,7 +31,7 @@ macro_rules! functions {
 functions! {
     Add: 2 "+", Subtract: 2 "-", Multiply: 2 "*", Divide: 2 "/", Quotient: 2 "//", Div: 2 "div", Mod: 2 "mod",
     Rem: 2 "rem", Min: 2 "min", Max: 2 "max", ShiftLeft: 2 "<<", ShiftRight: 2 ">>", And: 2 r"/\", Or: 2 r"\/",
-    Xor: 2 "xor", Power: 2 "**", IntegerPower: 2 "^", Gcd: 2 "gcd", Rdiv: 2 "rdiv", Atan2: 2 "atan2" "atan",
+    Xor: 2 "xor", Power: 2 "**", IntegerPower: 2 "^", Gcd: 2 "gcd", Lcm: 2 "lcm", Rdiv: 2 "rdiv", Atan2: 2 "atan2" "atan",
     CopySign: 2 "copysign", LogBase: 2 "log",
     Negate: 1 "-", Identity: 1 "+", Abs: 1 "abs", Sign: 1 "sign", Not: 1 r"\", Msb: 1 "msb", Succ: 1 "succ",
     PopCount: 1 "popcount", Float: 1 "float", Round: 1 "round" "integer", Truncate: 1 "truncate" "trunc",
@@ -159,6 +159,8 @@ impl Function {
             Function::And => left & right,
             Function::Or => left | right,
             Function::Xor => left ^ right,
+            Function::Lcm if left.is_zero() || right.is_zero() => Integer::ZERO,
+            Function::Lcm => (left / Integer::from(left.gcd(right)) * right).abs(),
             Function::Gcd if left.is_zero() && right.is_zero() => Integer::ZERO,
             Function::Gcd => left.gcd(right).into(),
             _ => {

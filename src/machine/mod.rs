@@ -95,6 +95,8 @@ pub(crate) struct Machine {
     /// How many runs are nested in the outermost.
     nesting: usize,
     cursors: Vec<(usize, Cursor)>,
+    /// By scope, the height of the choice stack when its typed symbol was made.
+    symbol_choices: Vec<usize>,
     assumptions: Vec<assumptions::Assumption>,
     fair_searches: Vec<fair::Search>,
     /// An exception on its way to a `catch/3`.
@@ -140,6 +142,7 @@ impl Machine {
             base: 0,
             nesting: 0,
             cursors: Vec::new(),
+            symbol_choices: Vec::new(),
             assumptions: Vec::new(),
             fair_searches: Vec::new(),
             ball: None,

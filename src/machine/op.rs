@@ -91,6 +91,8 @@ pub(crate) struct Live {
     pub registers: Vec<Reg>,
     /// `None` if the clause has no frame yet.
     pub slots: Option<Vec<Slot>>,
+    /// For an alternative, whether reaching it says that the one before had no proof.
+    pub is_fallback: bool,
 }
 
 #[derive(Clone)]

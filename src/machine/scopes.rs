@@ -1,6 +1,8 @@
 //! Symbols, typed variables and hypotheses: the scopes that goals open and close.
 
 use super::Machine;
+use super::op::Op;
+use super::run::fetch;
 use crate::term::{Atom, Cell, Fault, Register, Result, Symbol, Term, View};
 
 impl Machine {
@@ -16,9 +18,20 @@ impl Machine {
         self.heap.set_scope(scope);
         if let Some((domain, of_type)) = claimed {
             self.count_hypothesis(1);
+            self.symbol_choices.resize(scope as usize, 0);
+            self.symbol_choices.push(self.choice_height());
             self.with_solver(domain, |solver, cx| solver.symbol(symbol, &of_type, cx).map(|()| true))?;
         }
         Ok((Cell::symbol(symbol), state))
+    }
+
+    /// Whether a choice point made in a typed symbol's scope would take a failure to mean that there is no proof.
+    pub(super) fn has_fallback_within(&self, symbol: Symbol) -> bool {
+        let first = self.symbol_choices.get(symbol.scope() as usize).copied().unwrap_or(usize::MAX);
+        self.choices.iter().skip(first).any(|choice| match fetch(choice.alternative) {
+            Op::Retry { live, .. } | Op::Trust { live } => live.is_fallback,
+            other => matches!(other, Op::Stop(_)),
+        })
     }
 
     pub fn close_symbol(&mut self, symbol: Cell, state: Cell) -> Result<bool> {

@@ -1,5 +1,7 @@
 //! Passes a script to Z3 whole, for as long as it defines no recursive function.
 
+use std::sync::LazyLock;
+
 use super::reader::{Command, Position, Sexp};
 use super::{Problem, Result};
 use crate::domains::smt::Budget;
@@ -40,6 +42,13 @@ fn complaint(reply: &str, start: Position) -> Option<Problem> {
         Some(Problem::at(Position { line: start.line + line - 1, column }, rest.trim()))
     };
     Some(placed().unwrap_or_else(|| Problem::at(start, message.trim())))
+}
+
+/// Older versions of Z3's library read scripts without the commands for optimisation.
+pub(super) fn can_optimise() -> bool {
+    static ANSWER: LazyLock<bool> =
+        LazyLock::new(|| Z3::new().is_ok_and(|z3| z3.run_script("(minimize 0)").is_empty()));
+    *ANSWER
 }
 
 impl Delegate {

@@ -157,9 +157,12 @@ impl Script {
     fn pass_on(&mut self, name: String, command: Command) -> Result<String> {
         self.interrupt.reset();
         let time = self.options.timeout.into_iter().chain(self.timeout).min();
-        if let Mode::Delegate(delegate) = &self.mode
-            && matches!(name.as_str(), "define-fun-rec" | "define-funs-rec")
-        {
+        let is_own = match name.as_str() {
+            "define-fun-rec" | "define-funs-rec" => true,
+            "assert-soft" | "minimize" | "maximize" => !delegate::can_optimise(),
+            _ => false,
+        };
+        if is_own && let Mode::Delegate(delegate) = &self.mode {
             let (mut script, budget) =
                 (Recursive::new(self.options.strategy), Budget::new(RECURSIVE_TIME, &self.interrupt));
             for earlier in &delegate.log {

@@ -26,6 +26,7 @@ pub(crate) trait Host {
     fn watchers(&self, variable: Var) -> Vec<Atom>;
     fn resolve(&mut self, domain: usize, term: &Term) -> Term;
     fn scope(&self, variable: Var) -> Option<u32>;
+    fn has_fallback(&self, symbol: Symbol) -> bool;
     fn unifier(&mut self, left: &Term, right: &Term) -> Option<Vec<(Term, Term)>>;
     fn lend(&mut self, domain: usize, solver: Box<dyn Solver>);
     fn reclaim(&mut self, domain: usize) -> Box<dyn Solver>;
@@ -80,6 +81,12 @@ impl Context<'_> {
     /// Whether an unbound variable was made inside a symbol's scope, so that its value may depend on the symbol.
     pub fn may_depend(&self, variable: Var, symbol: Symbol) -> bool {
         self.host.scope(variable).is_some_and(|scope| scope >= symbol.scope())
+    }
+
+    /// Whether a failure now could select an else branch, a negation's success or a clause after a cut, inside the
+    /// scope of a typed symbol. If so, a constraint must not fail just because some values of the symbol violate it.
+    pub fn has_fallback(&self, symbol: Symbol) -> bool {
+        self.host.has_fallback(symbol)
     }
 
     /// The equations that would make two terms equal, or `None` if none would. Nothing is bound.

@@ -132,3 +132,7 @@ nest(N, s(T)) :- M is N - 1, nest(M, T).
 %= true
 ?- term_to_atom(T, '[]'), format(atom(A), "~a~s.", [[], []]).
 %= T = [], A = '[].'
+?- foreach(member(_X, [1, 2]), dif(Y, _X)), member(Y, [1, 2, 3]), scanl(plus, [1, 2], 0, L), M is lcm(4, -6).
+%= Y = 3, L = [0,1,3], M = 12
+?- findall(_X, offset(1, limit(3, member(_X, [a, b, c, d]))), L), call_nth(sub_term(S, f(g(a))), 3).
+%= L = [b,c], S = a

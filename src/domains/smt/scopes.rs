@@ -35,12 +35,7 @@ impl State {
 
     /// Whether a variable may depend on every symbol in scope.
     fn is_innermost(&self, variable: &Expr, cx: &Context) -> bool {
-        let newest = self
-            .scopes
-            .iter()
-            .rev()
-            .find_map(|scope| if let Opened::Symbol(own, _) = scope.opened { Some(own) } else { None });
-        newest.is_none_or(|symbol| is_inside(variable, symbol, cx))
+        self.scopes.iter().rev().find_map(Scope::symbol).is_none_or(|symbol| is_inside(variable, symbol, cx))
     }
 }
 
@@ -49,6 +44,10 @@ fn is_inside(variable: &Expr, symbol: Symbol, cx: &Context) -> bool {
 }
 
 impl Scope {
+    fn symbol(&self) -> Option<Symbol> {
+        if let Opened::Symbol(symbol, _) = self.opened { Some(symbol) } else { None }
+    }
+
     fn close(&self, inner: Expr, store: &mut Store, cx: &Context) -> Expr {
         let body = store.normalise(&Expr::all(self.added.iter().cloned().chain([inner])));
         match &self.opened {
@@ -97,11 +96,19 @@ impl Smt {
         scopes.pop_back().map_or(Expr::truth(true), |scope| scope.close(Expr::truth(true), store, cx))
     }
 
-    /// Whether the constraints would have a solution if every scope were closed now.
+    /// Whether the constraints would have a solution if every scope were closed now. Where a fallback would take a
+    /// failure to hold for every value of a symbol, it is enough that they hold for some, until the scope closes.
     pub(super) fn check_scopes(&mut self, budget: &Budget, cx: &Context) -> Result<bool, Fault> {
         let State { scopes, store, .. } = &mut self.state;
         let closed = scopes.iter().rev().fold(Expr::truth(true), |inner, scope| scope.close(inner, store, cx));
-        store.with(&closed, &mut self.prover, budget).map(|solution| solution.is_some())
+        if store.with(&closed, &mut self.prover, budget)?.is_some() {
+            return Ok(true);
+        }
+        let outermost = scopes.iter().find_map(Scope::symbol);
+        match self.state.view().filter(|_| outermost.is_some_and(|symbol| cx.has_fallback(symbol))) {
+            Some(view) => Ok(view.with(&Expr::truth(true), &mut self.prover, budget)?.is_some()),
+            None => Ok(false),
+        }
     }
 
     pub(super) fn impose_in_scope(&mut self, formula: &Expr, new: &[Expr], cx: &mut Context) -> Result<bool, Fault> {

@@ -35,8 +35,8 @@ pub(super) enum End {
     Execute(Target, Vec<Operand>),
     /// Goes on with the second block if one of this block's tests fails, and otherwise with the first.
     Guard(Vec<Block>),
-    /// Tries the first block, and the second on backtracking.
-    Choice(Vec<Block>),
+    /// Tries the first block, and the second on backtracking. It says whether the second is a fallback.
+    Choice(Vec<Block>, bool),
     /// Has a block for each key, then one for an unbound value and one for any other.
     Switch(Reg, Vec<Cell>, Vec<Block>),
     /// Has blocks for yes, no and other.
@@ -81,7 +81,7 @@ impl Role {
 impl End {
     pub fn blocks(&self) -> &[Block] {
         match self {
-            End::Guard(blocks) | End::Choice(blocks) | End::Then(blocks) => blocks,
+            End::Guard(blocks) | End::Choice(blocks, _) | End::Then(blocks) => blocks,
             End::Switch(_, _, blocks) | End::Split(_, blocks) => blocks,
             End::Fail | End::Proceed | End::Execute(..) => &[],
         }

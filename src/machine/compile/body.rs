@@ -100,6 +100,9 @@ impl Compiler<'_> {
     fn with_shortcut(&mut self, body: &Body, goal: &Term, shortcut: &Shortcut, barrier: Reg) -> Result<Block> {
         let test = |name: &'static str| move |&var: &Var| Term::compound(name, [var.into()]);
         let tests = shortcut.inputs.iter().map(test("$input")).chain(shortcut.outputs.iter().map(test("$output")));
+        // Each test also makes sure that no hypothesis is open, so there must be one.
+        let mut tests: Vec<Term> = tests.collect();
+        tests.extend(tests.is_empty().then(|| Term::compound("$input", [0.into()])));
         let (mut fast, mut steps) = (body.path.clone(), Vec::new());
         let mut alternative = body.starting_with(&[(&self.process(&shortcut.goal)?, barrier)]);
         for test in tests {

@@ -44,7 +44,11 @@ impl Homes {
     fn live(&self, is_needed: impl Fn(Reg) -> bool) -> Box<Live> {
         let registers = (0..).zip(&self.registers).filter(|(_, held)| held.is_some_and(&is_needed)).map(|pair| pair.0);
         let slots = self.slots.iter().filter(|entry| is_needed(*entry.0)).map(|entry| *entry.1);
-        Box::new(Live { registers: registers.collect(), slots: self.frame.map(|_| slots.collect()) })
+        Box::new(Live {
+            registers: registers.collect(),
+            slots: self.frame.map(|_| slots.collect()),
+            is_fallback: false,
+        })
     }
 }
 
@@ -263,7 +267,7 @@ impl Emitter {
                 }
                 self.branches(0, otherwise, &at_start);
             }
-            End::Choice(blocks) => self.choice(blocks, homes, retry),
+            End::Choice(blocks, is_fallback) => self.choice(blocks, is_fallback, homes, retry),
             End::Split(op, blocks) => {
                 self.op(op, &mut homes, &wishes, is_needed);
                 let position = self.ops.len() - 1;
@@ -279,9 +283,10 @@ impl Emitter {
         }
     }
 
-    fn choice(&mut self, mut blocks: Vec<Block>, homes: Homes, retry: Option<usize>) {
+    fn choice(&mut self, mut blocks: Vec<Block>, is_fallback: bool, homes: Homes, retry: Option<usize>) {
         let Some(second) = blocks.pop() else { return };
-        let live = homes.live(|value| second.needs.contains(&value));
+        let mut live = homes.live(|value| second.needs.contains(&value));
+        live.is_fallback = is_fallback;
         let position = retry.unwrap_or_else(|| {
             self.ops.push(Op::Try { saved: live.registers.last().map_or(0, |last| last + 1), alternative: 0 });
             self.ops.len() - 1

@@ -82,6 +82,22 @@ impl Alternative {
         matches!(self.goals.iter().rev().nth(position), Some(&Goal::Run(Process::Cut, target)) if target <= barrier)
     }
 
+    /// Whether a proof of this alternative cuts the later ones, or is only collected for them.
+    fn has_fallback(&self, barrier: Reg) -> bool {
+        fn ends_in_failure(process: &Process) -> bool {
+            match process {
+                Process::Times(parts) => parts.last().is_some_and(ends_in_failure),
+                Process::Plus(parts) => parts.is_empty(),
+                _ => false,
+            }
+        }
+        self.goals.iter().any(|goal| match goal {
+            Goal::Run(process, target) => *target <= barrier && process.cuts() || ends_in_failure(process),
+            Goal::SoftCut(_) => true,
+            Goal::Internal(_) => false,
+        })
+    }
+
     fn flatten(&mut self, position: usize) {
         while let Some(index) = self.goals.len().checked_sub(position + 1)
             && let Goal::Run(Process::Times(parts), barrier) = self.goals[index].clone()
@@ -161,11 +177,12 @@ impl Compiler<'_> {
         let mut steps = Vec::new();
         path.mark_barriers(&mut steps);
         let rest = alternatives.split_off(1);
+        let is_fallback = alternatives[0].has_fallback(barrier);
         let mut first = path.clone();
         first.after_choice();
         let blocks =
             self.branches(path.budget, vec![(Vec::new(), first, alternatives), (Vec::new(), path, rest)], barrier)?;
-        Ok(Block::new(steps, End::Choice(blocks)))
+        Ok(Block::new(steps, End::Choice(blocks, is_fallback)))
     }
 
     /// How many tests stand before a cut, if nothing else does.

@@ -6,7 +6,7 @@
 hard :- funrec([timeout(0.05)], {_X > 0, _Y > 0, _Z > 0, _X^3 + _Y^3 = _Z^3}).
 
 ?- {X > _Y, _Y > 3}.
-%= X > 4
+%= X >= 5
 ?- {X = 2 * _Y}.
 %= X mod 2 = 0
 ?- {Y = X + 1, X > 0}.
@@ -27,10 +27,8 @@ hard :- funrec([timeout(0.05)], {_X > 0, _Y > 0, _Z > 0, _X^3 + _Y^3 = _Z^3}).
 %= X:bv(8), B:bool
 ?- {C \= red, C \= blue}.
 %= C = green
-?- {C:colour}, model(C).
-%= C = red
-%= C = blue
-%= C = green
+?- setof(_C, ({_C:colour}, model(_C)), Colours).
+%= Colours = [blue,green,red]
 ?- {P = pair(1, B), B}.
 %= P = pair(1,true), B = true
 ?- {L = [X|T], X > 0}.

@@ -89,8 +89,7 @@ noisy(X) :- assertz(seen(X)).
 %= X = 2
 ?- X in 1..3, mus([low-{X < 0}, high-{X > 1}], M), X = 1.
 %= X = 1, M = [low]
-?- X in 1..3, X #\= 2, model(X).
-%= X = 1
-%= X = 3
+?- setof(_X, (_X in 1..3, _X #\= 2, model(_X)), Values).
+%= Values = [1,3]
 ?- X in 1..3, Y #= X + 10, bounds([min(Y), max(Y)], B), X = 1.
 %= X = 1, Y = 11, B = [11,13]

@@ -68,7 +68,7 @@ double(X) := 2 * X.
 ?- forall X:int :: {X > 0} => exists Y :: ({Y = X - 1}, forall Z:int :: {Z > Y} => {Z >= X}).
 %= true
 ?- forall X:int :: {X > N} => {X > 5}.
-%= N > 4
+%= N >= 5
 ?- ({X > 5} => {Y = 1}), {X = 0, Y = 2}.
 %= X = 0, Y = 2
 ?- forall X:int :: {X = 3} => (Y is X + 1, Y == 4).
@@ -106,3 +106,29 @@ double(X) := 2 * X.
 %= Text = "a bit-vector has 1 to 65536 bits, not 4000000000"
 ?- catch(funrec([tactic(nonsense)], true), error(smt_error(Text), _), true).
 %= Text = "Z3: no tactic nonsense"
+
+% A hypothesis also covers constraints that hold no variable.
+absurd :- {1 = 2}.
+reassigned :- ({_P} => {Y = 3}), {Y = 4}.
+?- ({false} => absurd), reassigned.
+%= true
+
+% Failing for some values of a symbol is not failing for all.
+not_positive(X) :- {X > 0}, !, fail.
+not_positive(_).
+?- forall X:int :: \+ {X < 0}.
+%= false
+?- forall X:int :: X \= 3.
+%= false
+?- forall X:int :: not_positive(X).
+%= false
+?- forall X:int :: {X > 0} => ({X > 5} -> Y = big ; Y = small).
+%= false
+?- forall X:int :: findall(x, {X > 0}, []).
+%= false
+?- forall X:int :: {X < 0} => (not_positive(X), \+ {X > 5}, X \= 3).
+%= true
+?- forall X:int :: {X > 0} => (entailed({X > 5}) -> Y = proved ; Y = open).
+%= Y = open
+?- \+ (forall X:int :: {X > 0}), once((forall X:int :: {X > 0} => ({X > 5} ; {X > -1}))).
+%= true

@@ -137,8 +137,13 @@ impl<'w> Writer<'w> {
 
     fn comparison(&mut self, mut relation: Relation, mut sum: Linear) -> Term {
         let is_integral = sum.terms.iter().all(|term| term.0.sort() == Sort::INT);
-        if relation == Relation::Less && is_integral && sum.terms.len() > 1 && sum.constant == Rational::NEG_ONE {
-            (relation, sum.constant) = (Relation::AtMost, Rational::ZERO);
+        let (needless, plainer) = match relation {
+            Relation::Less => (Rational::NEG_ONE, Relation::AtMost),
+            Relation::AtMost => (Rational::ONE, Relation::Less),
+            Relation::Equal => (Rational::ZERO, relation),
+        };
+        if is_integral && sum.terms.len() > 1 && sum.constant == needless {
+            (relation, sum.constant) = (plainer, Rational::ZERO);
         }
         let leading = if relation == Relation::Equal { sum.terms.last() } else { sum.terms.first() };
         let leading = leading.map_or(Rational::ONE, |term| term.1.clone());

@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 
 use super::Translator;
 use super::ffi::{Ast, View};
-use crate::domains::smt::logic::{Builtin, Expr, Kind, Op, Sort, Value, apply, deeper};
+use crate::domains::smt::logic::{Builtin, Expr, Kind, Op, Relation, Sort, Value, apply, deeper};
 use crate::{Integer, Rational};
 
 /// Each term is kept beside its reading, so that its address stays its own.
@@ -21,7 +21,13 @@ impl Translator {
         if let Some((_, known)) = done.get(&term.id()) {
             return Some(known.clone());
         }
-        let expr = deeper(|| self.lift_root(term, done))?;
+        let mut expr = deeper(|| self.lift_root(term, done))?;
+        // Versions of Z3 differ in whether they write `x > 4` or `x >= 5`.
+        if let (Op::Compare(Relation::Less), [sum]) = (expr.op(), expr.args())
+            && sum.sort() == Sort::INT
+        {
+            expr = sum.compared(Relation::AtMost, &Expr::number(-1, Sort::INT));
+        }
         done.insert(term.id(), (term.clone(), expr.clone()));
         Some(expr)
     }
