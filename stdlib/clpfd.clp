@@ -112,7 +112,7 @@ fd_optimise([Aim|Aims], Plan, Variables) :-
 fd_by_cost(Cost, Aims, Plan, Variables) :-
     fd_first_cost(Cost, sup, Plan, Variables, [First]),
     fd_least_cost(Cost, First, Plan, Variables, Least),
-    ( Cost = Least, fd_optimise(Aims, Plan, Variables) ; Cost #> Least, fd_by_cost(Cost, Aims, Plan, Variables) ).
+    ( fd_fix(Cost, Least), fd_optimise(Aims, Plan, Variables) ; Cost #> Least, fd_by_cost(Cost, Aims, Plan, Variables) ).
 
 fd_least_cost(Cost, Known, Plan, Variables, Least) :-
     Bound is Known - 1,
@@ -134,11 +134,14 @@ fd_label([First|Rest], Plan) :-
 
 fd_branch(step, Order, Variable, Min, Max) :-
     ( Order == up -> Value = Min ; Value = Max ),
-    ( Variable = Value ; Variable #\= Value ).
+    ( fd_fix(Variable, Value) ; Variable #\= Value ).
 fd_branch(enum, Order, Variable, _, _) :- fd_label([Variable], plan(leftmost, Order, step)).
 fd_branch(bisect, Order, Variable, Min, Max) :-
     Middle is min((Min + Max) // 2, Max - 1),
     ( Order == up -> ( Variable #=< Middle ; Variable #> Middle ) ; ( Variable #> Middle ; Variable #=< Middle ) ).
+
+% Under a hypothesis, unifying with a variable that smt knows leaves it unbound.
+fd_fix(Variable, Value) :- Variable = Value, ( var(Variable) -> Variable #= Value ; true ).
 
 %! fd_dom(Variable, Domain)
 %! fd_inf(Variable, Min)

@@ -52,6 +52,10 @@ impl Machine {
     }
 
     fn close_solver_scope(&mut self, domain: usize) -> Result<bool> {
+        // What other solvers know of the scope's variables must be closed over too.
+        if !self.share_constraints()? {
+            return Ok(false);
+        }
         self.count_hypothesis(-1);
         self.with_solver(domain, |solver, cx| solver.discharge(cx))
     }

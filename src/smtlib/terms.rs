@@ -239,6 +239,10 @@ impl<'t> Terms<'t> {
             None if let Some(test) = name.strip_prefix("is-").and_then(|constructor| self.test(constructor, &args)) => {
                 Ok(test)
             }
+            // Not standard, but Z3 reads it.
+            None if let (Ok(number), []) = (name.parse::<crate::Integer>(), &args[..]) => {
+                Ok(Expr::number(number, Sort::INT))
+            }
             None if args.is_empty() && !Operator::exists(name) => Err(head.problem(format!("unknown constant {name}"))),
             None => logic::apply(if name == "implies" { "=>" } else { name }, &[], args, stated)
                 .map_err(|message| head.problem(message)),

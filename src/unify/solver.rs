@@ -48,6 +48,17 @@ fn authority(term: &Term, cx: &Context) -> Option<Atom> {
     }
 }
 
+/// Whether a variable could be bound after the scope of a typed symbol beside it has closed.
+fn may_outlive_symbol(equations: &Disequality, cx: &Context) -> bool {
+    let (left, right) = sides(equations);
+    left.subterms().chain(right.subterms()).any(|part| match *part {
+        Term::Symbol(symbol) if cx.owner(symbol).is_some() => {
+            variables(equations).into_iter().any(|variable| !cx.may_depend(variable, symbol))
+        }
+        _ => false,
+    })
+}
+
 impl Terms {
     fn separate(&mut self, left: &Term, right: &Term, cx: &mut Context) -> bool {
         let Some(equations) = cx.unifier(left, right) else { return true };
@@ -120,14 +131,21 @@ impl Solver for Terms {
     }
 
     fn share(&mut self, cx: &mut Context) -> Result<()> {
-        for equations in self.state.disequalities.values() {
+        for (id, equations) in &self.state.disequalities.clone() {
             let is_free = |term: &Term| term.as_var().is_some() && authority(term, cx).is_none();
             if equations.iter().any(|(left, right)| is_free(left) || is_free(right)) {
+                if may_outlive_symbol(equations, cx) {
+                    return Err(Fault::unknown("dif/2 can't keep an older variable apart from a typed symbol"));
+                }
                 continue;
             }
             if let Some(domain) = equations.iter().find_map(|(l, r)| authority(l, cx).or(authority(r, cx))) {
                 let differ = |(left, right): &(Term, Term)| Term::compound("dif", [left.clone(), right.clone()]);
                 let any_differs = Term::join(";", equations.iter().map(differ)).unwrap_or(false.into());
+                // Posted again in an outer scope, it would have lost its hypotheses.
+                if any_differs.subterms().any(|part| matches!(part, Term::Symbol(_))) {
+                    self.state.disequalities.remove(id);
+                }
                 cx.post(domain, Term::foreign(TERM, any_differs));
             }
         }

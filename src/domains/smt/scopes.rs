@@ -92,8 +92,11 @@ impl Smt {
     }
 
     pub(super) fn close_scope(&mut self, cx: &Context) -> Expr {
-        let State { scopes, store, .. } = &mut self.state;
-        scopes.pop_back().map_or(Expr::truth(true), |scope| scope.close(Expr::truth(true), store, cx))
+        let State { scopes, store, known, .. } = &mut self.state;
+        let Some(scope) = scopes.pop_back() else { return Expr::truth(true) };
+        // A constraint that still reached the symbol would be about one value of it, not all.
+        scope.symbol().and_then(|symbol| known.remove(&Name::Symbol(symbol)));
+        scope.close(Expr::truth(true), store, cx)
     }
 
     /// Whether the constraints would have a solution if every scope were closed now. Where a fallback would take a

@@ -93,3 +93,23 @@ noisy(X) :- assertz(seen(X)).
 %= Values = [1,3]
 ?- X in 1..3, Y #= X + 10, bounds([min(Y), max(Y)], B), X = 1.
 %= X = 1, Y = 11, B = [11,13]
+
+% What other solvers know is closed over with a scope.
+?- forall X:int :: dif(X, 3).
+%= false
+?- forall X:int :: {X > 3} => dif(X, 3).
+%= true
+?- forall X:int :: exists Y :: dif(Y, 3), {Y = X}.
+%= false
+?- forall X:int :: exists Y :: dif(X, Y), Y = a.
+%= true
+?- forall X:int :: exists Y :: Y in 0..5, {Y = X}.
+%= false
+?- forall X:int :: {X > 0, X < 3} => exists Y :: (Y in 0..5, {Y = X + 1}).
+%= true
+?- (forall X:int :: {X > 0, X < 3} => exists Y :: (Y #< N, {Y = X})), member(N, [2, 3]).
+%= N = 3
+?- (forall X:int :: dif(X, Y)), Y = 3.
+%= unknown
+?- forall X:int :: {X > 0, X < 3} => exists Y :: (Y in 0..5, {Y = X}, label([Y])).
+%= false
