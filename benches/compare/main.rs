@@ -17,8 +17,13 @@ fn prologs(group: &str, names: &[&str], prelude: &str, gnu_prelude: &str, target
         let mut text = read(&format!("{group}/{name}.pl")) + &read("driver.pl");
         text += if text.contains("\nrounds(") { "" } else { "rounds(1).\n" };
         let file = scratch(&format!("{name}.pl"), &format!("{prelude}{text}"));
-        let (own, swi) = (consort(&file, "main"), run(&["swipl", "-O", "-g", "main", "-t", "halt", &file]));
-        let gnu = gnu_prolog(name, &format!("{gnu_prelude}{text}"));
+        let native = gnu_prolog(name, &format!("{gnu_prelude}{text}")).unwrap_or_default();
+        let [own, swi, gnu] = side_by_side([
+            &[CONSORT, "--timeout", "300", &file, "-q", "main"],
+            &["swipl", "-O", "-g", "main", "-t", "halt", &file],
+            &[&native],
+        ]);
+        let own = own.unwrap_or_else(|| panic!("{name} failed"));
         assert!(swi.iter().all(|swi| swi.output == own.output), "{name} gave {}, unlike SWI-Prolog", own.output);
         let [swi, gnu] = [swi, gnu].map(|measure| measure.map(|measure| measure.seconds));
         let ratios = [swi.map(|swi| swi / own.seconds), swi.zip(gnu).map(|(swi, gnu)| swi / gnu)];

@@ -6,8 +6,8 @@ use std::process::{Command, Stdio};
 use std::time::Instant;
 
 /// Runs are repeated, keeping the fastest, until there have been this many or they have taken this many seconds.
-const RUNS: usize = 5;
-const ENOUGH_SECONDS: f64 = 3.0;
+const RUNS: usize = 9;
+const ENOUGH_SECONDS: f64 = 6.0;
 
 pub struct Measure {
     pub seconds: f64,
@@ -28,13 +28,21 @@ pub fn scratch(name: &str, text: &str) -> String {
     path.display().to_string()
 }
 
-pub fn fastest(mut work: impl FnMut() -> Option<String>) -> Option<Measure> {
-    let (started, mut best) = (Instant::now(), None::<Measure>);
+/// The works take turns, so that a slow spell of the machine falls on all of them alike.
+fn fastest_of<const N: usize>(mut works: [impl FnMut() -> Option<String>; N]) -> [Option<Measure>; N] {
+    let (started, mut best) = (Instant::now(), [const { None::<Measure> }; N]);
     for _ in (0..RUNS).take_while(|&run| run == 0 || started.elapsed().as_secs_f64() < ENOUGH_SECONDS) {
-        let start = Instant::now();
-        let measure = Measure { output: work()?, seconds: start.elapsed().as_secs_f64() };
-        best = best.filter(|best| best.seconds < measure.seconds).or(Some(measure));
+        for (work, best) in works.iter_mut().zip(&mut best) {
+            let start = Instant::now();
+            let measure = work().map(|output| Measure { output, seconds: start.elapsed().as_secs_f64() });
+            *best = best.take().into_iter().chain(measure).min_by(|a, b| a.seconds.total_cmp(&b.seconds));
+        }
     }
+    best
+}
+
+pub fn fastest(work: impl FnMut() -> Option<String>) -> Option<Measure> {
+    let [best] = fastest_of([work]);
     best
 }
 
@@ -45,11 +53,15 @@ fn output(words: &[&str]) -> Option<std::process::Output> {
     output.status.success().then_some(output)
 }
 
-/// `None` if the program is not installed, or fails.
+/// `None` for a program that is not installed, or fails.
+pub fn side_by_side<const N: usize>(commands: [&[&str]; N]) -> [Option<Measure>; N] {
+    let first_line = |words| Some(String::from_utf8_lossy(&output(words)?.stdout).lines().next().unwrap_or("").into());
+    fastest_of(commands.map(|words| move || first_line(words)))
+}
+
 pub fn run(words: &[&str]) -> Option<Measure> {
-    fastest(|| {
-        output(words).map(|output| String::from_utf8_lossy(&output.stdout).lines().next().unwrap_or_default().into())
-    })
+    let [measure] = side_by_side([words]);
+    measure
 }
 
 pub const CONSORT: &str = env!("CARGO_BIN_EXE_consort");
@@ -64,12 +76,11 @@ pub fn megabytes(words: &[&str]) -> Option<f64> {
     String::from_utf8_lossy(&report).lines().last()?.parse::<f64>().ok().map(|kilobytes| kilobytes / 1024.0)
 }
 
-/// Compiles a program that defines `main/0` to native code, and runs it.
-pub fn gnu_prolog(name: &str, text: &str) -> Option<Measure> {
+/// Compiles a program that defines `main/0` to native code, and returns where that is if it worked.
+pub fn gnu_prolog(name: &str, text: &str) -> Option<String> {
     let file = scratch(&format!("gnu_{name}.pl"), &format!("{text}\n:- initialization((main, halt)).\n"));
     let binary = file.trim_end_matches(".pl");
-    output(&["gplc", "--no-top-level", "--fast-math", "-o", binary, &file])?;
-    run(&[binary])
+    output(&["gplc", "--no-top-level", "--fast-math", "-o", binary, &file]).map(|_| binary.into())
 }
 
 pub fn shown(value: Option<f64>, decimals: usize) -> String {

@@ -39,13 +39,19 @@ impl Machine {
 
     /// The dereferenced items of a proper list.
     pub(super) fn list_argument(&self, list: Cell) -> Result<Vec<Cell>> {
-        let (mut items, mut rest) = (Vec::with_capacity(8), list);
+        let mut items = Vec::with_capacity(8);
+        self.each_item(list, |item| items.push(item)).map(|()| items)
+    }
+
+    #[inline(always)]
+    pub(super) fn each_item(&self, list: Cell, mut visit: impl FnMut(Cell)) -> Result<()> {
+        let mut rest = list;
         while rest.is_list() {
-            items.push(self.heap.load(rest.address()));
+            visit(self.heap.load(rest.address()));
             rest = self.heap.load(rest.address() + 1);
         }
         match rest {
-            Cell::NIL => Ok(items),
+            Cell::NIL => Ok(()),
             _ if rest.is_ref() => Err(Fault::instantiation()),
             _ => Err(self.type_error("list", list)),
         }

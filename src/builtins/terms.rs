@@ -1,5 +1,7 @@
 //! Inspecting, building and copying terms.
 
+use smallvec::SmallVec;
+
 use super::internal::proceed_with;
 use super::{Builtin, control, native};
 use crate::machine::{Machine, Next};
@@ -108,7 +110,9 @@ fn univ(m: &mut Machine, args: &[Cell]) -> Result<bool> {
         let list = m.heap.cons(name, arguments);
         return m.unify(args[1], list);
     }
-    let built = match m.list_argument(args[1])?[..] {
+    let mut items = SmallVec::<[Cell; 8]>::new();
+    m.each_item(args[1], |item| items.push(item))?;
+    let built = match items[..] {
         [] => return Err(m.domain_error("non_empty_list", args[1])),
         [name] if name.is_ref() || name.is_compound() => return Err(m.type_error("atomic", name)),
         [constant] => constant,

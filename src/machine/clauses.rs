@@ -104,6 +104,7 @@ impl Machine {
         self.registers_used = self.registers_used.max(arity + extra.len() + 2);
     }
 
+    #[inline(always)]
     fn keys(&self, arity: usize) -> Keys {
         let mut keys = Keys::new();
         self.registers[..arity].iter().for_each(|&arg| keys.push(self.heap.key(self.heap.deref(arg))));
@@ -170,7 +171,7 @@ impl Machine {
         };
         for position in 0..arity {
             let own = placed(self, first + position);
-            if !self.unify(self.registers[position], own)? {
+            if !self.get_value(self.argument(position), self.heap.deref(own))? {
                 return Ok(Next::Fail);
             }
         }

@@ -85,9 +85,10 @@ impl Machine {
 
     /// The library's version of a predicate, loaded if need be.
     pub fn library_for(&mut self, id: PredicateId) -> Result<Option<PredicateId>> {
-        if self.program.library_version(id).is_none() {
-            (self.autoload)(self, self.program[id].key)?;
+        if let Some(loaded) = self.program.library_version(id) {
+            return Ok(Some(loaded));
         }
+        (self.autoload)(self, self.program[id].key)?;
         Ok(self.program.library_version(id))
     }
 

@@ -142,34 +142,38 @@ impl Program {
     }
 
     /// The predicate of this name, which need not be defined.
+    #[inline]
     pub fn predicate(&mut self, space: Space, key: Key) -> PredicateId {
-        self.find(space, key).unwrap_or_else(|| {
-            let id = PredicateId(self.predicates.len() as u32);
-            self.ids.insert((space, key), id);
-            let namesake = self.find(Space::Library, key);
-            if let (Space::Library, Some(own)) = (space, self.find(Space::User, key)) {
-                self[own].namesake = namesake;
-            }
-            self.predicates.push(Predicate {
-                namesake,
-                key,
-                space,
-                definition: Definition::Undefined,
-                code: None,
-                is_dynamic: false,
-                is_scattered: false,
-                is_generated: false,
-                is_modified: false,
-                is_assumed: false,
-                is_public: key.0.as_str().starts_with('$'),
-                is_core: false,
-                is_relied_on: false,
-                needs_cases: false,
-                callees: FxHashSet::default(),
-            });
-            self.entries.push(std::ptr::null());
-            id
-        })
+        self.find(space, key).unwrap_or_else(|| self.add_predicate(space, key))
+    }
+
+    #[cold]
+    fn add_predicate(&mut self, space: Space, key: Key) -> PredicateId {
+        let id = PredicateId(self.predicates.len() as u32);
+        self.ids.insert((space, key), id);
+        let namesake = self.find(Space::Library, key);
+        if let (Space::Library, Some(own)) = (space, self.find(Space::User, key)) {
+            self[own].namesake = namesake;
+        }
+        self.predicates.push(Predicate {
+            namesake,
+            key,
+            space,
+            definition: Definition::Undefined,
+            code: None,
+            is_dynamic: false,
+            is_scattered: false,
+            is_generated: false,
+            is_modified: false,
+            is_assumed: false,
+            is_public: key.0.as_str().starts_with('$'),
+            is_core: false,
+            is_relied_on: false,
+            needs_cases: false,
+            callees: FxHashSet::default(),
+        });
+        self.entries.push(std::ptr::null());
+        id
     }
 
     pub fn iter(&self) -> impl Iterator<Item = (PredicateId, &Predicate)> {

@@ -27,10 +27,11 @@ impl Cases {
     #[inline(always)]
     fn target(&self, key: Option<Cell>) -> Jump {
         let Some(key) = key else { return self.unbound };
-        if self.few.is_empty() {
-            return self.many.get(&key).copied().unwrap_or(self.other);
+        match self.few.iter().find(|case| case.0 == key) {
+            Some(case) => case.1,
+            None if self.many.is_empty() => self.other,
+            None => self.many.get(&key).copied().unwrap_or(self.other),
         }
-        self.few.iter().find(|case| case.0 == key).map_or(self.other, |case| case.1)
     }
 }
 
@@ -173,7 +174,7 @@ impl Machine {
                 Op::PutTerm { dst, ref template } => self.registers[dst as usize] = self.put_template(template),
 
                 Op::GetConst { src, value } => require!(self.get_const(self.value(src), value)),
-                Op::GetValue { left, right } => require!(self.unify(self.reg(left), self.reg(right))),
+                Op::GetValue { left, right } => require!(self.get_value(self.value(left), self.value(right))),
                 Op::GetListFresh { src, head, tail } => require!(self.get_list_fresh(self.value(src), head, tail)),
                 Op::GetListTail { src, head, tail } => {
                     require!(self.get_list_tail(self.value(src), self.reg(head), tail))

@@ -21,6 +21,25 @@ impl Machine {
         }
     }
 
+    /// Unifies two dereferenced cells, deciding here the cases that need no check and no solver.
+    #[inline(always)]
+    pub(super) fn get_value(&mut self, left: Cell, right: Cell) -> Result<bool> {
+        let (variable, value) = if left.is_ref() { (left, right) } else { (right, left) };
+        if variable.is_ref() {
+            if !value.is_ref()
+                && (variable.traits() == self.heap.fresh_traits() || value.is_ground() && !variable.is_attributed())
+            {
+                self.heap.assign(variable.address(), value);
+                return Ok(true);
+            }
+        } else if left == right {
+            return Ok(true);
+        } else if !(left.is_pointer() || right.is_pointer()) && left.is_ground() && right.is_ground() {
+            return Ok(false);
+        }
+        self.unify_slowly(left, right)
+    }
+
     #[inline(never)]
     pub(super) fn unify_slowly(&mut self, left: Cell, right: Cell) -> Result<bool> {
         self.unify(left, right)
@@ -36,6 +55,9 @@ impl Machine {
             if traits == self.heap.fresh_traits() {
                 self.heap.assign(cell.address(), built);
                 return Ok(true);
+            }
+            if !cell.is_attributed() && built.is_compound() {
+                return Ok(self.heap.bind_checked(self.heap.at(cell.address()), built));
             }
         }
         self.unify_slowly(cell, built)
@@ -66,7 +88,7 @@ impl Machine {
     pub(super) fn get_list_tail(&mut self, cell: Cell, head: Cell, tail: Reg) -> Result<bool> {
         if cell.is_list() {
             self.set(tail, self.heap.at(cell.address() + 1));
-            return self.unify(head, self.heap.at(cell.address()));
+            return self.get_value(self.heap.deref(head), self.heap.load(cell.address()));
         }
         if cell.is_ground() {
             return Ok(false);
@@ -96,7 +118,7 @@ impl Machine {
                     self.set(dst, self.heap.at(address));
                     true
                 }
-                Arg::Value(src) => self.unify(self.reg(src), self.heap.at(address))?,
+                Arg::Value(src) => self.get_value(self.value(src), self.heap.load(address))?,
                 Arg::Const(value) => self.get_const(self.heap.load(address), value)?,
             };
             if !matches {

@@ -130,7 +130,9 @@ impl Index {
     fn insert(&mut self, slot: u32, clause: &Clause, in_front: bool) {
         let key = if self.path.is_empty() { None } else { clause.key_at(&self.path) };
         let chain = key.map_or(&mut self.open, |key| self.chains.entry(digest(key)).or_insert(EMPTY));
-        self.next.resize(self.next.len().max(slot as usize + 1), NONE);
+        while self.next.len() <= slot as usize {
+            self.next.push(NONE);
+        }
         if chain.first == NONE {
             (chain.first, chain.last) = (slot, slot);
         } else if in_front {
@@ -142,6 +144,7 @@ impl Index {
     }
 
     /// The chains to walk for a key, with the erased clauses at their fronts dropped.
+    #[inline(always)]
     fn chains_for(&mut self, key: Option<Cell>, clauses: &[Rc<Clause>]) -> [Chain; 2] {
         let trimmed = |chain: &mut Chain| {
             while chain.first != NONE && clauses[chain.first as usize].is_erased() {

@@ -24,6 +24,7 @@ impl Heap {
 
     /// Whether two different dereferenced cells are identical terms, if that shows within `depth` levels and no
     /// solver has a say.
+    #[inline(always)]
     pub fn plainly_identical(&self, left: Cell, right: Cell, depth: u32) -> Option<bool> {
         let is_plain = |cell: Cell| {
             cell.is_compound() || cell.is_atom() || cell.is_small() || cell.is_ref() && !cell.is_attributed()
@@ -35,6 +36,10 @@ impl Heap {
         {
             return Some(false);
         }
+        self.identical_arguments(left, right, depth)
+    }
+
+    fn identical_arguments(&self, left: Cell, right: Cell, depth: u32) -> Option<bool> {
         let shift = right.address().wrapping_sub(left.address());
         for address in self.children(left) {
             let (left, right) = (self.load(address), self.load(address.wrapping_add(shift)));

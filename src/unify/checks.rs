@@ -4,6 +4,7 @@ use crate::term::{Cell, Heap, Revisits};
 
 impl Heap {
     /// Binds an unbound variable to a dereferenced value that is not one, if both checks allow it.
+    #[inline(never)]
     pub fn bind_checked(&mut self, variable: Cell, value: Cell) -> bool {
         let checked = if value.is_ground() { Some(value) } else { self.admit(variable, value) };
         checked.inspect(|&value| self.assign(variable.address(), value)).is_some()
