@@ -141,7 +141,9 @@ fd_branch(bisect, Order, Variable, Min, Max) :-
     ( Order == up -> ( Variable #=< Middle ; Variable #> Middle ) ; ( Variable #> Middle ; Variable #=< Middle ) ).
 
 % Under a hypothesis, unifying with a variable that smt knows leaves it unbound.
-fd_fix(Variable, Value) :- Variable = Value, ( var(Variable) -> Variable #= Value ; true ).
+fd_fix(Variable, Value) :- Variable = Value, ( var(Variable) -> fd_unfixable ; true ).
+
+fd_unfixable :- throw(error(unsupported("a variable that smt knows can't be labelled under forall or a hypothesis"), _)).
 
 %! fd_dom(Variable, Domain)
 %! fd_inf(Variable, Min)

@@ -212,6 +212,10 @@ impl Machine {
         if right.is_attributed() && (!left.is_attributed() || right.address() > left.address()) {
             (left, right) = (right, left);
         }
+        // A variable that solvers have only seen is as free as a plain one.
+        if left.is_attributed() && right.is_ref() && self.watchers_of(left) == 0 {
+            return self.bind_known(left, right, 0);
+        }
         let interpreter = self.interpreter(left)?.or(self.interpreter(right)?);
         let solver = if left.is_attributed() {
             let watchers = [left, right].into_iter().filter(|side| side.is_attributed());

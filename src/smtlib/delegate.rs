@@ -38,7 +38,8 @@ fn complaint(reply: &str, start: Position) -> Option<Problem> {
         let (place, rest) = message.strip_prefix("line ")?.split_once(": ")?;
         let (line, column) = place.split_once(" column ")?;
         let (line, column): (usize, usize) = (line.parse().ok()?, column.parse().ok()?);
-        let column = if line == 1 { start.column + column.saturating_sub(1) } else { column + 1 };
+        // On a command's first line, Z3 counts on from the command before.
+        let column = if line == 1 { start.column } else { column + 1 };
         Some(Problem::at(Position { line: start.line + line - 1, column }, rest.trim()))
     };
     Some(placed().unwrap_or_else(|| Problem::at(start, message.trim())))

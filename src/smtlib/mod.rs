@@ -21,6 +21,14 @@ type Result<T> = std::result::Result<T, Problem>;
 /// Without a time limit, a search among recursive functions that may never end is given up after this long.
 const RECURSIVE_TIME: Duration = Duration::from_secs(60);
 
+const UNSUPPORTED_OPTIONS: [&str; 5] = [
+    ":regular-output-channel",
+    ":diagnostic-output-channel",
+    ":global-declarations",
+    ":produce-assertions",
+    ":interactive-mode",
+];
+
 struct Problem {
     message: String,
     position: Position,
@@ -141,7 +149,7 @@ impl Script {
             ("set-option", Some(":timeout"), [_, millis]) => {
                 self.timeout = Some(Duration::from_millis(millis.numeral()?.into())).filter(|time| !time.is_zero());
             }
-            ("set-option", Some(":regular-output-channel" | ":diagnostic-output-channel"), _) => {
+            ("set-option", Some(option), _) if UNSUPPORTED_OPTIONS.contains(&option) => {
                 return Ok("unsupported".into());
             }
             ("get-option", Some(":print-success"), _) => return Ok(self.prints_success.to_string()),

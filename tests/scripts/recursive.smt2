@@ -22,7 +22,7 @@
 (assert (! (and (>= n 0) (< n 4)) :named small))
 (assert (! (even n) :named is-even))
 (assert (! (> step 0) :named idle))
-(assert (=> p (odd n)))
+(assert (=> p (= n 1)))
 (check-sat-assuming (p))
 (get-unsat-core)
 (maximize n)
@@ -66,7 +66,7 @@
 ;=  ((bvadd #xff #x02) #x01)
 ;=  ((str.++ "a""" "\u{e9}") "a""\u{e9}"))
 ;= unsat
-;= (small is-even p)
+;= (is-even p)
 ;= sat
 ;= (objectives
 ;=  (n 2)
