@@ -1,4 +1,3 @@
-(set-option :produce-unsat-cores true)
 (set-logic ALL)
 (declare-sort U 0)
 (define-sort Twice (T) (Array T T))
@@ -8,6 +7,7 @@
 (define-fun-rec total ((l (Seq2 Int))) Int (match l ((none 0) ((more x xs) (+ x step (total xs))))))
 (define-funs-rec ((even ((n Int)) Bool) (odd ((n Int)) Bool))
   ((ite (<= n 0) true (odd (- n 1))) (ite (<= n 0) false (even (- n 1)))))
+(set-option :produce-unsat-cores true)
 (declare-const l (Seq2 Int))
 (declare-fun g (Int) Int)
 (push 1)

@@ -19,6 +19,9 @@ fn plain_programs() {
 #[test]
 fn programs_that_use_z3() {
     check("tests/programs/z3");
+    if !consort::smtlib::z3_version().starts_with("4.") {
+        check("tests/programs/z3/new");
+    }
 }
 
 #[cfg(all(feature = "smt", feature = "egraph"))]

@@ -19,10 +19,6 @@ noisy(X) :- assertz(seen(X)).
 
 ?- {X:real, X >= 1r2, Y >= X}, minimize(2 * Y + 1).
 %= X = 1r2, Y = 1r2
-?- {X:real > 0}, minimize(X).
-%= error
-?- {X:real > 0, X < 5}, bounds([min(X), max(X), max(_Y)], B), X = 1.
-%= X = 1, B = [0,5,sup]
 ?- {X:bv(8), bvand(X, 3) = 2}, maximize(X).
 %= X = 254
 ?- {X * X >= 50, X > 0}, minimize(X).
@@ -54,8 +50,8 @@ noisy(X) :- assertz(seen(X)).
 %= M = []
 ?- {X + Y = 3, X - Y = 1, _Z > X}, backbone([X, Y, _Z], V).
 %= X = 2, Y = 1, V = [2,1,free]
-?- {X:real, X < _Y, _Y < Z, _Y >= 0}, project([X, Z], F), X = 0, Z = 1.
-%= X = 0, Z = 1, F = {0<1,1>0}
+?- {X:real, X < _Y, _Y < Z, _Y >= 0}, project([X, Z], {_F}), entailed({_F <=> (X < Z, Z > 0)}), X = 0, Z = 1.
+%= X = 0, Z = 1
 ?- {(A => _B), (_B => C)}, project([A, C], F), A = true.
 %= A = true, C = true, F = {true;\+true}
 ?- {_X * _Y > 1}, project([_X], _).
