@@ -52,8 +52,8 @@ noisy(X) :- assertz(seen(X)).
 %= X = 2, Y = 1, V = [2,1,free]
 ?- {X:real, X < _Y, _Y < Z, _Y >= 0}, project([X, Z], {_F}), entailed({_F <=> (X < Z, Z > 0)}), X = 0, Z = 1.
 %= X = 0, Z = 1
-?- {(A => _B), (_B => C)}, project([A, C], F), A = true.
-%= A = true, C = true, F = {true;\+true}
+?- {(A => _B), (_B => C)}, project([A, C], {_F}), entailed({_F <=> (A => C)}), A = true.
+%= A = true, C = true
 ?- {_X * _Y > 1}, project([_X], _).
 %= error
 ?- interpolant({_A = 2 * _K}, {_A = 2 * _J + 1}, _I), _A = 4, call(_I).
