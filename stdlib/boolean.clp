@@ -33,12 +33,54 @@ decision_tree(Formula, Normal) :- '$boolean_normal'([], Formula, Normal).
 
 % Where the assumed equations fail, every formula is taken as false.
 '$boolean_normal'(Equations, Formula, Normal) :-
-    boolean_given(Equations, Formula, Whole),
-    boolean_tree(Whole, Tree),
-    boolean_formula(Tree, Normal).
+    boolean_conjunction(Equations, Assumed),
+    boolean_plain(Assumed, Plain),
+    boolean_names([Plain], Found), sort(Found, Names),
+    boolean_congruence(Names, Plain, Given),
+    boolean_under(Given, Formula, Normal).
 
-boolean_given([], Formula, Formula).
-boolean_given([A = B|Equations], Formula, and(iff(A, B), Whole)) :- boolean_given(Equations, Formula, Whole).
+boolean_conjunction([], true).
+boolean_conjunction([A = B|Equations], and(iff(A, B), Rest)) :- boolean_conjunction(Equations, Rest).
+
+boolean_plain(Formula, Normal) :- boolean_under(given(true, []), Formula, Normal).
+
+boolean_under(given(Assumed, Table), Formula, Normal) :-
+    boolean_inside(given(Assumed, Table), Formula, Same), boolean_reduced(Assumed, Same, Normal).
+
+boolean_reduced(Assumed, Formula, Normal) :- boolean_tree(and(Assumed, Formula), Tree), boolean_formula(Tree, Normal).
+
+% Any other term is a name. Its arguments are put in normal form, and the table gives an equal name if it lists one.
+boolean_inside(given(Assumed, Table), Formula, Same) :-
+    (   \+ compound(Formula) -> Same = Formula
+    ;   boolean_choice(Formula, _, _, _) -> boolean_arguments(inside(given(Assumed, Table)), Formula, Same)
+    ;   boolean_arguments(under(given(Assumed, Table)), Formula, Key),
+        ( member(Own-Name, Table), Own == Key -> Same = Name ; Same = Key )
+    ).
+
+boolean_arguments(Step, Term, Other) :- Term =.. [Name|Args], boolean_map(Args, Step, Others), Other =.. [Name|Others].
+
+boolean_map([], _, []).
+boolean_map([Item|Items], Step, [Image|Images]) :- boolean_step(Step, Item, Image), boolean_map(Items, Step, Images).
+
+boolean_step(reduced(Assumed), Formula, Normal) :- boolean_reduced(Assumed, Formula, Normal).
+boolean_step(keyed(Assumed), Name, Key-Name) :- boolean_arguments(reduced(Assumed), Name, Key).
+boolean_step(inside(Given), Formula, Same) :- boolean_inside(Given, Formula, Same).
+boolean_step(under(Given), Formula, Normal) :- boolean_under(Given, Formula, Normal).
+
+boolean_names([], []).
+boolean_names([Term|Terms], Names) :-
+    ( compound(Term) -> Term =.. [_|Args] ; Args = [] ),
+    ( Args \== [], \+ boolean_choice(Term, _, _, _) -> Names = [Term|Rest] ; Names = Rest ),
+    append(Args, Terms, Pending), boolean_names(Pending, Rest).
+
+% Assumes that names are equal once their arguments are.
+boolean_congruence(Names, Assumed, Given) :-
+    boolean_map(Names, keyed(Assumed), Table),
+    (   append(_, [Key-Name|Later], Table), member(Own-Other, Later), Own == Key,
+        boolean_tree(and(Assumed, xor(Name, Other)), Difference), Difference \== false
+    ->  boolean_congruence(Names, and(iff(Name, Other), Assumed), Given)
+    ;   Given = given(Assumed, Table)
+    ).
 
 boolean_tree(Formula, Tree) :-
     (   ( Formula == true ; Formula == false ) -> Tree = Formula

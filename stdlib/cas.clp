@@ -5,18 +5,25 @@
 % Powers is a list of Base-Exponent with the greatest base first. The standard order then is the graded
 % lexicographic order. A base is any term that is no polynomial, with its arguments in normal form.
 
-:- theory(cas, [normal('$cas_normal'), nodes(1000000), cost(diff/2, 1000000), cost(integral/2, 1000000), cost(integral/4, 1000000)]).
+:- theory(cas, [normal('$cas_normal'), isolate('$cas_isolate'), nodes(1000000), cost(diff/2, 1000000), cost(integral/2, 1000000), cost(integral/4, 1000000)]).
 
 %! polynomial(Term, Normal)
 % Normal is Term multiplied out, with derivatives and integrals worked out and the highest powers first.
-polynomial(Term, Normal) :- '$cas_normal'([], Term, Normal).
+polynomial(Term, Normal) :- cas_reduced([], Term, Normal).
 
 '$cas_normal'(Equations, Term, Normal) :-
-    cas_read(Term, Polynomial),
-    cas_ideal(Equations, Generators),
-    cas_basis(Generators, [], Basis),
-    cas_reduce(Polynomial, Basis, Reduced),
-    cas_write(Reduced, Normal).
+    polynomial(Term, Plain),
+    ( Equations == [] -> Normal = Plain ; cas_given(Equations, Given), cas_under(Given, Plain, Normal) ).
+
+% Solves for a variable that has a number for its coefficient.
+'$cas_isolate'(Left, Right, Variable, Value) :-
+    cas_read(Left - Right, P),
+    select(m(1, [Base-1])-C, P, Rest), var(Base),
+    \+ ( sub_term(Part, Rest), Part == Base ), !,
+    Variable = Base, Factor is -1 rdiv C,
+    cas_scaled(Rest, m(0, []), Factor, Scaled, []), cas_write(Scaled, Value).
+
+cas_reduced(Basis, Term, Normal) :- cas_read(Term, P), cas_reduce(P, Basis, Reduced), cas_write(Reduced, Normal).
 
 cas_read(Term, P) :- var(Term), !, cas_base(Term, P).
 cas_read(Term, P) :- number(Term), !, Exact is rationalize(Term), cas_constant(Exact, P).
@@ -27,17 +34,11 @@ cas_read(A * B, P) :- !, cas_read(A, PA), cas_read(B, PB), cas_times(PA, PB, P).
 cas_read(A / B, P) :- cas_read(B, [m(0, [])-Divisor]), !, Factor is 1 rdiv Divisor, cas_read(Factor * A, P).
 cas_read(A ** B, P) :- !, cas_read(A ^ B, P).
 cas_read(A ^ B, P) :- cas_read(B, PB), cas_number(PB, N), integer(N), cas_read(A, PA), cas_power(PA, N, Power), !, P = Power.
-cas_read(diff(E, X), P) :- cas_in(E, X, PE), !, cas_each(PE, X, derivative, P).
-cas_read(integral(E, X), P) :- cas_in(E, X, PE), !, cas_each(PE, X, primitive, P).
-cas_read(integral(E, X, Lo, Hi), P) :-
-    cas_in(E, X, PE), !,
-    cas_read(Lo, PLo), cas_read(Hi, PHi),
-    cas_each(PE, X, between(PLo, PHi), P).
-cas_read(Term, P) :- compound(Term), !, Term =.. [Name|Args], cas_arguments(Args, Normal), Base =.. [Name|Normal], cas_base(Base, P).
+cas_read(diff(E, X), P) :- atom(X), !, cas_each(E, X, derivative, P).
+cas_read(integral(E, X), P) :- atom(X), !, cas_each(E, X, primitive, P).
+cas_read(integral(E, X, Lo, Hi), P) :- atom(X), !, cas_read(Lo, PLo), cas_read(Hi, PHi), cas_each(E, X, between(PLo, PHi), P).
+cas_read(Term, P) :- compound(Term), !, Term =.. [Name|Args], cas_map(Args, reduced([]), Normal), Base =.. [Name|Normal], cas_base(Base, P).
 cas_read(Term, P) :- cas_base(Term, P).
-
-cas_arguments([], []).
-cas_arguments([Arg|Args], [Normal|Rest]) :- polynomial(Arg, Normal), cas_arguments(Args, Rest).
 
 cas_base(Base, [m(1, [Base-1])-1]).
 
@@ -89,28 +90,43 @@ cas_power(P, N, Power) :-
     ;   Less is N - 1, cas_power(P, Less, Lower), cas_times(Lower, P, Power)
     ).
 
-% E is a polynomial in the name X: no other base mentions X.
-cas_in(E, X, P) :-
-    atom(X),
-    cas_read(E, P),
-    \+ ( member(m(_, Powers)-_, P), member(Base-_, Powers), compound(Base), cas_mentions(Base, X) ).
-
-cas_mentions(Term, X) :- ( compound(Term) -> arg(_, Term, Arg), cas_mentions(Arg, X) ; Term == X ).
-
-% Applies a linear operator to each term, as a power of X times the rest.
-cas_each(P, X, Operator, Result) :- cas_each(P, X, Operator, Terms, []), cas_collect(Terms, Result).
+% Applies a linear operator to each term, as the factors that may depend on X times the rest.
+cas_each(E, X, Operator, Result) :- cas_read(E, P), cas_each(P, X, Operator, Terms, []), cas_collect(Terms, Result).
 
 cas_each([], _, _, Tail, Tail).
-cas_each([m(Degree, Powers)-C|P], X, Operator, Terms, Tail) :-
-    cas_without(Powers, X, N, Others),
-    Lower is Degree - N,
-    cas_on_power(Operator, X, N, Image),
-    cas_scaled(Image, m(Lower, Others), C, Terms, Rest),
+cas_each([m(_, Powers)-C|P], X, Operator, Terms, Tail) :-
+    cas_depending(Powers, X, Own, Constant),
+    (   Own == [] -> cas_on_power(Operator, X, 0, Image)
+    ;   Own = [Base-N], Base == X -> cas_on_power(Operator, X, N, Image)
+    ;   cas_on_product(Operator, X, Own, Image)
+    ),
+    cas_positive(Constant, Monomial),
+    cas_scaled(Image, Monomial, C, Terms, Rest),
     cas_each(P, X, Operator, Rest, Tail).
 
-cas_without([], _, 0, []).
-cas_without([Base-M|Powers], X, N, Others) :-
-    ( Base == X -> N = M, Others = Powers ; Others = [Base-M|Rest], cas_without(Powers, X, N, Rest) ).
+cas_depending([], _, [], []).
+cas_depending([Base-N|Powers], X, Own, Constant) :-
+    ( cas_mentions(Base, X) -> Own = [Base-N|Owns], Constant = Constants ; Own = Owns, Constant = [Base-N|Constants] ),
+    cas_depending(Powers, X, Owns, Constants).
+
+% A variable may yet come to hold X.
+cas_mentions(Term, X) :- ( compound(Term) -> arg(_, Term, Arg), cas_mentions(Arg, X) ; var(Term) -> true ; Term == X ).
+
+% What can't be worked out stays as a base.
+cas_on_product(derivative, X, [Base-N|Powers], Image) :-
+    (   Base == X -> cas_constant(1, Inner)
+    ;   nonvar(Base), Base = integral(E, Name), Name == X -> cas_read(E, Inner)
+    ;   cas_base(diff(Base, X), Inner)
+    ),
+    Less is N - 1,
+    cas_positive([Base-Less|Powers], Lowered), cas_scaled(Inner, Lowered, N, Image, Rest),
+    (   Powers == [] -> Rest = []
+    ;   cas_on_product(derivative, X, Powers, Others), cas_scaled(Others, m(N, [Base-N]), 1, Rest, [])
+    ).
+cas_on_product(primitive, X, Powers, Image) :- cas_product(Powers, 1, E), cas_base(integral(E, X), Image).
+cas_on_product(between(PLo, PHi), X, Powers, Image) :-
+    cas_product(Powers, 1, E), cas_write(PLo, Lo), cas_write(PHi, Hi),
+    ( Lo == Hi -> Image = [] ; cas_base(integral(E, X, Lo, Hi), Image) ).
 
 cas_on_power(derivative, X, N, Image) :- ( N =:= 0 -> Image = [] ; cas_read(N * X ^ (N - 1), Image) ).
 cas_on_power(primitive, X, N, Image) :- cas_read(X ^ (N + 1) / (N + 1), Image).
@@ -119,9 +135,67 @@ cas_on_power(between(Lo, Hi), _, N, Image) :-
     cas_power(Hi, Next, High), cas_power(Lo, Next, Low),
     cas_scaled(High, m(0, []), Up, Image, Rest), cas_scaled(Low, m(0, []), Down, Rest, []).
 
-% Assumed equations are completed to a Groebner basis by Buchberger's algorithm, and divided out.
+% Assumed equations are completed to a Groebner basis by Buchberger's algorithm, and divided out. They also make bases
+% equal whose arguments they make equal, so each base in them is listed by a key: itself with its arguments reduced.
+cas_given(Equations, Given) :-
+    cas_ideal(Equations, Generators),
+    cas_map(Generators, write, Sums),
+    cas_bases(Sums, Found), sort(Found, Bases),
+    cas_basis(Generators, [], Basis),
+    cas_congruence(Bases, Basis, Given).
+
 cas_ideal([], []).
 cas_ideal([A = B|Equations], [P|Ps]) :- cas_read(A - B, P), cas_ideal(Equations, Ps).
+
+cas_bases([], []).
+cas_bases([Term|Terms], Bases) :-
+    (   cas_operands(Term, Inner, _, _) -> Bases = Rest
+    ;   cas_function(Term, Inner, _, _) -> Bases = [Term|Rest]
+    ;   Inner = [], Bases = Rest
+    ),
+    append(Inner, Terms, Pending), cas_bases(Pending, Rest).
+
+cas_map([], _, []).
+cas_map([Item|Items], Step, [Image|Images]) :- cas_step(Step, Item, Image), cas_map(Items, Step, Images).
+
+cas_step(write, P, Term) :- cas_write(P, Term).
+cas_step(reduced(Basis), Term, Normal) :- cas_reduced(Basis, Term, Normal).
+cas_step(keyed(Basis), Base, Key-Base) :- cas_function(Base, Args, Key, Reduced), cas_map(Args, reduced(Basis), Reduced).
+cas_step(inside(Given), Term, Same) :- cas_inside(Given, Term, Same).
+cas_step(under(Given), Term, Normal) :- cas_under(Given, Term, Normal).
+
+% A sum or product, its operands, and the same with others.
+cas_operands(Term, Operands, Other, Others) :-
+    compound(Term), Term =.. [Name|Operands], length(Operands, Count),
+    memberchk(Name/Count, [(+)/2, (-)/2, (*)/2, (-)/1]),
+    length(Others, Count), Other =.. [Name|Others].
+
+% A base, its arguments that equations reach, and the same with others. They don't reach what is integrated or derived.
+cas_function(Term, Args, Other, Others) :-
+    compound(Term), Term \= diff(_, _), Term \= integral(_, _),
+    (   Term = integral(E, X, Lo, Hi) -> Args = [Lo, Hi], Others = [Low, High], Other = integral(E, X, Low, High)
+    ;   Term =.. [Name|Args], same_length(Args, Others), Other =.. [Name|Others]
+    ).
+
+cas_congruence(Bases, Basis, Given) :-
+    cas_map(Bases, keyed(Basis), Table),
+    (   member(Key-Base, Table),
+        ( cas_listed(Key, Table, Equal) ; cas_read(Key, P), cas_base(Key, Opaque), P \== Opaque, Equal = Key ),
+        cas_read(Base - Equal, Difference), cas_reduce(Difference, Basis, New), New \== []
+    ->  cas_basis([New], Basis, Larger), cas_congruence(Bases, Larger, Given)
+    ;   Given = given(Basis, Table)
+    ).
+
+cas_listed(Key, Table, Base) :- member(Own-Base, Table), Own == Key, !.
+
+cas_under(given(Basis, Table), Term, Normal) :- cas_inside(given(Basis, Table), Term, Same), cas_reduced(Basis, Same, Normal).
+
+cas_inside(given(Basis, Table), Term, Same) :-
+    (   cas_operands(Term, Operands, Same, Others) -> cas_map(Operands, inside(given(Basis, Table)), Others)
+    ;   cas_function(Term, Args, Key, Normal)
+    ->  cas_map(Args, under(given(Basis, Table)), Normal), ( cas_listed(Key, Table, Base) -> Same = Base ; Same = Key )
+    ;   Same = Term
+    ).
 
 cas_basis([], Basis, Basis).
 cas_basis([P|Pending], Known, Basis) :-

@@ -31,8 +31,10 @@ minimize(Objective) :- reach_optimum(min(Objective)).
 maximize(Objective) :- reach_optimum(max(Objective)).
 
 reach_optimum(Aim) :-
-    optimum(Aim, Objective, Result),
-    (   Result = value(Value) -> {Objective = Value}
+    optimum(Aim, Objective, Result), attained(Result, Value), {Objective = Value}.
+
+attained(Result, Value) :-
+    (   Result = value(Value) -> true
     ;   Result = limit(Value)
     ->  format(string(Text), "the objective approaches ~w but never reaches it", [Value]), throw(error(no_optimum(Text), _))
     ;   throw(error(no_optimum("the objective is unbounded"), _))
@@ -110,32 +112,47 @@ split_pairs([Pair|Pairs], [Name|Names], [Constraint|Constraints]) :-
 
 %! best(Aim, Goal)
 % Aim is `min(Cost)` or `max(Cost)`. Proves Goal once, with the best Cost that any proof allows, by branch and bound.
-% Goal is run again for each improvement, under a bound that prunes as soon as Cost is constrained.
+% Goal is run again for each improvement, and a branch is given up once its constraints on Cost rule one out. It is an
+% error if the best is unbounded or not attained.
 best(Aim, Goal) :-
-    aim(Aim, Sense, Cost),
-    findall(Value, first_cost(true, Aim, Goal, Value), [First]),
+    aim(Aim, _, Cost),
+    findall(Result, first_cost(Aim, Goal, none, Result), [First]),
     improve(Aim, Goal, First, Best),
-    ( Sense == min -> Bound = (Cost =< Best) ; Bound = (Cost >= Best) ),
-    once(( bounded(Bound, Goal), cost(Aim, Value), Value =:= Best, ( ground(Cost) -> true ; {Cost = Value} ) )).
+    attained(Best, Value),
+    % Whatever reaches the value beats what only approaches it.
+    first_cost(Aim, Goal, limit(Value), _),
+    ( number(Cost) -> true ; {Cost = Value} ).
 
 improve(Aim, Goal, Known, Best) :-
-    aim(Aim, Sense, Cost),
-    better(Sense, Cost, Known, Bound),
-    findall(Value, first_cost(Bound, Aim, Goal, Value), Found),
-    ( Found = [Better] -> improve(Aim, Goal, Better, Best) ; Best = Known ).
+    (   Known \== unbounded, findall(Result, first_cost(Aim, Goal, Known, Result), [Better])
+    ->  improve(Aim, Goal, Better, Best)
+    ;   Best = Known
+    ).
 
-first_cost(Bound, Aim, Goal, Value) :-
-    bounded(Bound, Goal),
-    cost(Aim, Value),
-    ( Bound =.. [Order, _, Known] -> call(Order, Value, Known) ; true ),
+% The first proof whose optimum beats the known one.
+first_cost(Aim, Goal, Known, Result) :-
+    aim(Aim, Sense, Cost),
+    promising(Known, Sense, Cost, Bound),
+    '$bound_cost'(Bound, Hopeless), '$begin_pruning'(Hopeless, Outer),
+    call(Goal),
+    '$end_pruning'(Outer), '$release_cost',
+    var(Hopeless),
+    ( number(Cost) -> Result = value(Cost) ; optimum(Aim, _, Result) ),
+    beats(Result, Known, Sense),
     !.
 
-bounded(Bound, Goal) :- '$bound_cost'(Bound), call(Goal), '$release_cost'.
+promising(none, _, _, true).
+promising(value(Value), Sense, Cost, Bound) :- better(Sense, Cost, Value, Bound).
+promising(limit(Value), min, Cost, Cost =< Value).
+promising(limit(Value), max, Cost, Cost >= Value).
 
-cost(Aim, Value) :-
-    arg(1, Aim, Cost),
-    (   number(Cost) -> Value = Cost
-    ;   findall(Least, ( reach_optimum(Aim), optimum(Aim, _, value(Least)) ), [Value])
+beats(Result, Known, Sense) :-
+    (   ( Known == none ; Result == unbounded ) -> true
+    ;   arg(1, Result, New), arg(1, Known, Old),
+        (   New =:= Old -> Result = value(_), Known = limit(_)
+        ;   Sense == min -> New < Old
+        ;   New > Old
+        )
     ).
 
 %! mus(Named, Names)

@@ -31,6 +31,8 @@ pub(super) const BUILTINS: &[Builtin] = &[
     control("$collected(Bag, Answers, Tail)", "", collected),
     control("$begin_fair(State)", "", Machine::begin_fair),
     control("$end_fair(State)", "", |m| m.end_fair(m.argument(0)).map(Next::from)),
+    control("$begin_pruning(Flag, Outer)", "", Machine::begin_pruning),
+    native("$end_pruning(Outer)", "", |m, args| m.end_pruning(args[0])),
     native("$port(Port, Goal, Place)", "", |m, args| {
         let port = [Port::Call, Port::Exit, Port::Redo, Port::Fail].get(args[0].index()).copied();
         m.observe(port.ok_or_else(|| m.domain_error("port", args[0]))?, args[1], args[2]);

@@ -5,7 +5,7 @@
 
 use super::Machine;
 use super::op::{Next, Op};
-use crate::term::{Cell, Register, Result, Tag};
+use crate::term::{Cell, Register, Result};
 
 const FIRST_BOUND: usize = 8;
 
@@ -110,10 +110,7 @@ impl Machine {
             return true;
         }
         let choice = search.choice;
-        let slots = self.continuations((self.frame, self.continuation)).flat_map(Machine::slots_of);
-        let mut pending = self.registers[..arity].iter().copied().chain(slots.map(|address| self.stack.at(address)));
-        let is_committed = pending.any(|cell| cell.tag() == Tag::BARRIER && cell.index() > choice);
-        drop(pending);
+        let is_committed = self.commitment_depth(arity, choice).is_some();
         let search = &mut self.fair_searches[position];
         if is_committed {
             search.committed_until = steps + steps / 8;

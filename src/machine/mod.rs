@@ -18,6 +18,7 @@ mod meta;
 mod observe;
 mod op;
 mod program;
+mod pruning;
 mod query;
 mod run;
 mod scopes;

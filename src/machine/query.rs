@@ -60,7 +60,9 @@ impl Machine {
         self.continuation = &SUCCEEDED;
         self.heap.set_counter(Register::Catch, 0);
         self.heap.set_counter(Register::FairSearch, 0);
+        self.heap.set_register(Register::Pruning, Cell::ZERO);
         if !is_nested {
+            self.limits.next_pruning = 0;
             self.plan_collection();
         }
         Ok(run)

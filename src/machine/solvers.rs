@@ -217,6 +217,9 @@ impl Machine {
         if self.heap.counter(Register::Shared) >> domain & 1 != 0 {
             self.mark_unchecked(domain);
         }
+        if self.heap.register(Register::Pruning) != Cell::ZERO {
+            self.heap.ask_attention();
+        }
         Ok(holds)
     }
 

@@ -100,6 +100,7 @@ impl Context<'_> {
     }
 
     /// Like [`bind`](Context::bind). If the value is a number, it reaches this solver as `Number:Type` from then on.
+    /// One of the type `real` unifies with both the float and the exact number of its value.
     pub fn bind_typed(&mut self, variable: Var, value: Term, of_type: Term) {
         self.host.effect(self.domain, Effect::Bind { variable, value, of_type: Some(of_type) });
     }

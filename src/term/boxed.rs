@@ -13,8 +13,10 @@ const INTEGER: u64 = 1;
 const RATIONAL: u64 = 2;
 const STRING: u64 = 3;
 const NEGATIVE: u64 = 1 << 7;
+/// Marks a number of the type `real`, which unifies with a float or an exact number of its value.
+const REAL: u64 = 1 << 6;
 /// The header bits that name the type a solver gave to a number. They take no part in equality.
-const TYPE_BITS: u64 = 0xffff_ff00;
+const TYPE_BITS: u64 = 0xffff_ff00 | REAL;
 
 impl Cell {
     /// How many raw words follow this header.
@@ -24,7 +26,7 @@ impl Cell {
     }
 
     const fn box_kind(self) -> u64 {
-        self.0 >> 4 & 7
+        self.0 >> 4 & 3
     }
 
     /// The indexing key of a dereferenced cell whose pointers lead into `cells`.
@@ -36,7 +38,7 @@ impl Cell {
             (!self.is_interpreted()).then_some(self)
         } else if self.is_list() {
             Some(Cell::CONS)
-        } else if self.tag() == Tag::BOXED {
+        } else if self.tag() == Tag::BOXED && cells[self.address()].0 & REAL == 0 {
             Some(box_key(&cells[self.address()..]))
         } else {
             None
@@ -128,7 +130,8 @@ impl Heap {
             self.number_types.len() - 1
         });
         let cell = if let Number::Int(value) = value { self.boxed_integer(value) } else { self.number(value) };
-        self.cells[cell.address()].0 |= (position as u64 + 1) << 8;
+        self.cells[cell.address()].0 |=
+            (position as u64 + 1) << 8 | if of_type.as_atom() == Some("real") { REAL } else { 0 };
         cell
     }
 
@@ -191,10 +194,17 @@ impl Heap {
         cell.is_small() || cell.tag() == Tag::BOXED && !self.is_string(cell)
     }
 
+    /// Whether a box unifies with another dereferenced cell that is not a variable.
+    pub fn box_unifies(&self, boxed: Cell, other: Cell) -> bool {
+        let is_real = |cell: Cell| cell.tag() == Tag::BOXED && self.at(cell.address()).0 & REAL != 0;
+        let exact = |cell: Cell| Term::from(self.as_number(cell)?).as_rational();
+        self.box_equals(boxed, other) || (is_real(boxed) || is_real(other)) && exact(boxed) == exact(other)
+    }
+
     /// Whether a box holds the same value as another dereferenced cell.
     pub fn box_equals(&self, boxed: Cell, other: Cell) -> bool {
         if other.tag() != Tag::BOXED {
-            return other.is_small() && self.key(boxed) == Some(other);
+            return other.is_small() && box_key(&self.cells[boxed.address()..]) == other;
         }
         let ((header, words), (other_header, other_words)) = (self.box_parts(boxed), self.box_parts(other));
         (header.0 ^ other_header.0) & !TYPE_BITS == 0 && words == other_words

@@ -41,8 +41,8 @@ impl Heap {
             return self.defer(left, right);
         }
         match (left.tag(), right.tag()) {
-            (Tag::BOXED, _) => self.box_equals(left, right),
-            (_, Tag::BOXED) => self.box_equals(right, left),
+            (Tag::BOXED, _) => self.box_unifies(left, right),
+            (_, Tag::BOXED) => self.box_unifies(right, left),
             _ => false,
         }
     }

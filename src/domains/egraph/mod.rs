@@ -1,8 +1,13 @@
 //! E-graph theories, on egg. `:- theory name.` adds a domain whose clauses are rewrites.
 
+mod equations;
 mod graph;
+mod grow;
 mod matching;
+mod normal;
+mod numbers;
 mod saturate;
+mod setting;
 mod solver;
 mod theory;
 

@@ -1,5 +1,6 @@
 //! A theory's rewrites and settings.
 
+use std::cell::Cell;
 use std::rc::Rc;
 use std::time::Duration;
 
@@ -19,6 +20,8 @@ pub(super) struct Settings {
     pub costs: Costs,
     /// A predicate that gives the normal form of a term under some equations.
     pub normal: Option<Atom>,
+    /// A predicate that solves an equation for a variable.
+    pub isolate: Option<Atom>,
 }
 
 pub(super) struct Rewrite {
@@ -26,7 +29,10 @@ pub(super) struct Rewrite {
     pub rule: egg::Rewrite<Node, Heads>,
     /// Those of the left side, by their positions in the pattern.
     pub variables: Vec<Var>,
+    pub sides: [Term; 2],
     pub condition: Option<Condition>,
+    /// Whether the sides have one normal form, once that has been worked out.
+    pub follows_from_normal: Cell<Option<bool>>,
 }
 
 pub(super) struct Condition {
@@ -35,7 +41,6 @@ pub(super) struct Condition {
     pub inputs: Vec<usize>,
     /// The goal's other variables, which it may bind.
     pub locals: Vec<Var>,
-    pub right: Term,
 }
 
 #[derive(Clone, Default)]
@@ -48,6 +53,16 @@ pub(super) struct Theory {
 impl Costs {
     pub fn of(&self, head: &Term, arity: usize) -> u64 {
         if let Term::Atom(name) = head { self.0.get(&(*name, arity)).copied().unwrap_or(1) } else { 1 }
+    }
+
+    /// These costs, with the roots of some terms made dear.
+    pub fn avoiding<'t>(&self, terms: impl Iterator<Item = &'t Term>) -> Costs {
+        let mut costs = self.clone();
+        for (name, args) in terms.filter_map(Term::callable) {
+            let cost = costs.0.entry((name, args.len())).or_insert(1);
+            *cost = cost.saturating_add(1 << 10);
+        }
+        costs
     }
 
     pub fn of_term(&self, term: &Term) -> u64 {
@@ -66,6 +81,7 @@ impl Default for Settings {
             time: Duration::from_secs(5),
             costs: Costs::default(),
             normal: None,
+            isolate: None,
         }
     }
 }
@@ -88,6 +104,7 @@ impl Settings {
                     self.costs.0.insert((*name, count(arity)?), count(cost)? as u64);
                 }
                 Some(("normal", [Term::Atom(name)])) => self.normal = Some(*name),
+                Some(("isolate", [Term::Atom(name)])) => self.isolate = Some(*name),
                 _ => return Err(Fault::domain_error("theory_option", option)),
             }
         }
@@ -135,7 +152,7 @@ impl Theory {
             let condition = (goal.as_atom() != Some("true")).then(|| {
                 let inputs = (0..variables.len()).filter(|&at| own(goal).contains(&variables[at])).collect();
                 let locals = own(goal).into_iter().filter(|variable| !variables.contains(variable)).collect();
-                Condition { goal: goal.clone(), inputs, locals, right: right.clone() }
+                Condition { goal: goal.clone(), inputs, locals }
             });
             let applier = if condition.is_some() { searcher.clone() } else { self.heads.pattern(right, &variables) };
             // A rule such as commutativity is its own reverse.
@@ -147,7 +164,8 @@ impl Theory {
             if condition.is_some() || !self.rewrites.last().is_some_and(is_known) {
                 let rule = egg::Rewrite::new(self.rewrites.len().to_string(), searcher, applier);
                 let rule = rule.map_err(|why| Fault::message("rewrite_error", why))?;
-                self.rewrites.push(Rc::new(Rewrite { rule, variables, condition }));
+                let (sides, follows_from_normal) = ([left.clone(), right.clone()], Cell::new(None));
+                self.rewrites.push(Rc::new(Rewrite { rule, variables, sides, condition, follows_from_normal }));
             }
         }
         self.heads.share();

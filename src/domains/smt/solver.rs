@@ -19,7 +19,7 @@ type Result<T> = std::result::Result<T, Fault>;
 /// How long a check may take if the query has no time limit.
 const DEFAULT_TIME: Duration = Duration::from_secs(20);
 /// How many milliseconds a new constraint gets before deciding it is put off, without and with a call in it.
-const EAGER_MILLIS: [u64; 2] = [500, 60];
+pub(super) const EAGER_MILLIS: [u64; 2] = [500, 60];
 
 #[derive(Default)]
 pub(super) struct Smt {
@@ -43,8 +43,8 @@ pub(super) struct State {
     pub settings: im::Vector<Rc<Settings>>,
     /// Why a goal that had its own settings was left undecided.
     pub undecided: Option<Rc<str>>,
-    /// Comparisons of costs that wait for their variables to get sorts.
-    pub waiting: im::Vector<Term>,
+    /// For each open `best/2`, what its cost must satisfy and the flag to bind when it can't, until that is done.
+    pub bounds: im::Vector<Option<(Term, Var)>>,
     /// The state of the store when a search for a forced value last ran out of time.
     pub gave_up: Option<u64>,
 }
@@ -111,7 +111,7 @@ impl Smt {
             true => self.impose_outright(formula, None, cx)?,
             false => self.impose_in_scope(formula, new, cx)?,
         };
-        Ok(holds && self.wake_costs(cx)?)
+        Ok(holds && self.check_bound(cx)?)
     }
 
     fn impose_outright(&mut self, formula: &Expr, preferred: Option<Name>, cx: &mut Context) -> Result<bool> {
@@ -224,7 +224,7 @@ impl Solver for Smt {
 
     fn bound(&mut self, variable: Var, value: &Term, cx: &mut Context) -> Result<bool> {
         let name = Name::Engine(variable);
-        let Some(sort) = self.state.known.get(&name).map(Expr::sort) else { return self.wake_costs(cx) };
+        let Some(sort) = self.state.known.get(&name).map(Expr::sort) else { return self.check_bound(cx) };
         let Some((equation, _)) = self.equation(&variable.into(), value, cx)? else { return Ok(false) };
         if sort != Sort::INT && matches!(value, Term::Integer(_) | Term::Float(_)) {
             cx.bind_typed(variable, value.clone(), sort.to_term());
@@ -232,7 +232,7 @@ impl Solver for Smt {
         self.state.log.push_back((0, equation.clone()));
         Ok(self.impose_outright(&equation, Some(name), cx)?
             && self.tell_scopes(&equation, cx)?
-            && self.wake_costs(cx)?)
+            && self.check_bound(cx)?)
     }
 
     fn claims(&self, of_type: &Term) -> bool {
@@ -246,7 +246,7 @@ impl Solver for Smt {
             elaborator.is_exact = true;
             Ok(vec![elaborator.term_of(&term, sort, &term)?])
         });
-        Ok(read.map(|(_, new)| self.adopt(&new, cx)).is_ok() && self.wake_costs(cx)?)
+        Ok(read.map(|(_, new)| self.adopt(&new, cx)).is_ok() && self.check_bound(cx)?)
     }
 
     fn symbol(&mut self, symbol: Symbol, of_type: &Term, _: &mut Context) -> Result<()> {

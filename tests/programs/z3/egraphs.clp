@@ -92,3 +92,75 @@ grow{n(X) ==> n(s(X))}.
 %= S = p
 ?- boolean{p = true, implies(p, q) = true} => boolean{q = true}.
 %= true
+
+% Variables on both sides.
+?- free{f(X, b) = f(a, Y)}.
+%= X = a, Y = b
+?- free{f(X, g(X)) = f(h(Y), g(h(b)))}.
+%= X = h(b), Y = b
+?- free{f(X, X) = f(Y, g(Y))}.
+%= false
+?- free{a = f(a)} => free{X = f(X)}.
+%= X = a
+?- free{X = a} => free{b = a}.
+%= X = b
+?- (free{X = a} => free{f(a) \= f(b)}), X = b.
+%= false
+?- free{2 * X + 1 = 8}.
+%= X = 7r2
+?- cas{X + x = x + y}, cas{(x + 1) ^ 2 = x ^ 2 + A * x + 1}.
+%= X = y, A = 2
+?- cas{diff(Y, x) = 0}, Y = x.
+%= unknown
+
+% Assumed equations reach inside other functions.
+?- cas{a = b} => cas{f(a) \= f(b)}.
+%= false
+?- cas{a = 2, y / a = 3} => cas{x ^ a * y = 6 * x * x}.
+%= true
+?- cas{a ^ 2 = f(a ^ 2)} => cas{f(f(a * a)) = a ^ 2}.
+%= true
+?- cas{a = b} => cas{integral(f(t), t, 0, a) = integral(f(t), t, 0, b)}.
+%= true
+?- boolean{and(a, b) = true} => boolean{f(a) = f(or(c, not(c)))}.
+%= true
+
+% Rewrites take turns with normal forms.
+cas{square(X) ==> X * X}.
+cas{diff(exp(X), X) ==> exp(X)}.
+?- cas{diff(square(x + 1) * exp(x), x) = (x + 1) * (x + 3) * exp(x)}.
+%= true
+?- cas{square(x) = x}.
+%= false
+?- simplify(cas{square(x + 1) - x ^ 2}, S).
+%= S = 2*x+1
+
+% What another solver owns.
+?- forall X:real :: cas{X ^ 2 = X * X, smt{X + 1} - X = 1, diff(X ^ 2, X) = 2 * X}.
+%= true
+?- forall X:real :: cas{(X + 1) ^ 2 = X ^ 2 + 1}.
+%= false
+?- forall X:real :: {X * X = 2} => cas{X ^ 4 = 4}.
+%= true
+?- forall X:int :: {X = 2} => ring{X * a = a + a}.
+%= true
+?- forall X:int, Y:int :: {X = Y + 1} => free{f(X) = f(Y + 1)}.
+%= true
+?- forall X:int :: {X = N} => free{f(X) = f(3)}.
+%= N = 3
+?- forall X:int :: free{f(X) \= f(3)}.
+%= false
+?- forall X:int :: {X > 3} => free{f(X) \= f(3)}.
+%= true
+?- forall X:int :: {X > 3} => ring{f(X) \= f(3)}.
+%= unknown
+?- free{f(X) \= f(1)}, {X > 0, X < 3}.
+%= X = 2
+?- free{X \= 3}, ({X = 3} => true), X = 4.
+%= X = 4
+?- {X > 0}, free{X = Y + 1}, Y = 1.
+%= X = 2, Y = 1
+?- {_P:bool}, free{_P = 3}.
+%= false
+?- {boolean{implies(A, iff(A, B))}, A}.
+%= A = true, B = true

@@ -109,3 +109,42 @@ noisy(X) :- assertz(seen(X)).
 %= unknown
 ?- forall X:int :: {X > 0, X < 3} => exists Y :: (Y in 0..5, {Y = X}, label([Y])).
 %= false
+
+% The bound of best/2 does not change what its goal proves.
+first(3) :- !.
+first(1).
+?- best(min(C), once(member(C, [3, 1, 2]))), best(min(D), first(D)).
+%= C = 3, D = 3
+?- best(min(C), ({C >= 0}, ( {C > 4} -> true ; C = 0 ))).
+%= C = 5
+?- best(min(C), ( C = 5 ; \+ \+ C = 7, C = 1 )).
+%= C = 1
+?- best(min(C), ( C = 5 ; {C >= 0, C =< 9}, findall(C, model(C), _All), length(_All, _N), C is _N - 8 )).
+%= C = 2
+?- best(max(C), ( member(_K, [1, 2]), best(min(C), ( member(_J, [3, 4]), {C = _J * _K} )) )).
+%= C = 6
+?- best(min(C), ( {C:real > 1} ; C = 0 )).
+%= C = 0
+?- best(min(C), ( {C:real > 1} ; {C:real >= 1} )).
+%= C = 1
+?- best(min(C), ( C = 2 ; {C:real > 1} )).
+%= error
+?- best(min(C), ( C = 2 ; {C < 1} )).
+%= error
+
+% A real is the same number however it is written.
+weight(feather, 0.5). weight(stone, 2.0). weight(brick, 3).
+?- {2 * _W = 1.0}, weight(A, _W), {_V:real = 2}, weight(B, _V), {_U:real}, _U = 3.0, weight(C, _U).
+%= A = feather, B = stone, C = brick
+?- {_X = 0.5}, _X \= 0.5.
+%= false
+
+halved(-7).
+halved(Y) :- halved(X), Y is X // 2.
+whole(1.0).
+?- horn(halved(-3), A), horn(halved(-4), unreachable(_)).
+%= A = reachable
+?- horn((_X = -7, 3 =:= _X // -2, -1 =:= _X rem -2, 3 =:= _X div -2, _Y = 7, -1 =:= _Y mod -2, -4 =:= _Y div -2), V).
+%= V = reachable
+?- catch(horn(whole(1), _), error(horn_error(Text), _), true).
+%= Text = "can't translate clause 1 of whole/1: Prolog does not take 1.0 for an exact number"

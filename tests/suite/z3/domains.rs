@@ -64,6 +64,58 @@ fn boolean_agrees_with_z3() {
     }
 }
 
+fn nested(rng: &mut Rng, leaves: &[&str], depth: u32) -> String {
+    match rng.u8(..if depth == 0 { 1 } else { 4 }) {
+        0 | 1 => pick(rng, leaves).into(),
+        2 => format!("f({})", nested(rng, leaves, depth - 1)),
+        _ => format!("g({}, {})", nested(rng, leaves, depth - 1), nested(rng, leaves, depth - 1)),
+    }
+}
+
+#[test]
+fn assumed_equations_reach_inside_functions() {
+    let mut engine = engine(&format!("{LIBRARIES} :- func f(real) = real, g(real, real) = real."));
+    for mut rng in seeds(150) {
+        let mut equation = |depth| [0, 1].map(|_| nested(&mut rng, &["x", "y", "z"], depth)).join(" = ");
+        let (given, goal) = ([equation(0), equation(1), equation(2)].join(", "), equation(2));
+        let expected = outcome(&mut engine, &format!("entailed({{({given}) => {goal}}})"));
+        for theory in ["free", "cas", "boolean"] {
+            let query = format!("{theory}{{{given}}} => {theory}{{{goal}}}");
+            assert_eq!(outcome(&mut engine, &query), expected, "{query}");
+        }
+    }
+}
+
+#[test]
+fn matching_finds_every_unifier() {
+    let mut engine = engine(
+        ":- theory free. :- theory swap. swap{g(X, Y) = g(Y, X)}.
+         value(V) :- member(V, [a, b, f(a), g(a, b), g(b, a)]).
+         swapped(T, T) :- \\+ compound(T).
+         swapped(T, f(B)) :- compound(T), T = f(A), swapped(A, B).
+         swapped(T, U) :- compound(T), T = g(A, B), swapped(A, C), swapped(B, D), (U = g(C, D) ; U = g(D, C)).",
+    );
+    for mut rng in seeds(200) {
+        let [left, right] = [0, 1].map(|_| {
+            format!("g({0}, {1})", nested(&mut rng, &["a", "_X", "_Y"], 1), nested(&mut rng, &["b", "_X", "_Y"], 2))
+        });
+        let mut instances = |goal: String| {
+            outcome(&mut engine, &format!("findall(_X-_Y, ({goal}, value(_X), value(_Y)), _All), sort(_All, L)"))
+        };
+        assert_eq!(
+            instances(format!("free{{{left} = {right}}}")),
+            instances(format!("{left} = {right}")),
+            "{left} = {right}"
+        );
+        // A class stands for all its terms, so each solution's values are swapped too.
+        let [left_copy, right_copy] = [&left, &right].map(|side| side.replace("_X", "_P").replace("_Y", "_Q"));
+        let solved =
+            format!("swap{{{left_copy} = {right_copy}}}, value(_P), value(_Q), swapped(_P, _X), swapped(_Q, _Y)");
+        let searched = format!("value(_X), value(_Y), swapped({left}, {right})");
+        assert_eq!(instances(solved), instances(searched), "{left} = {right}");
+    }
+}
+
 #[test]
 fn fd_constraints_mean_the_same_to_z3() {
     let mut engine = engine(LIBRARIES);

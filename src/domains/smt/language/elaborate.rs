@@ -230,8 +230,8 @@ impl<'e> Elaborator<'e> {
             (",", [_, _]) => self.connective("and", &term.split(","), term),
             (";", [left, right]) => self.connective("or", &[left, right], term),
             (r"\+", [inner]) => self.connective("not", &[inner], term),
-            ("=>", [left, right]) => self.connective("=>", &[left, right], term),
-            ("<=>", [left, right]) => {
+            ("=>" | "implies", [left, right]) => self.connective("=>", &[left, right], term),
+            ("<=>" | "iff", [left, right]) => {
                 let sides = [self.term_of(left, Sort::BOOL, term)?, self.term_of(right, Sort::BOOL, term)?];
                 Ok(self.smt("=", &sides, term))
             }

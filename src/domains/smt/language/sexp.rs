@@ -5,9 +5,9 @@ use crate::Term;
 use crate::domains::smt::logic::{Operator, deeper};
 
 /// The operators of the language that are not SMT-LIB's by name.
-const OWN: [&str; 19] = [
+const OWN: [&str; 21] = [
     ",", ";", "->", r"\+", "<=>", r"\=", "=<", "==", r"\==", "=:=", r"=\=", "**", "min", "max", "distinct", "true",
-    "false", "map", "lambda",
+    "false", "map", "lambda", "implies", "iff",
 ];
 
 pub(crate) fn to_sexp(body: &Term) -> Result<Term, Term> {

@@ -22,6 +22,8 @@ struct Clause {
     head: Option<Term>,
     calls: Vec<Term>,
     constraints: Vec<Term>,
+    /// The goals among those that are plain Prolog.
+    plain: Vec<Term>,
     /// What to call it in a message.
     name: String,
 }
@@ -30,13 +32,31 @@ fn untranslatable(clause: &str, why: impl std::fmt::Display) -> Fault {
     Fault::message("horn_error", format!("can't translate {clause}: {why}"))
 }
 
-/// Prolog's arithmetic on integers, where SMT-LIB's agrees with it.
-fn is_shared_arithmetic(term: &Term) -> bool {
-    term.subterms().all(|part| match part.parts() {
-        Some(("div" | "mod", [_, divisor])) => divisor.as_i64().is_some_and(|divisor| divisor > 0),
-        Some((name, args)) => matches!(name, "+" | "-" | "*" | "abs" | "min" | "max") && !args.is_empty(),
-        None => matches!(part, Term::Var(_) | Term::Integer(_)),
-    })
+/// Prolog's arithmetic on integers as `smt` writes it. SMT-LIB's `div` rounds down only for a positive divisor.
+fn arithmetic(term: &Term) -> Option<Term> {
+    let apply = |name: &str, args: &[&Term]| Term::compound(name, args.iter().copied().cloned());
+    let converted = term.try_fold(|part, args: &[Term]| match (part.parts(), args) {
+        (Some((name @ ("div" | "mod" | "//" | "rem"), _)), [top, divisor]) => {
+            let size = divisor.as_i64().and_then(i64::checked_abs).filter(|&size| size != 0).ok_or(())?;
+            let signed = if divisor.as_i64() == Some(size) { top.clone() } else { apply("-", &[top]) };
+            let down = |top: &Term| apply("div", &[top, &size.into()]);
+            let quotient = match name {
+                "div" | "mod" => down(&signed),
+                _ => {
+                    let when_positive = apply("->", &[&apply(">=", &[&signed, &0.into()]), &down(&signed)]);
+                    apply(";", &[&when_positive, &apply("-", &[&down(&apply("-", &[&signed]))])])
+                }
+            };
+            Ok(match name {
+                "mod" if divisor.as_i64() == Some(size) => part.with_children(args),
+                "mod" | "rem" => apply("-", &[top, &apply("*", &[divisor, &quotient])]),
+                _ => quotient,
+            })
+        }
+        (Some(("+" | "-" | "*" | "abs" | "min" | "max", _)), [_, ..]) => Ok(part.with_children(args)),
+        _ => matches!(part, Term::Var(_) | Term::Integer(_)).then(|| part.clone()).ok_or(()),
+    });
+    converted.ok()
 }
 
 /// The constraint that a goal amounts to, if it is one.
@@ -48,10 +68,8 @@ fn constraint(goal: &Term) -> Option<Term> {
             Some(if let Some(("dif", _)) = goal.parts() { renamed(r"\=") } else { goal.clone() })
         }
         Some(("fail", [])) => Some(false.into()),
-        Some((name @ ("is" | "=:=" | r"=\=" | "<" | "=<" | ">" | ">="), args @ [_, _]))
-            if args.iter().all(is_shared_arithmetic) =>
-        {
-            Some(renamed(if name == "is" { "=" } else { name }))
+        Some((name @ ("is" | "=:=" | r"=\=" | "<" | "=<" | ">" | ">="), [left, right])) => {
+            Some(Term::compound(if name == "is" { "=" } else { name }, [arithmetic(left)?, arithmetic(right)?]))
         }
         _ => None,
     }
@@ -74,7 +92,10 @@ fn extend(mut clauses: Vec<Clause>, goal: &Term) -> std::result::Result<Vec<Clau
         goals.iter().try_fold(clauses, |clauses, goal| deeper(|| extend(clauses, goal)))
     };
     if let Some(constraint) = constraint(goal) {
-        clauses.iter_mut().for_each(|clause| clause.constraints.push(constraint.clone()));
+        for clause in &mut clauses {
+            clause.constraints.push(constraint.clone());
+            clause.plain.extend(braced(goal).is_err().then(|| goal.clone()));
+        }
         return Ok(clauses);
     }
     let branches = match goal.parts() {
@@ -134,6 +155,27 @@ fn gather(goal: &Term, cx: &mut Context) -> Result<Vec<Clause>> {
         }
     }
     Ok(clauses)
+}
+
+/// Refuses a float that Prolog would round, or tell from an equal exact number, as reals do not.
+fn check_floats(clauses: &[Clause]) -> Result<()> {
+    let terms = |clause: &'_ Clause| -> Vec<Term> {
+        clause.head.iter().chain(&clause.calls).chain(&clause.plain).flat_map(Term::subterms).cloned().collect()
+    };
+    let all: Vec<Term> = clauses.iter().flat_map(terms).collect();
+    let computes = all.iter().any(|part| matches!(part.parts(), Some(("is", [_, _]))));
+    let exact: IndexSet<&Term> =
+        all.iter().filter(|part| matches!(part, Term::Integer(_) | Term::Rational(_))).collect();
+    for clause in clauses {
+        let is_unsafe = |part: &Term| {
+            matches!(part, Term::Float(_))
+                && (computes || part.as_rational().is_some_and(|own| exact.contains(&Term::from(own))))
+        };
+        if let Some(float) = terms(clause).into_iter().find(is_unsafe) {
+            return Err(untranslatable(&clause.name, format!("Prolog does not take {float} for an exact number")));
+        }
+    }
+    Ok(())
 }
 
 /// The signature with a datatype for the atoms that the clauses use as labels.
@@ -201,6 +243,7 @@ fn elaborate(elaborator: &mut Elaborator, clauses: &[Clause]) -> Result<System> 
 impl Smt {
     pub(super) fn horn(&mut self, goal: &Term, cx: &mut Context) -> Result<Term> {
         let (clauses, functions) = (gather(goal, cx)?, self.prover.functions());
+        check_floats(&clauses)?;
         let signature = with_labels(&self.declarations.signature.borrow(), &clauses);
         let known = |name: Name| self.state.known.get(&name).cloned();
         let (mut rules, parameters) = elaborate(&mut Elaborator::new(&signature, &functions, &known), &clauses)?;

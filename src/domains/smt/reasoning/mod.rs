@@ -26,7 +26,7 @@ pub(super) const PRIMITIVES: &[(&str, usize)] = &[
     ("$model", 2),
     ("$backbone", 2),
     ("$optimum", 3),
-    ("$bound_cost", 1),
+    ("$bound_cost", 2),
     ("$release_cost", 0),
     ("$subset", 5),
     ("$project", 2),
@@ -67,12 +67,12 @@ impl Smt {
             }
             ("$enter_settings", [options]) => return self.enter_settings(options).map(|()| true),
             ("$exit_settings", []) => return self.exit_settings(cx),
-            ("$bound_cost", [comparison]) => {
-                self.state.waiting.push_back(comparison.clone());
-                return self.wake_costs(cx);
+            ("$bound_cost", [comparison, flag]) => {
+                self.state.bounds.push_back(flag.as_var().map(|flag| (comparison.clone(), flag)));
+                return self.check_bound(cx);
             }
             ("$release_cost", []) => {
-                self.state.waiting.clear();
+                self.state.bounds.pop_back();
                 return Ok(true);
             }
             ("$model", [variables, choice]) => (choice, self.choice(variables, cx)?),

@@ -2,7 +2,7 @@
 
 use super::Result;
 use crate::domains::smt::logic::{Expr, Kind, Name, Relation, Sort, Traits};
-use crate::domains::smt::solver::Smt;
+use crate::domains::smt::solver::{EAGER_MILLIS, Smt, undecided};
 use crate::domains::smt::store::Store;
 use crate::domains::smt::z3::out_of_time;
 use crate::domains::smt::{Budget, Prover};
@@ -190,23 +190,23 @@ impl Smt {
         }))
     }
 
-    /// Adds each waiting comparison of a cost with a number once the cost's variables have sorts or values.
-    /// The comparisons only prune, so one that can't be read is dropped: `best/2` compares each proof's cost itself.
-    pub(in crate::domains::smt) fn wake_costs(&mut self, cx: &mut Context) -> Result<bool> {
-        for comparison in std::mem::take(&mut self.state.waiting) {
-            let comparison = cx.resolve(&comparison);
-            let variables = comparison.variables();
-            if variables.iter().any(|&own| !self.state.known.contains_key(&Name::Engine(own)))
-                || !self.state.scopes.is_empty()
-            {
-                variables.into_iter().for_each(|own| cx.watch(own));
-                self.state.waiting.push_back(comparison);
-            } else if let Ok((formulas, _)) = self.read(|elaborator| Ok(vec![elaborator.formula(&comparison)?])) {
-                let waiting = std::mem::take(&mut self.state.waiting);
-                if !self.impose(&formulas[0], &[], cx)? {
-                    return Ok(false);
-                }
-                self.state.waiting = waiting;
+    /// Binds the flag of the innermost `best/2` if its bound can no longer hold. Always true, for chaining.
+    ///
+    /// The bound is never added, so the goal can't observe it. It only prunes, so one that can't be read or decided
+    /// is passed over: `best/2` compares each proof's cost itself.
+    pub(in crate::domains::smt) fn check_bound(&mut self, cx: &mut Context) -> Result<bool> {
+        let Some(Some((comparison, flag))) = self.state.bounds.last().cloned() else { return Ok(true) };
+        let comparison = cx.resolve(&comparison);
+        let variables = comparison.variables();
+        variables.iter().for_each(|&own| cx.watch(own));
+        if variables.iter().all(|&own| self.state.known.contains_key(&Name::Engine(own)))
+            && let Ok((formulas, _)) = self.read(|elaborator| Ok(vec![elaborator.formula(&comparison)?]))
+        {
+            let budget = self.budget(cx).millis(EAGER_MILLIS[0]);
+            let bounded = self.state.store.with(&formulas[0], &mut self.prover, &budget);
+            if matches!(undecided(bounded, cx)?, Ok(None)) {
+                self.state.bounds.set(self.state.bounds.len() - 1, None);
+                cx.bind(flag, true.into());
             }
         }
         Ok(true)
