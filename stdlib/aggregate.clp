@@ -11,7 +11,7 @@ bagof(Template, Goal, Bag) :-
     append(Own, Free, All),
     (   Free == [] -> findall(Template, Inner, Found), Found \== [], Bag = Found
     ;   findall(Free-Template, Inner, Pairs),
-        ( ground_keys(Pairs) -> true ; align_keys(Pairs, _) ),
+        ( ground_keys(Pairs) -> true ; align_keys(Pairs) ),
         keysort(Pairs, Sorted),
         group_pairs_by_key(Sorted, Groups),
         member(Free-Bag, Groups)
@@ -39,14 +39,21 @@ ground_keys([]).
 ground_keys([Key-_|Pairs]) :- ground(Key), ground_keys(Pairs).
 
 % Makes keys that differ only in the names of their variables identical.
-align_keys([], _).
-align_keys([Key-_|Pairs], Seen) :- align(Key, Seen), align_keys(Pairs, Seen).
+align_keys(Pairs) :- shapes(Pairs, Shaped), keysort(Shaped, Sorted), align(Sorted).
 
-align(Key, Seen) :- var(Seen), !, Seen = [Key|_].
-align(Key, [Other|Seen]) :- ( Key =@= Other -> Key = Other ; align(Key, Seen) ).
+shapes([], []).
+shapes([Key-_|Pairs], [Shape-Key|Shaped]) :-
+    copy_term(Key, Shape, _), term_variables(Shape, Variables), mark_places(Variables, 0), shapes(Pairs, Shaped).
+
+mark_places([], _).
+mark_places(['$place'(Number)|Rest], Number) :- Next is Number + 1, mark_places(Rest, Next).
+
+align([]).
+align([_-Key|Shaped]) :- ( Shaped = [_-Next|_], Next =@= Key -> Next = Key ; true ), align(Shaped).
 
 %! aggregate_all(Kind, Goal, Result)
-% Kind is `count`, `sum(E)`, `max(E)`, `min(E)`, `max(E, Witness)`, `min(E, Witness)`, `bag(T)` or `set(T)`.
+% Kind is `count`, `sum(E)`, `max(E)`, `min(E)`, `max(E, Witness)`, `min(E, Witness)`, `bag(T)` or `set(T)`, or
+% any other term with several of these for its arguments.
 aggregate_all(Kind, Goal, Result) :- template(Kind, Template), findall(Template, Goal, Values), summary(Kind, Values, Result).
 
 %! aggregate(Kind, Goal, Result)
@@ -57,8 +64,23 @@ template(Kind, _) :- var(Kind), !, instantiation_error(Kind).
 template(count, x) :- !.
 template(Kind, Value-Witness) :- ( Kind = max(Value, Witness) ; Kind = min(Value, Witness) ), !.
 template(Kind, Value) :- Kind =.. [Name, Value], memberchk(Name, [count, sum, max, min, bag, set]), !.
+template(Kind, Templates) :- is_several(Kind), !, Kind =.. [_|Kinds], templates(Kinds, Templates).
 template(Kind, _) :- domain_error(aggregate, Kind).
 
+is_several(Kind) :- compound(Kind), functor(Kind, Name, _), \+ memberchk(Name, [count, sum, max, min, bag, set]).
+
+templates([], []).
+templates([Kind|Kinds], [Template|Templates]) :- template(Kind, Template), templates(Kinds, Templates).
+
+summaries([], _, []).
+summaries([Kind|Kinds], Rows, [Result|Results]) :-
+    first_column(Rows, Values, Rest), summary(Kind, Values, Result), summaries(Kinds, Rest, Results).
+
+first_column([], [], []).
+first_column([[Value|Row]|Rows], [Value|Values], [Row|Rest]) :- first_column(Rows, Values, Rest).
+
+summary(Kind, Rows, Result) :-
+    is_several(Kind), !, Kind =.. [Name|Kinds], summaries(Kinds, Rows, Results), Result =.. [Name|Results].
 summary(count, Values, Count) :- length(Values, Count).
 summary(count(_), Values, Count) :- length(Values, Count).
 summary(sum(_), Values, Sum) :- sum_list(Values, Sum).
@@ -101,6 +123,23 @@ call_nth(Goal, Position) :-
     flag(Counter, Before, Before + 1),
     ( var(Position) -> Position is Before + 1 ; Position =:= Before + 1, ! ).
 offset(Count, Goal) :- call_nth(Goal, Position), Position > Count.
+
+%! order_by(Orders, Goal)
+% The proofs of Goal, sorted by a list of `asc(Key)` and `desc(Key)`.
+order_by(Orders, Goal) :-
+    must_be(list, Orders), term_variables(Goal, Variables),
+    findall(Orders-Variables, Goal, Found),
+    sort_by(Orders, 1, Found, Sorted),
+    member(Orders-Variables, Sorted).
+
+sort_by([], _, Found, Found).
+sort_by([Order|Orders], Position, Found, Sorted) :-
+    Next is Position + 1, sort_by(Orders, Next, Found, Later),
+    ( Order = asc(_) -> Direction = (@=<) ; Order = desc(_) -> Direction = (@>=) ; domain_error(order_specifier, Order) ),
+    keyed_by(Later, Position, Keyed), sort(1, Direction, Keyed, Ordered), pairs_values(Ordered, Sorted).
+
+keyed_by([], _, []).
+keyed_by([Orders-Values|Found], Position, [Key-(Orders-Values)|Keyed]) :- nth1(Position, Orders, Key), keyed_by(Found, Position, Keyed).
 
 %! foreach(Generator, Goal)
 % Proves Goal for each proof of Generator, all together, so that bindings and constraints stay.

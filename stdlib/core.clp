@@ -75,7 +75,7 @@ A >= B :- A >= B.
 %! @=<(A, B)
 %! @>(A, B)
 %! @>=(A, B)
-% Compares by the standard order: variables, numbers, atoms, strings, symbols, compounds, foreign terms.
+% Compares by the standard order: variables, numbers, strings, atoms, symbols, compounds, foreign terms.
 A == B :- A == B.
 A \== B :- A \== B.
 A @< B :- A @< B.
@@ -89,7 +89,7 @@ A \= B :- A \= B.
 
 %! dif(A, B)
 % A and B are different, and stay so.
-dif(A, B) :- A \= B, !.
+dif(A, B) :- '$input'(0), A \= B, !.
 dif(A, B) :- '$add'(term{A \= B}).
 
 %! var(Term)

@@ -74,6 +74,36 @@ _:Goal :- call(Goal).
 % A + B = Sum, where any two are given.
 plus(A, B, Sum) :- ( var(A) -> A is Sum - B ; var(B) -> B is Sum - A ; Sum is A + B ).
 
+%! divmod(Dividend, Divisor, Quotient, Remainder)
+% The results of `div` and `mod`.
+divmod(Dividend, Divisor, Quotient, Remainder) :- Quotient is Dividend div Divisor, Remainder is Dividend mod Divisor.
+
+%! expand_term(Term, Clause)
+% Clause is what the loader makes of Term, by the program's term_expansion/2 and as a grammar rule.
+expand_term(Term, Clause) :-
+    (   nonvar(Term), current_predicate(term_expansion/2), in_program(term_expansion(Term, Own)) -> true ; Own = Term ),
+    (   nonvar(Own), Own = (_ --> _) -> dcg_translate_rule(Own, Clause) ; Clause = Own ).
+
+%! option(Option, Options)
+%! option(Option, Options, Default)
+% Options holds Option, as `Name(Value)` or `Name = Value`. If it has none of that name, Value is Default.
+option(Option, Options) :- given_option(Option, Options, Value), arg(1, Option, Value).
+option(Option, Options, Default) :- ( given_option(Option, Options, Value) -> true ; Value = Default ), arg(1, Option, Value).
+
+given_option(Option, Options, Value) :-
+    functor(Option, Name, 1), Given =.. [Name, Value], ( memberchk(Given, Options) -> true ; memberchk(Name = Value, Options) ).
+
+%! debug(Topic)
+%! nodebug(Topic)
+%! debug(Topic, Format, Arguments)
+% Turns a topic on or off, and writes a line to the error stream if it is on.
+debug(Topic) :- assertz('$debugging'(Topic)).
+nodebug(Topic) :- retractall('$debugging'(Topic)).
+debug(Topic, Format, Arguments) :-
+    ( \+ in_program('$debugging'(Topic)) -> true ; format(user_error, "% ", []), format(user_error, Format, Arguments), nl(user_error) ).
+
+'$debugging'(_) :- fail.
+
 %! unify_with_occurs_check(A, B)
 % The same as `A = B`.
 unify_with_occurs_check(Term, Term).
@@ -170,6 +200,7 @@ deliver(Target, _) :- var(Target), !, instantiation_error(Target).
 deliver(atom(Atom), Text) :- !, atom_string(Made, Text), Atom = Made.
 deliver(string(String), Text) :- !, String = Text.
 deliver(codes(Codes), Text) :- !, string_codes(Text, Codes).
+deliver(codes(Codes, Tail), Text) :- !, string_codes(Text, Own), append(Own, Tail, Codes).
 deliver(chars(Chars), Text) :- !, string_chars(Text, Chars).
 deliver(user_output, Text) :- !, write(Text).
 deliver(user_error, Text) :- !, '$write_error'(Text).
@@ -211,6 +242,7 @@ print_message(Kind, Message) :-
     (   memberchk(Kind, [silent, informational]) -> true
     ;   nonvar(Message), Message = format(Format, Arguments)
     ->  format(user_error, "~w: ", [Kind]), format(user_error, Format, Arguments), nl(user_error)
+    ;   nonvar(Message), Message = error(_, _) -> '$describe'(Message, Text), format(user_error, "~w: ~w~n", [Kind, Text])
     ;   format(user_error, "~w: ~q~n", [Kind, Message])
     ).
 

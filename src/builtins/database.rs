@@ -6,6 +6,8 @@ use crate::loader::{add_rule, declare_dynamic, each_indicator};
 use crate::machine::{Access, Clause, Machine, Next, PredicateId, Space};
 use crate::term::{Atom, Cell, Fault, Register, Result, Stored, Term};
 
+const MAX_COPIED_GLOBAL: usize = 64;
+
 pub(super) const BUILTINS: &[Builtin] = &[
     native(
         "assertz(Clause)",
@@ -35,18 +37,13 @@ pub(super) const BUILTINS: &[Builtin] = &[
         |m, args| {
             let Some(value) = keepable(m, args[1])? else { return Ok(false) };
             let name = m.atom_argument(args[0])?;
-            m.globals.insert(name, value);
+            let version = scoped_key(m, name)[1].index() + 1;
+            m.globals.insert(name, (version, value));
             Ok(true)
         },
     ),
     native("b_setval(Name, Value)", "Sets a global variable until backtracking.", |m, args| {
-        let name = Cell::atom(m.atom_argument(args[0])?);
-        let mut entries = m.list_argument(m.heap.register(Register::Globals))?;
-        entries.retain(|entry| m.heap.at(entry.address()) != name);
-        entries.push(m.heap.cons(name, args[1]));
-        let entries = m.heap.list(&entries);
-        m.heap.set_register(Register::Globals, entries);
-        Ok(true)
+        set_scoped(m, m.atom_argument(args[0])?, args[1]).map(|()| true)
     }),
     native("nb_getval(Name, Value)", "Reads a global variable.", get_global),
     native("b_getval(Name, Value)", "", get_global),
@@ -177,12 +174,35 @@ fn predicate_kind(m: &mut Machine, args: &[Cell]) -> Result<bool> {
     Ok(m.unify(args[1], Cell::atom(kind.into()))? && m.unify(args[2], Cell::count(count))?)
 }
 
+/// A name, and how often `nb_setval/2` has set it. A later setting outdates what backtracking would undo.
+fn scoped_key(m: &Machine, name: Atom) -> [Cell; 2] {
+    [Cell::atom(name), Cell::count(m.globals.get(&name).map_or(0, |global| global.0))]
+}
+
+fn set_scoped(m: &mut Machine, name: Atom, value: Cell) -> Result<()> {
+    let [name, version] = scoped_key(m, name);
+    let mut entries = m.list_argument(m.heap.register(Register::Globals))?;
+    entries.retain(|entry| m.heap.at(entry.address() + 1) != name);
+    entries.push(m.heap.compound(Atom::TUPLE, &[name, version, value]));
+    let entries = m.heap.list(&entries);
+    m.heap.set_register(Register::Globals, entries);
+    Ok(())
+}
+
 fn global(m: &mut Machine, name: Atom) -> Result<Option<Cell>> {
-    let entries = m.list_argument(m.heap.register(Register::Globals))?;
-    let scoped = entries.into_iter().find(|entry| m.heap.at(entry.address()) == Cell::atom(name));
-    Ok(scoped
-        .map(|entry| m.heap.at(entry.address() + 1))
-        .or_else(|| m.globals.get(&name).map(|stored| m.heap.restore(stored))))
+    let (key, mut scoped) = (scoped_key(m, name), None);
+    m.each_item(m.heap.register(Register::Globals), |entry| {
+        if [1, 2].map(|offset| m.heap.at(entry.address() + offset)) == key {
+            scoped = Some(m.heap.at(entry.address() + 3));
+        }
+    })?;
+    let Some((_, stored)) = m.globals.get(&name).filter(|_| scoped.is_none()) else { return Ok(scoped) };
+    let value = m.heap.restore(stored);
+    // A large value is copied once for each branch, and not at each reading.
+    if stored.cells().len() > MAX_COPIED_GLOBAL {
+        set_scoped(m, name, value)?;
+    }
+    Ok(Some(value))
 }
 
 fn get_global(m: &mut Machine, args: &[Cell]) -> Result<bool> {

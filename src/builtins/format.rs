@@ -106,16 +106,12 @@ impl Formatter<'_> {
                 if letter == 'R' { digits.to_uppercase() } else { digits }
             }
             _ => match (letter, m.number(argument)?) {
+                ('f', Number::Float(value)) if value.is_finite() => format!("{value:.decimals$}"),
                 ('f', number) if let Some(exact) = number.exact() => {
                     fixed_point(&(exact * Rational::from(Integer::from(10).pow(decimals))).round(), decimals, false)
                 }
                 ('e', number) => scientific(number.to_f64(), decimals),
-                ('g', number) if number.to_f64() == 0.0 || (1e-4..1e6).contains(&number.to_f64().abs()) => {
-                    let magnitude =
-                        if number.to_f64() == 0.0 { 0 } else { number.to_f64().abs().log10().floor() as i32 };
-                    format!("{:.*}", (5 - magnitude) as usize, number.to_f64())
-                }
-                (_, number) => scientific(number.to_f64(), 5),
+                (_, number) => general(number.to_f64(), decimals.max(1)),
             },
         })
     }
@@ -151,6 +147,21 @@ fn fixed_point(value: &Integer, decimals: usize, grouped: bool) -> String {
     let (whole, fraction) = digits.split_at(digits.len() - decimals);
     let groups = whole.as_bytes().rchunks(if grouped { 3 } else { whole.len() }).rev().map(String::from_utf8_lossy);
     format!("{sign}{}{}{fraction}", groups.collect::<Vec<_>>().join(","), if decimals > 0 { "." } else { "" })
+}
+
+/// This many significant digits, with an exponent only where that is shorter.
+fn general(value: f64, digits: usize) -> String {
+    let text = scientific(value, digits - 1);
+    let trimmed = |text: &str| {
+        if text.contains('.') { text.trim_end_matches('0').trim_end_matches('.') } else { text }.to_owned()
+    };
+    match text.split_once('e').and_then(|(mantissa, exponent)| Some((mantissa, exponent.parse::<isize>().ok()?))) {
+        Some((_, exponent)) if (-4..digits as isize).contains(&exponent) => {
+            trimmed(&format!("{value:.*}", (digits as isize - 1 - exponent) as usize))
+        }
+        Some((mantissa, exponent)) => format!("{}e{exponent:+03}", trimmed(mantissa)),
+        None => text,
+    }
 }
 
 fn scientific(value: f64, decimals: usize) -> String {

@@ -5,7 +5,7 @@ use crate::loader::each_indicator;
 use crate::machine::{Bag, Machine, Next, Port};
 use crate::solver::Purpose;
 use crate::syntax::translate_grammar_body;
-use crate::term::{Atom, Cell, Names, Result, Term};
+use crate::term::{Atom, Cell, Fault, Names, Result, Term};
 
 pub(super) const BUILTINS: &[Builtin] = &[
     control("$call(Goal)", "", super::control::call::<0>),
@@ -41,6 +41,9 @@ pub(super) const BUILTINS: &[Builtin] = &[
     native("$force(Term, Value)", "", |m, args| {
         let value = m.force(args[0])?;
         m.unify(args[1], value)
+    }),
+    native("$describe(Ball, Text)", "", |m, args| {
+        m.unify_term(args[1], &Fault::throw(m.heap.to_tree(args[0])).to_string().into())
     }),
     native("$grammar_goal(Body, Start, End, Goal)", "", grammar_goal),
 ];

@@ -4,7 +4,7 @@ use super::arguments::Form;
 use super::{Builtin, format, listing, native};
 use crate::machine::Machine;
 use crate::syntax::Style;
-use crate::term::{Cell, Fault, Reason, Result, Var};
+use crate::term::{Cell, Fault, Reason, Result, Term, Var, deeper};
 
 pub(super) const BUILTINS: &[Builtin] = &[
     native("write(Term)", "Writes Term without quotes.", |m, args| write(m, args[0], plain, "")),
@@ -16,7 +16,8 @@ pub(super) const BUILTINS: &[Builtin] = &[
     }),
     native(
         "write_term(Term, Options)",
-        "Options are `quoted(B)`, `ignore_ops(B)`, `numbervars(B)` and `spacing(next_argument)`.",
+        "Options are `quoted(B)`, `ignore_ops(B)`, `numbervars(B)`, `spacing(next_argument)`, `priority(P)`, \
+         `max_depth(N)`, `variable_names(Bindings)`, `fullstop(B)` and `nl(B)`.",
         write_term,
     ),
     native("nl", "Writes a line break.", |m, _| m.emit("\n")),
@@ -125,9 +126,17 @@ impl Machine {
         style: impl for<'s> FnOnce(Style<'s>) -> Style<'s>,
     ) -> Result<String> {
         let term = self.force_for_writing(term)?;
-        let term = self.heap.export(term, None, |variable| Var::new(variable.address()));
+        self.within_memory(style(Style::quoted(&self.syntax.operators)), &self.for_writing(term))
+    }
+
+    /// A term whose variables keep their names from one writing to the next.
+    fn for_writing(&self, term: Cell) -> Term {
+        self.heap.export(term, None, |variable| Var::new(variable.address()))
+    }
+
+    fn within_memory(&self, style: Style, term: &Term) -> Result<String> {
         let limit = self.limits.memory() / 4;
-        let text = style(Style { limit, ..Style::quoted(&self.syntax.operators) }).write(&term);
+        let text = Style { limit, ..style }.write(term);
         if text.len() > limit { Err(Fault::resource("memory")) } else { Ok(text) }
     }
 }
@@ -137,11 +146,49 @@ fn write(m: &mut Machine, term: Cell, style: impl for<'s> FnOnce(Style<'s>) -> S
     m.emit(&text)
 }
 
+/// A term with `...` in place of what lies too deep. Each item of a list lies deeper than the one before.
+fn shallow(term: &Term, depth: i64) -> Term {
+    let inner = |part: &Term, depth: i64| deeper(|| shallow(part, depth));
+    match term.parts() {
+        _ if depth <= 0 => Term::atom("..."),
+        Some(("[|]", [first, rest])) => {
+            let rest =
+                if *rest == Term::nil() { Term::nil() } else { inner(rest, if depth > 2 { depth - 1 } else { 0 }) };
+            term.with_children(&[inner(first, depth - 1), rest])
+        }
+        _ => term.with_children(&term.children().iter().map(|child| inner(child, depth - 1)).collect::<Vec<_>>()),
+    }
+}
+
 fn write_term(m: &mut Machine, args: &[Cell]) -> Result<bool> {
-    let options: Vec<String> =
-        m.list_argument(args[1])?.into_iter().map(|option| m.heap.to_tree(option).to_string()).collect();
-    let [quoted, ignore_operators, number_vars, spacious] =
-        ["quoted(true)", "ignore_ops(true)", "numbervars(true)", "spacing(next_argument)"]
-            .map(|on| options.iter().any(|o| o == on));
-    write(m, args[0], |style| Style { quoted, ignore_operators, number_vars, spacious, ..style }, "")
+    m.list_argument(args[1])?;
+    let [term, options] = [m.force_for_writing(args[0])?, args[1]].map(|cell| m.for_writing(cell));
+    let options = options.as_list().unwrap_or_default();
+    let value = |name: &str| options.iter().find_map(|option| option.parts().filter(|own| own.0 == name)?.1.first());
+    let is = |name: &str, word: &str| value(name).and_then(Term::as_atom) == Some(word);
+    let bindings = value("variable_names").and_then(Term::as_list).unwrap_or_default();
+    let names = |variable: Var| {
+        bindings.iter().find_map(|binding| match binding.parts()? {
+            ("=", [name, own]) if own.as_var() == Some(variable) => Some(name.as_atom()?.to_owned()),
+            _ => None,
+        })
+    };
+    let style = Style {
+        quoted: is("quoted", "true"),
+        ignore_operators: is("ignore_ops", "true"),
+        number_vars: is("numbervars", "true"),
+        spacious: is("spacing", "next_argument"),
+        priority: value("priority").and_then(Term::as_i64).map_or(1200, |priority| priority.clamp(0, 1200) as u16),
+        names: &names,
+        ..Style::quoted(&m.syntax.operators)
+    };
+    let depth = value("max_depth").and_then(Term::as_i64).filter(|&depth| depth > 0);
+    let text = m.within_memory(style, &depth.map_or(term.clone(), |depth| shallow(&term, depth)))?;
+    let end = match (is("fullstop", "true"), is("nl", "true")) {
+        (true, true) => ".\n",
+        (true, false) => ". ",
+        (false, true) => "\n",
+        (false, false) => "",
+    };
+    m.emit(&(text + end))
 }

@@ -1,5 +1,6 @@
 //! Parts of a text.
 
+use std::cell::RefCell;
 use std::rc::Rc;
 
 use super::{Builtin, relation};
@@ -24,6 +25,17 @@ fn characters(term: &Term) -> Result<Rc<[char]>> {
     }
 }
 
+/// The same, kept from one call to the next, since a loop over a text asks for it at each step.
+fn whole_text(term: &Term) -> Result<Rc<[char]>> {
+    thread_local!(static LATEST: RefCell<(Term, Rc<[char]>)> = RefCell::new((Term::atom(""), Rc::default())));
+    LATEST.with_borrow_mut(|latest| {
+        if latest.0 != *term {
+            *latest = (term.clone(), characters(term)?);
+        }
+        Ok(latest.1.clone())
+    })
+}
+
 fn parts(args: &[Term], make: fn(&str) -> Term) -> Result<Solutions> {
     let given = |term: &Term| match term {
         Term::Var(_) => Ok(None),
@@ -33,7 +45,7 @@ fn parts(args: &[Term], make: fn(&str) -> Term) -> Result<Solutions> {
         _ => Err(Fault::type_error("integer", term)),
     };
     let (text, [before, length, after]) =
-        (characters(&args[0])?, [given(&args[1])?, given(&args[2])?, given(&args[3])?]);
+        (whole_text(&args[0])?, [given(&args[1])?, given(&args[2])?, given(&args[3])?]);
     let wanted = args[4].as_var().is_none().then(|| characters(&args[4])).transpose()?;
     let (total, length) = (text.len(), wanted.as_ref().map(|wanted| wanted.len()).or(length));
     let before = before.or_else(|| Some(total.checked_sub(length? + after?).unwrap_or(usize::MAX / 4)));

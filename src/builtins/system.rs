@@ -18,6 +18,7 @@ pub(super) const BUILTINS: &[Builtin] = &[
     native("use_module(File)", "Loads `library(Name)`, or a file unless it has been loaded.", |m, args| {
         load(m, args[0], use_module)
     }),
+    native("use_module(File, Imports)", "", |m, args| load(m, args[0], use_module)),
     native("ensure_loaded(File)", "", |m, args| load(m, args[0], use_module)),
     native("op(Priority, Type, Names)", "Declares operators. Priority 0 removes them.", |m, args| {
         let args: Vec<Term> = args.iter().map(|&arg| m.heap.to_tree(arg)).collect();

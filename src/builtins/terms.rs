@@ -7,69 +7,81 @@ use super::{Builtin, control, native};
 use crate::machine::{Machine, Next};
 use crate::term::{Atom, Cell, Fault, Number, Result, Tag};
 
-pub(super) const BUILTINS: &[Builtin] =
-    &[
-        native("functor(Term, Name, Arity)", "Term has this name and this many arguments.", functor),
-        native("=..(Term, List)", "List is Term's name followed by its arguments.", univ),
-        control("copy_term(Term, Copy)", "Copy is Term with fresh variables, under the same constraints.", copy_term),
-        native(
-            "copy_term(Term, Copy, Goals)",
-            "Copy is free of constraints, and Goals would put Term's on it.",
-            |m, args| {
-                let (copy, goals) = copy_with_goals(m, args[0])?;
-                Ok(m.unify(args[1], copy)? && m.unify_list(args[2], &goals)?)
-            },
-        ),
-        native("term_variables(Term, Variables)", "Variables are Term's, from left to right.", |m, args| {
-            m.unify_list(args[1], &m.heap.variables(args[0]))
-        }),
-        native("ground(Term)", "Term has no variable.", |m, args| {
-            Ok(m.heap.each_open_part(args[0], |part| !part.is_ref()))
-        }),
-        native("is_list(Term)", "Term is a list that ends in `[]`.", |m, args| {
-            Ok(m.heap.skip_list(args[0]).1 == Cell::NIL)
-        }),
-        native("string(Term)", "Term is a string.", |m, args| Ok(m.heap.is_string(args[0]))),
-        native("rational(Term)", "Term is an integer or a fraction.", |m, args| {
-            Ok(matches!(m.heap.as_number(args[0]), Some(Number::Int(_) | Number::Rat(_))))
-        }),
-        native("=@=(A, B)", "A and B differ only in the names of their variables.", |m, args| {
-            let (left, right) = (m.force(args[0])?, m.force(args[1])?);
-            Ok(m.heap.to_tree(left) == m.heap.to_tree(right))
-        }),
-        native("$copy_unconstrained(Term, Copy)", "", |m, args| {
-            let kept: Vec<Cell> =
-                m.heap.variables(args[0]).into_iter().filter(|&variable| m.is_watched(variable)).collect();
-            let kept = m.heap.list(&kept);
-            let (whole, wanted) = (m.heap.cons(kept, args[0]), m.heap.cons(kept, args[1]));
-            let copy = m.heap.copy(whole).0;
-            m.unify(wanted, copy)
-        }),
-        native("$skip_list(List, Length, Tail)", "", |m, args| {
-            let (length, tail) = m.heap.skip_list(args[0]);
-            Ok(m.unify(args[1], Cell::count(length))? && m.unify(args[2], tail)?)
-        }),
-        native("$fresh_list(Length, List)", "", fresh_list),
-        native("$range_list(Low, High, List)", "", |m, args| {
-            let (low, high) = (m.integer_argument(args[0])?, m.integer_argument(args[1])?);
-            m.ensure_room((high.saturating_sub(low).max(0) as usize).saturating_mul(16))?;
-            let list = (low..=high).rev().fold(Cell::NIL, |tail, item| {
-                let item = m.heap.integer(&item.into());
-                m.heap.cons(item, tail)
-            });
-            m.unify(args[2], list)
-        }),
-        native("$foreign(Term, Domain, Body)", "", |m, args| match m.heap.view(args[0]) {
-            crate::term::View::Foreign(domain, body) => {
-                Ok(m.unify(args[1], Cell::atom(domain))? && m.unify(args[2], m.heap.at(body))?)
-            }
-            _ if args[0].is_ref() && args[1].is_atom() => {
-                let foreign = m.heap.foreign(args[1].name(), args[2]);
-                m.unify(args[0], foreign)
-            }
-            _ => Ok(false),
-        }),
-    ];
+pub(super) const BUILTINS: &[Builtin] = &[
+    native("functor(Term, Name, Arity)", "Term has this name and this many arguments.", functor),
+    native("=..(Term, List)", "List is Term's name followed by its arguments.", univ),
+    control("copy_term(Term, Copy)", "Copy is Term with fresh variables, under the same constraints.", copy_term),
+    native(
+        "copy_term(Term, Copy, Goals)",
+        "Copy is free of constraints, and Goals would put Term's on it.",
+        |m, args| {
+            let (copy, goals) = copy_with_goals(m, args[0])?;
+            Ok(m.unify(args[1], copy)? && m.unify_list(args[2], &goals)?)
+        },
+    ),
+    native("term_variables(Term, Variables)", "Variables are Term's, from left to right.", |m, args| {
+        m.unify_list(args[1], &m.heap.variables(args[0]))
+    }),
+    native("ground(Term)", "Term has no variable.", |m, args| {
+        Ok(m.heap.each_open_part(args[0], |part| !part.is_ref()))
+    }),
+    native(
+        "is_list(Term)",
+        "Term is a list that ends in `[]`.",
+        |m, args| Ok(m.heap.skip_list(args[0]).1 == Cell::NIL),
+    ),
+    native("string(Term)", "Term is a string.", |m, args| Ok(m.heap.is_string(args[0]))),
+    native("rational(Term)", "Term is an integer or a fraction.", |m, args| {
+        Ok(matches!(m.heap.as_number(args[0]), Some(Number::Int(_) | Number::Rat(_))))
+    }),
+    native("=@=(A, B)", "A and B differ only in the names of their variables.", |m, args| {
+        let (left, right) = (m.force(args[0])?, m.force(args[1])?);
+        Ok(m.heap.to_tree(left) == m.heap.to_tree(right))
+    }),
+    native(
+        "dcg_translate_rule(Rule, Clause)",
+        "Clause is what the grammar rule `Head --> Body` stands for.",
+        |m, args| {
+            let rule = m.heap.to_tree(args[0]);
+            let Some(("-->", [head, body])) = rule.parts() else { return Err(m.type_error("grammar_rule", args[0])) };
+            let pair = [rule.clone(), crate::syntax::translate_grammar_rule(head, body)?];
+            let both = m.heap.list(args);
+            m.unify_term(both, &crate::term::Term::list(pair))
+        },
+    ),
+    native("$copy_unconstrained(Term, Copy)", "", |m, args| {
+        let kept: Vec<Cell> =
+            m.heap.variables(args[0]).into_iter().filter(|&variable| m.is_watched(variable)).collect();
+        let kept = m.heap.list(&kept);
+        let (whole, wanted) = (m.heap.cons(kept, args[0]), m.heap.cons(kept, args[1]));
+        let copy = m.heap.copy(whole).0;
+        m.unify(wanted, copy)
+    }),
+    native("$skip_list(List, Length, Tail)", "", |m, args| {
+        let (length, tail) = m.heap.skip_list(args[0]);
+        Ok(m.unify(args[1], Cell::count(length))? && m.unify(args[2], tail)?)
+    }),
+    native("$fresh_list(Length, List)", "", fresh_list),
+    native("$range_list(Low, High, List)", "", |m, args| {
+        let (low, high) = (m.integer_argument(args[0])?, m.integer_argument(args[1])?);
+        m.ensure_room((high.saturating_sub(low).max(0) as usize).saturating_mul(16))?;
+        let list = (low..=high).rev().fold(Cell::NIL, |tail, item| {
+            let item = m.heap.integer(&item.into());
+            m.heap.cons(item, tail)
+        });
+        m.unify(args[2], list)
+    }),
+    native("$foreign(Term, Domain, Body)", "", |m, args| match m.heap.view(args[0]) {
+        crate::term::View::Foreign(domain, body) => {
+            Ok(m.unify(args[1], Cell::atom(domain))? && m.unify(args[2], m.heap.at(body))?)
+        }
+        _ if args[0].is_ref() && args[1].is_atom() => {
+            let foreign = m.heap.foreign(args[1].name(), args[2]);
+            m.unify(args[0], foreign)
+        }
+        _ => Ok(false),
+    }),
+];
 
 /// A term that can be taken apart: the value of a constrained variable or a foreign term, if it has one.
 fn inspected(m: &mut Machine, term: Cell) -> Result<Cell> {

@@ -41,8 +41,8 @@ impl Writer {
         (term, writer)
     }
 
-    pub fn anonymous(operators: &Operators) -> Writer {
-        Writer { names: FxHashMap::default(), operators: operators.clone() }
+    pub fn new(names: FxHashMap<Var, String>, operators: &Operators) -> Writer {
+        Writer { names, operators: operators.clone() }
     }
 
     /// Names the term's variables that have no name yet, avoiding those of the query.

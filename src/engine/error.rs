@@ -38,6 +38,7 @@ impl Error {
                 }
             }
             Reason::Unknown(reason) => Error::Unknown(reason.clone()),
+            Reason::Abandoned(_) => Error::Unknown(fault.to_string()),
             Reason::Cancelled => Error::Cancelled,
             Reason::Halted(status) => Error::Halted(*status),
         }

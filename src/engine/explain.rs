@@ -6,7 +6,7 @@ use std::time::Duration;
 use super::answer::Writer;
 use crate::calculus::solver_atom;
 use crate::machine::{self, Location, Machine};
-use crate::term::{Cell, Result, Term};
+use crate::term::{Cell, Result, Term, Var};
 
 /// How long the search for a smaller conflict may take.
 const CONFLICT_TIME: Duration = Duration::from_secs(5);
@@ -70,8 +70,10 @@ pub(super) fn proof(machine: &mut Machine, query: &[(&str, Cell)]) -> Result<Opt
     }))
 }
 
-pub(super) fn failure(machine: &mut Machine) -> Option<Explanation> {
-    let machine::Failure { path, mut constraints } = machine.observer.as_ref()?.failure.clone()?;
+pub(super) fn failure(machine: &mut Machine, query: &[(String, Var)]) -> Option<Explanation> {
+    let observer = machine.observer.as_mut()?;
+    observer.query.clear();
+    let machine::Failure { path, mut constraints } = observer.failure.clone()?;
     // Drops each constraint without which the rest still fail.
     machine.set_deadline(Some(CONFLICT_TIME));
     let mut fails = |steps: &[machine::Step]| {
@@ -89,9 +91,13 @@ pub(super) fn failure(machine: &mut Machine) -> Option<Explanation> {
         constraints.drain(..constraints.len().saturating_sub(1));
     }
     machine.set_deadline(None);
-    let mut writer = Writer::anonymous(&machine.syntax.operators);
-    let steps = describe(machine, &writer, &path);
-    writer.name_others(&Term::list(constraints.iter().map(|step| step.goal.clone())), &[]);
+    let writer = |steps: &[machine::Step]| {
+        let named = steps.iter().flat_map(|step| &step.named).map(|&(own, position)| (own, query[position].0.clone()));
+        Writer::new(named.collect(), &machine.syntax.operators)
+    };
+    let (steps, mut writer) = (describe(machine, &writer(&path), &path), writer(&constraints));
+    let taken: Vec<_> = query.iter().map(|named| (named.0.as_str(), Cell::ZERO)).collect();
+    writer.name_others(&Term::list(constraints.iter().map(|step| step.goal.clone())), &taken);
     Some(Explanation { is_proof: false, steps, conflict: describe(machine, &writer, &constraints) })
 }
 

@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::Error;
 use crate::machine::{Diagnostic, Location, Place, Severity, Sources};
-use crate::syntax::{ReadTerm, Syntax, SyntaxError, is_complete, read_term};
+use crate::syntax::{ReadTerm, Syntax, SyntaxError, first_end, is_complete, read_term};
 use crate::term::{Term, Var};
 
 /// A query, with the names of its variables.
@@ -46,6 +46,11 @@ impl Goal {
     /// Whether a text ends in a full stop, so that a prompt need not wait for more.
     pub fn is_complete(text: &str) -> bool {
         is_complete(text)
+    }
+
+    /// Splits a text after its first full stop, for a prompt that takes several goals at once.
+    pub fn split_first(text: &str) -> Option<(&str, &str)> {
+        first_end(text).map(|end| text.split_at(end))
     }
 
     fn read(read: Result<ReadTerm, SyntaxError>, whole: Location) -> Goal {

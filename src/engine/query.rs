@@ -47,7 +47,7 @@ fn fair(goal: &Term) -> Term {
     fn within(goal: &Term) -> Term {
         let (whole, inner): (&[usize], &[usize]) = match goal.parts().unwrap_or_default() {
             ("once" | "ignore" | r"\+", [_]) => (&[0], &[]),
-            ("findall", [_, _, _]) => (&[1], &[]),
+            ("findall", [_, _, _]) | ("limit", [_, _]) => (&[1], &[]),
             ("->", [_, _]) => (&[0], &[1]),
             ("," | ";", [_, _]) => (&[], &[0, 1]),
             _ => return goal.clone(),
@@ -103,7 +103,7 @@ impl<'e> Query<'e> {
     pub fn explanation(&mut self) -> Option<Explanation> {
         if self.proof.is_none() && matches!(self.state, State::Ended) {
             self.machine.interrupt.reset();
-            return explain::failure(self.machine);
+            return explain::failure(self.machine, &self.goal.names);
         }
         self.proof.clone()
     }
@@ -113,6 +113,7 @@ impl<'e> Query<'e> {
         let goal = if self.search == Search::Fair { &fair(goal) } else { goal };
         let variables: Vec<Var> = self.goal.names.iter().map(|named| named.1).collect();
         let (run, cells) = self.machine.begin_query(goal, &variables, self.place)?;
+        self.machine.observer.iter_mut().for_each(|observer| observer.query = cells.clone());
         self.state = State::Running(run, cells);
         Ok(())
     }

@@ -11,6 +11,17 @@ fn is_plain_fact(term: &Term) -> bool {
     term.callable().is_some_and(|(name, args)| !is_control((name, args.len())) && !matches!(name.as_str(), ":-" | "::"))
 }
 
+/// A clause without the module that it or its head names. There is one namespace.
+fn unqualified(clause: &Term) -> Option<Term> {
+    match clause.parts()? {
+        (":", [Term::Atom(_), inner]) if inner.callable().is_some() => {
+            Some(unqualified(inner).unwrap_or(inner.clone()))
+        }
+        (":-", [head, body]) => Some(clause.with_children(&[unqualified(head)?, body.clone()])),
+        _ => None,
+    }
+}
+
 /// Gives a clause to the solver that takes it, and returns the ordinary clauses that are left, as heads and bodies.
 pub(crate) fn add_rule(
     machine: &mut Machine,
@@ -77,8 +88,9 @@ pub(super) fn note(machine: &mut Machine, uses: &Uses, place: Option<Place>) {
 pub(crate) fn each_indicator(predicates: &Term) -> Result<Vec<Key>> {
     let each = predicates.split(",").into_iter().flat_map(|part| part.as_list().unwrap_or_else(|| vec![part]));
     let key = |indicator: &Term| {
-        let Some((slash @ ("/" | "//"), [name, arity])) = indicator.parts() else { return None };
-        let Term::Atom(name) = name.split(":").pop()? else { return None };
+        let Some((slash @ ("/" | "//"), [Term::Atom(name), arity])) = indicator.split(":").pop()?.parts() else {
+            return None;
+        };
         Some((*name, usize::try_from(arity.as_i64()?).ok()? + if slash == "/" { 0 } else { 2 }))
     };
     each.map(|indicator| key(indicator).ok_or_else(|| Fault::type_error("predicate_indicator", indicator))).collect()
@@ -99,7 +111,7 @@ impl Loader<'_> {
         if let Some(domain) = key(clause).and_then(|key| self.machine.declaration_owner(key, false)) {
             return self.machine.declare_to(domain, place, |solver, cx| solver.declare(clause, cx));
         }
-        let clauses = add_rule(self.machine, self.space, clause, place)?;
+        let clauses = add_rule(self.machine, self.space, unqualified(clause).as_ref().unwrap_or(clause), place)?;
         for (head, body) in &clauses {
             let key = key(head).expect("a clause's head is callable");
             let id = self.machine.program.predicate(self.space, key);

@@ -18,10 +18,10 @@ macro_rules! libraries {
 
 /// These load when one of their predicates is first called.
 const ON_DEMAND: &[Library] =
-    libraries!["core", "system", "lists", "apply", "aggregate", "pairs", "ordsets", "assoc", "yall", "random"];
+    libraries!["core", "system", "lists", "apply", "aggregate", "pairs", "ordsets", "assoc", "heaps", "yall", "random"];
 
-/// These add operators or theories to the program, so it must ask for them.
-const ON_REQUEST: &[Library] = libraries!["clpfd", "cas", "boolean"];
+/// These add operators, theories or very common names to the program, so it must ask for them.
+const ON_REQUEST: &[Library] = libraries!["clpfd", "cas", "boolean", "ugraphs", "dcg/basics"];
 
 /// Libraries of other Prologs whose everyday predicates are built in here.
 const BUILT_IN: &[&str] = &[
@@ -36,6 +36,8 @@ const BUILT_IN: &[&str] = &[
     "debug",
     "solution_sequences",
     "statistics",
+    "option",
+    "occurs",
 ];
 
 /// The predicate that a signature such as `append(A, B, C)` describes.
@@ -89,11 +91,12 @@ pub(crate) fn autoload(machine: &mut Machine, key: Key) -> Result<bool> {
 }
 
 pub(super) fn load_named(machine: &mut Machine, name: &Term) -> Result<()> {
-    let wanted = name.as_atom().unwrap_or_default();
+    let wanted =
+        name.split("/").into_iter().map(|part| part.as_atom().unwrap_or_default()).collect::<Vec<_>>().join("/");
     if let Some(&library) = ON_REQUEST.iter().find(|library| library.0 == wanted) {
         return load(machine, ON_DEMAND[0]).and_then(|()| load(machine, library));
     }
-    let is_known = BUILT_IN.contains(&wanted) || on_demand(machine).any(|library| library.0 == wanted);
+    let is_known = BUILT_IN.contains(&wanted.as_str()) || on_demand(machine).any(|library| library.0 == wanted);
     if is_known { Ok(()) } else { Err(Fault::existence("library", name.clone())) }
 }
 

@@ -1,6 +1,7 @@
 //! Loads programs and libraries: reads clauses, runs directives and reports problems.
 
 mod clauses;
+mod conditions;
 mod files;
 mod library;
 
@@ -14,7 +15,7 @@ pub(crate) use self::library::{autoload, documentation, exports, signature_key};
 use crate::calculus::{Calculus, Uses};
 use crate::machine::{Machine, Place, PredicateId, Severity, Space};
 use crate::syntax::{ReadTerm, Reader, Syntax, SyntaxError, translate_grammar_rule};
-use crate::term::{Fault, Reason, Result, Term};
+use crate::term::{Fault, Reason, Result, Term, Var};
 
 /// After this many errors, the rest of a file is more likely noise than a program.
 const MAX_ERRORS: usize = 100;
@@ -30,6 +31,10 @@ struct Loader<'m> {
     previous: Option<PredicateId>,
     defined: FxHashSet<PredicateId>,
     initialization: Vec<(Term, Option<Place>)>,
+    /// The open `:- if` directives, each with the place of its latest branch.
+    branches: Vec<(conditions::Branch, Option<Place>)>,
+    /// `term_expansion/2`.
+    expansion: PredicateId,
 }
 
 /// Loads a text. Problems in it become diagnostics; only cancelling and halting end it early.
@@ -41,15 +46,30 @@ pub(crate) fn load_text(machine: &mut Machine, start: Place, path: Option<PathBu
 
 impl<'m> Loader<'m> {
     fn new(machine: &'m mut Machine, space: Space) -> Loader<'m> {
-        let (previous, defined, initialization) = Default::default();
-        Loader { machine, space, private_syntax: None, has_places: true, previous, defined, initialization }
+        let (previous, defined, initialization, branches) = Default::default();
+        let expansion = machine.program.predicate(Space::User, ("term_expansion".into(), 2));
+        Loader {
+            machine,
+            space,
+            private_syntax: None,
+            has_places: true,
+            previous,
+            defined,
+            initialization,
+            branches,
+            expansion,
+        }
     }
 
     fn read_file(&mut self, start: Place, path: Option<PathBuf>) -> Result<()> {
         let location = self.machine.sources.locate(start).expect("the text was just added");
         let outer = self.machine.sources.loading.len();
         self.machine.sources.loading.extend(path);
+        let branches = std::mem::take(&mut self.branches);
         let outcome = self.read(location.source(), start);
+        for (_, place) in std::mem::replace(&mut self.branches, branches) {
+            self.reject(place, "this has no `:- endif`".into());
+        }
         self.machine.sources.loading.truncate(outer);
         outcome
     }
@@ -63,7 +83,9 @@ impl<'m> Loader<'m> {
             }
             let place = start.with(reader.clause_span());
             match item {
+                Ok(read) if read.term.as_atom() == Some("end_of_file") => break,
                 Ok(read) => self.item(read, text, place)?,
+                Err(_) if self.is_skipping() => {}
                 Err(error) if text[reader.clause_span()].starts_with("?-") => {
                     self.machine.sources.queries.push((Err(error), place))
                 }
@@ -86,17 +108,20 @@ impl<'m> Loader<'m> {
 
     fn item(&mut self, read: ReadTerm, text: &str, place: Place) -> Result<()> {
         let own_place = self.has_places.then_some(place);
-        let outcome = match read.term.parts() {
-            Some(("?-", [goal])) => {
+        let outcome = match (self.follow_condition(&read.term, own_place), read.term.parts()) {
+            (Err(fault), _) => Err(fault),
+            (Ok(is_condition), _) if is_condition || self.is_skipping() => return Ok(()),
+            (_, Some(("?-", [goal]))) => {
                 self.note_goal(goal, own_place);
                 self.machine.sources.queries.push((Ok(read), place));
                 return Ok(());
             }
-            Some((":-", [directive])) => self.directive(directive, own_place),
-            Some(("-->", [head, body])) => {
-                translate_grammar_rule(head, body).and_then(|clause| self.clause(&clause, own_place))
-            }
-            _ => self.clause(&read.term, own_place),
+            _ => self.expanded(&read.term, own_place).and_then(|expansion| match &expansion {
+                Some(terms) => {
+                    terms.as_list().unwrap_or(vec![terms]).iter().try_for_each(|own| self.add(own, own_place))
+                }
+                None => self.add(&read.term, own_place),
+            }),
         };
         if self.has_places && !matches!(read.term.parts(), Some((":-", [_]))) {
             self.warn_of_singletons(&read, text, place);
@@ -108,6 +133,29 @@ impl<'m> Loader<'m> {
             }
             _ => Err(fault),
         })
+    }
+
+    /// What the program's `term_expansion/2` makes of a term, if anything.
+    fn expanded(&mut self, term: &Term, place: Option<Place>) -> Result<Option<Term>> {
+        if !(self.has_places && self.machine.program[self.expansion].is_defined()) {
+            return Ok(None);
+        }
+        let result = Var::new(term.variable_limit());
+        let goal = Term::compound("term_expansion", [term.clone(), result.into()]);
+        self.machine.timed(|machine| {
+            let (mut run, cells) = machine.begin_query(&goal, &[result], place)?;
+            let found = machine.advance_reliably(&mut run).map(|holds| holds.then(|| machine.heap.to_tree(cells[0])));
+            machine.end(run);
+            found
+        })
+    }
+
+    fn add(&mut self, term: &Term, place: Option<Place>) -> Result<()> {
+        match term.parts() {
+            Some((":-", [directive])) => self.directive(directive, place),
+            Some(("-->", [head, body])) => self.clause(&translate_grammar_rule(head, body)?, place),
+            _ => self.clause(term, place),
+        }
     }
 
     /// Reports an error that leaves the program incomplete.
@@ -164,6 +212,8 @@ impl<'m> Loader<'m> {
             Err(fault) => match fault.reason() {
                 Reason::Thrown(_) => (Severity::Error, fault.to_string()),
                 Reason::Unknown(reason) => (Severity::Error, format!("this directive was left undecided: {reason}")),
+                // Only a check of the program skips those, and it must see the whole text.
+                Reason::Halted(_) if self.machine.sources.skips_initialization => return Ok(()),
                 _ => return Err(fault),
             },
         };

@@ -101,7 +101,7 @@ impl Machine {
     pub(super) fn backtrack(&mut self) -> *const Op {
         let choice = *self.choices.top();
         self.heap.undo_to(choice.trail as usize);
-        self.heap.cells.set_height(choice.heap as usize);
+        self.heap.return_to(choice.heap as usize);
         (self.frame, self.continuation) = (choice.frame as usize, choice.continuation);
         let start = (choice.top - choice.saved) as usize;
         for register in 0..choice.saved as usize {
@@ -117,8 +117,9 @@ impl Machine {
     #[inline(always)]
     pub(super) fn truncate_choices(&mut self, height: usize) {
         self.choices.set_height(height);
-        let newest = self.choices.top();
-        (self.heap.boundary, self.protected) = (newest.heap as usize, newest.top as usize);
+        let newest = *self.choices.top();
+        self.heap.set_boundary(newest.heap as usize);
+        self.protected = newest.top as usize;
     }
 
     #[inline(always)]

@@ -117,6 +117,7 @@ impl Machine {
     pub(super) fn collect(&mut self, arity: usize) {
         let start = self.choices[self.base];
         let (floor, first_undo) = (start.heap as usize, start.trail as usize);
+        self.heap.forget_generations();
         self.synchronise_variables();
         self.trim_assumptions();
         self.drop_cursors(self.choice_height());
@@ -209,11 +210,5 @@ impl Machine {
             Rc::strong_count(code) > 1 || next.is_some_and(|&pointer| code.position(pointer).is_some())
         });
         self.limits.code_threshold = 256 + 2 * self.code.len() + self.frame.max(self.protected) / 64;
-    }
-}
-
-impl Undo {
-    fn restores_variable(&self) -> bool {
-        self.old.is_ref() && self.old.address() == self.address
     }
 }

@@ -77,11 +77,16 @@ impl Machine {
             {
                 match self.check_solvers() {
                     Ok(crate::solver::Verdict::Unsat) => continue,
+                    Err(other) if matches!(other.reason(), Reason::Abandoned(_)) => fault = other,
                     Ok(crate::solver::Verdict::Unknown(reason)) if self.heap.counter(Register::Catch) > self.base => {
                         fault = Fault::unknown(reason);
                     }
                     _ => {}
                 }
+            }
+            if let Reason::Abandoned(choice) = *fault.reason() {
+                self.truncate_choices(choice.clamp(self.base + 1, self.choice_height()));
+                continue;
             }
             let catch = self.heap.counter(Register::Catch);
             if catch <= self.base || !matches!(fault.reason(), Reason::Thrown(_)) {

@@ -27,6 +27,11 @@ static NEXT_ROUND: Op = Op::Resume(Machine::next_round);
 impl Machine {
     /// Starts a search, and unifies its argument with the state that ending it needs.
     pub fn begin_fair(&mut self) -> Result<Next> {
+        // A search that is fair already would never get its turn back from an endless one inside it.
+        let enclosing = self.heap.counter(Register::FairSearch).checked_sub(1);
+        if enclosing.is_some_and(|own| self.commitment_depth(0, self.fair_searches[own].choice).is_none()) {
+            return self.unify(self.registers[0], Cell::NIL).map(Next::from);
+        }
         let choice = self.choice_height();
         let outer = [Register::FairSearch, Register::FairSteps].map(|register| self.heap.register(register));
         let state = self.heap.list(&outer);
@@ -77,6 +82,9 @@ impl Machine {
 
     /// Ends a proof, which fails unless it is this round's to report.
     pub fn end_fair(&mut self, state: Cell) -> Result<bool> {
+        if state == Cell::NIL {
+            return Ok(true);
+        }
         if !state.is_list() || self.heap.counter(Register::FairSearch) == 0 {
             return Err(self.domain_error("saved_state", state));
         }

@@ -31,7 +31,7 @@ macro_rules! functions {
 functions! {
     Add: 2 "+", Subtract: 2 "-", Multiply: 2 "*", Divide: 2 "/", Quotient: 2 "//", Div: 2 "div", Mod: 2 "mod",
     Rem: 2 "rem", Min: 2 "min", Max: 2 "max", ShiftLeft: 2 "<<", ShiftRight: 2 ">>", And: 2 r"/\", Or: 2 r"\/",
-    Xor: 2 "xor", Power: 2 "**", IntegerPower: 2 "^", Gcd: 2 "gcd", Lcm: 2 "lcm", Rdiv: 2 "rdiv", Atan2: 2 "atan2" "atan",
+    Xor: 2 "xor", Power: 2 "**" "^", Gcd: 2 "gcd", Lcm: 2 "lcm", Rdiv: 2 "rdiv", Atan2: 2 "atan2" "atan",
     CopySign: 2 "copysign", LogBase: 2 "log",
     Negate: 1 "-", Identity: 1 "+", Abs: 1 "abs", Sign: 1 "sign", Not: 1 r"\", Msb: 1 "msb", Succ: 1 "succ",
     PopCount: 1 "popcount", Float: 1 "float", Round: 1 "round" "integer", Truncate: 1 "truncate" "trunc",
@@ -107,7 +107,7 @@ impl Function {
             (Function::Rdiv, ..) => Function::Divide.exact(&exact(left)?, &exact(right)?),
             (Function::Min, ..) => Ok(if is_greater() { right } else { left }.clone()),
             (Function::Max, ..) => Ok(if is_greater() { left } else { right }.clone()),
-            (Function::Power | Function::IntegerPower, ..) => self.power(left, right),
+            (Function::Power, ..) => Function::power(left, right),
             (Function::Atan2, ..) => finite(left.to_f64().atan2(right.to_f64())),
             (Function::CopySign, ..) => Ok(Number::Float(left.to_f64().copysign(right.to_f64()))),
             (Function::LogBase, ..) => {
@@ -174,7 +174,7 @@ impl Function {
         })
     }
 
-    fn power(self, base: &Number, exponent: &Number) -> Result<Number> {
+    fn power(base: &Number, exponent: &Number) -> Result<Number> {
         let (Number::Int(_) | Number::Rat(_), Number::Int(exponent)) = (base, exponent) else {
             return finite(float(base)?.powf(float(exponent)?));
         };
@@ -187,9 +187,6 @@ impl Function {
             return Ok(Number::Int(value.numerator().pow(parity)));
         }
         if exponent.is_negative() && value.is_int() {
-            if self == Function::IntegerPower {
-                return Err(Fault::type_error("float", &base.clone().into()));
-            }
             return finite(base.to_f64().powf(exponent.to_f64().value()));
         }
         let times = usize::try_from(exponent.unsigned_abs()).unwrap_or(usize::MAX);

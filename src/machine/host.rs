@@ -6,7 +6,7 @@ use super::Machine;
 use super::program::Space;
 use super::solvers::members;
 use crate::solver::{Effect, Host, Interrupt, SEXP, Solver};
-use crate::term::{Atom, Cell, Fault, Result, Symbol, Term, Var, deeper};
+use crate::term::{Atom, Cell, Fault, Result, Term, Var, deeper};
 
 /// How deep foreign terms and the terms around them may nest.
 const MAX_TRANSLATION_DEPTH: usize = 100_000;
@@ -45,8 +45,12 @@ impl Host for Machine {
         self.cell_of(variable).filter(|cell| cell.is_ref()).map(Cell::scope)
     }
 
-    fn has_fallback(&self, symbol: Symbol) -> bool {
-        self.has_fallback_within(symbol)
+    fn fallback_depth(&self, domain: usize) -> usize {
+        Machine::fallback_depth(self, domain)
+    }
+
+    fn fallback_within(&self, domain: usize, scope: usize) -> Option<usize> {
+        Machine::fallback_within(self, domain, scope)
     }
 
     fn unifier(&mut self, left: &Term, right: &Term) -> Option<Vec<(Term, Term)>> {

@@ -96,8 +96,6 @@ pub(crate) struct Machine {
     /// How many runs are nested in the outermost.
     nesting: usize,
     cursors: Vec<(usize, Cursor)>,
-    /// By scope, the height of the choice stack when its typed symbol was made.
-    symbol_choices: Vec<usize>,
     assumptions: Vec<assumptions::Assumption>,
     fair_searches: Vec<fair::Search>,
     /// An exception on its way to a `catch/3`.
@@ -119,7 +117,8 @@ pub(crate) struct Machine {
     pub sources: Sources,
     pub output: Output,
     pub bags: Vec<Bag>,
-    pub globals: FxHashMap<Atom, Stored>,
+    /// How often each has been set, and its value.
+    pub globals: FxHashMap<Atom, (usize, Stored)>,
     pub random: fastrand::Rng,
     pub autoload: Autoload,
     pub observer: Option<Observer>,
@@ -143,7 +142,6 @@ impl Machine {
             base: 0,
             nesting: 0,
             cursors: Vec::new(),
-            symbol_choices: Vec::new(),
             assumptions: Vec::new(),
             fair_searches: Vec::new(),
             ball: None,

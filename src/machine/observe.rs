@@ -5,7 +5,7 @@ use super::Machine;
 use super::source::{Location, Place};
 use crate::calculus::solver_atom;
 use crate::syntax::Style;
-use crate::term::{Atom, Cell, Register, Term, deeper};
+use crate::term::{Atom, Cell, Names, Register, Term, Var, deeper};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Port {
@@ -21,6 +21,8 @@ pub(crate) struct Step {
     pub goal: Term,
     pub place: Option<Place>,
     pub depth: usize,
+    /// The goal's variables that are the query's, each with its position there.
+    pub named: Vec<(Var, usize)>,
 }
 
 /// The deepest goal that had no proof.
@@ -36,6 +38,8 @@ pub(crate) struct Failure {
 pub(crate) struct Observer {
     pub traces: bool,
     pub failure: Option<Failure>,
+    /// The query's variables.
+    pub query: Vec<Cell>,
     /// The constraints on the present branch, as they were when posted.
     constraints: Vec<Step>,
 }
@@ -140,7 +144,8 @@ impl Machine {
     pub fn steps(proof: &Term) -> Vec<Step> {
         let step = |entry: &Term| match entry.as_list()?[..] {
             [depth, place, goal] => {
-                Some(Step { goal: goal.clone(), place: Place::from_term(place), depth: depth.as_i64()? as usize })
+                let depth = depth.as_i64()? as usize;
+                Some(Step { goal: goal.clone(), place: Place::from_term(place), depth, named: Vec::new() })
             }
             _ => None,
         };
@@ -158,14 +163,18 @@ impl Machine {
                 if is_constraint {
                     observer.constraints.truncate(constraints);
                     let place = Place::from_term(&self.heap.to_tree(place));
-                    observer.constraints.push(Step { goal: self.show_to(0, goal), place, depth });
+                    let goal = self.show_to(0, goal);
+                    let known = observer.query.iter().map(|&cell| self.heap.deref(cell)).zip(0..);
+                    let known: Vec<_> = known.filter(|own| own.0.is_attributed()).collect();
+                    let named = known.into_iter().map(|(cell, position)| (self.enrol(cell), position)).collect();
+                    observer.constraints.push(Step { goal, place, depth, named });
                     constraints += 1;
                 }
             }
             Port::Exit => depth -= 1,
             Port::Fail if observer.failure.as_ref().is_none_or(|deepest| depth >= deepest.path.len()) => {
                 let constraints = if is_constraint { observer.constraints[..constraints].to_vec() } else { Vec::new() };
-                observer.failure = Some(Failure { path: self.ancestors(calls, depth), constraints });
+                observer.failure = Some(Failure { path: self.ancestors(calls, depth, &observer.query), constraints });
             }
             Port::Fail | Port::Redo => {}
         }
@@ -185,7 +194,7 @@ impl Machine {
             || (name, arity) == (Atom::EQUAL, 2) && self.involves_solver(goal)
     }
 
-    fn ancestors(&mut self, mut calls: Cell, mut depth: usize) -> Vec<Step> {
+    fn ancestors(&mut self, mut calls: Cell, mut depth: usize, query: &[Cell]) -> Vec<Step> {
         let mut path = Cell::NIL;
         while depth > 0 && calls.is_list() {
             let entry = self.heap.load(calls.address());
@@ -194,7 +203,14 @@ impl Machine {
             }
             calls = self.heap.load(calls.address() + 1);
         }
-        Machine::steps(&self.heap.to_tree(path))
+        let mut numbers = Names::default();
+        let free = query.iter().map(|&cell| self.heap.deref(cell)).zip(0..).filter(|own| own.0.is_ref());
+        let named = free.map(|(cell, position)| (numbers.name(cell), position)).collect();
+        let mut steps = Machine::steps(&self.heap.export(path, None, |variable| numbers.name(variable)));
+        if let Some(first) = steps.first_mut() {
+            first.named = named;
+        }
+        steps
     }
 
     fn trace(&mut self, port: Port, goal: Cell, depth: usize) {

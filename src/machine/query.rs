@@ -5,7 +5,7 @@ use super::compile::Entry;
 use super::op::{Next, Op};
 use super::program::Space;
 use super::source::Place;
-use crate::term::{Atom, Cell, Fault, Register, Result, Term, Var, deeper};
+use crate::term::{Atom, Cell, Fault, Reason, Register, Result, Term, Var, deeper};
 
 const MAX_NESTING: usize = 200;
 
@@ -87,6 +87,9 @@ impl Machine {
 
     /// Ends a run, undoing all that it did.
     pub fn end(&mut self, run: Run) {
+        if self.nesting == 0 {
+            self.heap.forget_generations();
+        }
         self.truncate_choices(self.base + 1);
         self.backtrack();
         self.pop_choice();
@@ -114,8 +117,10 @@ impl Machine {
     /// Runs to the next proof whose constraints are known to have a solution.
     pub fn advance_reliably(&mut self, run: &mut Run) -> Result<bool> {
         while self.advance(run)? {
-            if self.check_before_cut(self.base)? {
-                return Ok(true);
+            match self.check_before_cut(self.base) {
+                Err(fault) if matches!(fault.reason(), Reason::Abandoned(_)) => {}
+                Ok(false) => {}
+                outcome => return outcome,
             }
         }
         Ok(false)

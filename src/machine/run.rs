@@ -81,7 +81,7 @@ impl Machine {
 
     #[inline(always)]
     fn is_kind(&self, kind: Kind, cell: Cell) -> bool {
-        let is_plain = || self.heap.counter(crate::term::Register::Hypotheses) == 0;
+        let is_plain = || self.heap.register(crate::term::Register::Scopes) == Cell::NIL;
         match kind {
             Kind::Var => cell.is_ref(),
             Kind::Atom => cell.is_atom(),

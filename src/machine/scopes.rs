@@ -17,21 +17,46 @@ impl Machine {
         let symbol = Symbol::new(scope, claimed.as_ref().map(|claimed| claimed.0));
         self.heap.set_scope(scope);
         if let Some((domain, of_type)) = claimed {
-            self.count_hypothesis(1);
-            self.symbol_choices.resize(scope as usize, 0);
-            self.symbol_choices.push(self.choice_height());
+            self.enter_scope(domain);
             self.with_solver(domain, |solver, cx| solver.symbol(symbol, &of_type, cx).map(|()| true))?;
         }
         Ok((Cell::symbol(symbol), state))
     }
 
-    /// Whether a choice point made in a typed symbol's scope would take a failure to mean that there is no proof.
-    pub(super) fn has_fallback_within(&self, symbol: Symbol) -> bool {
-        let first = self.symbol_choices.get(symbol.scope() as usize).copied().unwrap_or(usize::MAX);
-        self.choices.iter().skip(first).any(|choice| match fetch(choice.alternative) {
+    /// For each of a domain's open scopes, the outermost first, how many choice points are older.
+    fn scope_starts(&self, domain: usize) -> Vec<usize> {
+        let (mut rest, mut starts) = (self.heap.register(Register::Scopes), Vec::new());
+        while rest.is_list() {
+            let entry = self.heap.at(rest.address()).address();
+            if self.heap.at(entry).index() == domain {
+                let stamp = self.heap.at(entry + 1).address();
+                starts.push(self.choices.partition_point(|choice| choice.heap as usize <= stamp));
+            }
+            rest = self.heap.at(rest.address() + 1);
+        }
+        starts.reverse();
+        starts
+    }
+
+    /// Whether a choice point would take a failure to mean that there is no proof.
+    fn is_fallback(&self, position: usize) -> bool {
+        match fetch(self.choices[position].alternative) {
             Op::Retry { live, .. } | Op::Trust { live } => live.is_fallback,
             other => matches!(other, Op::Stop(_)),
-        })
+        }
+    }
+
+    /// How many of a domain's open scopes are older than the newest such choice point.
+    pub(super) fn fallback_depth(&self, domain: usize) -> usize {
+        let starts = self.scope_starts(domain);
+        let newest =
+            starts.first().and_then(|&first| (first..self.choice_height()).rfind(|&own| self.is_fallback(own)));
+        newest.map_or(0, |newest| starts.partition_point(|&start| start <= newest))
+    }
+
+    /// The oldest such choice point in one of a domain's scopes.
+    pub(super) fn fallback_within(&self, domain: usize, scope: usize) -> Option<usize> {
+        (*self.scope_starts(domain).get(scope)?..self.choice_height()).find(|&own| self.is_fallback(own))
     }
 
     pub fn close_symbol(&mut self, symbol: Cell, state: Cell) -> Result<bool> {
@@ -46,9 +71,11 @@ impl Machine {
         Ok(true)
     }
 
-    fn count_hypothesis(&mut self, change: isize) {
-        self.heap
-            .set_counter(Register::Hypotheses, self.heap.counter(Register::Hypotheses).wrapping_add_signed(change));
+    fn enter_scope(&mut self, domain: usize) {
+        let stamp = self.stamp();
+        let entry = self.heap.cons(Cell::count(domain), stamp);
+        let open = self.heap.cons(entry, self.heap.register(Register::Scopes));
+        self.heap.set_register(Register::Scopes, open);
     }
 
     fn close_solver_scope(&mut self, domain: usize) -> Result<bool> {
@@ -56,7 +83,11 @@ impl Machine {
         if !self.share_constraints()? {
             return Ok(false);
         }
-        self.count_hypothesis(-1);
+        let open = self.heap.register(Register::Scopes);
+        if !open.is_list() {
+            return Err(self.domain_error("saved_state", open));
+        }
+        self.heap.set_register(Register::Scopes, self.heap.at(open.address() + 1));
         self.with_solver(domain, |solver, cx| solver.discharge(cx))
     }
 
@@ -65,8 +96,12 @@ impl Machine {
             return Err(self.type_error("foreign_term", hypothesis));
         };
         let domain = self.domain_named(name)?;
+        // What is passed on later would be taken to hold only under the hypothesis.
+        if self.heap.register(Register::Scopes).is_list() && !self.share_constraints()? {
+            return Ok(false);
+        }
         let atom = self.show_to(domain, self.heap.at(body));
-        self.count_hypothesis(1);
+        self.enter_scope(domain);
         self.with_solver(domain, |solver, cx| solver.assume(&atom, cx).map(|()| true))
     }
 

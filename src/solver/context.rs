@@ -3,7 +3,7 @@
 use std::any::Any;
 
 use super::{Domain, Interrupt, Solver};
-use crate::term::{Atom, Fault, Result, Symbol, Term, Var};
+use crate::term::{Atom, Fault, Reason, Result, Symbol, Term, Var};
 
 /// Something a solver asked for, which happens once its method has returned.
 pub(crate) enum Effect {
@@ -26,7 +26,8 @@ pub(crate) trait Host {
     fn watchers(&self, variable: Var) -> Vec<Atom>;
     fn resolve(&mut self, domain: usize, term: &Term) -> Term;
     fn scope(&self, variable: Var) -> Option<u32>;
-    fn has_fallback(&self, symbol: Symbol) -> bool;
+    fn fallback_depth(&self, domain: usize) -> usize;
+    fn fallback_within(&self, domain: usize, scope: usize) -> Option<usize>;
     fn unifier(&mut self, left: &Term, right: &Term) -> Option<Vec<(Term, Term)>>;
     fn lend(&mut self, domain: usize, solver: Box<dyn Solver>);
     fn reclaim(&mut self, domain: usize) -> Box<dyn Solver>;
@@ -83,10 +84,18 @@ impl Context<'_> {
         self.host.scope(variable).is_some_and(|scope| scope >= symbol.scope())
     }
 
-    /// Whether a failure now could select an else branch, a negation's success or a clause after a cut, inside the
-    /// scope of a typed symbol. If so, a constraint must not fail just because some values of the symbol violate it.
-    pub fn has_fallback(&self, symbol: Symbol) -> bool {
-        self.host.has_fallback(symbol)
+    /// How many of the solver's open scopes lie around the nearest fallback: an else branch, a negation's success or a
+    /// clause after a cut.
+    ///
+    /// A constraint that fails for only some values of those scopes' symbols must not select it. The solver calls
+    /// [`check_later`](Context::check_later) instead, and its check returns [`abandon`](Context::abandon).
+    pub fn fallback_depth(&self) -> usize {
+        self.host.fallback_depth(self.domain)
+    }
+
+    /// The error that fails the branch and passes over the fallbacks in an open scope. The outermost scope is 0.
+    pub fn abandon(&self, scope: usize) -> Fault {
+        Reason::Abandoned(self.host.fallback_within(self.domain, scope).unwrap_or(usize::MAX)).into()
     }
 
     /// The equations that would make two terms equal, or `None` if none would. Nothing is bound.

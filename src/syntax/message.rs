@@ -8,6 +8,7 @@ impl fmt::Display for Fault {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         match self.reason() {
             Reason::Unknown(reason) => f.write_str(reason),
+            Reason::Abandoned(_) => f.write_str("a condition holds for only some values of a symbol"),
             Reason::Cancelled => f.write_str("interrupted"),
             Reason::Halted(status) => write!(f, "halted with status {status}"),
             Reason::Thrown(ball) => {

@@ -84,10 +84,10 @@ const STANDARD: &[(u16, Fixity, &str)] = &[
     (900, Fixity::Fy, r"\+"),
     (800, Fixity::Xfx, ":="),
     (700, Fixity::Xfx, r"< = =.. =@= \=@= =:= =< == =\= > >= @< @=< @> @>= \= \== as is"),
+    (600, Fixity::Xfy, ":"),
     (500, Fixity::Yfx, r"+ - /\ \/ xor"),
     (400, Fixity::Yfx, "* / // mod rdiv << >> rem div"),
-    (200, Fixity::Xfy, "**"),
-    (200, Fixity::Xfy, "^ :"),
+    (200, Fixity::Xfy, "** ^"),
     (200, Fixity::Fy, r"- + \"),
 ];
 

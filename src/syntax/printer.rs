@@ -253,7 +253,7 @@ pub(crate) fn format_float(value: f64) -> String {
     let text = format!("{value:e}");
     let (mantissa, exponent) = text.split_once('e').unwrap_or((&text, "0"));
     let point = if mantissa.contains('.') { "" } else { ".0" };
-    format!("{mantissa}{point}e{:+03}", exponent.parse::<i32>().unwrap_or(0))
+    format!("{mantissa}{point}e{:+}", exponent.parse::<i32>().unwrap_or(0))
 }
 
 /// Writes the term as `writeq/1` does with the standard operators. The alternate form `{:#}` adds spaces.

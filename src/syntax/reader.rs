@@ -201,6 +201,11 @@ pub(crate) fn is_complete(text: &str) -> bool {
     matches!(Lexeme::lexer(text).last(), Some(Ok(Lexeme::Other(Class::End))))
 }
 
+/// The position just after the first full stop.
+pub(crate) fn first_end(text: &str) -> Option<usize> {
+    Lexeme::lexer(text).spanned().find(|own| matches!(own.0, Ok(Lexeme::Other(Class::End)))).map(|own| own.1.end)
+}
+
 /// Reads a text that is a number and nothing else.
 pub(crate) fn read_number(text: &str) -> Option<Term> {
     let (number, "") = scan_number(text.strip_prefix(['-', '+']).unwrap_or(text)).ok()? else { return None };

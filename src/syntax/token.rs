@@ -106,14 +106,17 @@ fn quoted(lexer: &mut Lexer<Lexeme>) -> Result<String, SyntaxError> {
     let (mut chars, mut text, mut bad_escape) = (rest.chars(), String::new(), None);
     loop {
         let position = opening.end + rest.len() - chars.as_str().len();
+        let ends_clause = || rest[..position - opening.end].trim_end().ends_with('.');
         match chars.next() {
+            Some('\r') if chars.as_str().starts_with('\n') => {}
+            Some('\n') if mark == '"' && !ends_clause() => text.push('\n'),
             Some(c) if c == mark && chars.as_str().starts_with(mark) => text.extend(chars.next()),
             Some(c) if c == mark => break,
             Some('\\') => match unescape(&mut chars) {
                 Ok(c) => text.extend(c),
                 Err(message) => bad_escape = bad_escape.or(Some(SyntaxError::new(message, position..position + 1))),
             },
-            // Stopping at the line's end keeps one missing quote from turning the rest of the file inside out.
+            // Stopping here keeps one missing quote from turning the rest of the file inside out.
             Some('\n') | None => {
                 let line = rest[..position - opening.end].trim_end();
                 lexer.bump(line.strip_suffix('.').unwrap_or(line).len());

@@ -168,7 +168,7 @@ impl Heap {
     pub fn as_string(&self, cell: Cell) -> Option<String> {
         self.is_string(cell).then(|| {
             let (header, words) = self.box_parts(cell);
-            let mut bytes: Vec<u8> = words.iter().flat_map(|word| word.0.to_le_bytes()).collect();
+            let mut bytes = words.iter().map(|word| word.0.to_le_bytes()).collect::<Vec<_>>().into_flattened();
             bytes.truncate(header.address());
             String::from_utf8(bytes).expect("the bytes were copied from a string")
         })

@@ -14,6 +14,8 @@ pub(crate) enum Reason {
     Thrown(Term),
     /// Ends the whole query, since anything that caught it could turn it into true or false.
     Unknown(String),
+    /// Fails the branch, and all those from this choice point on.
+    Abandoned(usize),
     Cancelled,
     Halted(i32),
 }

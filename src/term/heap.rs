@@ -25,8 +25,8 @@ pub(crate) enum Register {
     Unchecked,
     /// A stamp from the latest change to one of them, or zero.
     UncheckedStamp,
-    /// How many hypotheses and typed symbols are open.
-    Hypotheses,
+    /// For each open hypothesis and typed symbol, the innermost first, a list cell of its domain and a stamp.
+    Scopes,
     /// The solvers that share a variable with another.
     Shared,
     /// The innermost fair search, and the steps taken in it.
@@ -48,11 +48,18 @@ pub(crate) struct Undo {
     pub old: Cell,
 }
 
+impl Undo {
+    pub fn restores_variable(&self) -> bool {
+        self.old.is_ref() && self.old.address() == self.address
+    }
+}
+
 pub(crate) struct Heap {
     pub cells: Stack<Cell>,
     pub trail: Stack<Undo>,
-    /// Cells below this address are older than the newest choice point, so changes to them are trailed.
+    /// Cells below this address are older than the newest choice point or generation, so changes to them are trailed.
     pub boundary: usize,
+    pub(super) generations: super::generations::Generations,
     /// Growing past this height asks for attention. Never above the capacity.
     limit: usize,
     /// Makes the machine stop at its next call to collect garbage and check its limits.
@@ -71,11 +78,13 @@ impl Heap {
         let mut cells = Stack::with_capacity(1 << 14);
         cells.resize(REGISTERS, Cell::ZERO);
         cells[Register::Globals as usize] = Cell::NIL;
+        cells[Register::Scopes as usize] = Cell::NIL;
         Heap {
             limit: cells.capacity(),
             cells,
             trail: Stack::with_capacity(1 << 10),
             boundary: 0,
+            generations: Default::default(),
             attention,
             deferred: Vec::new(),
             number_types: Vec::new(),
@@ -179,8 +188,8 @@ impl Heap {
         self.boundary = height;
         let result = attempt(self);
         self.undo_to(trail);
-        self.cells.set_height(height);
-        self.boundary = boundary;
+        self.return_to(height);
+        self.set_boundary(boundary);
         result
     }
 

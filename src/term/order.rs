@@ -5,7 +5,7 @@ use std::cmp::Ordering;
 use super::{Cell, Heap, Number, Revisits, Tag, View};
 
 impl Heap {
-    /// Variables come first, then numbers, atoms, strings, symbols, compounds and foreign terms.
+    /// Variables come first, then numbers, strings, atoms, symbols, compounds and foreign terms.
     #[inline]
     pub fn compare(&self, left: Cell, right: Cell) -> Ordering {
         self.compare_noting(left, right).0
@@ -99,9 +99,9 @@ impl Heap {
     fn rank(&self, cell: Cell) -> u8 {
         match cell.tag() {
             Tag::REF => 0,
-            Tag::BOXED if self.is_string(cell) => 3,
+            Tag::BOXED if self.is_string(cell) => 2,
             Tag::INT | Tag::BOXED => 1,
-            Tag::ATOM => 2,
+            Tag::ATOM => 3,
             Tag::SYMBOL => 4,
             Tag::FOREIGN => 6,
             _ => 5,

@@ -24,7 +24,7 @@ error(Goal, Formal) :- catch(( Goal, Formal = none ), error(Formal, _), true).
 ?- error(functor(_, f, 100000000000), A), error(arg(x, f(a), _), B), error(_ =.. _, C), error(atom_length(_, _), D).
 %= A = resource_error(arity), B = type_error(integer,x), C = instantiation_error, D = instantiation_error
 ?- msort([b, 1, "s", f(x), 2.0, _, a, g(a, b), [1]], [_|L]), sort(0, @>=, [1, 3, 2, 3], M), predsort(compare, [c, a, b, a], N).
-%= L = [1,2.0,a,b,"s",f(x),[1],g(a,b)], M = [3,3,2,1], N = [a,b,c]
+%= L = [1,2.0,"s",a,b,f(x),[1],g(a,b)], M = [3,3,2,1], N = [a,b,c]
 ?- keysort([b-1, a-2, b-0, a-1], L), pairs_keys_values(L, K, V).
 %= L = [a-2,a-1,b-1,b-0], K = [a,a,b,b], V = [2,1,1,0]
 ?- X = f(X).

@@ -28,6 +28,27 @@ fn the_exit_status_tells_the_outcome() {
 }
 
 #[test]
+fn halting_hides_no_problem() {
+    assert_eq!(consort(&["-"], "?- absent.\n?- halt.\n").status, 2);
+    assert_eq!(consort(&[], "absent. halt.\n").status, 2);
+    assert_eq!(consort(&["test", "-"], ":- initialization(halt).\n?- fail.\n%= true\n").status, 2);
+    assert_mentions(&consort(&["-"], "a(.\n:- halt.\n").errors, &["stdin:1:2"]);
+    assert_mentions(&consort(&["check", "-"], ":- halt.\na(.\n").errors, &["stdin:2:2"]);
+    assert_eq!(consort(&["-"], ":- initialization(halt).\n").status, 0);
+}
+
+#[test]
+fn a_line_may_hold_several_queries() {
+    assert_eq!(consort(&[], "X = 'a. b'. Y = 2.\n").output, "X = 'a. b'\nY = 2\n");
+}
+
+#[test]
+fn a_condition_without_its_end_is_an_error() {
+    assert_mentions(&consort(&["-"], "a.\n:- if(true).\nb.\n").errors, &["stdin:2:1", "endif"]);
+    assert_mentions(&consort(&["-"], ":- else.\n").errors, &["stdin:1:1", ":- if"]);
+}
+
+#[test]
 fn an_error_does_not_stop_the_next_query() {
     let run = consort(&["-"], "?- X is foo + 1.\n?- f(.\n?- X = 1.\n");
     assert_eq!(run.status, 2);
@@ -174,6 +195,6 @@ fn z3_conflicts_are_explained_with_their_lines() {
         "big(X) :- {X > 9}.\nfree(Y) :- {Y > 0}.\nsmall(X) :- {X < 3}.\n",
         "big(X), free(Y), small(X)",
     );
-    assert_mentions(&run.output, &["stdin:1", "stdin:3"]);
+    assert_mentions(&run.output, &["{X > 9}  % stdin:1", "{X < 3}  % stdin:3"]);
     assert!(!run.output.contains("stdin:2"), "{}", run.output);
 }

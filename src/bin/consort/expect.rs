@@ -46,11 +46,14 @@ fn spellings(answer: &Answer) -> Vec<String> {
 }
 
 pub fn test(files: &[PathBuf], settings: &Settings) -> Result<Status, Exit> {
-    let (mut passed, mut failed, mut status) = (0, 0, Status::Success);
+    let (mut passed, mut failed, mut unchecked, mut status) = (0, 0, 0, Status::Success);
     for file in files {
         let mut engine = run::engine(settings.options());
         engine.set_output(None);
-        let (queries, loaded) = run::load(&mut engine, std::slice::from_ref(file))?;
+        let (queries, loaded) = run::load(&mut engine, std::slice::from_ref(file)).unwrap_or_else(|_| {
+            render::complain(&format!("{} stopped while it was loading, so its queries were not run", file.display()));
+            (None, Status::Error)
+        });
         status = status.max(loaded);
         for goal in queries.iter().flatten() {
             let (expected, mut lines) = (expectations(goal), Vec::new());
@@ -75,6 +78,7 @@ pub fn test(files: &[PathBuf], settings: &Settings) -> Result<Status, Exit> {
             };
             let is_error = last == ["error"];
             if expected.is_empty() && !is_error {
+                unchecked += 1;
                 continue;
             }
             if expected.len() == lines.len() && expected.iter().zip(&lines).all(agrees) {
@@ -95,6 +99,7 @@ pub fn test(files: &[PathBuf], settings: &Settings) -> Result<Status, Exit> {
             }
         }
     }
-    writeln!(Out, "{passed} passed, {failed} failed")?;
+    let others = if unchecked > 0 { format!(", {unchecked} without `%=` lines") } else { String::new() };
+    writeln!(Out, "{passed} passed, {failed} failed{others}")?;
     Ok(status.max(if failed > 0 { Status::Failure } else { Status::Success }))
 }

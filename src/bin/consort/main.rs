@@ -29,6 +29,13 @@ enum Status {
 /// Ends the run early: the program halted, or standard output is gone.
 struct Exit(u8);
 
+impl Exit {
+    /// A program that halts with success does not hide what had gone wrong before.
+    fn after(self, status: Status) -> Exit {
+        if self.0 == 0 { status.into() } else { self }
+    }
+}
+
 impl From<Status> for Exit {
     fn from(status: Status) -> Exit {
         Exit(match status {

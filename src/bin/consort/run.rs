@@ -3,7 +3,7 @@
 use std::io::{Read, Write};
 use std::path::{Path, PathBuf};
 
-use consort::{Answer, Engine, Error, Explanation, Goal, Loaded, Options, Severity};
+use consort::{Answer, Diagnostic, Engine, Error, Explanation, Goal, Loaded, Options, Severity};
 
 use crate::arguments::{Settings, is_smtlib};
 use crate::render::{self, Errors, Out};
@@ -32,19 +32,23 @@ fn load_file(engine: &mut Engine, file: &Path) -> Result<Result<Loaded, Error>, 
     Ok(engine.load_bytes("stdin", bytes))
 }
 
+fn report(diagnostics: &[Diagnostic]) -> Status {
+    render::diagnostics(diagnostics);
+    if diagnostics.iter().any(|found| found.severity == Severity::Error) { Status::Error } else { Status::Success }
+}
+
 /// Loads files and reports their problems. There are no queries if part of the program is missing.
 pub fn load(engine: &mut Engine, files: &[PathBuf]) -> Result<(Option<Vec<Goal>>, Status), Exit> {
     let (mut queries, mut status) = (Some(Vec::new()), Status::Success);
     for file in files {
         match progress::watching(&engine.interrupt(), || load_file(engine, file))? {
             Ok(loaded) => {
-                render::diagnostics(&loaded.diagnostics);
-                if loaded.diagnostics.iter().any(|found| found.severity == Severity::Error) {
-                    status = Status::Error;
-                }
+                status = status.max(report(&loaded.diagnostics));
                 queries.iter_mut().for_each(|queries| queries.extend(loaded.queries.iter().cloned()));
             }
-            Err(Error::Halted(code)) => return Err(Exit(code as u8)),
+            Err(Error::Halted(code)) => {
+                return Err(Exit(code as u8).after(status.max(report(&engine.take_diagnostics()))));
+            }
             Err(error) => {
                 render::error(&error);
                 (queries, status) = (None, Status::Error);
@@ -166,7 +170,7 @@ pub fn files(files: &[PathBuf], goals: &[String], settings: &Settings) -> Result
     }
     for text in goals {
         status = status.max(match engine.parse(text) {
-            Ok(goal) => ask(&mut engine, &goal, settings, &mut dot)?,
+            Ok(goal) => ask(&mut engine, &goal, settings, &mut dot).map_err(|exit| exit.after(status))?,
             Err(error) => {
                 render::error(&error);
                 if settings.json {
@@ -182,7 +186,7 @@ pub fn files(files: &[PathBuf], goals: &[String], settings: &Settings) -> Result
             writeln!(Out, "{}?- {}.", if position == 0 { "" } else { "\n" }, goal.text())?;
             Out.flush()?;
         }
-        if ask(&mut engine, goal, settings, &mut dot)? == Status::Error {
+        if ask(&mut engine, goal, settings, &mut dot).map_err(|exit| exit.after(status))? == Status::Error {
             status = Status::Error;
         }
     }

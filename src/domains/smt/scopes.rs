@@ -19,6 +19,14 @@ enum Opened {
     Hypothesis(Expr),
 }
 
+#[derive(PartialEq)]
+enum Closed {
+    Holds,
+    Fails,
+    /// It fails for some values of this scope's symbol, and failing now would pass for failing on all of them.
+    HoldsForSome(usize),
+}
+
 #[derive(Clone)]
 pub(super) struct Scope {
     opened: Opened,
@@ -99,18 +107,43 @@ impl Smt {
         scope.close(Expr::truth(true), store, cx)
     }
 
-    /// Whether the constraints would have a solution if every scope were closed now. Where a fallback would take a
-    /// failure to hold for every value of a symbol, it is enough that they hold for some, until the scope closes.
-    pub(super) fn check_scopes(&mut self, budget: &Budget, cx: &Context) -> Result<bool, Fault> {
+    /// What would come of closing every scope now.
+    fn close_all(&mut self, budget: &Budget, cx: &Context) -> Result<Closed, Fault> {
         let State { scopes, store, .. } = &mut self.state;
-        let closed = scopes.iter().rev().fold(Expr::truth(true), |inner, scope| scope.close(inner, store, cx));
-        if store.with(&closed, &mut self.prover, budget)?.is_some() {
-            return Ok(true);
+        // For each scope, the constraint that it leaves to the one around it.
+        let mut closed = Vec::new();
+        for scope in scopes.iter().rev() {
+            closed.push(scope.close(closed.last().cloned().unwrap_or(Expr::truth(true)), store, cx));
         }
-        let outermost = scopes.iter().find_map(Scope::symbol);
-        match self.state.view().filter(|_| outermost.is_some_and(|symbol| cx.has_fallback(symbol))) {
-            Some(view) => Ok(view.with(&Expr::truth(true), &mut self.prover, budget)?.is_some()),
-            None => Ok(false),
+        closed.reverse();
+        let (State { scopes, store, .. }, prover) = (&self.state, &mut self.prover);
+        // Whether the scopes from this one on can be closed for some values of the symbols around them.
+        let mut may_close = |position: usize| {
+            let view = position.checked_sub(1).map_or(Some(store), |outer| scopes[outer].view.as_ref());
+            let formula = closed.get(position).cloned().unwrap_or(Expr::truth(true));
+            view.map_or(Ok(false), |view| Ok::<_, Fault>(view.with(&formula, prover, budget)?.is_some()))
+        };
+        if may_close(0)? {
+            return Ok(Closed::Holds);
+        }
+        let depth = cx.fallback_depth();
+        let symbols: Vec<usize> = (0..depth).filter(|&position| scopes[position].symbol().is_some()).collect();
+        let Some((&outermost, inner)) = symbols.split_first() else { return Ok(Closed::Fails) };
+        if !may_close(depth)? {
+            return Ok(Closed::Fails);
+        }
+        for &position in inner.iter().rev() {
+            if !may_close(position)? {
+                return Ok(Closed::HoldsForSome(position));
+            }
+        }
+        Ok(Closed::HoldsForSome(outermost))
+    }
+
+    pub(super) fn check_scopes(&mut self, budget: &Budget, cx: &Context) -> Result<bool, Fault> {
+        match self.close_all(budget, cx)? {
+            Closed::HoldsForSome(scope) => Err(cx.abandon(scope)),
+            closed => Ok(closed == Closed::Holds),
         }
     }
 
@@ -137,8 +170,12 @@ impl Smt {
     }
 
     fn check_scopes_eagerly(&mut self, cx: &mut Context) -> Result<bool, Fault> {
-        let holds = self.check_scopes(&self.budget(cx).millis(EAGER_MILLIS), cx);
-        Ok(undecided(holds, cx)?.inspect_err(|_| cx.check_later()).unwrap_or(true))
+        let closed = self.close_all(&self.budget(cx).millis(EAGER_MILLIS), cx);
+        let closed = undecided(closed, cx)?;
+        if !matches!(closed, Ok(Closed::Holds | Closed::Fails)) {
+            cx.check_later();
+        }
+        Ok(closed != Ok(Closed::Fails))
     }
 
     /// Passes on a fact that has come to hold outside every scope.

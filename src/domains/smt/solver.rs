@@ -7,6 +7,7 @@ use std::time::Duration;
 use super::functions::Settings;
 use super::language::{Declarations, Elaborator, Signature, Typed};
 use super::logic::{Expr, Name, Op, Sort, Traits};
+use super::reasoning::CostBound;
 use super::scopes::Scope;
 use super::store::{Store, Work};
 use super::{Budget, Prover};
@@ -43,8 +44,8 @@ pub(super) struct State {
     pub settings: im::Vector<Rc<Settings>>,
     /// Why a goal that had its own settings was left undecided.
     pub undecided: Option<Rc<str>>,
-    /// For each open `best/2`, what its cost must satisfy and the flag to bind when it can't, until that is done.
-    pub bounds: im::Vector<Option<(Term, Var)>>,
+    /// That of each open `best/2`, until it is known not to hold.
+    pub bounds: im::Vector<Option<Rc<CostBound>>>,
     /// The state of the store when a search for a forced value last ran out of time.
     pub gave_up: Option<u64>,
 }

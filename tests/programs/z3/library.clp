@@ -148,3 +148,9 @@ whole(1.0).
 %= V = reachable
 ?- catch(horn(whole(1), _), error(horn_error(Text), _), true).
 %= Text = "can't translate clause 1 of whole/1: Prolog does not take 1.0 for an exact number"
+?- forall X:int :: {X > 0} => (X + 1 #> 1, X in 1..sup, X #\= 0).
+%= true
+?- forall X:int :: X #> 0.
+%= false
+?- forall X:int :: (dif(X, 1), ({false} => true)).
+%= false

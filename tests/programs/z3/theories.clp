@@ -132,3 +132,23 @@ not_positive(_).
 %= Y = open
 ?- \+ (forall X:int :: {X > 0}), once((forall X:int :: {X > 0} => ({X > 5} ; {X > -1}))).
 %= true
+?- forall X:int :: \+ \+ {X > 0}.
+%= false
+?- forall X:int :: ( X \= 3 -> fail ; true ).
+%= false
+?- forall X:int :: \+ (forall Y:int :: ( {Y > X} -> true ; fail )).
+%= true
+?- forall X:int :: ( \+ \+ {X > 0} ; Y = other ).
+%= Y = other
+?- member(N, [1, 2]), (forall X:int :: (!, \+ {X > 0})).
+%= false
+?- (forall X:int :: {X >= 0, X =< 2} => dif(X, N)), member(N, [1, 3]).
+%= unknown
+?- forall P:bool :: dif(P, true).
+%= false
+
+% A sort may stand inside an expression.
+?- {X:real + 1 = 1.5, Y:bv(4) * 3 + Z:bv(4) = 1, Z = 0, A + 1 : real = 3}.
+%= X = 1r2, Y = 11, Z = 0, A = 2
+?- {_A + _B:int * 2 = 1}.
+%= error

@@ -2,6 +2,8 @@
 //!
 //! Three variables range over 0, 1 and 2. The oracle keeps the set of assignments that are left, as 27 bits.
 
+use consort::Engine;
+
 use crate::support::{Rng, engine, listed, outcome, pick, seeds, tuples};
 
 type Set = u32;
@@ -89,6 +91,14 @@ impl Goal {
         }
     }
 
+    fn is_conjunction(&self) -> bool {
+        match self {
+            Goal::And(first, second) => first.is_conjunction() && second.is_conjunction(),
+            Goal::Assumed(inner) => inner.is_conjunction(),
+            _ => matches!(self, Goal::Constraint(..)),
+        }
+    }
+
     /// The sets that its answers leave, and whether it then cuts.
     fn run(&self, left: Set) -> (Vec<Set>, bool) {
         let only_if = |holds: bool| (holds.then_some(left).into_iter().collect(), false);
@@ -121,8 +131,7 @@ impl Goal {
     }
 }
 
-#[test]
-fn mixed_programs_agree_with_brute_force() {
+fn mixed_engine() -> Engine {
     let mut engine = engine(
         ":- use_module(library(clpfd)). :- theory free.
          :- func twice(int) = int. twice(N) := (N =< 0 -> 0 ; 2 + twice(N - 1)).
@@ -131,6 +140,32 @@ fn mixed_programs_agree_with_brute_force() {
          solutions(V, Sorted) :- findall(V, maplist([X]>>member(X, [0, 1, 2]), V), All), msort(All, Sorted).",
     );
     engine.options().nursery = 0;
+    engine
+}
+
+/// The third variable is a symbol here. One proof must serve all its values, so a true goal may have none.
+#[test]
+fn what_is_proved_for_all_values_holds_for_each() {
+    let (mut engine, mut proved, mut holding) = (mixed_engine(), 0, 0);
+    for mut rng in seeds(300) {
+        let (goal, [x, y], low) = (goal(&mut rng, 3), [rng.i64(0..=2), rng.i64(0..=2)], rng.i64(0..=1));
+        let text = goal.text();
+        let query = format!("_X = {x}, _Y = {y}, once((forall _Z:int :: {{_Z >= {low}, _Z =< 2}} => {text}))");
+        let holds = (low..=2).all(|z| !goal.run(set(|v| v == [x, y, z])).0.is_empty());
+        let found = outcome(&mut engine, &query);
+        match found.first().map(String::as_str) {
+            Some("true") => assert!(holds, "{query}"),
+            None => assert!(!(holds && goal.is_conjunction()), "{query}"),
+            other => assert_eq!(other, Some("unknown"), "{query}"),
+        }
+        (proved, holding) = (proved + usize::from(found == ["true"]), holding + usize::from(holds));
+    }
+    assert!(proved * 4 > holding * 3, "only {proved} of {holding} were proved");
+}
+
+#[test]
+fn mixed_programs_agree_with_brute_force() {
+    let mut engine = mixed_engine();
     let (mut total, mut undecided) = (0, 0);
     for mut rng in seeds(400) {
         let goal = goal(&mut rng, 3);

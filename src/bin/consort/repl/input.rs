@@ -25,6 +25,18 @@ pub fn is_finished(entry: &str) -> bool {
     is_blank(entry) || Goal::is_complete(entry) || is_command && !is_open
 }
 
+/// The queries of a text that holds several. A command takes all that follows it.
+pub fn entries(mut text: &str) -> Vec<&str> {
+    let mut entries = Vec::new();
+    while !is_blank(text) {
+        let is_command = text.trim_start().starts_with(':') && !text.trim_start().starts_with(":-");
+        let (entry, rest) = Goal::split_first(text).filter(|_| !is_command).unwrap_or((text, ""));
+        entries.push(entry);
+        text = rest.trim_start();
+    }
+    entries
+}
+
 fn is_blank(entry: &str) -> bool {
     entry.lines().map(str::trim).all(|line| line.is_empty() || line.starts_with('%'))
 }

@@ -53,21 +53,26 @@ pub fn run(files: &[PathBuf], settings: &Settings) -> Result<Status, Exit> {
     };
     // Files that fail to load stay on the list, so that they can be fixed and reloaded.
     repl.status = run::load(&mut repl.engine, files)?.1;
-    loop {
-        Out.flush()?;
-        let Some(entry) = repl.input.read(&repl.engine)? else { break };
-        match entry.trim().strip_prefix(':') {
-            Some(command) if !command.starts_with('-') && !repl.command(command)? => break,
-            Some(directive) if directive.starts_with('-') => repl.add(&entry)?,
-            Some(_) => {}
-            None => repl.query(&entry)?,
-        }
-        render::fresh_line()?;
-    }
-    Ok(if repl.input.is_terminal() { Status::Success } else { repl.status })
+    let outcome = repl.converse();
+    let status = if repl.input.is_terminal() { Status::Success } else { repl.status };
+    outcome.map(|()| status).map_err(|exit| exit.after(status))
 }
 
 impl Repl<'_> {
+    fn converse(&mut self) -> Result<(), Exit> {
+        while let Some(text) = Out.flush().and_then(|()| self.input.read(&self.engine))? {
+            for entry in input::entries(&text) {
+                match entry.trim().strip_prefix(':') {
+                    Some(command) if !command.starts_with('-') && !self.command(command)? => return Ok(()),
+                    Some(directive) if directive.starts_with('-') => self.add(entry)?,
+                    Some(_) => {}
+                    None => self.query(entry)?,
+                }
+                render::fresh_line()?;
+            }
+        }
+        Ok(())
+    }
     fn fail(&mut self, error: &Error) -> Result<(), Exit> {
         if let Error::Halted(code) = error {
             return Err(Exit(*code as u8));

@@ -4,6 +4,7 @@ use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use smallvec::SmallVec;
 
+use super::annotation::regrouped;
 use super::signature::Role;
 use super::{Signature, sort_error};
 use crate::domains::smt::functions::Functions;
@@ -118,6 +119,7 @@ impl<'e> Elaborator<'e> {
     /// Reads a term in a place where `X:Sort` alone declares.
     pub fn formula(&mut self, term: &Term) -> Result<Typed> {
         if let Some((":", [inner, sort])) = term.parts()
+            && regrouped(term).is_none()
             && (inner.children().is_empty()
                 || sort.as_atom() != Some("bool")
                 || inner.parts().is_some_and(|own| own.0 == ":"))
@@ -217,6 +219,10 @@ impl<'e> Elaborator<'e> {
         match (name.as_str(), args) {
             (truth @ ("true" | "false"), []) => Ok(self.ready(Expr::truth(truth == "true"), term)),
             ("{}", [inner]) => self.term(inner),
+            (":", _) if let Some(meant) = regrouped(term) => {
+                let unclear = |term: &Term| sort_error(format!("{} needs parentheses around its `:`", term.brief()));
+                self.term(&meant.map_err(unclear)?)
+            }
             (":", [inner, sort]) => self.annotation(sort).and_then(|sort| self.expect(inner, sort, term)),
             (";", [first, no]) if let Some(("->", [condition, yes])) = first.parts() => {
                 let (condition, (mut args, sort)) =

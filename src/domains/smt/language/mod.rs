@@ -1,5 +1,6 @@
 //! The domain's side of the language: what stands inside braces, and the declarations that it may use.
 
+mod annotation;
 mod declare;
 mod elaborate;
 mod finish;

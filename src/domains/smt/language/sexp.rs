@@ -1,6 +1,7 @@
 //! The conversions to and from `sexp`.
 
 use super::Signature;
+use super::annotation::regrouped;
 use crate::Term;
 use crate::domains::smt::logic::{Operator, deeper};
 
@@ -14,6 +15,7 @@ pub(crate) fn to_sexp(body: &Term) -> Result<Term, Term> {
     body.try_fold(|term, children: &[Term]| match (term, term.parts()) {
         (Term::Float(_), _) => term.as_rational().map(Term::from).ok_or_else(|| term.clone()),
         (_, Some(("::", [_, _]))) => Err(term.clone()),
+        _ if let Some(meant) = regrouped(term) => deeper(|| to_sexp(&meant.map_err(Term::clone)?)),
         (_, Some((":", [_, _]) | ("{}", [_]))) => Ok(children[0].clone()),
         _ => Ok(term.with_children(children)),
     })

@@ -8,6 +8,7 @@ mod subsets;
 use std::rc::Rc;
 use std::time::Duration;
 
+pub(super) use self::optimum::CostBound;
 pub(crate) use self::optimum::optimum;
 use super::NAME;
 use super::logic::{Expr, Name, Op, Relation, Sort};
@@ -68,7 +69,10 @@ impl Smt {
             ("$enter_settings", [options]) => return self.enter_settings(options).map(|()| true),
             ("$exit_settings", []) => return self.exit_settings(cx),
             ("$bound_cost", [comparison, flag]) => {
-                self.state.bounds.push_back(flag.as_var().map(|flag| (comparison.clone(), flag)));
+                self.state.bounds.push_back(
+                    flag.as_var()
+                        .map(|flag| Rc::new(CostBound { comparison: comparison.clone(), formula: None, flag })),
+                );
                 return self.check_bound(cx);
             }
             ("$release_cost", []) => {

@@ -1,5 +1,7 @@
 //! The least value of an objective. What Z3's optimiser claims is confirmed by ordinary checks.
 
+use std::rc::Rc;
+
 use super::Result;
 use crate::domains::smt::logic::{Expr, Kind, Name, Relation, Sort, Traits};
 use crate::domains::smt::solver::{EAGER_MILLIS, Smt, undecided};
@@ -7,11 +9,19 @@ use crate::domains::smt::store::Store;
 use crate::domains::smt::z3::out_of_time;
 use crate::domains::smt::{Budget, Prover};
 use crate::solver::Context;
-use crate::{Fault, Integer, Rational, Term};
+use crate::{Fault, Integer, Rational, Term, Var};
 
 /// After a step this large, in bits, an objective is suspected of having no bound.
 const SUSPECT_BITS: usize = 40;
 const MAX_STEP_BITS: usize = 1 << 10;
+
+/// What the cost of a `best/2` must satisfy, and the flag to bind when it can't.
+pub(in crate::domains::smt) struct CostBound {
+    pub comparison: Term,
+    /// The same, once its variables have sorts.
+    pub formula: Option<Expr>,
+    pub flag: Var,
+}
 
 enum Least {
     Attained(Rational),
@@ -195,19 +205,21 @@ impl Smt {
     /// The bound is never added, so the goal can't observe it. It only prunes, so one that can't be read or decided
     /// is passed over: `best/2` compares each proof's cost itself.
     pub(in crate::domains::smt) fn check_bound(&mut self, cx: &mut Context) -> Result<bool> {
-        let Some(Some((comparison, flag))) = self.state.bounds.last().cloned() else { return Ok(true) };
-        let comparison = cx.resolve(&comparison);
-        let variables = comparison.variables();
-        variables.iter().for_each(|&own| cx.watch(own));
-        if variables.iter().all(|&own| self.state.known.contains_key(&Name::Engine(own)))
-            && let Ok((formulas, _)) = self.read(|elaborator| Ok(vec![elaborator.formula(&comparison)?]))
-        {
-            let budget = self.budget(cx).millis(EAGER_MILLIS[0]);
-            let bounded = self.state.store.with(&formulas[0], &mut self.prover, &budget);
-            if matches!(undecided(bounded, cx)?, Ok(None)) {
-                self.state.bounds.set(self.state.bounds.len() - 1, None);
-                cx.bind(flag, true.into());
-            }
+        let Some(Some(bound)) = self.state.bounds.last().cloned() else { return Ok(true) };
+        let (last, flag) = (self.state.bounds.len() - 1, bound.flag);
+        let formula = bound.formula.clone().or_else(|| {
+            let comparison = cx.resolve(&bound.comparison);
+            let variables = comparison.variables();
+            variables.iter().for_each(|&own| cx.watch(own));
+            variables.iter().all(|&own| self.state.known.contains_key(&Name::Engine(own))).then_some(())?;
+            let formula = self.read(|elaborator| Ok(vec![elaborator.formula(&comparison)?])).ok()?.0.pop();
+            self.state.bounds.set(last, Some(Rc::new(CostBound { comparison, formula: formula.clone(), flag })));
+            formula
+        });
+        let (Some(formula), budget) = (formula, self.budget(cx).millis(EAGER_MILLIS[0])) else { return Ok(true) };
+        if undecided(self.state.store.admits(&formula, &mut self.prover, &budget), cx)? == Ok(false) {
+            self.state.bounds.set(last, None);
+            cx.bind(flag, true.into());
         }
         Ok(true)
     }

@@ -90,6 +90,17 @@ impl Store {
         true
     }
 
+    /// Whether a fact is a bound that crosses the opposite one.
+    pub(super) fn is_beyond_bounds(&self, fact: &Expr) -> bool {
+        single(fact).filter(|found| found.0 != Relation::Equal).is_some_and(
+            |(relation, variable, coefficient, constant)| {
+                let (side, limit) = Limit::of(&coefficient, &constant, relation == Relation::Less, variable.sort());
+                let opposite = self.get(&variable).and_then(|own| own.bounds[1 - side].as_ref());
+                opposite.is_some_and(|other| !limit.admits(&other.limit.value, side))
+            },
+        )
+    }
+
     fn exclude(&mut self, equation: &Expr, pending: &mut Vec<Expr>) -> bool {
         let Some((Relation::Equal, variable, coefficient, constant)) = single(equation) else { return false };
         let (value, Some(own)) = (-constant / coefficient, self.get(&variable)) else { return false };

@@ -262,6 +262,15 @@ impl Store {
         Ok(holds.then_some(store))
     }
 
+    /// False only if a formula has no solution in the store. The model and the bounds often tell at once.
+    pub fn admits(&mut self, formula: &Expr, prover: &mut Prover, budget: &Budget) -> Result<bool, Fault> {
+        let formula = self.normalise(formula);
+        if self.is_beyond_bounds(&formula) {
+            return Ok(false);
+        }
+        Ok(self.holds(&formula, &mut Work::new(prover, budget)) || self.with(&formula, prover, budget)?.is_some())
+    }
+
     pub fn entails(&self, formula: &Expr, prover: &mut Prover, budget: &Budget) -> Result<bool, Fault> {
         self.with(&!formula, prover, budget).map(|counterexample| counterexample.is_none())
     }

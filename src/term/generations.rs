@@ -1,0 +1,76 @@
+//! Moments since which every change to an older cell is on the trail, as if each had a choice point.
+
+use super::{Cell, Heap};
+
+/// How often backtracking may end a generation that nothing has used, before no new one takes its place.
+const LIVES: u8 = 8;
+
+/// The heights of the heap and the trail at such a moment.
+#[derive(Clone, Copy)]
+pub(crate) struct Generation {
+    pub height: usize,
+    pub trail: usize,
+}
+
+#[derive(Default)]
+pub(crate) struct Generations {
+    all: Vec<Generation>,
+    /// The height of the newest, or zero.
+    pub floor: usize,
+    lives: u8,
+}
+
+impl Heap {
+    /// The newest generation that is older than a cell.
+    pub fn generation_of(&self, address: usize) -> Option<Generation> {
+        let all = &self.generations.all;
+        all[..all.partition_point(|own| own.height <= address)].last().copied()
+    }
+
+    /// Notes that generations are of use, and perhaps starts one.
+    pub fn use_generations(&mut self, wants_another: bool) {
+        self.generations.lives = LIVES;
+        if wants_another {
+            self.start_generation();
+        }
+    }
+
+    fn start_generation(&mut self) {
+        // The cell sets it apart from every choice point so far, so that returning to one ends it.
+        let spacer = self.allocate(1);
+        self.cells.put(spacer, Cell::ZERO);
+        self.generations.all.push(Generation { height: self.height(), trail: self.trail.len() });
+        (self.generations.floor, self.boundary) = (self.height(), self.height());
+    }
+
+    /// Drops the cells from a height on, once the trail has been undone to that moment.
+    #[inline(always)]
+    pub fn return_to(&mut self, height: usize) {
+        self.cells.set_height(height);
+        if height < self.generations.floor {
+            self.end_generations();
+        }
+    }
+
+    #[cold]
+    fn end_generations(&mut self) {
+        let height = self.height();
+        while self.generations.all.pop_if(|own| own.height > height).is_some() {}
+        self.generations.floor = self.generations.all.last().map_or(0, |own| own.height);
+        self.boundary = height;
+        if self.generations.lives > 0 {
+            self.generations.lives -= 1;
+            self.start_generation();
+        }
+    }
+
+    pub fn forget_generations(&mut self) {
+        self.generations = Generations::default();
+    }
+
+    /// Trails changes below a height, and those that a generation needs.
+    #[inline(always)]
+    pub fn set_boundary(&mut self, height: usize) {
+        self.boundary = height.max(self.generations.floor);
+    }
+}
