@@ -134,6 +134,10 @@ impl Engine {
         machine.limits.nursery = self.options.nursery / size_of::<u64>();
         machine.limits.directive_timeout = self.options.timeout;
         machine.sources.skips_initialization = !self.options.initialization;
+        #[cfg(target_arch = "x86_64")]
+        {
+            machine.jit.is_off = !self.options.jit;
+        }
         machine.watch_goals(self.options.explain || self.options.trace, self.options.trace);
     }
 

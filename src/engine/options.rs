@@ -33,6 +33,8 @@ pub struct Options {
     pub initialization: bool,
     /// Whether queries record what [`Query::explanation`](crate::Query::explanation) needs. This slows them.
     pub explain: bool,
+    /// Whether hot code is translated for the processor, which happens only on x86-64. The default is true.
+    pub jit: bool,
     /// Whether each call, exit, redo and failure is written to the error output.
     pub trace: bool,
 }
@@ -47,6 +49,7 @@ impl Default for Options {
             strategy: Strategy::default(),
             initialization: true,
             explain: false,
+            jit: true,
             trace: false,
         }
     }

@@ -7,7 +7,7 @@
 use std::rc::Rc;
 
 use super::Machine;
-use super::op::{Next, Op};
+use super::op::{Instruction, Next, Op};
 use super::program::PredicateId;
 use crate::term::{Cell, Register, Result};
 
@@ -39,7 +39,7 @@ pub(super) struct Assumption {
     pub head: Cell,
     /// The variables that `code` shares with the goal that made the assumption.
     pub shared: Cell,
-    pub code: Option<*const Op>,
+    pub code: Option<*const Instruction>,
     /// As they were when it was assumed, which backtracking can't undo while it is in force.
     keys: [Option<Cell>; KEYS],
     previous: usize,
@@ -47,7 +47,7 @@ pub(super) struct Assumption {
     indexes: Option<Box<[Option<Index>; KEYS]>>,
 }
 
-static NEXT_ASSUMPTION: Op = Op::Resume(Machine::next_assumption);
+static NEXT_ASSUMPTION: Instruction = Instruction::new(Op::Resume(Machine::next_assumption));
 
 /// What a call is looking for.
 #[derive(Clone, Copy)]
@@ -72,7 +72,13 @@ impl Machine {
     }
 
     #[inline(never)]
-    pub(super) fn assume(&mut self, predicate: PredicateId, head: Cell, shared: Cell, code: Option<*const Op>) {
+    pub(super) fn assume(
+        &mut self,
+        predicate: PredicateId,
+        head: Cell,
+        shared: Cell,
+        code: Option<*const Instruction>,
+    ) {
         self.trim_assumptions();
         let previous = self.heap.counter(Register::Assumption);
         let depth = if previous == 0 { 1 } else { self.assumption(previous).depth + 1 };

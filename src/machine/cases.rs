@@ -3,16 +3,16 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Machine;
-use super::op::{Next, Op};
+use super::op::{Instruction, Next, Op};
 use super::program::{PredicateId, Space};
 use crate::calculus::{Key, Uses};
 use crate::term::Atom;
 
 /// The last alternative of such a predicate. Its one saved register holds the goal.
-static BY_CASES: Op = Op::Resume(|machine| {
+static BY_CASES: Instruction = Instruction::new(Op::Resume(|machine| {
     machine.pop_choice();
     Ok(Next::Enter(machine.program.predicate(Space::User, (Atom::new("$split"), 1))))
-});
+}));
 
 impl Machine {
     /// Records what a clause calls and assumes.

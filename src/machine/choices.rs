@@ -2,14 +2,14 @@
 
 use super::Machine;
 use super::clauses::ClauseCursor;
-use super::op::{Next, Op};
+use super::op::{Instruction, Next, Op};
 use super::program::Solutions;
 use crate::term::{Cell, Register, Result};
 
 #[derive(Clone, Copy)]
 pub(super) struct Choice {
-    pub alternative: *const Op,
-    pub continuation: *const Op,
+    pub alternative: *const Instruction,
+    pub continuation: *const Instruction,
     pub frame: u32,
     /// The top of the stack that it protects. The saved registers lie just below.
     pub top: u32,
@@ -26,10 +26,10 @@ pub(super) enum Cursor {
 }
 
 /// Stands in for the alternative of a choice point that a soft cut has disabled.
-pub(super) static DISABLED: Op = Op::Resume(|machine| {
+pub(super) static DISABLED: Instruction = Instruction::new(Op::Resume(|machine| {
     machine.pop_choice();
     Ok(Next::Fail)
-});
+}));
 
 impl Machine {
     #[inline(always)]
@@ -62,7 +62,7 @@ impl Machine {
     }
 
     #[inline(always)]
-    pub(super) fn push_choice(&mut self, alternative: *const Op, saved: usize) {
+    pub(super) fn push_choice(&mut self, alternative: *const Instruction, saved: usize) {
         let start = self.frame.max(self.protected);
         let top = start + saved;
         self.reach(top);
@@ -98,7 +98,7 @@ impl Machine {
 
     /// Restores the state of the newest choice point, which stays, and returns its alternative.
     #[inline(always)]
-    pub(super) fn backtrack(&mut self) -> *const Op {
+    pub(super) fn backtrack(&mut self) -> *const Instruction {
         let choice = *self.choices.top();
         self.heap.undo_to(choice.trail as usize);
         self.heap.return_to(choice.heap as usize);
@@ -147,7 +147,7 @@ impl Machine {
     }
 
     /// Pushes a choice point that owns a cursor.
-    pub(super) fn push_cursor(&mut self, alternative: &'static Op, saved: usize, cursor: Cursor) {
+    pub(super) fn push_cursor(&mut self, alternative: &'static Instruction, saved: usize, cursor: Cursor) {
         let position = self.choices.len();
         self.drop_cursors(position);
         self.cursors.push((position, cursor));

@@ -8,7 +8,7 @@ use smallvec::SmallVec;
 use super::Machine;
 use super::choices::Cursor;
 use super::compile::Entry;
-use super::op::{Code, Next, Op};
+use super::op::{Code, Instruction, Next, Op};
 use super::program::{Definition, PredicateId};
 use super::source::Place;
 use super::table::{Clause, Position, Table};
@@ -31,7 +31,7 @@ pub(super) struct ClauseCursor {
     next: Rc<Clause>,
 }
 
-static NEXT_CLAUSE: Op = Op::Resume(Machine::next_clause);
+static NEXT_CLAUSE: Instruction = Instruction::new(Op::Resume(Machine::next_clause));
 
 type Keys = SmallVec<[Option<Cell>; 4]>;
 

@@ -8,19 +8,19 @@ use super::Machine;
 use super::choices::Cursor;
 use super::clauses::Access;
 use super::compile::Entry;
-use super::op::{Native, NativeCall, Next, Op};
+use super::op::{Instruction, Native, NativeCall, Next, Op};
 use super::program::{Closure, Definition, PredicateId, Space};
 use crate::term::{Atom, Cell, Fault, Names, Result, Term};
 
 /// A static predicate with more clauses than this is indexed as a table, not compiled as a whole.
 const MAX_COMPILED_CLAUSES: usize = 200;
 
-static NEXT_SOLUTION: Op = Op::Resume(Machine::next_solution);
+static NEXT_SOLUTION: Instruction = Instruction::new(Op::Resume(Machine::next_solution));
 
 impl Machine {
     /// Takes steps until one leads to an instruction.
     #[inline(never)]
-    pub(super) fn follow(&mut self, mut next: Next) -> Result<*const Op> {
+    pub(super) fn follow(&mut self, mut next: Next) -> Result<*const Instruction> {
         loop {
             next = match next {
                 Next::Jump(target) => return Ok(target),
@@ -98,7 +98,7 @@ impl Machine {
     }
 
     /// Compiles a static predicate if need be, and returns its entry point.
-    fn compiled(&mut self, id: PredicateId) -> Result<*const Op> {
+    fn compiled(&mut self, id: PredicateId) -> Result<*const Instruction> {
         if let Some(code) = &self.program[id].code {
             return Ok(code.entry());
         }

@@ -1,7 +1,7 @@
 //! `catch/3`. Its choice point's alternative is the recovery, which a thrown ball reaches by backtracking.
 
 use super::Machine;
-use super::op::{Next, Op};
+use super::op::{Instruction, Next};
 use crate::term::{Cell, Fault, Reason, Register, Result, Term};
 
 /// How many callers are searched for a clause of the program to blame.
@@ -45,7 +45,7 @@ impl Machine {
 
     /// Remembers where an error came from. Finding the clause is left until someone asks.
     #[cold]
-    pub(super) fn raised_at(&mut self, site: *const Op, fault: Fault) -> Fault {
+    pub(super) fn raised_at(&mut self, site: *const Instruction, fault: Fault) -> Fault {
         // A ball that is passing a catch keeps its first site.
         if self.ball.take().is_none() {
             self.error_sites.clear();
@@ -90,7 +90,7 @@ impl Machine {
             }
             let catch = self.heap.counter(Register::Catch);
             if catch <= self.base || !matches!(fault.reason(), Reason::Thrown(_)) {
-                let place = |&site: &*const Op| self.code.iter().find_map(|code| code.place(site));
+                let place = |&site: &*const Instruction| self.code.iter().find_map(|code| code.place(site));
                 self.error_place = self.error_sites.iter().find_map(place);
                 return Err(fault);
             }

@@ -4,7 +4,7 @@
 //! negation or `findall/3` is waiting on runs to its end, since cutting it short would be taken for failure.
 
 use super::Machine;
-use super::op::{Next, Op};
+use super::op::{Instruction, Next, Op};
 use crate::term::{Cell, Register, Result};
 
 const FIRST_BOUND: usize = 8;
@@ -22,7 +22,7 @@ pub(super) struct Search {
     committed_until: usize,
 }
 
-static NEXT_ROUND: Op = Op::Resume(Machine::next_round);
+static NEXT_ROUND: Instruction = Instruction::new(Op::Resume(Machine::next_round));
 
 impl Machine {
     /// Starts a search, and unifies its argument with the state that ending it needs.
@@ -129,8 +129,8 @@ impl Machine {
     }
 }
 
-static REENTER: Op = Op::Resume(|machine| {
+static REENTER: Instruction = Instruction::new(Op::Resume(|machine| {
     machine.pop_choice();
     machine.heap.ask_attention();
     Ok(Next::Fail)
-});
+}));

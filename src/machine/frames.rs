@@ -4,11 +4,11 @@ use std::ops::ControlFlow;
 
 use super::Machine;
 use super::choices::{Choice, DISABLED};
-use super::op::{Live, Op};
+use super::op::{Instruction, Live, Op};
 use super::run::{fetch, slot_address};
 
 /// A frame, and the instruction at which its clause goes on.
-pub(super) type Continuation = (usize, *const Op);
+pub(super) type Continuation = (usize, *const Instruction);
 
 fn live_addresses(frame: usize, live: &Live) -> impl Iterator<Item = usize> {
     live.slots.iter().flatten().map(move |&slot| slot_address(frame, slot))
@@ -41,7 +41,7 @@ impl Machine {
                     .for_each(visit);
                 Some(if live.slots.is_some() { self.caller(frame) } else { (frame, choice.continuation) })
             }
-            op if std::ptr::eq(op, &DISABLED) || matches!(op, Op::Stop(_)) => None,
+            op if std::ptr::eq(op, &DISABLED.op) || matches!(op, Op::Stop(_)) => None,
             _ => {
                 (saved..choice.top as usize).for_each(&mut visit);
                 Some((frame, choice.continuation))
@@ -50,7 +50,7 @@ impl Machine {
     }
 
     /// Visits each stack address that may still be read, and each code pointer. Some come more than once.
-    pub(super) fn each_root(&self, mut visit: impl FnMut(usize), mut visit_code: impl FnMut(*const Op)) {
+    pub(super) fn each_root(&self, mut visit: impl FnMut(usize), mut visit_code: impl FnMut(*const Instruction)) {
         let mut walked = super::collect::Bits::new(self.frame.max(self.protected) + 1);
         let choices = &self.choices[self.base..];
         let resumptions: Vec<_> = choices.iter().filter_map(|choice| self.resumption(choice, &mut visit)).collect();

@@ -13,6 +13,8 @@ mod fair;
 mod frames;
 mod functions;
 mod host;
+#[cfg(target_arch = "x86_64")]
+mod jit;
 mod limits;
 mod meta;
 mod observe;
@@ -38,7 +40,7 @@ use self::choices::{Choice, Cursor};
 pub(crate) use self::clauses::Access;
 pub(crate) use self::limits::Limits;
 pub(crate) use self::observe::{Failure, Observer, Port, Step};
-use self::op::{Code, Op};
+use self::op::{Code, Instruction};
 pub(crate) use self::op::{Native, Next};
 pub(crate) use self::program::{Control, Definition, PredicateId, Solutions, Space};
 pub(crate) use self::query::Run;
@@ -90,7 +92,7 @@ pub(crate) struct Machine {
     registers_used: usize,
     /// The end of the current frame.
     frame: usize,
-    continuation: *const Op,
+    continuation: *const Instruction,
     /// The height of the choice stack when the innermost run began.
     base: usize,
     /// How many runs are nested in the outermost.
@@ -102,11 +104,13 @@ pub(crate) struct Machine {
     ball: Option<Fault>,
     /// The clause that the latest error came from.
     pub error_place: Option<Place>,
-    error_sites: Vec<*const Op>,
+    error_sites: Vec<*const Instruction>,
     /// All compiled code that may still run.
     code: Vec<Rc<Code>>,
     /// Compiled code for called goals, by their shape.
     shapes: FxHashMap<Box<[Cell]>, Rc<Code>>,
+    #[cfg(target_arch = "x86_64")]
+    pub jit: jit::Jit,
     pub program: program::Program,
     pub solvers: solvers::Solvers,
     pub limits: Limits,
@@ -149,6 +153,8 @@ impl Machine {
             error_sites: Vec::new(),
             code: Vec::new(),
             shapes: FxHashMap::default(),
+            #[cfg(target_arch = "x86_64")]
+            jit: jit::Jit::default(),
             program: program::Program::default(),
             solvers: solvers::Solvers::default(),
             limits: Limits::default(),

@@ -33,6 +33,11 @@ impl Relation {
         self.0 >> (order as i8 + 1) & 1 != 0
     }
 
+    /// Whether it asks only if two things are the same.
+    pub fn is_identity(self) -> bool {
+        self.0 & Relation::LESS == (self.0 & Relation::GREATER) >> 2
+    }
+
     pub fn flipped(self) -> Relation {
         Relation(self.0 & Relation::EQUAL | (self.0 & Relation::LESS) << 2 | (self.0 & Relation::GREATER) >> 2)
     }
@@ -349,7 +354,7 @@ pub(crate) enum Next {
     Fail,
     /// Call a predicate, whose arguments are in the registers.
     Enter(PredicateId),
-    Jump(*const Op),
+    Jump(*const Instruction),
 }
 
 impl From<bool> for Next {
@@ -358,24 +363,44 @@ impl From<bool> for Next {
     }
 }
 
+pub(crate) struct Instruction {
+    pub op: Op,
+    /// Where the processor's code for it starts, or null.
+    #[cfg(target_arch = "x86_64")]
+    pub translation: std::sync::atomic::AtomicPtr<u8>,
+}
+
+impl Instruction {
+    pub const fn new(op: Op) -> Instruction {
+        Instruction {
+            op,
+            #[cfg(target_arch = "x86_64")]
+            translation: std::sync::atomic::AtomicPtr::new(std::ptr::null_mut()),
+        }
+    }
+}
+
 /// A compiled predicate or clause. It starts at its first instruction.
+#[derive(Default)]
 pub(crate) struct Code {
-    pub ops: Box<[Op]>,
+    pub instructions: Box<[Instruction]>,
+    #[cfg(target_arch = "x86_64")]
+    pub translation: std::cell::OnceCell<Option<super::jit::Translation>>,
     /// The clause that each stretch of instructions came from, by its start.
     pub places: Vec<(usize, Option<Place>)>,
 }
 
 impl Code {
-    pub fn entry(&self) -> *const Op {
-        self.ops.as_ptr()
+    pub fn entry(&self) -> *const Instruction {
+        self.instructions.as_ptr()
     }
 
-    pub fn position(&self, op: *const Op) -> Option<usize> {
+    pub fn position(&self, op: *const Instruction) -> Option<usize> {
         let start = self.entry() as usize;
-        self.ops.as_ptr_range().contains(&op).then(|| (op as usize - start) / size_of::<Op>())
+        self.instructions.as_ptr_range().contains(&op).then(|| (op as usize - start) / size_of::<Instruction>())
     }
 
-    pub fn place(&self, op: *const Op) -> Option<Place> {
+    pub fn place(&self, op: *const Instruction) -> Option<Place> {
         let position = self.position(op)?;
         self.places.iter().rfind(|stretch| stretch.0 <= position)?.1
     }

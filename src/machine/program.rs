@@ -6,7 +6,7 @@ use std::rc::Rc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Machine;
-use super::op::{Code, Native, Next, Op};
+use super::op::{Code, Instruction, Native, Next};
 use super::table::Table;
 use crate::calculus::{Key, is_control};
 use crate::term::{Fault, Result, Stack, Term};
@@ -70,7 +70,7 @@ pub(crate) struct Program {
     predicates: Vec<Predicate>,
     ids: FxHashMap<(Space, Key), PredicateId>,
     /// Where a call to each predicate jumps. Null sends it the slow way.
-    pub(super) entries: Stack<*const Op>,
+    pub(super) entries: Stack<*const Instruction>,
     /// Rises each time a clause is erased.
     pub(super) generation: u64,
     /// Numbers existential and disjunctive rules.
@@ -133,7 +133,7 @@ impl Predicate {
 
 impl Program {
     #[inline(always)]
-    pub(super) fn entry(&self, id: PredicateId) -> *const Op {
+    pub(super) fn entry(&self, id: PredicateId) -> *const Instruction {
         self.entries.at(id.0 as usize)
     }
 

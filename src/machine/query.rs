@@ -2,15 +2,15 @@
 
 use super::Machine;
 use super::compile::Entry;
-use super::op::{Next, Op};
+use super::op::{Instruction, Next, Op};
 use super::program::Space;
 use super::source::Place;
 use crate::term::{Atom, Cell, Fault, Reason, Register, Result, Term, Var, deeper};
 
 const MAX_NESTING: usize = 200;
 
-static SUCCEEDED: Op = Op::Stop(true);
-static FAILED: Op = Op::Stop(false);
+static SUCCEEDED: Instruction = Instruction::new(Op::Stop(true));
+static FAILED: Instruction = Instruction::new(Op::Stop(false));
 
 /// A run in progress, with what it must put back when it ends.
 pub(crate) struct Run {

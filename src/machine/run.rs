@@ -4,7 +4,7 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use super::Machine;
 use super::choices::DISABLED;
-use super::op::{Cases, Jump, Kind, Next, Op, Reg};
+use super::op::{Cases, Instruction, Jump, Kind, Next, Op, Reg};
 use crate::term::{Cell, Result, Tag};
 
 /// A frame ends in its predecessor and its continuation, and its slots lie below them.
@@ -17,10 +17,15 @@ pub(super) fn slot_address(frame: usize, slot: u16) -> usize {
 
 /// The instruction at a code pointer.
 #[inline(always)]
-pub(super) fn fetch<'c>(pointer: *const Op) -> &'c Op {
+pub(super) fn instruction<'c>(pointer: *const Instruction) -> &'c Instruction {
     // SAFETY: a code pointer is a static instruction, or lies in a `Code` that `Machine::code` keeps for as long as
     // a continuation, a choice point or an assumption points into it. Jumps stay inside their `Code`.
     unsafe { &*pointer }
+}
+
+#[inline(always)]
+pub(super) fn fetch<'c>(pointer: *const Instruction) -> &'c Op {
+    &instruction(pointer).op
 }
 
 impl Cases {
@@ -62,7 +67,7 @@ impl Machine {
 
     /// The frame and continuation that a frame will return to.
     #[inline(always)]
-    pub(super) fn caller(&self, frame: usize) -> (usize, *const Op) {
+    pub(super) fn caller(&self, frame: usize) -> (usize, *const Instruction) {
         (self.stack.at(frame - 1).0 as usize, std::ptr::with_exposed_provenance(self.stack.at(frame - 2).0 as usize))
     }
 
@@ -100,7 +105,7 @@ impl Machine {
     #[inline(never)]
     pub(super) fn execute(&mut self, start: Next) -> Result<bool> {
         let attention = self.heap.attention.clone();
-        let mut pc: *const Op = std::ptr::null();
+        let mut pc: *const Instruction = std::ptr::null();
 
         macro_rules! attempt {
             ($result:expr) => {
@@ -151,6 +156,10 @@ impl Machine {
 
         pc = attempt!(self.follow(start));
         loop {
+            #[cfg(target_arch = "x86_64")]
+            {
+                pc = self.run_translated(pc);
+            }
             match *fetch(pc) {
                 Op::Move { dst, src } => self.set(dst, self.reg(src)),
                 Op::Moves(ref moves) => moves.iter().for_each(|&(dst, src)| self.set(dst, self.reg(src))),

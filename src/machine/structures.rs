@@ -193,7 +193,7 @@ impl Machine {
 
     #[inline(always)]
     pub(super) fn test_order(&mut self, relation: Relation, left: Cell, right: Cell) -> Result<bool> {
-        let is_identity = relation.0 & Relation::LESS == (relation.0 & Relation::GREATER) >> 2;
+        let is_identity = relation.is_identity();
         if left == right
             || is_identity && (left.is_atom() || left.is_small()) && !right.is_pointer() && right.is_ground()
         {

@@ -64,6 +64,11 @@ impl Heap {
         }
     }
 
+    #[cfg(target_arch = "x86_64")]
+    pub fn generation_floor(&self) -> usize {
+        self.generations.floor
+    }
+
     pub fn forget_generations(&mut self) {
         self.generations = Generations::default();
     }

@@ -121,6 +121,11 @@ impl Heap {
         self.set_limit(self.height() + count + (1 << 12));
     }
 
+    #[cfg(target_arch = "x86_64")]
+    pub fn limit(&self) -> usize {
+        self.limit
+    }
+
     pub fn set_limit(&mut self, limit: usize) {
         let wanted = limit.saturating_sub(self.height());
         self.cells.reserve(wanted);

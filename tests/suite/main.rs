@@ -5,6 +5,7 @@ mod command;
 mod docs;
 mod embedding;
 mod finite_domains;
+mod jit;
 mod oracle;
 mod printing;
 mod programs;

@@ -284,6 +284,7 @@ fn the_machine_agrees_with_the_equations() {
         let program = format!(":- {declaration} p/1, q/2, r/2, s/3.\n{}", clauses.collect::<String>());
         let mut engine = engine(&program);
         engine.options().nursery = 0;
+        engine.options().jit = program.len() % 4 != 0;
         generator.scope = (0..3).map(Var::new).collect();
         let shown = Term::list(generator.scope.iter().map(|&variable| variable.into()));
         for _ in 0..12 {

@@ -4,7 +4,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::block::{Block, End, Operand, Step, Target, registers, roles, wishes_of};
 use super::too_large;
-use crate::machine::op::{Cases, Code, Jump, Live, Op, Reg, Role, Slot};
+use crate::machine::op::{Cases, Code, Instruction, Jump, Live, Op, Reg, Role, Slot};
 use crate::machine::source::Place;
 use crate::term::{Cell, Result, deeper};
 
@@ -78,7 +78,8 @@ pub(super) fn emit(procedures: Vec<(usize, Block)>) -> Result<(Code, usize)> {
     if emitter.registers >= Reg::MAX as usize {
         return Err(too_large());
     }
-    Ok((Code { ops: emitter.ops.into(), places: emitter.places }, emitter.registers + 1))
+    let instructions = emitter.ops.into_iter().map(Instruction::new).collect();
+    Ok((Code { instructions, places: emitter.places, ..Code::default() }, emitter.registers + 1))
 }
 
 fn jump(from: usize, to: usize) -> Jump {
