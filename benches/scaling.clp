@@ -17,6 +17,14 @@ fill(N, Front-[f(_)|Back], Q) :- M is N - 1, fill(M, Front-Back, Q).
 drain(0, _) :- !.
 drain(N, [_|Front]-Back) :- M is N - 1, drain(M, Front-Back).
 
+% A state that gains a variable at each step, inside a record, on the way down and on the way back.
+state(N) :- descend(s(N, [])), ascend(N, _).
+descend(s(0, _)) :- !.
+descend(State) :- step(State, Next), descend(Next).
+step(s(N, Seen), s(M, [_|Seen])) :- M is N - 1.
+ascend(0, s([])) :- !.
+ascend(N, s(Seen)) :- M is N - 1, ascend(M, s(Earlier)), Seen = [_|Earlier].
+
 deep(N) :- nest(N, Term), copy_term(Term, Copy), Copy = Term, term_to_atom(Term, Text), term_to_atom(Read, Text), Read = Term.
 nest(0, _) :- !.
 nest(N, f(Term)) :- M is N - 1, nest(M, Term).

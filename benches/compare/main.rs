@@ -82,9 +82,14 @@ fn mixed() {
 
 fn scaling() {
     let file = source("scaling.clp");
-    for (name, size) in
-        [("lists", 100_000), ("grammar", 100_000), ("queue", 100_000), ("deep", 100_000), ("goals", 10_000)]
-    {
+    for (name, size) in [
+        ("lists", 100_000),
+        ("grammar", 100_000),
+        ("queue", 100_000),
+        ("state", 100_000),
+        ("deep", 100_000),
+        ("goals", 10_000),
+    ] {
         let [large, small] = [10 * size, size].map(|size| Some(consort(&file, &format!("{name}({size})")).seconds));
         ratio(&format!("{name}({}) / {name}({size}), s", 10 * size), large, small, "about 10");
     }

@@ -7,7 +7,8 @@
 use std::rc::Rc;
 
 use super::Machine;
-use super::op::{Instruction, Next, Op};
+use super::code::Instruction;
+use super::op::{Next, Op};
 use super::program::PredicateId;
 use crate::term::{Cell, Register, Result};
 

@@ -3,7 +3,8 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Machine;
-use super::op::{Instruction, Next, Op};
+use super::code::Instruction;
+use super::op::{Next, Op};
 use super::program::{PredicateId, Space};
 use crate::calculus::{Key, Uses};
 use crate::term::Atom;

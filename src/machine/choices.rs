@@ -2,7 +2,8 @@
 
 use super::Machine;
 use super::clauses::ClauseCursor;
-use super::op::{Instruction, Next, Op};
+use super::code::Instruction;
+use super::op::{Next, Op};
 use super::program::Solutions;
 use crate::term::{Cell, Register, Result};
 

@@ -7,8 +7,9 @@ use smallvec::SmallVec;
 
 use super::Machine;
 use super::choices::Cursor;
+use super::code::{Code, Instruction};
 use super::compile::Entry;
-use super::op::{Code, Instruction, Next, Op};
+use super::op::{Next, Op};
 use super::program::{Definition, PredicateId};
 use super::source::Place;
 use super::table::{Clause, Position, Table};

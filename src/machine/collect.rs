@@ -8,7 +8,7 @@ use std::rc::Rc;
 use rustc_hash::FxHashSet;
 
 use super::Machine;
-use super::op::Code;
+use super::code::Code;
 use crate::term::{Cell, Heap, Tag, Undo};
 
 pub(super) struct Bits(Vec<u64>);

@@ -7,8 +7,9 @@ use smallvec::SmallVec;
 use super::Machine;
 use super::choices::Cursor;
 use super::clauses::Access;
+use super::code::Instruction;
 use super::compile::Entry;
-use super::op::{Instruction, Native, NativeCall, Next, Op};
+use super::op::{Native, NativeCall, Next, Op};
 use super::program::{Closure, Definition, PredicateId, Space};
 use crate::term::{Atom, Cell, Fault, Names, Result, Term};
 

@@ -1,7 +1,8 @@
 //! `catch/3`. Its choice point's alternative is the recovery, which a thrown ball reaches by backtracking.
 
 use super::Machine;
-use super::op::{Instruction, Next};
+use super::code::Instruction;
+use super::op::Next;
 use crate::term::{Cell, Fault, Reason, Register, Result, Term};
 
 /// How many callers are searched for a clause of the program to blame.

@@ -4,7 +4,8 @@
 //! negation or `findall/3` is waiting on runs to its end, since cutting it short would be taken for failure.
 
 use super::Machine;
-use super::op::{Instruction, Next, Op};
+use super::code::Instruction;
+use super::op::{Next, Op};
 use crate::term::{Cell, Register, Result};
 
 const FIRST_BOUND: usize = 8;

@@ -4,7 +4,8 @@ use std::ops::ControlFlow;
 
 use super::Machine;
 use super::choices::{Choice, DISABLED};
-use super::op::{Instruction, Live, Op};
+use super::code::Instruction;
+use super::op::{Live, Op};
 use super::run::{fetch, slot_address};
 
 /// A frame, and the instruction at which its clause goes on.

@@ -5,6 +5,7 @@ mod assumptions;
 mod cases;
 mod choices;
 mod clauses;
+mod code;
 mod collect;
 mod compile;
 mod enter;
@@ -38,9 +39,9 @@ use rustc_hash::FxHashMap;
 
 use self::choices::{Choice, Cursor};
 pub(crate) use self::clauses::Access;
+use self::code::{Code, Instruction};
 pub(crate) use self::limits::Limits;
 pub(crate) use self::observe::{Failure, Observer, Port, Step};
-use self::op::{Code, Instruction};
 pub(crate) use self::op::{Native, Next};
 pub(crate) use self::program::{Control, Definition, PredicateId, Solutions, Space};
 pub(crate) use self::query::Run;

@@ -6,7 +6,8 @@ use std::rc::Rc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Machine;
-use super::op::{Code, Instruction, Native, Next};
+use super::code::{Code, Instruction};
+use super::op::{Native, Next};
 use super::table::Table;
 use crate::calculus::{Key, is_control};
 use crate::term::{Fault, Result, Stack, Term};

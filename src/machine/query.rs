@@ -1,8 +1,9 @@
 //! Starts, resumes and ends runs of the machine. A run may be nested in a built-in or a solver.
 
 use super::Machine;
+use super::code::Instruction;
 use super::compile::Entry;
-use super::op::{Instruction, Next, Op};
+use super::op::{Next, Op};
 use super::program::Space;
 use super::source::Place;
 use crate::term::{Atom, Cell, Fault, Reason, Register, Result, Term, Var, deeper};
@@ -21,7 +22,7 @@ pub(crate) struct Run {
 
 enum Start {
     /// A compiled query, and the tuple of its variables.
-    Code(std::rc::Rc<super::op::Code>, Cell),
+    Code(std::rc::Rc<super::code::Code>, Cell),
     Goal(Cell),
     Resume,
 }

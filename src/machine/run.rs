@@ -4,7 +4,8 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use super::Machine;
 use super::choices::DISABLED;
-use super::op::{Cases, Instruction, Jump, Kind, Next, Op, Reg};
+use super::code::Instruction;
+use super::op::{Cases, Jump, Kind, Next, Op, Reg};
 use crate::term::{Cell, Result, Tag};
 
 /// A frame ends in its predecessor and its continuation, and its slots lie below them.

@@ -8,7 +8,7 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use super::op::Code;
+use super::code::Code;
 use super::source::Place;
 use crate::term::{Cell, Heap, Stored};
 

@@ -12,9 +12,18 @@ pub(crate) struct Generation {
     pub trail: usize,
 }
 
+/// A compound whose variables, when a generation began, all stood at `oldest` or above.
+#[derive(Clone, Copy)]
+pub(crate) struct Walked {
+    pub address: usize,
+    pub oldest: usize,
+    pub generation: Generation,
+}
+
 #[derive(Default)]
 pub(crate) struct Generations {
     all: Vec<Generation>,
+    walked: Option<Walked>,
     /// The height of the newest, or zero.
     pub floor: usize,
     lives: u8,
@@ -33,6 +42,16 @@ impl Heap {
         if wants_another {
             self.start_generation();
         }
+    }
+
+    pub fn latest_walk(&self) -> Option<Walked> {
+        self.generations.walked
+    }
+
+    /// Starts a generation, and remembers a compound until that ends.
+    pub fn note_walk(&mut self, address: usize, oldest: usize) {
+        self.use_generations(true);
+        self.generations.walked = self.generations.all.last().map(|&generation| Walked { address, oldest, generation });
     }
 
     fn start_generation(&mut self) {
@@ -57,6 +76,7 @@ impl Heap {
         let height = self.height();
         while self.generations.all.pop_if(|own| own.height > height).is_some() {}
         self.generations.floor = self.generations.all.last().map_or(0, |own| own.height);
+        self.generations.walked.take_if(|walked| walked.generation.height > height);
         self.boundary = height;
         if self.generations.lives > 0 {
             self.generations.lives -= 1;

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use super::{Atom, Cell, Stack, Symbol, Tag, View};
+use super::{Atom, Cell, Revisits, Stack, Symbol, Tag, View};
 
 /// State that backtracking restores. It lives in the first cells of the heap, so choice points need not save it.
 #[derive(Clone, Copy)]
@@ -386,33 +386,5 @@ impl Heap {
             true
         });
         found
-    }
-}
-
-/// Keeps a walk over a term with shared parts from taking exponential time, at no cost to other walks: it starts
-/// to remember only when the walk has taken more steps than there are cells.
-pub(crate) struct Revisits<K> {
-    free_steps: usize,
-    seen: Option<Box<rustc_hash::FxHashSet<K>>>,
-}
-
-impl<K: std::hash::Hash + Eq> Revisits<K> {
-    #[inline(always)]
-    pub fn new(free_steps: usize) -> Self {
-        Revisits { free_steps, seen: None }
-    }
-
-    #[inline(always)]
-    pub fn again(&mut self, key: K) -> bool {
-        if self.free_steps > 0 {
-            self.free_steps -= 1;
-            return false;
-        }
-        self.remember(key)
-    }
-
-    #[cold]
-    fn remember(&mut self, key: K) -> bool {
-        !self.seen.get_or_insert_default().insert(key)
     }
 }

@@ -1,16 +1,19 @@
 //! The occurs check and the scope check, in one walk that also remembers which subterms are ground.
 //!
-//! A walk over a large term starts a [generation](crate::term::Generation). Older cells can reach a newer variable only
-//! through a binding on the trail, so later walks skip them, and a term that keeps growing is not walked again and again.
+//! A walk over a large term starts a [generation](crate::term::Generation), so that the trail tells what has changed
+//! since. Later walks then skip the cells that are older than their variable, or else that term if all its variables are
+//! younger. A term that keeps growing is thus not walked again and again.
 
-use crate::term::{Cell, Generation, Heap, Revisits};
+use std::ops::Range;
+
+use crate::term::{Cell, Generation, Heap, Revisits, Walked};
 
 /// A walk of more cells than this is worth shortening.
 const SHORT: usize = 64;
 
 enum Walk {
-    /// With the value, marked if it proved ground.
-    Admitted(Cell),
+    /// With the value, marked if it proved ground, and the address of the oldest variable that was met.
+    Admitted(Cell, usize),
     Refused,
     TooLong,
 }
@@ -22,8 +25,8 @@ impl Heap {
         let checked = match value.as_symbol() {
             _ if value.is_ground() => Some(value),
             Some(symbol) => (symbol.scope() <= variable.scope()).then_some(value),
-            None => match self.walk(variable, value, 0, &mut { SHORT }) {
-                Walk::Admitted(value) => Some(value),
+            None => match self.walk(variable, value, &(0..0), &mut { SHORT }) {
+                Walk::Admitted(value, _) => Some(value),
                 Walk::Refused => None,
                 Walk::TooLong => self.admit_large(variable, value),
             },
@@ -31,58 +34,79 @@ impl Heap {
         checked.inspect(|&value| self.assign(variable.address(), value)).is_some()
     }
 
-    /// Gives the two kinds of walk turns of growing length, so that it takes a few times the shorter at most.
+    /// Gives the kinds of walk turns of growing length, so that it takes a few times the shortest at most.
     #[inline(never)]
     fn admit_large(&mut self, variable: Cell, value: Cell) -> Option<Cell> {
         // The newest scope admits whatever the skipped cells hold.
-        let generation = self.generation_of(variable.address()).filter(|_| variable.scope() == self.scope());
-        let mut budget = if generation.is_some() { SHORT } else { usize::MAX };
-        let admitted = loop {
-            if let Some(value) = generation.and_then(|own| self.walk_young(variable, value, own, budget)) {
-                break Some(value);
+        let may_skip = variable.scope() == self.scope();
+        let older = self.generation_of(variable.address()).filter(|_| may_skip);
+        let younger = self.latest_walk().filter(|own| may_skip && variable.address() < own.oldest);
+        let mut budget = if older.is_some() || younger.is_some() { SHORT } else { usize::MAX };
+        let (admitted, oldest) = loop {
+            if let Some(found) = younger.and_then(|own| self.walk_around(variable, value, own, budget)) {
+                break found;
+            }
+            if let Some(value) = older.and_then(|own| self.walk_young(variable, value, own, budget)) {
+                self.use_generations(budget > SHORT);
+                return Some(value);
             }
             budget = budget.saturating_mul(4);
-            match self.walk(variable, value, 0, &mut { budget }) {
-                Walk::Admitted(value) => break Some(value),
-                Walk::Refused => break None,
+            match self.walk(variable, value, &(0..0), &mut { budget }) {
+                Walk::Admitted(value, oldest) => break (value, oldest),
+                Walk::Refused => return None,
                 Walk::TooLong => {}
             }
         };
-        self.use_generations(budget > SHORT);
-        admitted
+        self.note_walk(admitted.address(), oldest);
+        Some(admitted)
+    }
+
+    /// The addresses of the variables in structures that were older than a generation and have been bound since.
+    fn bound_since(&self, generation: Generation) -> impl Iterator<Item = usize> {
+        let changes = self.trail[generation.trail..].iter().filter(move |undo| undo.address < generation.height);
+        changes.filter(|undo| undo.restores_variable() && undo.old.0 & Cell::CAPTURED != 0).map(|undo| undo.address)
+    }
+
+    /// What is left of a budget after going through the changes since a generation.
+    fn after_changes(&self, generation: Generation, budget: usize) -> Option<usize> {
+        budget.checked_sub((self.trail.len() - generation.trail) / 4)
     }
 
     /// The value, if neither its young cells nor those that old variables have been bound to hold the variable.
     fn walk_young(&mut self, variable: Cell, value: Cell, generation: Generation, budget: usize) -> Option<Cell> {
-        let changes = generation.trail..self.trail.len();
-        let mut budget = budget.checked_sub(changes.len() / 4)?;
-        for position in changes {
-            let undo = self.trail.at(position);
-            if undo.address < generation.height && undo.restores_variable() && undo.old.0 & Cell::CAPTURED != 0 {
-                let bound = self.load(undo.address);
-                let is_clear = match bound.is_ref() {
-                    true => bound.address() != variable.address(),
-                    false => matches!(self.walk(variable, bound, generation.height, &mut budget), Walk::Admitted(_)),
-                };
-                is_clear.then_some(())?;
-            }
+        let (mut budget, old) = (self.after_changes(generation, budget)?, 0..generation.height);
+        let bound: smallvec::SmallVec<[Cell; 8]> = self.bound_since(generation).map(|own| self.load(own)).collect();
+        let mut admit = |root: Cell| match root.is_ref() {
+            true => (root.address() != variable.address()).then_some(root),
+            false if let Walk::Admitted(root, _) = self.walk(variable, root, &old, &mut budget) => Some(root),
+            false => None,
+        };
+        bound.into_iter().try_for_each(|root| admit(root).map(drop))?;
+        admit(value)
+    }
+
+    /// The value and its oldest variable, if the variable is not in the part of it that lies around an earlier term.
+    fn walk_around(&mut self, variable: Cell, value: Cell, earlier: Walked, budget: usize) -> Option<(Cell, usize)> {
+        let mut budget = self.after_changes(earlier.generation, budget)?;
+        if self.bound_since(earlier.generation).any(|own| own >= earlier.oldest && !self.load(own).is_ground()) {
+            return None;
         }
-        if let Walk::Admitted(value) = self.walk(variable, value, generation.height, &mut budget) {
-            Some(value)
-        } else {
-            None
+        match self.walk(variable, value, &(earlier.address..earlier.address + 1), &mut budget) {
+            Walk::Admitted(value, oldest) => Some((value, oldest.min(earlier.oldest))),
+            _ => None,
         }
     }
 
-    /// Walks the parts of a value that stand at or above `floor`, until it has spent the budget.
+    /// Walks a value, but for the compounds at some addresses, until it has spent the budget.
     #[inline(always)]
-    fn walk(&mut self, variable: Cell, value: Cell, floor: usize, budget: &mut usize) -> Walk {
-        if value.is_ground() || value.address() < floor {
-            return Walk::Admitted(value);
+    fn walk(&mut self, variable: Cell, value: Cell, skipped: &Range<usize>, budget: &mut usize) -> Walk {
+        let mut oldest = usize::MAX;
+        if value.is_ground() || skipped.contains(&value.address()) {
+            return Walk::Admitted(value, oldest);
         }
         self.spans.clear();
         let mut seen = Revisits::new(self.height());
-        let std::ops::Range { start: mut next, mut end } = self.children(value);
+        let Range { start: mut next, mut end } = self.children(value);
         let mut ground = value.is_compound();
         loop {
             while next < end {
@@ -97,6 +121,7 @@ impl Heap {
                     if child.address() == variable.address() {
                         return Walk::Refused;
                     }
+                    oldest = oldest.min(child.address());
                     if child.scope() > variable.scope() {
                         self.assign(child.address(), child.with_scope(variable.scope()));
                     }
@@ -104,7 +129,7 @@ impl Heap {
                     if symbol.scope() > variable.scope() {
                         return Walk::Refused;
                     }
-                } else if child.address() >= floor && !seen.again(child) {
+                } else if !skipped.contains(&child.address()) && !seen.again(child) {
                     self.spans.push((next, end, ground));
                     let children = self.children(child);
                     (next, end, ground) = (children.start, children.end, child.is_compound());
@@ -113,7 +138,7 @@ impl Heap {
                 ground = false;
             }
             let Some((outer_next, outer_end, outer_ground)) = self.spans.pop() else {
-                return Walk::Admitted(if ground { value.grounded() } else { value });
+                return Walk::Admitted(if ground { value.grounded() } else { value }, oldest);
             };
             if ground {
                 self.assign(outer_next - 1, self.load(outer_next - 1).grounded());

@@ -17,6 +17,14 @@ step(bind, Terms, Variables, Terms, Variables) :- near(Variables, Variable), nea
 step(alias, Terms, Variables, Terms, Variables) :- near(Variables, A), near(Variables, B), ( var(A), var(B) -> A = B ; true ).
 step(detour, Terms, Variables, Terms, Variables) :- \+ \+ walk(3, Terms, Variables).
 
+% Binds old variables to younger terms, oldest last.
+unwind(0, _, _, [Term], [Variable]) :- !, length(Term, 70), Term = [Variable|_].
+unwind(Count, Hole, Holes, [Term|Terms], [New|Variables]) :-
+    Less is Count - 1, Box = box(Inner), unwind(Less, Inner, [Box, Hole|Holes], Terms, Variables),
+    Terms = [Last|_], Term = f(New, Last),
+    ( random_between(1, 6, 1) -> near(Variables, Young), near([Box, Hole|Holes], Old), bind(Young, g(Old)) ; true ),
+    bind(Hole, Term).
+
 walk(0, _, _) :- !.
 walk(Count, Terms, Variables) :-
     random_member(Step, [grow, grow, grow, leaf, bind, bind, bind, alias, grow, detour]),
@@ -25,4 +33,6 @@ walk(Count, Terms, Variables) :-
     walk(Less, More, Others).
 
 ?- set_random(seed(1)), forall(between(1, 400, _), ( length(_L, 70), _L = [_V|_], walk(40, [_L], [_V]) )), flag(refused, _N, _N), _N > 500.
+%= true
+?- flag(refused, _, 0), forall(between(1, 400, _), unwind(12, _, [], _, _)), flag(refused, _N, _N), _N > 100.
 %= true

@@ -2,7 +2,8 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::machine::op::{Op, Reg, Role};
+use super::roles::Role;
+use crate::machine::op::{Op, Reg};
 use crate::machine::program::PredicateId;
 use crate::machine::source::Place;
 use crate::term::Cell;

@@ -3,8 +3,10 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::block::{Block, End, Operand, Step, Target, registers, roles, wishes_of};
+use super::roles::Role;
 use super::too_large;
-use crate::machine::op::{Cases, Code, Instruction, Jump, Live, Op, Reg, Role, Slot};
+use crate::machine::code::{Code, Instruction};
+use crate::machine::op::{Cases, Jump, Live, Op, Reg, Slot};
 use crate::machine::source::Place;
 use crate::term::{Cell, Result, deeper};
 

@@ -6,7 +6,8 @@ use dynasmrt::{DynasmApi, DynasmLabelApi};
 
 use super::emitter::{Emitter, HELD, RAX, field, x64};
 use crate::machine::choices::Choice;
-use crate::machine::op::{Instruction, Jump, Op, Reg, Slot};
+use crate::machine::code::Instruction;
+use crate::machine::op::{Jump, Op, Reg, Slot};
 use crate::machine::program::PredicateId;
 use crate::machine::run::FRAME_HEADER;
 use crate::term::{Cell, Register, Tag, Undo};

@@ -11,7 +11,8 @@ use dynasmrt::x64::X64Relocation;
 use dynasmrt::{DynamicLabel, DynasmApi, DynasmLabelApi, VecAssembler};
 
 use super::Translation;
-use crate::machine::op::{Instruction, Jump, Reg};
+use crate::machine::code::Instruction;
+use crate::machine::op::{Jump, Reg};
 use crate::term::{Cell, Register, Tag, Undo};
 
 macro_rules! x64 {

@@ -4,6 +4,8 @@
 //! whole instruction, so what it did before leaving must be harmless to repeat. It never calls Rust, and never grows an
 //! area. The interpreter alone defines what an instruction means, and is all there is on other processors.
 
+#![allow(clippy::useless_conversion, reason = "dynasm converts every register number")]
+
 mod arithmetic;
 mod control;
 mod emitter;
@@ -16,7 +18,7 @@ pub(super) use dynasmrt::mmap::ExecutableBuffer as Translation;
 
 use self::emitter::HELD;
 use super::Machine;
-use super::op::Instruction;
+use super::code::Instruction;
 
 /// How many instructions are interpreted between two looks at what is running. Tests see both ways of running.
 const INTERVAL: usize = if cfg!(debug_assertions) { 16 } else { 2_000 };

@@ -1,0 +1,47 @@
+//! Compiled code, and pointers into it.
+
+use super::op::Op;
+use super::source::Place;
+
+pub(crate) struct Instruction {
+    pub op: Op,
+    /// Where the processor's code for it starts, or null.
+    #[cfg(target_arch = "x86_64")]
+    pub translation: std::sync::atomic::AtomicPtr<u8>,
+}
+
+impl Instruction {
+    pub const fn new(op: Op) -> Instruction {
+        Instruction {
+            op,
+            #[cfg(target_arch = "x86_64")]
+            translation: std::sync::atomic::AtomicPtr::new(std::ptr::null_mut()),
+        }
+    }
+}
+
+/// A compiled predicate or clause. It starts at its first instruction.
+#[derive(Default)]
+pub(crate) struct Code {
+    pub instructions: Box<[Instruction]>,
+    #[cfg(target_arch = "x86_64")]
+    pub translation: std::cell::OnceCell<Option<super::jit::Translation>>,
+    /// The clause that each stretch of instructions came from, by its start.
+    pub places: Vec<(usize, Option<Place>)>,
+}
+
+impl Code {
+    pub fn entry(&self) -> *const Instruction {
+        self.instructions.as_ptr()
+    }
+
+    pub fn position(&self, op: *const Instruction) -> Option<usize> {
+        let start = self.entry() as usize;
+        self.instructions.as_ptr_range().contains(&op).then(|| (op as usize - start) / size_of::<Instruction>())
+    }
+
+    pub fn place(&self, op: *const Instruction) -> Option<Place> {
+        let position = self.position(op)?;
+        self.places.iter().rfind(|stretch| stretch.0 <= position)?.1
+    }
+}
