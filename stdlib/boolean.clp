@@ -95,6 +95,12 @@ boolean_choice(or(X, Y), X, true, Y).
 boolean_choice(implies(X, Y), X, Y, true).
 boolean_choice(xor(X, Y), Y, not(X), X).
 boolean_choice(iff(X, Y), Y, X, not(X)).
+% As smt writes them.
+boolean_choice(\+ X, X, false, true).
+boolean_choice((X, Y), X, Y, false).
+boolean_choice((X ; Y), If, Then, Y) :- ( nonvar(X), X = (If -> Then) -> true ; If = X, Then = true ).
+boolean_choice((X => Y), X, Y, true).
+boolean_choice((X <=> Y), Y, X, not(X)).
 
 boolean_choose(true, Then, _, Then).
 boolean_choose(false, _, Else, Else).

@@ -5,7 +5,7 @@
 % Powers is a list of Base-Exponent with the greatest base first. The standard order then is the graded
 % lexicographic order. A base is any term that is no polynomial, with its arguments in normal form.
 
-:- theory(cas, [normal('$cas_normal'), isolate('$cas_isolate'), nodes(1000000), cost(diff/2, 1000000), cost(integral/2, 1000000), cost(integral/4, 1000000)]).
+:- theory(cas, [normal('$cas_normal'), split('$cas_split'), nodes(1000000), cost(diff/2, 1000000), cost(integral/2, 1000000), cost(integral/4, 1000000)]).
 
 %! polynomial(Term, Normal)
 % Normal is Term multiplied out, with derivatives and integrals worked out and the highest powers first.
@@ -15,13 +15,27 @@ polynomial(Term, Normal) :- cas_reduced([], Term, Normal).
     polynomial(Term, Plain),
     ( Equations == [] -> Normal = Plain ; cas_given(Equations, Given), cas_under(Given, Plain, Normal) ).
 
-% Solves for a variable that has a number for its coefficient.
-'$cas_isolate'(Left, Right, Variable, Value) :-
+% Solves for a variable that has a number for its coefficient, or else compares the coefficients of the other names.
+'$cas_split'(Unknowns, Left, Right, Equations) :-
     cas_read(Left - Right, P),
-    select(m(1, [Base-1])-C, P, Rest), var(Base),
-    \+ ( sub_term(Part, Rest), Part == Base ), !,
-    Variable = Base, Factor is -1 rdiv C,
-    cas_scaled(Rest, m(0, []), Factor, Scaled, []), cas_write(Scaled, Value).
+    (   select(m(1, [Variable-1])-C, P, Rest), var(Variable), \+ cas_holds(Rest, [Variable])
+    ->  Factor is -1 rdiv C, cas_scaled(Rest, m(0, []), Factor, Scaled, []), cas_write(Scaled, Value), Equations = [Variable = Value]
+    ;   cas_map(P, by_names(Unknowns), Keyed), keysort(Keyed, Sorted), group_pairs_by_key(Sorted, Groups),
+        \+ ( Groups = [[]-_], member(Unknown, Unknowns), var(Unknown) ),
+        cas_map(Groups, vanishing, Equations)
+    ).
+
+cas_holds(Term, Unknowns) :- sub_term(Part, Term), member(Unknown, Unknowns), Part == Unknown, !.
+
+cas_unknown_powers([], _, [], []).
+cas_unknown_powers([Base-N|Powers], Unknowns, Own, Names) :-
+    (   cas_holds(Base, Unknowns) -> \+ compound(Base), Own = [Base-N|Owns], Names = Others
+    ;   Own = Owns, Names = [Base-N|Others]
+    ),
+    cas_unknown_powers(Powers, Unknowns, Owns, Others).
+
+cas_denominator([], Multiple, Multiple).
+cas_denominator([_-C|P], Known, Multiple) :- Next is lcm(Known, denominator(C)), cas_denominator(P, Next, Multiple).
 
 cas_reduced(Basis, Term, Normal) :- cas_read(Term, P), cas_reduce(P, Basis, Reduced), cas_write(Reduced, Normal).
 
@@ -158,6 +172,10 @@ cas_bases([Term|Terms], Bases) :-
 cas_map([], _, []).
 cas_map([Item|Items], Step, [Image|Images]) :- cas_step(Step, Item, Image), cas_map(Items, Step, Images).
 
+cas_step(by_names(Unknowns), m(_, Powers)-C, Names-(Monomial-C)) :-
+    cas_unknown_powers(Powers, Unknowns, Own, Names), cas_positive(Own, Monomial).
+cas_step(vanishing, _-Terms, Sum = 0) :-
+    cas_denominator(Terms, 1, Multiple), cas_scaled(Terms, m(0, []), Multiple, Whole, []), cas_collect(Whole, P), cas_write(P, Sum).
 cas_step(write, P, Term) :- cas_write(P, Term).
 cas_step(reduced(Basis), Term, Normal) :- cas_reduced(Basis, Term, Normal).
 cas_step(keyed(Basis), Base, Key-Base) :- cas_function(Base, Args, Key, Reduced), cas_map(Args, reduced(Basis), Reduced).

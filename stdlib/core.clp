@@ -89,7 +89,7 @@ A \= B :- A \= B.
 
 %! dif(A, B)
 % A and B are different, and stay so.
-dif(A, B) :- '$input'(0), A \= B, !.
+dif(A, B) :- '$input'(0), \+ '$has_only_differences'(A-B), A \= B, !.
 dif(A, B) :- '$add'(term{A \= B}).
 
 %! var(Term)
@@ -201,6 +201,8 @@ grammar_connective('[|]').
 '$alternatives'([Goal]) :- !, call(Goal).
 '$alternatives'([Goal|Goals]) :- ( call(Goal) ; '$alternatives'(Goals) ).
 
+'$is_new_variant'(Term, Known) :- \+ ( member(Other, Known), Other =@= Term ).
+
 '$add_or_derive'(Atom) :- '$add'(Atom).
 '$add_or_derive'(Atom) :- '$foreign'(Atom, Domain, Body), in_program('$derive'(Domain, Body)).
 
@@ -224,9 +226,9 @@ apart_from_splits(Rule, Instance, Done) :-
 '$split'(_) :- fail.
 '$derive'(_, _) :- fail.
 
-'$observe'(Goal, Place) :-
-    '$port'(0, Goal, Place),
-    (   call(Goal)
-    *-> '$port'(1, Goal, Place), ( true ; '$port'(2, Goal, Place), fail )
-    ;   '$port'(3, Goal, Place), fail
-    ).
+% It has no cut or condition, which solvers could tell from the program's own.
+'$observe'(Shown, Goal, Place) :-
+    '$begin_call'(Call), '$port'(0, Shown, Place, Call),
+    (   call(Goal) ; '$port'(3, Shown, Place, Call), fail ),
+    '$port'(1, Shown, Place, Call),
+    (   true ; '$port'(2, Shown, Place, Call), fail ).

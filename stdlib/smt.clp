@@ -112,39 +112,47 @@ split_pairs([Pair|Pairs], [Name|Names], [Constraint|Constraints]) :-
 
 %! best(Aim, Goal)
 % Aim is `min(Cost)` or `max(Cost)`. Proves Goal once, with the best Cost that any proof allows, by branch and bound.
-% Goal is run again for each improvement, and a branch is given up once its constraints on Cost rule one out. It is an
-% error if the best is unbounded or not attained.
+% A branch is given up once its constraints on Cost rule out a better one. Goal then runs again for the best proof. It
+% is an error if that is unbounded or not attained.
 best(Aim, Goal) :-
     aim(Aim, _, Cost),
-    findall(Result, first_cost(Aim, Goal, none, Result), [First]),
-    improve(Aim, Goal, First, Best),
+    ( nb_current('best depth', Outer) -> Depth is Outer + 1 ; Depth = 0 ),
+    atom_concat('best ', Depth, Key), b_setval('best depth', Depth),
+    nb_setval(Key, none),
+    ignore(( better_proof(Aim, Goal, Key, Result), nb_setval(Key, Result), Result == unbounded, !, fail )),
+    nb_getval(Key, Best), Best \== none,
     attained(Best, Value),
     % Whatever reaches the value beats what only approaches it.
-    first_cost(Aim, Goal, limit(Value), _),
+    nb_setval(Key, limit(Value)),
+    once(better_proof(Aim, Goal, Key, _)),
+    Less is Depth - 1, b_setval('best depth', Less),
     ( number(Cost) -> true ; {Cost = Value} ).
 
-improve(Aim, Goal, Known, Best) :-
-    (   Known \== unbounded, findall(Result, first_cost(Aim, Goal, Known, Result), [Better])
-    ->  improve(Aim, Goal, Better, Best)
-    ;   Best = Known
+% Each proof whose optimum beats the best so far, which the global variable Key holds.
+better_proof(Aim, Goal, Key, Result) :-
+    aim(Aim, Sense, Cost),
+    '$begin_pruning'('$library':promising(Key, Sense, Cost), Outer), call(Goal), '$end_pruning'(Outer),
+    promising(Key, Sense, Cost),
+    ( number(Cost) -> Result = value(Cost) ; optimum(Aim, _, Result) ),
+    nb_getval(Key, Known),
+    beats(Result, Known, Sense).
+
+promising(Key, Sense, Cost) :-
+    nb_getval(Key, Known),
+    (   Known == none -> true
+    ;   number(Cost) -> beats(value(Cost), Known, Sense)
+    ;   var(Cost), '$domain'(Cost, Domain), domain_end(Sense, Domain, End), integer(End), \+ beats(value(End), Known, Sense) -> fail
+    ;   cost_bound(Known, Sense, Cost, Bound), '$admits'(Bound)
     ).
 
-% The first proof whose optimum beats the known one.
-first_cost(Aim, Goal, Known, Result) :-
-    aim(Aim, Sense, Cost),
-    promising(Known, Sense, Cost, Bound),
-    '$bound_cost'(Bound, Hopeless), '$begin_pruning'(Hopeless, Outer),
-    call(Goal),
-    '$end_pruning'(Outer), '$release_cost',
-    var(Hopeless),
-    ( number(Cost) -> Result = value(Cost) ; optimum(Aim, _, Result) ),
-    beats(Result, Known, Sense),
-    !.
+domain_end(Sense, Domain, End) :-
+    (   compound(Domain) -> ( Sense == min -> arg(1, Domain, Part) ; arg(2, Domain, Part) ), domain_end(Sense, Part, End)
+    ;   End = Domain
+    ).
 
-promising(none, _, _, true).
-promising(value(Value), Sense, Cost, Bound) :- better(Sense, Cost, Value, Bound).
-promising(limit(Value), min, Cost, Cost =< Value).
-promising(limit(Value), max, Cost, Cost >= Value).
+cost_bound(value(Value), Sense, Cost, Bound) :- better(Sense, Cost, Value, Bound).
+cost_bound(limit(Value), min, Cost, Cost =< Value).
+cost_bound(limit(Value), max, Cost, Cost >= Value).
 
 beats(Result, Known, Sense) :-
     (   ( Known == none ; Result == unbounded ) -> true
@@ -197,7 +205,7 @@ interpolant(A, B, {Formula}) :- gather(A-B), '$interpolant'(A, B, Formula).
 %! horn(Goal, Verdict)
 % Decides whether Goal has a proof, even where search would not end. Verdict is `reachable` or
 % `unreachable(Invariants)`, a list of `Head-{Constraint}` that every provable Head satisfies. The clauses may use
-% constraints, `=`, dif/2, integer arithmetic, disjunction, and conditions that compare numbers.
+% constraints, `=`, dif/2, integer arithmetic and its `#=` forms, disjunction, and conditions that compare numbers.
 horn(Goal, Verdict) :- gather(Goal), '$horn'(Goal, Verdict).
 
 %! funrec(Options, Goal)

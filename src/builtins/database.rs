@@ -91,6 +91,7 @@ fn keepable(m: &mut Machine, term: Cell) -> Result<Option<Stored>> {
     if !m.rely()? {
         return Ok(None);
     }
+    m.changes += 1;
     let (mut stored, mut survey) = m.heap.store(term);
     if survey.attributed || survey.symbols {
         let (term, constraints) = m.with_constraints(term)?;

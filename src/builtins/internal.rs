@@ -31,13 +31,18 @@ pub(super) const BUILTINS: &[Builtin] = &[
     control("$collected(Bag, Answers, Tail)", "", collected),
     control("$begin_fair(State)", "", Machine::begin_fair),
     control("$end_fair(State)", "", |m| m.end_fair(m.argument(0)).map(Next::from)),
-    control("$begin_pruning(Flag, Outer)", "", Machine::begin_pruning),
+    control("$begin_pruning(Guard, Outer)", "", Machine::begin_pruning),
     native("$end_pruning(Outer)", "", |m, args| m.end_pruning(args[0])),
-    native("$port(Port, Goal, Place)", "", |m, args| {
-        let port = [Port::Call, Port::Exit, Port::Redo, Port::Fail].get(args[0].index()).copied();
-        m.observe(port.ok_or_else(|| m.domain_error("port", args[0]))?, args[1], args[2]);
-        Ok(true)
+    native("$begin_call(Call)", "", |m, args| {
+        let call = m.begin_call();
+        m.unify(args[0], Cell::count(call))
     }),
+    native("$port(Port, Goal, Place, Call)", "", |m, args| {
+        let port = [Port::Call, Port::Exit, Port::Redo, Port::Fail].get(args[0].index()).copied();
+        m.observe(port.ok_or_else(|| m.domain_error("port", args[0]))?, args[1], args[2], args[3].index())
+            .map(|()| true)
+    }),
+    native("$has_only_differences(Term)", "", |m, args| Ok(m.has_only_differences(args[0]))),
     native("$force(Term, Value)", "", |m, args| {
         let value = m.force(args[0])?;
         m.unify(args[1], value)

@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use super::{Builtin, relation};
 use crate::machine::Solutions;
-use crate::term::{Fault, Result, Term};
+use crate::term::{Fault, Result, Term, Var};
 
 pub(super) const BUILTINS: &[Builtin] = &[
     relation(
@@ -51,7 +51,8 @@ fn parts(args: &[Term], make: fn(&str) -> Term) -> Result<Solutions> {
     let before = before.or_else(|| Some(total.checked_sub(length? + after?).unwrap_or(usize::MAX / 4)));
     let starts = before.map_or(0..total + 1, |before| before..(before + 1).min(total + 1));
 
-    let (whole, part) = (args[0].clone(), args[4].clone());
+    // What was given is left as it is, by answering with variables that the goal can't have.
+    let [whole, part] = [1, 2].map(|distance| Term::from(Var::new(u32::MAX as usize - distance)));
     let is_determined = before.is_some() && length.or(after).is_some();
     let ends = move |start: usize| {
         let end = length

@@ -2,12 +2,16 @@
 
 use std::fmt;
 
+use dashu_base::BitTest;
 use rustc_hash::FxHashMap;
 
 use crate::machine::Machine;
 use crate::solver::{Purpose, Verdict};
 use crate::syntax::{DEFAULT_DOMAIN, Operators, Style};
 use crate::term::{Cell, Names, Result, Term, Var};
+
+/// A term is never cut short before this many bytes.
+const MIN_LIMIT: usize = 1 << 22;
 
 /// One answer to a query. Its constraints are known to have a solution.
 #[derive(Clone)]
@@ -56,7 +60,13 @@ impl Writer {
 
     pub fn write(&self, term: &Term, spacious: bool, priority: u16) -> String {
         let names = |variable| Some(self.names.get(&variable).map_or("_", String::as_str).into());
-        Style { names: &names, spacious, priority, ..Style::quoted(&self.operators) }.write(term)
+        // Shared subterms can make the text of a small term enormous.
+        let size = |part: &Term| {
+            64 + part.as_str().or(part.as_atom()).map_or(0, str::len)
+                + part.as_rational().map_or(0, |own| own.numerator().bit_len() + own.denominator().bit_len())
+        };
+        let limit = MIN_LIMIT + 4 * term.subterms().map(size).sum::<usize>();
+        Style { names: &names, spacious, priority, limit, ..Style::quoted(&self.operators) }.write(term)
     }
 }
 

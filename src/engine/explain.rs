@@ -43,9 +43,7 @@ fn describe(machine: &Machine, writer: &Writer, steps: &[machine::Step]) -> Vec<
     let solver = |goal: &Term| match (solver_atom(goal), goal.callable()) {
         (Some(Term::Foreign(domain, _)), _) => Some(domain.as_str()),
         (_, Some((name, [_, _]))) if matches!(name.as_str(), "=" | "dif") => Some(crate::unify::TERM),
-        (_, Some((name, args))) => {
-            machine.solvers.domains().find(|d| d.predicates.contains(&(name, args.len()))).map(|d| d.name.as_str())
-        }
+        (_, Some((name, args))) => machine.solver_of((name, args.len())).map(|domain| domain.as_str()),
         _ => None,
     };
     let step = |step: &machine::Step| Step {

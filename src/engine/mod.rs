@@ -130,6 +130,7 @@ impl Engine {
     fn prepare(&mut self) {
         let machine = &mut *self.machine;
         machine.interrupt.reset();
+        machine.interrupt.count_from(machine.inferences);
         machine.limits.set_memory(self.options.memory);
         machine.limits.nursery = self.options.nursery / size_of::<u64>();
         machine.limits.directive_timeout = self.options.timeout;

@@ -38,6 +38,8 @@ pub struct Statistics {
     pub time: Duration,
     /// The number of predicate calls.
     pub inferences: u64,
+    /// How often it added or erased a clause or set a global variable for good.
+    pub changes: u64,
     /// Other events by name, such as solver checks. The names are for people, and may change.
     pub events: Vec<(&'static str, u64)>,
 }
@@ -155,12 +157,13 @@ impl Iterator for Query<'_> {
             }
             (state, goal) => goal.ok().filter(|_| matches!(state, State::Ready)),
         };
-        let (started, inferences) = (Instant::now(), self.machine.inferences);
+        let (started, inferences, changes) = (Instant::now(), self.machine.inferences, self.machine.changes);
         self.machine.set_deadline(self.timeout.map(|timeout| timeout.saturating_sub(self.statistics.time)));
         let found = goal.map_or(Ok(()), |goal| self.start(&goal)).and_then(|()| self.find());
         self.machine.set_deadline(None);
         self.statistics.time += started.elapsed();
         self.statistics.inferences += self.machine.inferences - inferences;
+        self.statistics.changes += self.machine.changes - changes;
         if !matches!(found, Ok(Some(_))) {
             self.end();
         }

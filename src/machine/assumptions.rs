@@ -93,6 +93,10 @@ impl Machine {
         self.restore_counter(Register::Assumption, saved).map(|()| true)
     }
 
+    pub(super) fn is_assumed_now(&mut self, predicate: PredicateId) -> bool {
+        self.find_assumption(self.heap.counter(Register::Assumption), &Wanted { predicate, keys: [None; KEYS] }) != 0
+    }
+
     fn wanted(&self, predicate: PredicateId) -> Wanted {
         let arity = self.program[predicate].key.1;
         let key = |position| if position < arity { self.heap.key(self.argument(position)) } else { None };

@@ -186,6 +186,7 @@ impl Machine {
             if !self.rely()? {
                 return Ok(Next::Fail);
             }
+            self.changes += 1;
             self.erase(predicate, clause);
         }
         Ok(Next::Proceed)

@@ -115,7 +115,15 @@ impl Machine {
 
     fn unknown_predicate(&self, id: PredicateId) -> Fault {
         let predicate = &self.program[id];
-        let hint = self.suggestion(predicate.key).map_or(crate::term::Var::new(1).into(), Term::from);
+        let misplaced = match (predicate.key.0, predicate.key.1) {
+            (Atom::NECK, 2) => Some("a clause is no goal: put it in a file, or use :add at the prompt".into()),
+            (Atom::CONS, 2) => {
+                Some("a list is no goal: consult/1 loads a file, and so does :load at the prompt".into())
+            }
+            _ => None,
+        };
+        let hint =
+            misplaced.or_else(|| self.suggestion(predicate.key)).map_or(crate::term::Var::new(1).into(), Term::from);
         let formal = Term::compound("existence_error", [Term::atom("procedure"), predicate.indicator()]);
         Fault::throw(Term::compound(
             "error",

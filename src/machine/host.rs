@@ -99,22 +99,21 @@ impl Host for Machine {
 
     fn prove(&mut self, domain: usize, goal: &Term, locals: &[Var]) -> Result<Option<Term>> {
         let touched: Vec<Var> = goal.variables().into_iter().filter(|variable| !locals.contains(variable)).collect();
-        let (levels, known) = (self.solvers.levels.len(), self.solvers.variables.len());
+        let (known, mut objectors) = (self.solvers.variables.len(), 0);
         let waiting = (std::mem::take(&mut self.solvers.effects), self.solvers.offered.take());
-        let cell = self.take_from_solver(goal);
-        let proof = self.begin(cell).and_then(|mut run| {
-            let mut search = || {
-                while self.advance_reliably(&mut run)? {
-                    if self.is_conservative(levels, &touched)? {
-                        return self.force(cell).map(|proved| Some(self.show_to(domain, proved)));
-                    }
+        let mut proof = self.prove_conservatively(domain, goal, &touched, &mut objectors);
+        // A solver may have objected only because it did not know what others say of the variables.
+        let cells: Vec<Cell> = touched.iter().filter_map(|&variable| self.cell_of(variable)).collect();
+        let watched: Vec<Cell> = cells.into_iter().filter(|&own| self.watchers_of(own) & !objectors != 0).collect();
+        if matches!(proof, Ok(None)) && objectors != 0 && !watched.is_empty() {
+            proof = self.undoing(|machine| {
+                watched.iter().for_each(|&variable| machine.add_watchers(variable, objectors));
+                match machine.share_constraints()? {
+                    true => machine.prove_conservatively(domain, goal, &touched, &mut 0),
+                    false => Ok(None),
                 }
-                Ok(None)
-            };
-            let proof = search();
-            self.end(run);
-            proof
-        });
+            });
+        }
         (self.solvers.effects, self.solvers.offered) = waiting;
         // The variables that the proof made are gone, so new ones stand in for them.
         let mut renamed = FxHashMap::default();
@@ -130,7 +129,7 @@ impl Host for Machine {
 
     fn clauses(&mut self, name: Atom, arity: usize) -> Option<Vec<(Term, Term)>> {
         let id = self.program.predicate(Space::User, (name, arity));
-        if self.program[id].is_assumed || self.program[id].needs_cases {
+        if self.is_assumed_now(id) || self.program[id].needs_cases {
             return None;
         }
         let table = self.program[id].table()?.clone();
@@ -151,8 +150,31 @@ impl Host for Machine {
 }
 
 impl Machine {
-    /// Whether a nested proof has left the older variables as free as they were.
-    fn is_conservative(&mut self, levels: usize, touched: &[Var]) -> Result<bool> {
+    /// The first proof that leaves the older variables as free as they were. Notes the solvers that turn one down.
+    fn prove_conservatively(
+        &mut self,
+        domain: usize,
+        goal: &Term,
+        touched: &[Var],
+        objectors: &mut usize,
+    ) -> Result<Option<Term>> {
+        self.synchronise();
+        let (levels, cell) = (self.solvers.levels.len(), self.take_from_solver(goal));
+        let mut run = self.begin(cell)?;
+        let mut search = || {
+            while self.advance_reliably(&mut run)? {
+                if self.is_conservative(levels, touched, objectors)? {
+                    return self.force(cell).map(|proved| Some(self.show_to(domain, proved)));
+                }
+            }
+            Ok(None)
+        };
+        let proof = search();
+        self.end(run);
+        proof
+    }
+
+    fn is_conservative(&mut self, levels: usize, touched: &[Var], objectors: &mut usize) -> Result<bool> {
         self.synchronise();
         let is_free = |variable: &Var| {
             self.solvers.variables.get(variable.index()).is_some_and(|record| {
@@ -168,6 +190,7 @@ impl Machine {
             self.consult(domain, |_, _| Ok(()))?;
             let opened = self.solvers.levels[levels..].iter().filter(|&&owner| owner == domain).count();
             if !self.consult(domain, |solver, cx| solver.is_conservative(opened, touched, cx))? {
+                *objectors |= 1 << domain;
                 return Ok(false);
             }
         }

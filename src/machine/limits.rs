@@ -21,8 +21,6 @@ pub(crate) struct Limits {
     heap_threshold: usize,
     trail_threshold: usize,
     pub(super) code_threshold: usize,
-    /// The count of inferences before which pruning is not tried again.
-    pub(super) next_pruning: u64,
     /// Wakes the thread that raises the interrupt at the deadline. The thread ends when this is dropped.
     timer: Option<SyncSender<()>>,
 }
@@ -37,7 +35,6 @@ impl Default for Limits {
             heap_threshold: 0,
             trail_threshold: 0,
             code_threshold: 256,
-            next_pruning: 0,
             timer: None,
         }
     }
@@ -136,7 +133,7 @@ impl Machine {
         if self.nesting == 0 && self.code.len() > self.limits.code_threshold {
             self.collect_code(true);
         }
-        Ok(!self.is_pruned(arity) && (self.heap.counter(Register::FairSearch) == 0 || self.take_fair_step(arity)))
+        Ok(!self.is_pruned(arity)? && (self.heap.counter(Register::FairSearch) == 0 || self.take_fair_step(arity)))
     }
 
     /// Waits with the next collection until the work that it will take has been paid for.

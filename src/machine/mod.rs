@@ -101,6 +101,7 @@ pub(crate) struct Machine {
     cursors: Vec<(usize, Cursor)>,
     assumptions: Vec<assumptions::Assumption>,
     fair_searches: Vec<fair::Search>,
+    pruning: pruning::Pruning,
     /// An exception on its way to a `catch/3`.
     ball: Option<Fault>,
     /// The clause that the latest error came from.
@@ -117,6 +118,8 @@ pub(crate) struct Machine {
     pub limits: Limits,
     pub interrupt: Interrupt,
     pub inferences: u64,
+    /// How often a program has changed its clauses or a lasting global variable.
+    pub changes: u64,
     pub counts: IndexMap<&'static str, u64>,
     pub syntax: Syntax,
     pub sources: Sources,
@@ -149,6 +152,7 @@ impl Machine {
             cursors: Vec::new(),
             assumptions: Vec::new(),
             fair_searches: Vec::new(),
+            pruning: pruning::Pruning::default(),
             ball: None,
             error_place: None,
             error_sites: Vec::new(),
@@ -161,6 +165,7 @@ impl Machine {
             limits: Limits::default(),
             interrupt,
             inferences: 0,
+            changes: 0,
             counts: IndexMap::new(),
             syntax: Syntax::default(),
             sources: Sources::default(),

@@ -2,10 +2,11 @@
 //! normal run pays nothing.
 
 use super::Machine;
+use super::program::Space;
 use super::source::{Location, Place};
-use crate::calculus::solver_atom;
+use crate::calculus::{Key, solver_atom};
 use crate::syntax::Style;
-use crate::term::{Atom, Cell, Names, Register, Term, Var, deeper};
+use crate::term::{Atom, Cell, Names, Reason, Register, Result, Term, Var, deeper};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Port {
@@ -40,6 +41,10 @@ pub(crate) struct Observer {
     pub failure: Option<Failure>,
     /// The query's variables.
     pub query: Vec<Cell>,
+    /// For each call so far, whether it has had a proof.
+    has_exited: Vec<bool>,
+    /// The deepest failure before each open goal that expects some.
+    earlier_failures: Vec<(usize, Option<Failure>)>,
     /// The constraints on the present branch, as they were when posted.
     constraints: Vec<Step>,
 }
@@ -80,6 +85,9 @@ impl Locator<'_> {
     }
 
     fn instrument(&mut self, goal: &Term) -> Term {
+        let observed = |shown: &Term, goal: Term, place| {
+            Term::compound("$observe", [shown.clone(), goal, Place::to_term(Some(place))])
+        };
         let goals: &[usize] = match goal.parts().unwrap_or_default() {
             ("!" | "true", []) => &[],
             ("," | ";" | "->" | "*->" | "forall", [_, _]) => &[0, 1],
@@ -87,8 +95,9 @@ impl Locator<'_> {
             ("=>" | "::", [_, _]) | ("findall", [_, _, _]) => &[1],
             ("catch", [_, _, _]) => &[0, 2],
             (name, _) if name.starts_with('$') => &[],
-            _ => return Term::compound("$observe", [goal.clone(), Place::to_term(Some(self.place(goal)))]),
+            _ => return observed(goal, goal.clone(), self.place(goal)),
         };
+        let own = goal.callable().filter(|own| expects_failures((own.0, own.1.len()))).map(|_| self.name(goal));
         if let Some(("=>", _)) = goal.parts() {
             self.place(goal);
         }
@@ -96,8 +105,21 @@ impl Locator<'_> {
         for &position in goals {
             children[position] = deeper(|| self.instrument(&children[position]));
         }
-        goal.with_children(&children)
+        let whole = goal.with_children(&children);
+        if let Some(place) = own { observed(goal, whole, place) } else { whole }
     }
+
+    /// The place of a goal, without passing over the goals inside it.
+    fn name(&mut self, goal: &Term) -> Place {
+        let place = self.place(goal);
+        self.position = self.position.min(place.start as usize + 1).max(self.clause.start as usize);
+        place
+    }
+}
+
+/// Whether it is no fault of a goal that goals inside it fail.
+fn expects_failures((name, arity): Key) -> bool {
+    matches!((name.as_str(), arity), (r"\+", 1) | ("forall", 2) | ("findall", 3))
 }
 
 impl Machine {
@@ -152,10 +174,34 @@ impl Machine {
         proof.as_list().unwrap_or_default().into_iter().filter_map(step).collect()
     }
 
-    pub fn observe(&mut self, port: Port, goal: Cell, place: Cell) {
-        let Some(mut observer) = self.observer.take() else { return };
+    /// Gives a call its number.
+    pub fn begin_call(&mut self) -> usize {
+        self.observer.as_mut().map_or(0, |observer| {
+            observer.has_exited.push(false);
+            observer.has_exited.len() - 1
+        })
+    }
+
+    pub fn observe(&mut self, port: Port, goal: Cell, place: Cell, call: usize) -> Result<()> {
+        let is_due =
+            |observer: &mut Observer| observer.has_exited.get(call).is_some_and(|&done| !done || port != Port::Fail);
+        let Some(mut observer) = self.observer.take_if(is_due) else { return Ok(()) };
         let (mut depth, mut constraints, mut calls) = self.record();
         let is_constraint = self.is_constraint(goal);
+        observer.has_exited[call] |= port == Port::Exit;
+        if self.heap.callable(goal).is_some_and(|(name, arity, _)| expects_failures((name, arity))) {
+            match port {
+                Port::Call => observer.earlier_failures.push((call, observer.failure.clone())),
+                _ => {
+                    while let Some((own, failure)) = observer.earlier_failures.pop_if(|open| open.0 >= call) {
+                        // What fails inside `forall/2` is why it does.
+                        if own == call && (port == Port::Exit || self.heap.children(goal).len() != 2) {
+                            observer.failure = failure;
+                        }
+                    }
+                }
+            }
+        }
         match port {
             Port::Call => {
                 let entry = self.heap.list(&[Cell::count(depth), place, goal]);
@@ -178,19 +224,31 @@ impl Machine {
             }
             Port::Fail | Port::Redo => {}
         }
-        if observer.traces {
-            self.trace(port, goal, depth + usize::from(matches!(port, Port::Exit | Port::Redo)));
-        }
+        let traced = match observer.traces {
+            true => self.trace(port, goal, depth + usize::from(matches!(port, Port::Exit | Port::Redo))),
+            false => Ok(()),
+        };
         let record = self.heap.compound(Atom::TUPLE, &[Cell::count(depth), Cell::count(constraints), calls]);
         self.heap.set_register(Register::Proof, record);
         self.observer = Some(observer);
+        traced
+    }
+
+    /// The domain that takes a predicate's goals, itself or through a library's one clause.
+    pub fn solver_of(&self, key: Key) -> Option<Atom> {
+        if let Some(domain) = self.solvers.domains().find(|domain| domain.predicates.contains(&key)) {
+            return Some(domain.name);
+        }
+        let is_own = self.program.find(Space::User, key).is_some_and(|id| self.program[id].is_defined());
+        let table = self.program[self.program.find(Space::Library, key).filter(|_| !is_own)?].table()?.borrow();
+        table.clauses().next().filter(|_| table.len() == 1)?.posts_to()
     }
 
     /// Whether a goal is a solver's atom or predicate, or an equation that involves a solver.
     fn is_constraint(&self, goal: Cell) -> bool {
         let Some((name, arity, _)) = self.heap.callable(goal) else { return true };
         matches!((name.as_str(), arity), ("{}", 1) | ("dif", 2))
-            || self.solvers.domains().any(|domain| domain.predicates.contains(&(name, arity)))
+            || self.solver_of((name, arity)).is_some()
             || (name, arity) == (Atom::EQUAL, 2) && self.involves_solver(goal)
     }
 
@@ -213,14 +271,15 @@ impl Machine {
         steps
     }
 
-    fn trace(&mut self, port: Port, goal: Cell, depth: usize) {
+    fn trace(&mut self, port: Port, goal: Cell, depth: usize) -> Result<()> {
         let goal = self.heap.export(goal, None, |variable| crate::term::Var::new(variable.address()));
         let style = Style { spacious: true, limit: 400, ..Style::quoted(&self.syntax.operators) };
         let port = ["call", "exit", "redo", "fail"][port as usize];
         let line = format!("{:indent$}{port} {}\n", "", style.write(&goal), indent = 2 * (depth - 1).min(40));
-        if let Some(sink) = &mut self.output.error_sink {
-            // A trace that can't be written is no reason to stop the query.
-            let _ = sink.write_all(line.as_bytes());
+        match self.output.error_sink.as_mut().map(|sink| sink.write_all(line.as_bytes())) {
+            Some(Err(error)) if error.kind() == std::io::ErrorKind::BrokenPipe => Err(Reason::Halted(0).into()),
+            // Any other trouble with the trace is no reason to stop the query.
+            _ => Ok(()),
         }
     }
 }

@@ -1,48 +1,79 @@
-//! Abandons the branches that a solver has found to be of no use, as branch and bound needs.
+//! Abandons the branches that are of no more use, as branch and bound needs.
 //!
-//! The solver says so by binding a flag. Failing at once could pass for the failure of a condition, and change what the
-//! goal proves. So the branch fails at its next call that no cut, negation or `findall/3` is waiting on.
+//! After a solver has taken a constraint, the next call first asks a guard. Failing at once could pass for the failure
+//! of a condition, and change what the goal proves. So the branch fails at a call that no cut, negation or `findall/3`
+//! is waiting on.
 
 use super::Machine;
 use super::op::Next;
 use crate::term::{Atom, Cell, Register, Result, Tag};
 
+/// Offsets in the record of a search.
+const GUARD: usize = 1;
+const CHOICE: usize = 2;
+const IS_HOPELESS: usize = 3;
+
+#[derive(Default)]
+pub(super) struct Pruning {
+    is_due: bool,
+    /// The count of inferences before which a waiting cut is not looked for again.
+    resting_until: u64,
+}
+
 impl Machine {
-    /// Takes the flag, and unifies the second argument with the state that ending needs.
+    /// Takes the guard, and unifies the second argument with the state that ending needs.
     pub fn begin_pruning(&mut self) -> Result<Next> {
         if !self.unify(self.registers[1], self.heap.register(Register::Pruning))? {
             return Ok(Next::Fail);
         }
         // The choice point tells the goal's barriers from older ones.
-        let pruning = self.heap.compound(Atom::TUPLE, &[self.registers[0], Cell::count(self.choice_height())]);
-        self.heap.set_register(Register::Pruning, pruning);
+        let search =
+            self.heap.compound(Atom::TUPLE, &[self.registers[0], Cell::count(self.choice_height()), Cell::ZERO]);
+        self.heap.set_register(Register::Pruning, search);
         self.push_choice(&super::choices::DISABLED, 0);
-        self.heap.ask_attention();
         Ok(Next::Proceed)
     }
 
     pub fn end_pruning(&mut self, outer: Cell) -> Result<bool> {
-        if outer != Cell::ZERO && self.heap.key(outer) != Some(Cell::functor(Atom::TUPLE, 2)) {
+        if outer != Cell::ZERO && self.heap.key(outer) != Some(Cell::functor(Atom::TUPLE, 3)) {
             return Err(self.domain_error("saved_state", outer));
         }
         self.heap.set_register(Register::Pruning, outer);
         Ok(true)
     }
 
+    pub(super) fn note_constraint(&mut self) {
+        if self.heap.register(Register::Pruning) != Cell::ZERO {
+            self.pruning.is_due = true;
+            self.heap.ask_attention();
+        }
+    }
+
     /// Whether the call whose first `arity` registers are in use must fail.
-    pub(super) fn is_pruned(&mut self, arity: usize) -> bool {
-        let pruning = self.heap.register(Register::Pruning);
-        if pruning == Cell::ZERO || self.heap.load(pruning.address() + 1).is_ref() {
-            return false;
+    pub(super) fn is_pruned(&mut self, arity: usize) -> Result<bool> {
+        let search = self.heap.register(Register::Pruning);
+        if search == Cell::ZERO {
+            return Ok(false);
+        }
+        if self.heap.at(search.address() + IS_HOPELESS) == Cell::ZERO {
+            if !std::mem::take(&mut self.pruning.is_due) {
+                return Ok(false);
+            }
+            let mut run = self.begin(self.heap.at(search.address() + GUARD))?;
+            let is_promising = self.advance(&mut run);
+            self.end(run);
+            if is_promising? {
+                return Ok(false);
+            }
+            self.heap.assign(search.address() + IS_HOPELESS, Cell::count(1));
         }
         self.heap.ask_attention();
-        if self.inferences < self.limits.next_pruning {
-            return false;
+        if self.inferences < self.pruning.resting_until {
+            return Ok(false);
         }
-        let depth = self.commitment_depth(arity, self.heap.at(pruning.address() + 2).index());
-        // A long way to the cut is not walked again at each call.
-        self.limits.next_pruning = self.inferences + depth.unwrap_or(0) as u64 / 8;
-        depth.is_none()
+        let depth = self.commitment_depth(arity, self.heap.at(search.address() + CHOICE).index());
+        self.pruning.resting_until = self.inferences + depth.unwrap_or(0) as u64 / 8;
+        Ok(depth.is_none())
     }
 
     /// How far up the callers the nearest cut waits that would keep the choice point at `choice`, if one does.

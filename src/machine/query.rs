@@ -63,7 +63,6 @@ impl Machine {
         self.heap.set_counter(Register::FairSearch, 0);
         self.heap.set_register(Register::Pruning, Cell::ZERO);
         if !is_nested {
-            self.limits.next_pruning = 0;
             self.plan_collection();
         }
         Ok(run)

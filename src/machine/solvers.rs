@@ -217,9 +217,7 @@ impl Machine {
         if self.heap.counter(Register::Shared) >> domain & 1 != 0 {
             self.mark_unchecked(domain);
         }
-        if self.heap.register(Register::Pruning) != Cell::ZERO {
-            self.heap.ask_attention();
-        }
+        self.note_constraint();
         Ok(holds)
     }
 

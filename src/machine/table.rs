@@ -4,13 +4,14 @@
 //! was by remembering its length and the generation. A table with many erased clauses is replaced, not changed.
 
 use std::cell::{Cell as Mutable, RefCell};
+use std::hash::{Hash, Hasher};
 use std::rc::Rc;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHasher};
 
 use super::code::Code;
 use super::source::Place;
-use crate::term::{Cell, Heap, Stored};
+use crate::term::{Atom, Cell, Heap, Stored, Tag};
 
 pub(super) const NONE: u32 = u32::MAX;
 /// A table this small is scanned.
@@ -19,6 +20,24 @@ const MAX_UNINDEXED: usize = 8;
 const GOOD_ENOUGH: u32 = 4;
 /// How far into an argument an index may look.
 const MAX_DEPTH: usize = 4;
+
+/// Ends a path that takes in a whole term, as far as its first cells go.
+const WHOLE: u32 = u32::MAX;
+const MAX_HASHED: usize = 256;
+
+/// A key for all that a term starts with. It has none if a variable stands there.
+fn whole_key(root: Cell, cells: &[Cell], deref: impl Fn(Cell) -> Cell) -> Option<Cell> {
+    let (mut pending, mut hasher) = (smallvec::SmallVec::<[Cell; 16]>::from_slice(&[root]), FxHasher::default());
+    for _ in 0..MAX_HASHED {
+        let Some(cell) = pending.pop().map(&deref) else { break };
+        let key = cell.key_in(cells)?;
+        key.hash(&mut hasher);
+        if cell.is_compound() {
+            pending.extend(cells[Stored::arguments(cell)..][..key.arity().min(MAX_HASHED)].iter().rev().copied());
+        }
+    }
+    Some(Cell(hasher.finish()))
+}
 
 pub(crate) struct Clause {
     /// The head, or `Head :- Body` for a rule.
@@ -77,9 +96,18 @@ impl Clause {
         if self.is_rule() { self.term.at(2) } else { self.term.at(0) }
     }
 
+    /// The domain whose atom is the whole body.
+    pub(super) fn posts_to(&self) -> Option<Atom> {
+        let body = self.is_rule().then(|| self.term.at(3)).filter(|body| body.tag() == Tag::FOREIGN)?;
+        Some(self.term.at(body.address() + 1).name())
+    }
+
     fn key_at(&self, path: &[u32]) -> Option<Cell> {
         let mut cell = self.head();
         for &position in path {
+            if position == WHOLE {
+                return whole_key(cell, self.term.cells(), |cell| cell);
+            }
             let arity = cell.key_in(self.term.cells()).filter(|_| cell.is_compound())?.arity();
             cell = self.term.at(Stored::arguments(cell) + Some(position as usize).filter(|&at| at < arity)?);
         }
@@ -247,6 +275,17 @@ impl Table {
                 let chains = self.indexes[index].chains_for(Some(key), &self.clauses);
                 if length(&chains) < length(&best.1) {
                     best = (index, chains);
+                }
+                if let [position] = path[..]
+                    && cell.is_compound()
+                    && length(&best.1) > GOOD_ENOUGH
+                    && let Some(key) = whole_key(cell, &heap.cells, |cell| heap.deref(cell))
+                {
+                    let index = self.index_for(&[position, WHOLE]);
+                    let chains = self.indexes[index].chains_for(Some(key), &self.clauses);
+                    if length(&chains) < length(&best.1) {
+                        best = (index, chains);
+                    }
                 }
                 if path.len() < MAX_DEPTH
                     && chains[0].length as usize > MAX_UNINDEXED

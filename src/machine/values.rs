@@ -257,6 +257,14 @@ impl Machine {
             if !self.constrain(domain, |solver, cx| solver.bound(number, &value, cx))? {
                 return Ok(false);
             }
+            // The next watcher must see the number with its type.
+            let is_typing = |own: &mut (usize, Effect)| matches!(own.1, Effect::Bind { variable, of_type: Some(_), .. } if variable == number);
+            if let Some(position) = self.solvers.effects.iter_mut().rposition(is_typing)
+                && let Some((owner, typing)) = self.solvers.effects.remove(position)
+                && !self.run_effect(owner, typing)?
+            {
+                return Ok(false);
+            }
         }
         Ok(true)
     }
@@ -268,6 +276,16 @@ impl Machine {
     /// Whether a solver may know more about a term than the heap does.
     pub fn involves_solver(&self, cell: Cell) -> bool {
         !self.heap.each_open_part(cell, |part| !part.needs_solver())
+    }
+
+    /// Whether `dif/2` constrains a term and no other solver does, so that trying a binding would only wake those.
+    pub fn has_only_differences(&self, cell: Cell) -> bool {
+        let mut watchers = 0;
+        let is_plain = self.heap.each_open_part(cell, |part| {
+            watchers |= self.watchers_of(part);
+            !part.is_interpreted()
+        });
+        is_plain && watchers == TERM_DOMAIN
     }
 
     /// The term, dereferenced and with the values that constraints force.

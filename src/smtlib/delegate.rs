@@ -2,10 +2,11 @@
 
 use std::sync::LazyLock;
 
-use super::reader::{Command, Position, Sexp};
+use super::reader::{Command, Position, Sexp, Shape};
 use super::{Problem, Result};
 use crate::domains::smt::Budget;
-use crate::domains::smt::z3::{Watchdog, Z3};
+use crate::domains::smt::logic::deeper;
+use crate::domains::smt::z3::{Watchdog, Z3, escaped};
 
 const QUICK_TACTIC: &str = "(check-sat-using (try-for default 500))";
 
@@ -43,6 +44,21 @@ fn complaint(reply: &str, start: Position) -> Option<Problem> {
         Some(Problem::at(Position { line: start.line + line - 1, column }, rest.trim()))
     };
     Some(placed().unwrap_or_else(|| Problem::at(start, message.trim())))
+}
+
+/// A command as Z3 can read it. It takes a string for bytes, and other scripts' letters only between bars.
+fn in_ascii(sexp: &Sexp) -> String {
+    match &sexp.shape {
+        Shape::Word(word) if !word.is_ascii() => format!("|{word}|"),
+        Shape::Text(_) => {
+            let escape = |c: char| if c.is_ascii() { c.to_string() } else { escaped(&c.to_string()) };
+            sexp.to_string().chars().map(escape).collect()
+        }
+        Shape::List(items) => {
+            format!("({})", items.iter().map(|item| deeper(|| in_ascii(item))).collect::<Vec<_>>().join(" "))
+        }
+        _ => sexp.to_string(),
+    }
 }
 
 /// Older versions of Z3's library read scripts without the commands for optimisation.
@@ -108,7 +124,10 @@ impl Delegate {
         Ok(reply)
     }
 
-    pub fn run(&mut self, name: &str, command: Command, budget: &Budget) -> Result<String> {
+    pub fn run(&mut self, name: &str, mut command: Command, budget: &Budget) -> Result<String> {
+        if !command.text.is_ascii() {
+            command.text = in_ascii(&command.sexp);
+        }
         let start = command.sexp.position;
         if self.has_timed_out && command.sexp.symbols().any(|word| word == ":reason-unknown") {
             return Ok("(:reason-unknown timeout)".into());

@@ -160,7 +160,7 @@ impl Context<'_> {
         result
     }
 
-    /// The heads and bodies of a predicate's clauses, or `None` if it is built in, undefined or open to assumptions.
+    /// The heads and bodies of a predicate's clauses, or `None` if it is built in, undefined or assumed at present.
     /// Each clause's variables are local to it.
     pub fn clauses(&mut self, name: Atom, arity: usize) -> Option<Vec<(Term, Term)>> {
         self.host.clauses(name, arity)

@@ -18,6 +18,7 @@ struct State {
     cancelled: AtomicBool,
     timed_out: AtomicBool,
     inferences: AtomicU64,
+    earlier_inferences: AtomicU64,
     deadline: Mutex<Option<Instant>>,
 }
 
@@ -57,7 +58,12 @@ impl Interrupt {
     }
 
     pub(crate) fn report(&self, inferences: u64) {
-        self.state.inferences.store(inferences, Relaxed);
+        self.state.inferences.store(inferences - self.state.earlier_inferences.load(Relaxed), Relaxed);
+    }
+
+    pub(crate) fn count_from(&self, inferences: u64) {
+        self.state.earlier_inferences.store(inferences, Relaxed);
+        self.report(inferences);
     }
 
     pub(crate) fn time_out(&self) {

@@ -12,11 +12,31 @@ pub(crate) struct Generation {
     pub trail: usize,
 }
 
-/// A compound whose variables, when a generation began, all stood at `oldest` or above.
+/// The addresses of the oldest and the newest of some variables.
+#[derive(Clone, Copy)]
+pub(crate) struct Ages(usize, usize);
+
+impl Ages {
+    pub const NONE: Ages = Ages(usize::MAX, 0);
+
+    pub fn of(variable: Cell) -> Ages {
+        Ages(variable.address(), variable.address())
+    }
+
+    pub fn with(self, other: Ages) -> Ages {
+        Ages(self.0.min(other.0), self.1.max(other.1))
+    }
+
+    pub fn cover(self, address: usize) -> bool {
+        (self.0..=self.1).contains(&address)
+    }
+}
+
+/// A compound, and the ages of its variables when a generation began.
 #[derive(Clone, Copy)]
 pub(crate) struct Walked {
     pub address: usize,
-    pub oldest: usize,
+    pub ages: Ages,
     pub generation: Generation,
 }
 
@@ -49,9 +69,9 @@ impl Heap {
     }
 
     /// Starts a generation, and remembers a compound until that ends.
-    pub fn note_walk(&mut self, address: usize, oldest: usize) {
+    pub fn note_walk(&mut self, address: usize, ages: Ages) {
         self.use_generations(true);
-        self.generations.walked = self.generations.all.last().map(|&generation| Walked { address, oldest, generation });
+        self.generations.walked = self.generations.all.last().map(|&generation| Walked { address, ages, generation });
     }
 
     fn start_generation(&mut self) {

@@ -32,7 +32,7 @@ pub(crate) enum Register {
     /// The innermost fair search, and the steps taken in it.
     FairSearch,
     FairSteps,
-    /// The flag and the choice point of the innermost search that may be pruned, or zero.
+    /// The record of the innermost search that may be pruned, or zero.
     Pruning,
     /// The list of backtrackable global variables.
     Globals,

@@ -18,7 +18,7 @@ pub use atom::Atom;
 pub(crate) use cell::{Cell, Tag, View};
 pub use fault::Fault;
 pub(crate) use fault::{Reason, Result};
-pub(crate) use generations::{Generation, Walked};
+pub(crate) use generations::{Ages, Generation, Walked};
 pub(crate) use heap::{Heap, Register, Undo};
 pub(crate) use number::Number;
 pub(crate) use revisits::Revisits;

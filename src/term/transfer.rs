@@ -33,11 +33,12 @@ impl Heap {
 
     /// The term as a tree. Numbers that `reader` gave a type appear as `Number:Type`.
     pub fn export(&self, root: Cell, reader: Option<Atom>, mut name: impl FnMut(Cell) -> Var) -> Term {
-        let mut pending = SmallVec::<[(Cell, bool); 16]>::from_slice(&[(self.deref(root), false)]);
+        let mut pending =
+            SmallVec::<[(Cell, Option<Atom>, bool); 16]>::from_slice(&[(self.deref(root), reader, false)]);
         let mut done = SmallVec::<[Term; 8]>::new();
-        let mut shared = FxHashMap::<Cell, Term>::default();
+        let mut shared = FxHashMap::<(Cell, Option<Atom>), Term>::default();
         let mut nodes = 0;
-        while let Some((cell, children_done)) = pending.pop() {
+        while let Some((cell, reader, children_done)) = pending.pop() {
             let term = match self.view(cell) {
                 View::Var => Term::Var(name(cell)),
                 View::Int(value) => value.into(),
@@ -52,15 +53,22 @@ impl Heap {
                     };
                     nodes += 1;
                     if nodes > UNSHARED_NODES {
-                        shared.insert(cell, term.clone());
+                        shared.insert((cell, reader), term.clone());
                     }
                     term
                 }
-                _ if shared.contains_key(&cell) => shared[&cell].clone(),
+                _ if let Some(term) = shared.get(&(cell, reader)) => term.clone(),
                 view => {
                     let children = if let View::Foreign(_, body) = view { body..body + 1 } else { self.children(cell) };
-                    pending.push((cell, true));
-                    pending.extend(children.rev().map(|address| (self.load(address), false)));
+                    // Each domain reads its own braces, but for the two that pass them on as they are.
+                    let inner = match view {
+                        View::Foreign(domain, _) if !matches!(domain.as_str(), "term" | "sexp") => {
+                            reader.and(Some(domain))
+                        }
+                        _ => reader,
+                    };
+                    pending.push((cell, reader, true));
+                    pending.extend(children.rev().map(|address| (self.load(address), inner, false)));
                     continue;
                 }
             };

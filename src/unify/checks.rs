@@ -1,19 +1,19 @@
 //! The occurs check and the scope check, in one walk that also remembers which subterms are ground.
 //!
 //! A walk over a large term starts a [generation](crate::term::Generation), so that the trail tells what has changed
-//! since. Later walks then skip the cells that are older than their variable, or else that term if all its variables are
-//! younger. A term that keeps growing is thus not walked again and again.
+//! since. Later walks then skip the cells that are older than their variable, or else that term if its variables are all
+//! younger or all older. A term that keeps growing is thus not walked again and again.
 
 use std::ops::Range;
 
-use crate::term::{Cell, Generation, Heap, Revisits, Walked};
+use crate::term::{Ages, Cell, Generation, Heap, Revisits, Walked};
 
 /// A walk of more cells than this is worth shortening.
 const SHORT: usize = 64;
 
 enum Walk {
-    /// With the value, marked if it proved ground, and the address of the oldest variable that was met.
-    Admitted(Cell, usize),
+    /// With the value, marked if it proved ground, and the ages of the variables that were met.
+    Admitted(Cell, Ages),
     Refused,
     TooLong,
 }
@@ -40,10 +40,10 @@ impl Heap {
         // The newest scope admits whatever the skipped cells hold.
         let may_skip = variable.scope() == self.scope();
         let older = self.generation_of(variable.address()).filter(|_| may_skip);
-        let younger = self.latest_walk().filter(|own| may_skip && variable.address() < own.oldest);
-        let mut budget = if older.is_some() || younger.is_some() { SHORT } else { usize::MAX };
-        let (admitted, oldest) = loop {
-            if let Some(found) = younger.and_then(|own| self.walk_around(variable, value, own, budget)) {
+        let unchanged = self.latest_walk().filter(|own| may_skip && !own.ages.cover(variable.address()));
+        let mut budget = if older.is_some() || unchanged.is_some() { SHORT } else { usize::MAX };
+        let (admitted, ages) = loop {
+            if let Some(found) = unchanged.and_then(|own| self.walk_around(variable, value, own, budget)) {
                 break found;
             }
             if let Some(value) = older.and_then(|own| self.walk_young(variable, value, own, budget)) {
@@ -52,12 +52,12 @@ impl Heap {
             }
             budget = budget.saturating_mul(4);
             match self.walk(variable, value, &(0..0), &mut { budget }) {
-                Walk::Admitted(value, oldest) => break (value, oldest),
+                Walk::Admitted(value, ages) => break (value, ages),
                 Walk::Refused => return None,
                 Walk::TooLong => {}
             }
         };
-        self.note_walk(admitted.address(), oldest);
+        self.note_walk(admitted.address(), ages);
         Some(admitted)
     }
 
@@ -85,14 +85,14 @@ impl Heap {
         admit(value)
     }
 
-    /// The value and its oldest variable, if the variable is not in the part of it that lies around an earlier term.
-    fn walk_around(&mut self, variable: Cell, value: Cell, earlier: Walked, budget: usize) -> Option<(Cell, usize)> {
+    /// The value and its variables' ages, if the variable is not in the part of it that lies around an earlier term.
+    fn walk_around(&mut self, variable: Cell, value: Cell, earlier: Walked, budget: usize) -> Option<(Cell, Ages)> {
         let mut budget = self.after_changes(earlier.generation, budget)?;
-        if self.bound_since(earlier.generation).any(|own| own >= earlier.oldest && !self.load(own).is_ground()) {
+        if self.bound_since(earlier.generation).any(|own| earlier.ages.cover(own) && !self.load(own).is_ground()) {
             return None;
         }
         match self.walk(variable, value, &(earlier.address..earlier.address + 1), &mut budget) {
-            Walk::Admitted(value, oldest) => Some((value, oldest.min(earlier.oldest))),
+            Walk::Admitted(value, ages) => Some((value, ages.with(earlier.ages))),
             _ => None,
         }
     }
@@ -100,9 +100,9 @@ impl Heap {
     /// Walks a value, but for the compounds at some addresses, until it has spent the budget.
     #[inline(always)]
     fn walk(&mut self, variable: Cell, value: Cell, skipped: &Range<usize>, budget: &mut usize) -> Walk {
-        let mut oldest = usize::MAX;
+        let mut ages = Ages::NONE;
         if value.is_ground() || skipped.contains(&value.address()) {
-            return Walk::Admitted(value, oldest);
+            return Walk::Admitted(value, ages);
         }
         self.spans.clear();
         let mut seen = Revisits::new(self.height());
@@ -121,7 +121,7 @@ impl Heap {
                     if child.address() == variable.address() {
                         return Walk::Refused;
                     }
-                    oldest = oldest.min(child.address());
+                    ages = ages.with(Ages::of(child));
                     if child.scope() > variable.scope() {
                         self.assign(child.address(), child.with_scope(variable.scope()));
                     }
@@ -138,7 +138,7 @@ impl Heap {
                 ground = false;
             }
             let Some((outer_next, outer_end, outer_ground)) = self.spans.pop() else {
-                return Walk::Admitted(if ground { value.grounded() } else { value }, oldest);
+                return Walk::Admitted(if ground { value.grounded() } else { value }, ages);
             };
             if ground {
                 self.assign(outer_next - 1, self.load(outer_next - 1).grounded());

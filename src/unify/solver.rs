@@ -152,6 +152,11 @@ impl Solver for Terms {
         Ok(())
     }
 
+    fn is_conservative(&mut self, levels: usize, _: &[Var], _: &mut Context) -> Result<bool> {
+        let old = self.saved.len().checked_sub(levels).and_then(|position| self.saved.get(position));
+        Ok(old.is_none_or(|old| old.next == self.state.next))
+    }
+
     fn evaluate(&mut self, body: &Term, cx: &mut Context) -> Result<Term> {
         cx.translate(self, body)
     }

@@ -57,5 +57,9 @@ lines", (a + b : c - d) =.. Parts, Y is 2 ^ -1, Z is 10.0 ^ -5.
 ?- once((fair(fair(left(_X))), _X > 20)), once(fair((fair(left(_Y)), _Y > 20))).
 %= true
 
+% A large table is indexed on whole terms, and still finds the clauses that hold variables.
+?- forall(between(1, 50, _I), assertz(seen([a, b, c, d, e, _I], _I))), assertz(seen([a, b, c, d, e, _], any)), findall(_V, seen([a, b, c, d, e, 7], _V), L).
+%= L = [7,any]
+
 end_of_file.
 this is not read (.

@@ -163,6 +163,28 @@ fn proofs_and_failures_are_explained() {
 }
 
 #[test]
+fn an_explanation_blames_no_failure_that_was_wanted() {
+    let blamed = ask(&["--explain"], "q(1) :- \\+ 1 = 2.", "q(X), X > 5").output;
+    assert!(blamed.contains("1 > 5") && !blamed.contains("1 = 2"), "{blamed}");
+    let conflict = ask(&["--explain"], ":- use_module(library(clpfd)).", "X in 1..3, X #> 7").output;
+    assert_mentions(&conflict, &["X in 1..3  % query:1", "X #> 7  % query:1"]);
+}
+
+#[test]
+fn why_does_not_repeat_a_change() {
+    let run = consort(&[], "assertz(n(1)).\n:why\nfindall(_X, n(_X), L).\n");
+    assert_eq!(run.output, "true\nL = [1]\n");
+    assert_mentions(&run.errors, &["not run again"]);
+}
+
+#[test]
+fn a_term_with_shared_parts_is_not_written_out() {
+    let program = ":- use_module(library(clpfd)).\ndag(0, X, X) :- !.\ndag(N, X, T + T) :- M is N - 1, dag(M, X, T).";
+    assert!(ask(&[], program, "dag(60, 1, T)").output.ends_with("...\n"));
+    assert_mentions(&ask(&[], program, "dag(60, _, _T), _ #= _T").errors, &["constraint size"]);
+}
+
+#[test]
 fn the_repl_takes_piped_input() {
     let (good, bad) = (scratch("good.clp", FAMILY), scratch("bad.clp", "parent(.\n"));
     let input = format!(
@@ -179,6 +201,10 @@ fn the_repl_takes_piped_input() {
 fn z3_is_named_and_limited() {
     assert_mentions(&consort(&["--version"], "").output, &["Z3 "]);
     assert_mentions(&ask(&[], "", "{X:bv(4000000000) = 1}").errors, &["65536"]);
+    assert_eq!(ask(&["--timeout", "0.3"], "", "{X:bv(4096), X * Y = 12345, X > 1, Y > 1}").status, 3);
+    assert_eq!(ask(&["--explain"], "p(X) :- {X > 0}.\np(_).", "forall X:int :: p(X)").status, 0);
+    let script = "(declare-const größe Int)(assert (= (str.len \"é\") größe 1))(check-sat)";
+    assert_eq!(consort(&["--smt2"], script).output, "sat\n");
     let hard = "{X^3 + Y^3 + Z^3 = 114}";
     for goal in
         [hard.into(), format!("\\+ {hard}"), format!("findall(X, {hard}, _)"), format!("({hard} -> true ; true)")]

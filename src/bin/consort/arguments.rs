@@ -138,11 +138,11 @@ fn seconds(text: &str) -> Result<Duration, &'static str> {
 }
 
 fn size(text: &str) -> Result<usize, &'static str> {
-    const EXPECTED: &str = "expected a size of at least 1M, such as 512M or 2G";
+    const EXPECTED: &str = "expected a size from 1M to 24G, such as 512M or 2G";
     let (number, unit) = text.split_at(text.find(char::is_alphabetic).unwrap_or(text.len()));
     let unit = unit.to_ascii_uppercase();
     let power =
         ["", "K", "M", "G", "T"].iter().position(|&prefix| prefix == unit.trim_end_matches('B').trim_end_matches('I'));
     let bytes = number.trim().parse::<f64>().map_err(|_| EXPECTED)? * 1024f64.powi(power.ok_or(EXPECTED)? as i32);
-    if bytes >= f64::from(1 << 20) { Ok(bytes as usize) } else { Err(EXPECTED) }
+    if (1024f64.powi(2)..=24.0 * 1024f64.powi(3)).contains(&bytes) { Ok(bytes as usize) } else { Err(EXPECTED) }
 }

@@ -63,6 +63,10 @@ fn dispatch(arguments: &Arguments) -> Result<Status, Exit> {
         Some(Command::Check { files }) => run::check(files, settings),
         Some(Command::Test { files }) => expect::test(files, settings),
         None if arguments.smt2 || arguments.files.iter().any(|file| arguments::is_smtlib(file)) => {
+            if settings.json {
+                render::complain("--json is for queries; a script's replies are in SMT-LIB");
+                return Ok(Status::Error);
+            }
             run::smtlib(&arguments.files, settings)
         }
         None if arguments.interactive || arguments.files.is_empty() && arguments.query.is_empty() => {

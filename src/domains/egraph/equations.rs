@@ -6,9 +6,16 @@ use super::matching::{Solution, Unknowns, solutions};
 use super::numbers::{Owners, is_operation};
 use super::saturate::End;
 use super::setting::{Setting, equation};
-use super::solver::{Equalities, Result, Waiting, check_depth, with_room};
+use super::solver::{Equalities, Result, Waiting, with_room};
 use crate::solver::Context;
-use crate::{Fault, Term, Var};
+use crate::{Atom, Fault, Term, Var};
+
+/// The sides of an equation or a disequality in the theory's own terms.
+pub(super) struct Problem {
+    setting: Setting,
+    sides: [Term; 2],
+    owners: Owners,
+}
 
 /// The ways to make two terms equal.
 pub(super) struct Solved {
@@ -17,6 +24,10 @@ pub(super) struct Solved {
     pub doubt: Option<String>,
     /// Whether no term outside the graph could give another.
     is_exact: bool,
+}
+
+fn domain_of(term: &Term) -> Option<Atom> {
+    if let Term::Foreign(domain, _) = term { Some(*domain) } else { None }
 }
 
 fn in_arithmetic(name: &str, sides: &[Term; 2]) -> Term {
@@ -47,7 +58,10 @@ impl Solution {
 
     /// Posts its negation, if one solver owns all its unknowns.
     fn forbid(&self, owners: &Owners, cx: &mut Context) -> bool {
-        let unified = self.values.iter().map(|sides| (owners.get(&sides[0]), Term::compound("dif", sides.clone())));
+        let unified = self
+            .values
+            .iter()
+            .map(|sides| (owners.get(&sides[0]).or(domain_of(&sides[0])), Term::compound("dif", sides.clone())));
         let handed = self.handed.iter().map(|(owner, sides)| (Some(*owner), Term::compound(r"\=", sides.clone())));
         let (owners, differences): (Vec<_>, Vec<_>) = unified.chain(handed).unzip();
         let owner = owners.first().copied().flatten().filter(|&first| owners.iter().all(|&own| own == Some(first)));
@@ -57,35 +71,43 @@ impl Solution {
 }
 
 impl Equalities {
-    /// The setting for an atom, with the values that other solvers force on their variables and symbols.
-    fn informed_setting(&mut self, atom: &Term, cx: &mut Context) -> Result<Setting> {
-        let mut setting = self.setting(cx)?;
-        let (owners, [leaves, values]) = (setting.owners(atom, cx), [0, 1].map(Var::new));
-        if owners.is_empty() {
-            return Ok(setting);
+    /// Reads an equation or a disequality as it was written.
+    pub fn problem(&mut self, atom: &Term, cx: &mut Context) -> Result<Problem> {
+        let (setting, whole) = (self.setting(cx)?, cx.translate(self, atom)?);
+        let mut owners = Owners::of(&Term::list([whole.clone(), setting.given()]), cx);
+        for part in atom.subterms().filter(|part| matches!(part, Term::Foreign(..))) {
+            owners.note_foreign(part, cx.translate(self, part)?);
         }
-        let variables = [(leaves, Some(Term::list(owners.leaves().cloned()))), (values, None)];
+        match whole.children() {
+            [left, right] => Ok(Problem { setting, sides: [left.clone(), right.clone()], owners }),
+            _ => Err(Fault::domain_error("equation_or_disequation", &whole)),
+        }
+    }
+
+    /// The same, with the values that other solvers force on what they own.
+    pub fn informed_problem(&mut self, atom: &Term, cx: &mut Context) -> Result<Problem> {
+        let mut problem = self.problem(atom, cx)?;
+        let (owners, [leaves, values]) = (&problem.owners, [0, 1].map(Var::new));
+        if owners.is_empty() {
+            return Ok(problem);
+        }
+        let written = Term::list(owners.leaves().map(|leaf| owners.written(leaf)));
+        let variables = [(leaves, Some(written)), (values, None)];
         if let Some(found) = self.prove(&equation(&values.into(), &leaves.into()), &variables, cx)? {
             let known = owners.leaves().zip(found[0].as_list().unwrap_or_default()).filter(|own| own.0 != own.1);
-            setting.equations.extend(known.map(|(leaf, value)| [leaf.clone(), value.clone()]));
+            problem.setting.equations.extend(known.map(|(leaf, value)| [leaf.clone(), value.clone()]));
         }
-        Ok(setting)
+        Ok(problem)
     }
 
-    pub fn solve(&mut self, sides: [&Term; 2], cx: &mut Context) -> Result<Solved> {
-        let setting = self.informed_setting(&equation(sides[0], sides[1]), cx)?;
-        self.solve_in(&setting, sides, cx)
-    }
-
-    fn solve_in(&mut self, setting: &Setting, sides: [&Term; 2], cx: &mut Context) -> Result<Solved> {
-        let whole = equation(sides[0], sides[1]);
-        let owners = setting.owners(&whole, cx);
+    pub fn solve(&mut self, Problem { setting, sides, owners }: &Problem, cx: &mut Context) -> Result<Solved> {
+        let (whole, sides) = (equation(&sides[0], &sides[1]), sides.each_ref());
         let is_unknown = |part: &&Term| part.as_var().is_some() || owners.get(part).is_some();
         let given = setting.given();
         let unknowns = Unknowns {
             leaves: whole.subterms().chain(given.subterms()).filter(is_unknown).cloned().collect(),
             assumed: given.subterms().filter(is_unknown).cloned().collect(),
-            owners: &owners,
+            owners,
         };
         let exactly = |solution| Ok(Solved { solutions: vec![solution], doubt: None, is_exact: true });
         let aim = if whole.variables().is_empty() { Aim::Prove } else { Aim::Explore };
@@ -98,7 +120,6 @@ impl Equalities {
         if unknowns.leaves.is_empty() {
             return Ok(Solved { solutions: Vec::new(), doubt, is_exact: true });
         }
-        check_depth(&whole)?;
         let (settings, graph) = (&setting.theory.settings, &mut saturation.graph);
         if !owners.is_empty() {
             let mut smallest = Smallest::new(graph, &settings.costs);
@@ -111,18 +132,47 @@ impl Equalities {
                 return exactly(Solution { values: vec![simplest], ..Solution::default() });
             }
         }
-        let (found, has_ended) = with_room(|| solutions(graph, sides, classes, &unknowns, &settings.costs));
-        let is_free =
-            |side: &&Term| side.as_var().is_some() && whole.subterms().filter(|part| part == side).count() == 1;
+        let parts = self.split(setting, &unknowns.leaves, sides, cx)?.unwrap_or_default();
+        let owner = owners.of_arithmetic(unknowns.leaves.iter().chain(parts.iter().flatten()));
+        if let Some(owner) =
+            owner.filter(|_| !parts.is_empty() && unknowns.assumed.is_empty() && setting.equations.is_empty())
+        {
+            return exactly(Solution {
+                handed: parts.into_iter().map(|sides| (owner, sides)).collect(),
+                ..Solution::default()
+            });
+        }
+        let (mut found, has_ended) = with_room(|| solutions(graph, sides, classes, &unknowns, &settings.costs));
+        found.iter_mut().flat_map(|own| &mut own.values).flatten().for_each(|side| *side = owners.written(side));
+        let is_free = |side: &&Term| {
+            side.as_var().is_some()
+                && owners.get(side).is_none()
+                && whole.subterms().filter(|part| part == side).count() == 1
+        };
         if sides.iter().any(is_free) {
             doubt = None;
         } else if !has_ended {
             doubt = Some("the e-graph has too many matches".into());
-        } else if found.is_empty() && settings.normal.is_some() {
-            if let Some(value) = self.isolate(setting, sides, cx)? {
-                return exactly(Solution { values: vec![value], ..Solution::default() });
+        } else if settings.normal.is_some() && (found.is_empty() || !owners.is_empty()) {
+            match &parts[..] {
+                // A value with variables may still have to meet an equal one.
+                [[variable @ Term::Var(_), value]] if owners.get(variable).is_none() => {
+                    let value = if value.variables().is_empty() {
+                        value.clone()
+                    } else {
+                        Term::foreign(cx.domain(), value.clone())
+                    };
+                    return exactly(Solution { values: vec![[variable.clone(), value]], ..Solution::default() });
+                }
+                [first, ..] if found.is_empty() && first.each_ref() != sides => {
+                    found.push(Solution {
+                        handed: parts.into_iter().map(|sides| (cx.domain(), sides)).collect(),
+                        ..Solution::default()
+                    });
+                }
+                _ => {}
             }
-            doubt = Some(format!("{} can't solve this equation for its unknowns", cx.domain()));
+            doubt = Some(format!("{} can't find every solution of this equation", cx.domain()));
         }
         let may_fold = |part: &Term| is_operation(part) && part.subterms().any(|leaf| unknowns.leaves.contains(leaf));
         let is_exact = setting.theory.rewrites.is_empty()
@@ -132,63 +182,69 @@ impl Equalities {
     }
 
     /// Unification can't leave a choice point, so with several solutions the equation waits.
-    pub fn equate(&mut self, left: &Term, right: &Term, cx: &mut Context) -> Result<bool> {
-        let Solved { solutions, doubt, .. } = self.solve([left, right], cx)?;
+    pub fn equate(&mut self, atom: &Term, cx: &mut Context) -> Result<bool> {
+        let problem = self.informed_problem(atom, cx)?;
+        let Solved { solutions, doubt, .. } = self.solve(&problem, cx)?;
         match (&solutions[..], doubt) {
             ([], None) => return Ok(false),
-            ([], Some(reason)) => self.leave_undecided(&reason, cx),
             ([only], None) => only.impose(cx),
+            (_, Some(reason)) => self.put_off(atom, &reason, cx),
             // Nothing will bind a symbol, and that its owner takes one of the solutions is not known.
             _ if solutions.iter().all(|own| Owners::of(&own.goal(), cx).has_symbol()) => {
                 self.leave_undecided("a unification over a typed symbol has several solutions", cx);
             }
             _ => {
                 cx.check_later();
-                self.wait(equation(left, right), cx);
+                self.wait(atom, None, cx);
             }
         }
         Ok(true)
     }
 
+    /// Leaves an equation undecided until one of its variables is bound.
+    pub fn put_off(&mut self, atom: &Term, reason: &str, cx: &mut Context) {
+        cx.check_later();
+        if Owners::of(atom, cx).has_symbol() || !self.wait(atom, Some(reason), cx) {
+            self.leave_undecided(reason, cx);
+        }
+    }
+
     pub fn separate(&mut self, atom: &Term, cx: &mut Context) -> Result<bool> {
-        let setting = self.informed_setting(atom, cx)?;
-        match self.grow(&setting, [&atom.children()[0], &atom.children()[1]], Aim::Prove, cx)?.end {
+        let Problem { setting, sides, owners } = self.informed_problem(atom, cx)?;
+        match self.grow(&setting, sides.each_ref(), Aim::Prove, cx)?.end {
             End::Proved => return Ok(false),
             End::Stopped(reason) => self.leave_undecided(&reason, cx),
             // The symbol's scope may close before any variable is bound.
-            End::Saturated if setting.owners(atom, cx).has_symbol() => {
+            End::Saturated if owners.has_symbol() => {
                 if !self.hand_over(atom, cx)? {
-                    self.leave_undecided(
-                        &format!("{} can't keep terms apart for all values of a symbol", cx.domain()),
-                        cx,
-                    );
+                    let reason = format!("{} can't keep terms apart for all values of a symbol", cx.domain());
+                    self.leave_undecided(&reason, cx);
                 }
             }
-            End::Saturated => self.wait(atom.clone(), cx),
+            End::Saturated => _ = self.wait(atom, None, cx),
         }
         Ok(true)
     }
 
     /// Has other solvers keep the sides of a disequality apart, if all the ways to make them equal are known.
     fn hand_over(&mut self, atom: &Term, cx: &mut Context) -> Result<bool> {
-        let setting = self.setting(cx)?;
-        let solved = self.solve_in(&setting, [&atom.children()[0], &atom.children()[1]], cx)?;
-        let owners = setting.owners(atom, cx);
+        let problem = self.problem(atom, cx)?;
+        let (solved, owners) = (self.solve(&problem, cx)?, &problem.owners);
         // The disequality goes on waiting for such a variable, unless it has a symbol.
-        let mut is_excluded = |own: &Solution| match own.is_avoidable(&owners) {
+        let mut is_excluded = |own: &Solution| match own.is_avoidable(owners) {
             true => !owners.has_symbol(),
-            false => own.forbid(&owners, cx),
+            false => own.forbid(owners, cx),
         };
         Ok(solved.is_exact && solved.doubt.is_none() && solved.solutions.iter().all(&mut is_excluded))
     }
 
-    fn wait(&mut self, atom: Term, cx: &mut Context) {
+    /// Returns false if there is no variable to wait for.
+    fn wait(&mut self, atom: &Term, doubt: Option<&str>, cx: &mut Context) -> bool {
         let assumptions = self.state.assumptions.clone();
-        let variables = cx.resolve(&Term::list(assumptions.iter().chain([&atom]).cloned())).variables();
-        if !variables.is_empty() {
-            variables.iter().for_each(|&variable| cx.watch(variable));
-            self.state.waiting.push_back(Waiting { atom, assumptions, variables });
-        }
+        let variables = cx.resolve(&Term::list(assumptions.iter().chain([atom]).cloned())).variables();
+        variables.iter().for_each(|&variable| cx.watch(variable));
+        let waiting = Waiting { atom: atom.clone(), assumptions, variables, doubt: doubt.map(Into::into) };
+        (!waiting.variables.is_empty()).then(|| self.state.waiting.push_back(waiting)).is_some()
     }
 
     /// Works on a waiting atom, under the assumptions that it was added with.
@@ -200,7 +256,7 @@ impl Equalities {
     ) -> Result<T> {
         let (now, atom) =
             (std::mem::replace(&mut self.state.assumptions, waiting.assumptions), cx.resolve(&waiting.atom));
-        let outcome = cx.translate(self, &atom).and_then(|atom| work(self, &atom, cx));
+        let outcome = work(self, &atom, cx);
         self.state.assumptions = now;
         outcome
     }
@@ -210,7 +266,7 @@ impl Equalities {
         self.state.waiting = rest;
         for waiting in woken {
             let holds = self.revisit(waiting, cx, |own, atom, cx| match atom.parts() {
-                Some(("=", [left, right])) => own.equate(left, right, cx),
+                Some(("=", _)) => own.equate(atom, cx),
                 _ => own.separate(atom, cx),
             });
             if !holds? {

@@ -7,7 +7,7 @@ use egg::{Id, Language};
 use super::graph::Smallest;
 use super::saturate::{End, Saturation};
 use super::setting::{Setting, equation};
-use super::solver::{Equalities, Result};
+use super::solver::{Equalities, Result, check_depth};
 use super::theory::Rewrite;
 use crate::Term;
 use crate::solver::Context;
@@ -39,11 +39,13 @@ impl Equalities {
         cx: &mut Context,
     ) -> Result<Grown<'s, N>> {
         let mut saturation = Saturation::new(&setting.theory, aim == Aim::Explain);
-        if setting.theory.settings.normal.is_none() {
-            setting.equations.iter().for_each(|[left, right]| _ = saturation.equate(left, right));
+        match setting.theory.settings.normal {
+            Some(_) => self.compare_with_normal(setting, cx)?,
+            None => setting.equations.iter().for_each(|[left, right]| _ = saturation.equate(left, right)),
         }
         let mut classes = [Id::default(); N];
         for (class, term) in classes.iter_mut().zip(terms) {
+            check_depth(term)?;
             let normal = self.normal_form(setting, &setting.given(), term, cx)?;
             *class = add_normal(&mut saturation, setting, term, normal);
         }
@@ -85,7 +87,8 @@ impl Equalities {
 
     /// Applies the rewrites that the normal form does not cover, and normalises what they give, until neither adds more.
     fn take_turns<const N: usize>(&mut self, grown: &mut Grown<N>, setting: &Setting, cx: &mut Context) -> Result<()> {
-        let rewrites = self.beyond_normal(setting, cx)?;
+        let is_beyond = |own: &&Rc<Rewrite>| own.follows_from_normal.get() == Some(false);
+        let rewrites: Vec<_> = setting.theory.rewrites.iter().filter(is_beyond).cloned().collect();
         let costs = setting.theory.settings.costs.avoiding(rewrites.iter().map(|own| &own.sides[0]));
         let mut size = None;
         for _ in 0..MAX_TURNS {

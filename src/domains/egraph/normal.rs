@@ -1,13 +1,11 @@
 //! Calls the predicates that give a theory its normal forms.
 
-use std::rc::Rc;
-
+use indexmap::IndexSet;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::numbers::Owners;
 use super::setting::Setting;
 use super::solver::{Equalities, Result};
-use super::theory::Rewrite;
 use crate::solver::Context;
 use crate::{Atom, Term, Var};
 
@@ -46,11 +44,28 @@ impl Equalities {
         let leaves: FxHashMap<&Term, &Term> = names.iter().map(|(leaf, name)| (name, *leaf)).collect();
         let is_leaf = |part: &Term| part.children().is_empty();
 
-        let named =
-            inputs.iter().map(|input| Some(input.replace(|part| is_leaf(part).then(|| names.get(part))?.cloned())));
+        // What a rewrite defines may hold any name, just as a variable may.
+        let defined: FxHashSet<_> = setting.theory.rewrites.iter().filter_map(|own| own.defined()).collect();
+        let anything = (!defined.is_empty()).then(|| Term::from(cx.fresh()));
+        let hide = |part: &Term, children: &[Term]| match (part.callable(), &anything) {
+            (Some((name, args)), Some(anything)) if defined.contains(&(name, args.len())) => {
+                Term::compound("$defined", [part.with_children(children), anything.clone()])
+            }
+            _ => is_leaf(part)
+                .then(|| names.get(part).cloned())
+                .flatten()
+                .unwrap_or_else(|| part.with_children(children)),
+        };
+        let named = inputs.iter().map(|input| Some(input.fold(hide)));
         let variables: Vec<_> = (0..).map(Var::new).zip(named.chain([const { None }; N])).collect();
         let goal = Term::compound(name, variables.iter().map(|own| own.0.into()));
-        let restore = |term: Term| term.replace(|part| is_leaf(part).then(|| leaves.get(part))?.copied().cloned());
+        let restore = |term: Term| {
+            term.fold(|part, children: &[Term]| match part.parts() {
+                Some(("$defined", [_, _])) => children[0].clone(),
+                _ if is_leaf(part) => leaves.get(part).copied().unwrap_or(part).clone(),
+                _ => part.with_children(children),
+            })
+        };
         Ok(self
             .prove(&goal, &variables, cx)?
             .and_then(|values| values.try_into().ok())
@@ -69,28 +84,34 @@ impl Equalities {
         Ok(self.ask(setting, name, &[given, term], cx)?.map(|[normal]| normal))
     }
 
-    /// A variable, and the one value for it that makes two terms equal.
-    pub fn isolate(&mut self, setting: &Setting, sides: [&Term; 2], cx: &mut Context) -> Result<Option<[Term; 2]>> {
-        setting.theory.settings.isolate.map_or(Ok(None), |name| self.ask(setting, name, &sides, cx))
+    /// Equations that together make two terms equal, and are the only way to if the unknowns are numbers.
+    pub fn split(
+        &mut self,
+        setting: &Setting,
+        unknowns: &IndexSet<Term>,
+        [left, right]: [&Term; 2],
+        cx: &mut Context,
+    ) -> Result<Option<Vec<[Term; 2]>>> {
+        let Some(name) = setting.theory.settings.split else { return Ok(None) };
+        let found = self.ask(setting, name, &[&Term::list(unknowns.iter().cloned()), left, right], cx)?;
+        let sides = |part: &Term| {
+            if let Some(("=", [left, right])) = part.parts() { Some([left.clone(), right.clone()]) } else { None }
+        };
+        Ok(found.and_then(|[parts]| parts.as_list()?.into_iter().map(sides).collect()))
     }
 
-    /// The rewrites that say more than the normal form does.
-    pub fn beyond_normal(&mut self, setting: &Setting, cx: &mut Context) -> Result<Vec<Rc<Rewrite>>> {
+    /// Notes for each rewrite whether it says more than the normal form does.
+    pub fn compare_with_normal(&mut self, setting: &Setting, cx: &mut Context) -> Result<()> {
         let plain = Setting { theory: setting.theory.clone(), equations: Vec::new(), has_parameters: false };
-        let mut found = Vec::new();
-        for rewrite in &setting.theory.rewrites {
-            if rewrite.follows_from_normal.get().is_none() {
-                let fresh: FxHashMap<Var, Term> =
-                    rewrite.variables.iter().map(|&own| (own, cx.fresh().into())).collect();
-                let mut forms = Vec::new();
-                for side in rewrite.sides.iter().filter(|_| rewrite.condition.is_none()) {
-                    let side = side.substitute(|own| fresh.get(&own).cloned());
-                    forms.extend(self.normal_form(&plain, &Term::nil(), &side, cx)?);
-                }
-                rewrite.follows_from_normal.set(Some(matches!(&forms[..], [left, right] if left == right)));
+        for rewrite in setting.theory.rewrites.iter().filter(|own| own.follows_from_normal.get().is_none()) {
+            let fresh: FxHashMap<Var, Term> = rewrite.variables.iter().map(|&own| (own, cx.fresh().into())).collect();
+            let mut forms = Vec::new();
+            for side in rewrite.sides.iter().filter(|_| rewrite.condition.is_none()) {
+                let side = side.substitute(|own| fresh.get(&own).cloned());
+                forms.extend(self.normal_form(&plain, &Term::nil(), &side, cx)?);
             }
-            found.extend((rewrite.follows_from_normal.get() == Some(false)).then(|| rewrite.clone()));
+            rewrite.follows_from_normal.set(Some(matches!(&forms[..], [left, right] if left == right)));
         }
-        Ok(found)
+        Ok(())
     }
 }

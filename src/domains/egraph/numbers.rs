@@ -5,9 +5,9 @@ use indexmap::IndexMap;
 use crate::solver::Context;
 use crate::{Atom, Rational, Term};
 
-/// The variables and symbols whose values another solver decides, each with that solver.
+/// The variables and symbols whose values another solver decides, each with that solver and as it was written.
 #[derive(Default)]
-pub(super) struct Owners(IndexMap<Term, Atom>);
+pub(super) struct Owners(IndexMap<Term, (Atom, Term)>);
 
 impl Owners {
     pub fn of(term: &Term, cx: &Context) -> Owners {
@@ -16,7 +16,21 @@ impl Owners {
             Term::Symbol(symbol) => cx.owner(symbol),
             _ => None,
         };
-        Owners(term.subterms().filter_map(|part| Some((part.clone(), owner(part)?))).collect())
+        Owners(term.subterms().filter_map(|part| Some((part.clone(), (owner(part)?, part.clone())))).collect())
+    }
+
+    /// Another solver's term over its own leaves is one more, unless it means the same here.
+    pub fn note_foreign(&mut self, written: &Term, translated: Term) {
+        if let Term::Foreign(domain, _) = written
+            && self.of_arithmetic([&translated]).is_none()
+            && translated.subterms().any(|part| self.get(part) == Some(*domain))
+        {
+            self.0.insert(translated, (*domain, written.clone()));
+        }
+    }
+
+    pub fn written(&self, term: &Term) -> Term {
+        self.0.get(term).map_or(term, |own| &own.1).clone()
     }
 
     pub fn is_empty(&self) -> bool {
@@ -24,11 +38,11 @@ impl Owners {
     }
 
     pub fn has_symbol(&self) -> bool {
-        self.leaves().any(|leaf| leaf.as_var().is_none())
+        self.leaves().any(|leaf| matches!(leaf, Term::Symbol(_)))
     }
 
     pub fn get(&self, leaf: &Term) -> Option<Atom> {
-        self.0.get(leaf).copied()
+        self.0.get(leaf).map(|own| own.0)
     }
 
     pub fn leaves(&self) -> impl Iterator<Item = &Term> {
@@ -40,7 +54,9 @@ impl Owners {
         let mut found = None;
         for part in terms.into_iter().flat_map(Term::subterms) {
             if !is_polynomial_step(part) && !matches!(part, Term::Integer(_)) {
-                self.get(part).filter(|owner| owner == found.get_or_insert(*owner))?;
+                self.get(part)
+                    .filter(|_| part.children().is_empty())
+                    .filter(|owner| owner == found.get_or_insert(*owner))?;
             }
         }
         found
@@ -58,7 +74,9 @@ impl Owners {
                     || self.get(part).is_some()
             }
         };
-        let beside_leaf = |at: usize| self.get(&sides[at]).filter(|_| sides[1 - at].subterms().all(is_numeric));
+        let beside_leaf = |at: usize| {
+            self.get(&sides[at]).filter(|_| sides[at].children().is_empty() && sides[1 - at].subterms().all(is_numeric))
+        };
         let owner = self.of_arithmetic(sides).or_else(|| beside_leaf(0).or(beside_leaf(1)));
         owner.filter(|_| sides.iter().any(|side| !side.children().is_empty()))
     }

@@ -2,9 +2,8 @@
 
 use std::rc::Rc;
 
-use super::numbers::Owners;
 use super::theory::Theory;
-use crate::solver::{Context, Quantified};
+use crate::solver::Quantified;
 use crate::{Atom, Fault, Term, Var};
 
 pub(super) struct Setting {
@@ -47,11 +46,6 @@ impl Setting {
             }
         }
         Ok(Setting { theory, equations, has_parameters: false })
-    }
-
-    /// What other solvers own in an atom and in the equations.
-    pub fn owners(&self, atom: &Term, cx: &Context) -> Owners {
-        Owners::of(&Term::list([atom.clone(), self.given()]), cx)
     }
 
     /// The equations as a list.

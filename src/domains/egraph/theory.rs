@@ -7,6 +7,7 @@ use std::time::Duration;
 use rustc_hash::FxHashMap;
 
 use super::graph::{Heads, Node};
+use super::numbers::is_operation;
 use crate::{Atom, Fault, Term, Var};
 
 #[derive(Clone, Default)]
@@ -20,8 +21,8 @@ pub(super) struct Settings {
     pub costs: Costs,
     /// A predicate that gives the normal form of a term under some equations.
     pub normal: Option<Atom>,
-    /// A predicate that solves an equation for a variable.
-    pub isolate: Option<Atom>,
+    /// A predicate that breaks an equation into simpler ones.
+    pub split: Option<Atom>,
 }
 
 pub(super) struct Rewrite {
@@ -50,6 +51,17 @@ pub(super) struct Theory {
     pub rewrites: Vec<Rc<Rewrite>>,
 }
 
+impl Rewrite {
+    /// The name and arity that it defines by other names, as `area ==> x * x` does.
+    pub fn defined(&self) -> Option<(Atom, usize)> {
+        let [left, right] = &self.sides;
+        let (name, args) = left.callable().filter(|own| own.1.iter().all(|arg| arg.as_var().is_some()))?;
+        let adds_name = right.subterms().any(|part| part.as_atom().is_some() && part != left);
+        (adds_name && !is_operation(left) && self.follows_from_normal.get() == Some(false))
+            .then_some((name, args.len()))
+    }
+}
+
 impl Costs {
     pub fn of(&self, head: &Term, arity: usize) -> u64 {
         if let Term::Atom(name) = head { self.0.get(&(*name, arity)).copied().unwrap_or(1) } else { 1 }
@@ -60,7 +72,7 @@ impl Costs {
         let mut costs = self.clone();
         for (name, args) in terms.filter_map(Term::callable) {
             let cost = costs.0.entry((name, args.len())).or_insert(1);
-            *cost = cost.saturating_add(1 << 10);
+            *cost = cost.saturating_add(if args.is_empty() { 1 << 15 } else { 1 << 10 });
         }
         costs
     }
@@ -81,7 +93,7 @@ impl Default for Settings {
             time: Duration::from_secs(5),
             costs: Costs::default(),
             normal: None,
-            isolate: None,
+            split: None,
         }
     }
 }
@@ -104,7 +116,7 @@ impl Settings {
                     self.costs.0.insert((*name, count(arity)?), count(cost)? as u64);
                 }
                 Some(("normal", [Term::Atom(name)])) => self.normal = Some(*name),
-                Some(("isolate", [Term::Atom(name)])) => self.isolate = Some(*name),
+                Some(("split", [Term::Atom(name)])) => self.split = Some(*name),
                 _ => return Err(Fault::domain_error("theory_option", option)),
             }
         }

@@ -7,7 +7,6 @@ use std::time::Duration;
 use super::functions::Settings;
 use super::language::{Declarations, Elaborator, Signature, Typed};
 use super::logic::{Expr, Name, Op, Sort, Traits};
-use super::reasoning::CostBound;
 use super::scopes::Scope;
 use super::store::{Store, Work};
 use super::{Budget, Prover};
@@ -44,8 +43,6 @@ pub(super) struct State {
     pub settings: im::Vector<Rc<Settings>>,
     /// Why a goal that had its own settings was left undecided.
     pub undecided: Option<Rc<str>>,
-    /// That of each open `best/2`, until it is known not to hold.
-    pub bounds: im::Vector<Option<Rc<CostBound>>>,
     /// The state of the store when a search for a forced value last ran out of time.
     pub gave_up: Option<u64>,
 }
@@ -108,11 +105,10 @@ impl Smt {
     /// Adds a constraint. Nothing else has mentioned the variables in `new`.
     pub fn impose(&mut self, formula: &Expr, new: &[Expr], cx: &mut Context) -> Result<bool> {
         self.state.log.push_back((self.state.scopes.len(), formula.clone()));
-        let holds = match self.state.scopes.is_empty() {
-            true => self.impose_outright(formula, None, cx)?,
-            false => self.impose_in_scope(formula, new, cx)?,
-        };
-        Ok(holds && self.check_bound(cx)?)
+        match self.state.scopes.is_empty() {
+            true => self.impose_outright(formula, None, cx),
+            false => self.impose_in_scope(formula, new, cx),
+        }
     }
 
     fn impose_outright(&mut self, formula: &Expr, preferred: Option<Name>, cx: &mut Context) -> Result<bool> {
@@ -225,15 +221,13 @@ impl Solver for Smt {
 
     fn bound(&mut self, variable: Var, value: &Term, cx: &mut Context) -> Result<bool> {
         let name = Name::Engine(variable);
-        let Some(sort) = self.state.known.get(&name).map(Expr::sort) else { return self.check_bound(cx) };
+        let Some(sort) = self.state.known.get(&name).map(Expr::sort) else { return Ok(true) };
         let Some((equation, _)) = self.equation(&variable.into(), value, cx)? else { return Ok(false) };
         if sort != Sort::INT && matches!(value, Term::Integer(_) | Term::Float(_)) {
             cx.bind_typed(variable, value.clone(), sort.to_term());
         }
         self.state.log.push_back((0, equation.clone()));
-        Ok(self.impose_outright(&equation, Some(name), cx)?
-            && self.tell_scopes(&equation, cx)?
-            && self.check_bound(cx)?)
+        Ok(self.impose_outright(&equation, Some(name), cx)? && self.tell_scopes(&equation, cx)?)
     }
 
     fn claims(&self, of_type: &Term) -> bool {
@@ -247,7 +241,7 @@ impl Solver for Smt {
             elaborator.is_exact = true;
             Ok(vec![elaborator.term_of(&term, sort, &term)?])
         });
-        Ok(read.map(|(_, new)| self.adopt(&new, cx)).is_ok() && self.check_bound(cx)?)
+        Ok(read.map(|(_, new)| self.adopt(&new, cx)).is_ok())
     }
 
     fn symbol(&mut self, symbol: Symbol, of_type: &Term, _: &mut Context) -> Result<()> {

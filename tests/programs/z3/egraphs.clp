@@ -34,7 +34,7 @@ grow{n(X) ==> n(s(X))}.
 ?- simplify(ring{2 * a}, S), simplify(ring{a + a}, [cost((+)/2, 9)], T).
 %= S = a+a, T = 2*a
 ?- simplify(ring{a / a + 0 / 0 + 3 / 3}, S).
-%= S = 0/0+(a/a+1)
+%= S = a/a+(0/0+1)
 ?- {N > 0}, simplify(ring{N / N}, S).
 %= S = 1, N > 0
 ?- {N >= 0}, simplify(ring{N / N}, S).
@@ -111,7 +111,7 @@ grow{n(X) ==> n(s(X))}.
 ?- cas{X + x = x + y}, cas{(x + 1) ^ 2 = x ^ 2 + A * x + 1}.
 %= X = y, A = 2
 ?- cas{diff(Y, x) = 0}, Y = x.
-%= unknown
+%= false
 
 % Assumed equations reach inside other functions.
 ?- cas{a = b} => cas{f(a) \= f(b)}.
@@ -164,3 +164,56 @@ cas{diff(exp(X), X) ==> exp(X)}.
 %= false
 ?- {boolean{implies(A, iff(A, B))}, A}.
 %= A = true, B = true
+?- {X:int}, free{smt{X mod 3} = 1}, X = 4.
+%= X = 4
+?- {X:int}, free{smt{X mod 3} \= 1}, {X > 3, X < 5}.
+%= false
+?- {_X > 0}, free{smt{_X > 0} = true}.
+%= true
+?- {_X:bv(8), _X = 255}, simplify(free{smt{_X + 1}}, S).
+%= S = 0
+?- {X:bv(8)}, free{smt{X + 1} = 0}.
+%= X = 255
+?- {X:bv(8)}, free{smt{X + 1} \= 0}, X = 255.
+%= false
+?- forall A:bool, B:bool :: boolean{smt{(A, B)} = and(B, A)}.
+%= true
+
+% Equations that e-matching can't solve.
+?- cas{X + Y = 3, X - Y = 1}.
+%= X = 2, Y = 1
+?- cas{X + Y = 3}, X = 1.
+%= X = 1, Y = 2
+?- cas{X * Y = 6}, X = 2, Y = 3.
+%= X = 2, Y = 3
+?- cas{X * Y = 6}.
+%= unknown
+?- cas{A * x + x = 3 * x}.
+%= A = 2
+%= unknown
+?- {A:real, B:real}, cas{(x + A) ^ 2 = x ^ 2 + 6 * x + B}.
+%= A = 3, B = 9
+?- {B:real > 0}, cas{integral(x, x, 0, B) = 2}.
+%= B = 2
+
+% A name that a rewrite defines is no constant.
+cas{area ==> x ^ 2}.
+cas{scaled(Y) ==> Y * x}.
+?- simplify(cas{diff(area + scaled(y), x)}, S).
+%= S = 2*x+y
+?- cas{diff(area, x) = 0}.
+%= false
+
+% A side condition sees other terms of a class, gives all its solutions, and hears from every solver.
+:- theory tagged.
+tagged{b ==> a}.
+tagged{f(X) ==> yes} :- X == b.
+tagged{type(X) ==> T} :- member(X-T, [v-int, v-num]).
+?- tagged{f(a) = f(b), f(b) = yes, type(v) = num}.
+%= true
+?- fd{in(_X, ..(1, 5))}, ring{_X / _X = 1}.
+%= true
+?- {_X:int}, dif(_X, 0), ring{_X / _X = 1}.
+%= true
+?- {_X:int}, dif(_X, 1), ring{_X / _X = 1}.
+%= false

@@ -154,3 +154,34 @@ whole(1.0).
 %= false
 ?- forall X:int :: (dif(X, 1), ({false} => true)).
 %= false
+
+% horn/2 takes plain terms as they are.
+fresh(X) :- dif(X, a), dif(X, b).
+pair(1-2).
+at(point(0, 0)).
+at(point(X, Y)) :- at(point(A, B)), X #= A + 1, Y #= B + 2.
+even(0).
+even(M) :- even(N), {M = N + 2}.
+unused :- even(1) => true.
+?- horn(fresh(_), A), horn(dif(1 + 2, 2 + 1), B), horn(pair(3-4), unreachable(_)), horn((_X = 1 + 2, _X = 2 + 1), unreachable(_)).
+%= A = reachable, B = reachable
+?- horn(at(point(2, 4)), V), horn((at(point(_X, _)), _X < 0), unreachable([at(_)-_])).
+%= V = reachable
+?- horn(even(2), V).
+%= V = reachable
+?- even(1) => horn(even(3), _).
+%= error
+?- forall X:int :: horn(even(X), reachable).
+%= unknown
+?- horn((dif(_X, true), dif(_X, false)), _).
+%= error
+
+?- {_X = 3}, backbone([_X + 1, _X > 2, f(a)], V).
+%= V = [4,true,f(a)]
+
+journey(End, End, 0).
+journey(From, End, Cost) :- road(From, Next, Length), Cost #= Length + Rest, Rest #>= 0, journey(Next, End, Rest).
+?- best(min(Cost), journey(a, d, Cost)).
+%= Cost = 7
+?- best(max(C), between(1, 20000, C)).
+%= C = 20000

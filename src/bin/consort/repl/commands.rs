@@ -6,7 +6,7 @@ use std::sync::PoisonError;
 
 use consort::Goal;
 
-use super::Repl;
+use super::{Asked, Repl};
 use crate::render::{self, Out};
 use crate::{Exit, Status, progress, run};
 
@@ -33,7 +33,10 @@ impl Repl<'_> {
         let name = COMMANDS.iter().map(|command| command.0).find(|name| !word.is_empty() && name.starts_with(word));
         let argument =
             rest.strip_suffix('.').filter(|before| !before.ends_with('=') && !before.ends_with("=.")).unwrap_or(rest);
-        let path = || PathBuf::from(argument.trim_matches(['\'', '"']));
+        let path = || {
+            let path = argument.trim_matches(['\'', '"']);
+            path.strip_prefix("~/").and_then(|rest| Some(std::env::home_dir()?.join(rest))).unwrap_or(path.into())
+        };
         match (name.unwrap_or_default(), rest.is_empty()) {
             ("quit", _) => return Ok(false),
             ("load", false) => self.load(path())?,
@@ -46,7 +49,7 @@ impl Repl<'_> {
             ("time" | "why", false) => match self.engine.parse(rest) {
                 Ok(goal) if name == Some("time") => self.ask(goal, true)?,
                 Ok(goal) => {
-                    self.latest = Some((goal, 1));
+                    self.latest = Some(Asked { goal, shown: None, has_changed_data: false });
                     self.explain(None)?;
                 }
                 Err(error) => self.fail(&error)?,
@@ -93,7 +96,7 @@ impl Repl<'_> {
         let mut engine = run::engine(self.engine.options().clone());
         let watch = |interrupt| *self.running.lock().unwrap_or_else(PoisonError::into_inner) = interrupt;
         watch(engine.interrupt());
-        let mut is_whole = run::load(&mut engine, &files)?.0.is_some();
+        let mut is_whole = run::load(&mut engine, &files)?.1 != Status::Error;
         for text in &self.added {
             is_whole = is_whole && engine.load_str("added", text).inspect_err(render::error).is_ok();
         }
@@ -121,10 +124,17 @@ impl Repl<'_> {
     }
 
     fn explain(&mut self, dot: Option<PathBuf>) -> Result<(), Exit> {
-        let Some((goal, count)) = self.latest.clone() else {
+        let Some(Asked { goal, shown, has_changed_data }) = self.latest.clone() else {
             self.complain("there is no query to explain yet");
             return Ok(());
         };
+        if has_changed_data {
+            self.complain(
+                "that query changed clauses or global variables, so it is not run again; `:why GOAL.` does that",
+            );
+            return Ok(());
+        }
+        let count = shown.as_ref().map_or(1, |shown| shown.0);
         let (interrupt, explained) =
             (self.engine.interrupt(), std::mem::replace(&mut self.engine.options().explain, true));
         self.engine.set_output(None);
@@ -135,6 +145,11 @@ impl Repl<'_> {
         self.engine.take_output();
         self.engine.set_output(Some(Box::new(Out)));
         self.engine.options().explain = explained;
+        let again =
+            outcome.as_ref().map_or(Some("false".into()), |outcome| outcome.as_ref().ok().map(ToString::to_string));
+        if let Some((again, _)) = again.zip(shown).filter(|(again, shown)| *again != shown.1) {
+            writeln!(Out, "% this time the outcome is {again}")?;
+        }
         match (outcome, explanation, dot) {
             (Some(Err(error)), ..) => self.fail(&error)?,
             (_, None, _) => writeln!(

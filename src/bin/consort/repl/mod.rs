@@ -16,6 +16,15 @@ use crate::render::{self, Out};
 use crate::run::{self, Ending};
 use crate::{Exit, Status, progress};
 
+/// A query, and how it went.
+#[derive(Clone)]
+struct Asked {
+    goal: Goal,
+    /// How many of its answers were shown, and the last of them or `false`.
+    shown: Option<(usize, String)>,
+    has_changed_data: bool,
+}
+
 struct Repl<'s> {
     engine: Engine,
     settings: &'s Settings,
@@ -23,8 +32,7 @@ struct Repl<'s> {
     files: Vec<PathBuf>,
     /// The text given to `:add`, which a reload keeps.
     added: Vec<String>,
-    /// The latest query, and how many of its answers were shown.
-    latest: Option<(Goal, usize)>,
+    latest: Option<Asked>,
     /// What Ctrl-C stops.
     running: Arc<Mutex<Interrupt>>,
     status: Status,
@@ -97,10 +105,13 @@ impl Repl<'_> {
             return Ok(());
         }
         let interrupt = self.engine.interrupt();
-        let (mut query, mut count) = (self.engine.solve(&goal), 0);
+        let (mut query, mut count, mut last) = (self.engine.solve(&goal), 0, "false".to_owned());
         let ending = loop {
             match progress::watching(&interrupt, || query.next()) {
-                Some(Ok(answer)) => render::fresh_line().and_then(|()| writeln!(Out, "{answer:#}"))?,
+                Some(Ok(answer)) => {
+                    last = answer.to_string();
+                    render::fresh_line().and_then(|()| writeln!(Out, "{answer:#}"))?
+                }
                 Some(Err(error)) => break Ending::Stopped(error),
                 None if count > 0 && self.input.is_terminal() => {
                     break writeln!(Out, "% no more answers").map(|()| Ending::Exhausted)?;
@@ -123,12 +134,13 @@ impl Repl<'_> {
         if is_timed || self.settings.stats {
             render::statistics(&query.statistics());
         }
+        let has_changed_data = query.statistics().changes > 0;
         drop(query);
         render::diagnostics(&self.engine.take_diagnostics());
         if matches!(&ending, Ending::Stopped(error) if !error.diagnostics().is_empty()) {
             self.status = Status::Error;
         }
-        self.latest = Some((goal, count));
+        self.latest = Some(Asked { goal, shown: Some((count, last)), has_changed_data });
         Ok(())
     }
 }

@@ -49,6 +49,10 @@ impl Signature {
         self.names.contains_key(&(name, arity))
     }
 
+    pub fn constructs(&self, name: Atom, arity: usize) -> bool {
+        self.names.get(&(name, arity)).is_some_and(|meaning| matches!(meaning.role, Role::Constructor(_)))
+    }
+
     pub(super) fn built_in_kind(name: &str, arity: usize) -> Option<Kind> {
         let kinds: &[Kind] = match arity {
             0 => &[Kind::Bool, Kind::Int, Kind::Real, Kind::String, Kind::Regex, Kind::Rounding],

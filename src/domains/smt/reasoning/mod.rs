@@ -8,7 +8,6 @@ mod subsets;
 use std::rc::Rc;
 use std::time::Duration;
 
-pub(super) use self::optimum::CostBound;
 pub(crate) use self::optimum::optimum;
 use super::NAME;
 use super::logic::{Expr, Name, Op, Relation, Sort};
@@ -27,8 +26,7 @@ pub(super) const PRIMITIVES: &[(&str, usize)] = &[
     ("$model", 2),
     ("$backbone", 2),
     ("$optimum", 3),
-    ("$bound_cost", 2),
-    ("$release_cost", 0),
+    ("$admits", 1),
     ("$subset", 5),
     ("$project", 2),
     ("$interpolant", 3),
@@ -68,17 +66,7 @@ impl Smt {
             }
             ("$enter_settings", [options]) => return self.enter_settings(options).map(|()| true),
             ("$exit_settings", []) => return self.exit_settings(cx),
-            ("$bound_cost", [comparison, flag]) => {
-                self.state.bounds.push_back(
-                    flag.as_var()
-                        .map(|flag| Rc::new(CostBound { comparison: comparison.clone(), formula: None, flag })),
-                );
-                return self.check_bound(cx);
-            }
-            ("$release_cost", []) => {
-                self.state.bounds.pop_back();
-                return Ok(true);
-            }
+            ("$admits", [comparison]) => return self.admits(comparison, cx),
             ("$model", [variables, choice]) => (choice, self.choice(variables, cx)?),
             ("$backbone", [terms, values]) => (values, Some(self.backbone(terms, cx)?)),
             ("$optimum", [sense, objective, result]) => {
@@ -151,17 +139,12 @@ impl Smt {
     fn backbone(&mut self, terms: &Term, cx: &mut Context) -> Result<Term> {
         let mut values = Vec::new();
         for term in items(terms)? {
-            let forced = match term {
-                _ if term
-                    .subterms()
-                    .all(|part| !matches!(part, Term::Var(_) | Term::Symbol(_) | Term::Foreign(..))) =>
-                {
-                    Some(if let Some((":", [number, _])) = term.parts() { number } else { term }.clone())
-                }
-                _ => {
-                    let expr = self.expression(term, cx)?;
-                    self.forced(&expr, &self.budget(cx))?.map(|value| self.write(&value, cx))
-                }
+            let is_known =
+                term.subterms().all(|part| !matches!(part, Term::Var(_) | Term::Symbol(_) | Term::Foreign(..)));
+            let forced = match self.expression(term, cx) {
+                _ if is_known && term.children().is_empty() => Some(term.clone()),
+                Err(_) if is_known => Some(term.clone()),
+                expr => self.forced(&expr?, &self.budget(cx))?.map(|value| self.write(&value, cx)),
             };
             values.push(forced.unwrap_or(Term::atom("free")));
         }

@@ -1,27 +1,17 @@
 //! The least value of an objective. What Z3's optimiser claims is confirmed by ordinary checks.
 
-use std::rc::Rc;
-
 use super::Result;
-use crate::domains::smt::logic::{Expr, Kind, Name, Relation, Sort, Traits};
+use crate::domains::smt::logic::{Expr, Kind, Relation, Sort, Traits};
 use crate::domains::smt::solver::{EAGER_MILLIS, Smt, undecided};
 use crate::domains::smt::store::Store;
 use crate::domains::smt::z3::out_of_time;
 use crate::domains::smt::{Budget, Prover};
 use crate::solver::Context;
-use crate::{Fault, Integer, Rational, Term, Var};
+use crate::{Fault, Integer, Rational, Term};
 
 /// After a step this large, in bits, an objective is suspected of having no bound.
 const SUSPECT_BITS: usize = 40;
 const MAX_STEP_BITS: usize = 1 << 10;
-
-/// What the cost of a `best/2` must satisfy, and the flag to bind when it can't.
-pub(in crate::domains::smt) struct CostBound {
-    pub comparison: Term,
-    /// The same, once its variables have sorts.
-    pub formula: Option<Expr>,
-    pub flag: Var,
-}
 
 enum Least {
     Attained(Rational),
@@ -200,27 +190,12 @@ impl Smt {
         }))
     }
 
-    /// Binds the flag of the innermost `best/2` if its bound can no longer hold. Always true, for chaining.
-    ///
-    /// The bound is never added, so the goal can't observe it. It only prunes, so one that can't be read or decided
-    /// is passed over: `best/2` compares each proof's cost itself.
-    pub(in crate::domains::smt) fn check_bound(&mut self, cx: &mut Context) -> Result<bool> {
-        let Some(Some(bound)) = self.state.bounds.last().cloned() else { return Ok(true) };
-        let (last, flag) = (self.state.bounds.len() - 1, bound.flag);
-        let formula = bound.formula.clone().or_else(|| {
-            let comparison = cx.resolve(&bound.comparison);
-            let variables = comparison.variables();
-            variables.iter().for_each(|&own| cx.watch(own));
-            variables.iter().all(|&own| self.state.known.contains_key(&Name::Engine(own))).then_some(())?;
-            let formula = self.read(|elaborator| Ok(vec![elaborator.formula(&comparison)?])).ok()?.0.pop();
-            self.state.bounds.set(last, Some(Rc::new(CostBound { comparison, formula: formula.clone(), flag })));
-            formula
-        });
-        let (Some(formula), budget) = (formula, self.budget(cx).millis(EAGER_MILLIS[0])) else { return Ok(true) };
-        if undecided(self.state.store.admits(&formula, &mut self.prover, &budget), cx)? == Ok(false) {
-            self.state.bounds.set(last, None);
-            cx.bind(flag, true.into());
-        }
-        Ok(true)
+    /// False only if a comparison of a cost with a number can't hold. It only serves to prune, so one that can't be
+    /// read or decided in a short time may.
+    pub(super) fn admits(&mut self, comparison: &Term, cx: &mut Context) -> Result<bool> {
+        let read = self.read(|elaborator| Ok(vec![elaborator.formula(comparison)?]));
+        let Some((formulas, _)) = read.ok().filter(|(_, unsorted)| unsorted.is_empty()) else { return Ok(true) };
+        let budget = self.budget(cx).millis(EAGER_MILLIS[0]);
+        Ok(undecided(self.state.store.admits(&formulas[0], &mut self.prover, &budget), cx)? != Ok(false))
     }
 }

@@ -40,6 +40,11 @@ pub(crate) fn out_of_time() -> Fault {
     Fault::unknown("the solver's time limit was reached")
 }
 
+/// Z3 can't be interrupted while a push turns bit-vectors into circuits, and a wide product's is huge.
+fn has_wide_vector(formula: &Expr) -> bool {
+    formula.parts_with(Traits::THEORY).any(|part| part.sort().width(0) > 128)
+}
+
 impl Stack {
     fn load(&mut self, z3: &mut Translator, formulas: &[Expr]) -> Result<(), Fault> {
         let common = self.formulas.iter().zip(formulas).take_while(|(old, new)| old == new).count();
@@ -142,6 +147,7 @@ impl Backend {
             (true, true) if is_pure && is_real() => &[Some("nlqsat"), Some("default"), Some("nlqsat")],
             (true, _) => &[Some("smt"), Some("default")],
             (false, true) if is_pure && is_real() => &[Some("qfnra-nlsat"), None, Some("default")],
+            (false, _) if has(Traits::THEORY) && formulas.iter().any(has_wide_vector) => &[Some("default")],
             (false, _) => &[None, Some("default")],
         };
         let mut outcome = Err(out_of_time());

@@ -1,0 +1,119 @@
+//! Gives sorts to the clauses' plain terms. Atoms make one datatype, and each name of a compound another.
+
+use indexmap::{IndexMap, IndexSet};
+
+use super::clauses::{Clause, untranslatable};
+use crate::domains::smt::language::Signature;
+use crate::domains::smt::logic::{Constructor, Declaration, Sort, deeper};
+use crate::domains::smt::reasoning::Result;
+use crate::{Atom, Term};
+
+#[derive(Default)]
+pub(super) struct Data {
+    labels: IndexSet<Atom>,
+    /// The name and arity that each made-up constructor stands for. Its own name could be taken for an operator.
+    structures: IndexMap<Atom, (Atom, usize)>,
+}
+
+fn terms_of(clause: &Clause) -> impl Iterator<Item = &Term> {
+    clause.head.iter().chain(&clause.calls).chain(&clause.comparisons).flat_map(Term::children).flat_map(Term::subterms)
+}
+
+/// Refuses a float that Prolog would round, or tell from an equal exact number, as reals do not.
+fn check_floats(clauses: &[Clause]) -> Result<()> {
+    let computes = clauses.iter().any(|clause| clause.computes);
+    let is_exact = |part: &&Term| matches!(part, Term::Integer(_) | Term::Rational(_));
+    let exact: IndexSet<&Term> = clauses.iter().flat_map(terms_of).filter(is_exact).collect();
+    let is_unsafe = |part: &&Term| {
+        let has_twin = || part.as_rational().is_some_and(|own| exact.contains(&Term::from(own)));
+        matches!(part, Term::Float(_)) && (computes || has_twin())
+    };
+    clauses.iter().try_for_each(|clause| match terms_of(clause).find(is_unsafe) {
+        Some(float) => Err(untranslatable(&clause.name, format!("Prolog does not take {float} for an exact number"))),
+        None => Ok(()),
+    })
+}
+
+/// Whether `smt` builds a term just as Prolog does.
+fn is_constructed(term: &Term, signature: &Signature) -> bool {
+    match term.callable() {
+        Some((name, args)) => {
+            matches!(term.as_atom(), Some("true" | "false")) || signature.constructs(name, args.len())
+        }
+        None => false,
+    }
+}
+
+impl Data {
+    /// Turns the clauses' terms into expressions and their comparisons into constraints, over a larger signature.
+    pub fn declare(clauses: &mut [Clause], signature: &Signature) -> Result<(Data, Signature)> {
+        check_floats(clauses)?;
+        let (mut data, mut spare_labels) = (Data::default(), 0);
+        for clause in clauses {
+            let differences = || clause.comparisons.iter().filter(|own| matches!(own.parts(), Some(("dif", _))));
+            let is_finite = |part: &&Term| {
+                is_constructed(part, signature) && part.as_list().is_none() && part.children().is_empty()
+            };
+            if let Some(value) = differences().flat_map(Term::subterms).find(is_finite) {
+                let why =
+                    format!(r"dif/2 lets any term differ from {value}; use \= in braces for the others of its sort");
+                return Err(untranslatable(&clause.name, why));
+            }
+            // What differs from the atoms in the clauses may be any other.
+            if differences().next().is_some() {
+                spare_labels += Term::list(terms_of(clause).cloned()).variables().len();
+            }
+            for goal in clause.head.iter_mut().chain(&mut clause.calls).chain(&mut clause.comparisons) {
+                let args: Vec<Term> = goal.children().iter().map(|arg| data.expression(arg, signature)).collect();
+                *goal = goal.with_children(&args);
+            }
+            for comparison in std::mem::take(&mut clause.comparisons) {
+                let name = if matches!(comparison.parts(), Some(("dif", _))) { r"\=" } else { "=" };
+                clause.constraints.push(Term::compound(name, comparison.children().iter().cloned()));
+            }
+        }
+        let mut signature = signature.clone();
+        let mut add = |name: Atom, arity: usize, constructors: Vec<Constructor>| {
+            let declaration = Declaration::new(name, arity);
+            declaration.constructors.get_or_init(|| constructors);
+            signature.add_datatype(declaration);
+        };
+        if !data.labels.is_empty() {
+            let spare = (1..=spare_labels).map(|number| Atom::new(&format!("other atom {number}")));
+            let labels = data.labels.iter().copied().chain(spare).map(|name| Constructor { name, fields: Vec::new() });
+            add("label".into(), 0, labels.collect());
+        }
+        for (&name, &(_, arity)) in &data.structures {
+            add(name, arity, vec![Constructor { name, fields: (0..arity).map(Sort::parameter).collect() }]);
+        }
+        Ok((data, signature))
+    }
+
+    fn expression(&mut self, term: &Term, signature: &Signature) -> Term {
+        let is_whole = |part: &Term| match part.parts() {
+            // A number that a solver gave a sort.
+            Some((":", [number, _])) => number.as_rational().is_some(),
+            _ => matches!(part, Term::Foreign(..)),
+        };
+        let Some((name, args)) = term.callable().filter(|_| !is_whole(term)) else { return term.clone() };
+        let args: Vec<Term> = args.iter().map(|arg| deeper(|| self.expression(arg, signature))).collect();
+        if is_constructed(term, signature) {
+            return term.with_children(&args);
+        }
+        if args.is_empty() {
+            self.labels.insert(name);
+            return term.clone();
+        }
+        let own = Atom::new(&format!("{name}/{}", args.len()));
+        self.structures.insert(own, (name, args.len()));
+        Term::compound(own, args)
+    }
+
+    /// A formula with the clauses' own names in it.
+    pub fn restored(&self, formula: &Term) -> Term {
+        formula.fold(|part, args: &[Term]| match part.callable().and_then(|own| self.structures.get(&own.0)) {
+            Some(&(name, _)) => Term::compound(name, args.iter().cloned()),
+            None => part.with_children(args),
+        })
+    }
+}

@@ -1,0 +1,127 @@
+//! Decides a goal over pure clauses with Spacer. The invariants that it finds are checked against the clauses.
+
+mod clauses;
+mod data;
+
+use indexmap::IndexMap;
+
+use self::clauses::{Clause, gather, untranslatable};
+use self::data::Data;
+use super::Result;
+use crate::domains::smt::language::{Elaborator, Typed, Writer};
+use crate::domains::smt::logic::{Expr, Name, Op, Sort, Traits};
+use crate::domains::smt::solver::Smt;
+use crate::solver::Context;
+use crate::{Atom, Fault, Term};
+
+type Key = (Atom, usize);
+
+/// A predicate's application, as an uninterpreted function whose name no program can use.
+fn application((name, arity): Key, args: Vec<Expr>) -> Expr {
+    Expr::raw(Op::Uninterpreted(format!("{name} / {arity}").as_str().into()), args, Sort::BOOL)
+}
+
+/// A premise and a conclusion for each clause, and parameters for each predicate.
+type System = (Vec<(Expr, Expr)>, IndexMap<Key, Vec<Expr>>);
+
+fn elaborate(elaborator: &mut Elaborator, clauses: &[Clause]) -> Result<System> {
+    let (mut parameters, mut read) = (IndexMap::<Key, Vec<Typed>>::new(), Vec::new());
+    for clause in clauses {
+        let mut atom = |atom: &Term| {
+            let (name, args) = atom.callable().ok_or_else(|| Fault::type_error("callable", atom))?;
+            let own = parameters
+                .entry((name, args.len()))
+                .or_insert_with(|| args.iter().map(|arg| elaborator.placeholder(arg)).collect());
+            let args = args.iter().zip(&*own).map(|(arg, &parameter)| {
+                let arg = elaborator.term(arg)?;
+                elaborator.unify(parameter, arg, atom).map(|()| arg)
+            });
+            Ok(((name, own.len()), args.collect::<Result<Vec<_>>>()?))
+        };
+        let atoms: Result<Vec<_>> = clause.calls.iter().chain(&clause.head).map(&mut atom).collect();
+        let both = atoms
+            .and_then(|atoms| Ok((atoms, elaborator.formula(&Term::conjunction(clause.constraints.iter().cloned()))?)));
+        read.push(both.map_err(|fault| untranslatable(&clause.name, fault))?);
+    }
+    let mut build = |typed: &[Typed]| typed.iter().map(|&typed| elaborator.build(typed)).collect::<Result<Vec<_>>>();
+    let mut rules = Vec::new();
+    for ((atoms, constraint), clause) in read.into_iter().zip(clauses) {
+        let mut atoms =
+            atoms.iter().map(|(key, args)| Ok(application(*key, build(args)?))).collect::<Result<Vec<_>>>()?;
+        let conclusion = clause.head.as_ref().and_then(|_| atoms.pop()).unwrap_or_else(|| Expr::truth(false));
+        rules.push((Expr::all(atoms.into_iter().chain(build(&[constraint])?)), conclusion));
+    }
+    Ok((rules, parameters.iter().map(|(key, own)| Ok((*key, build(own)?))).collect::<Result<_>>()?))
+}
+
+impl Smt {
+    pub(super) fn horn(&mut self, goal: &Term, cx: &mut Context) -> Result<Term> {
+        let (mut clauses, functions) = (gather(goal, cx)?, self.prover.functions());
+        let (data, signature) = Data::declare(&mut clauses, &self.declarations.signature.borrow())?;
+        let known = |name: Name| self.state.known.get(&name).cloned();
+        let (mut rules, parameters) = elaborate(&mut Elaborator::new(&signature, &functions, &known), &clauses)?;
+        let (Some(mut store), budget) = (self.context(cx)?, self.budget(cx)) else {
+            return Ok(Term::compound("unreachable", [Term::nil()]));
+        };
+        for ((premise, conclusion), clause) in rules.iter_mut().zip(&clauses) {
+            let outer: Vec<Expr> = premise.variables().into_iter().filter(|_| clause.head.is_none()).collect();
+            *premise =
+                functions.inlined(&Expr::all([premise.clone(), Smt::facts_on(&mut store, &outer, &self.prover)]));
+            *conclusion = functions.inlined(conclusion);
+            let is_open = |part: &Expr| matches!(part.op(), Op::Uninterpreted(name) if !name.as_str().contains(" / "));
+            if [&*premise, conclusion]
+                .iter()
+                .any(|own| own.has(Traits::CALL) || own.parts_with(Traits::SHARED).any(is_open))
+            {
+                return Err(untranslatable(&clause.name, "it uses a recursive or uninterpreted function"));
+            }
+        }
+
+        let found = self.prover.z3.with(&budget, |z3| {
+            let mut session = z3.horn_session()?;
+            rules.iter().try_for_each(|(premise, conclusion)| session.assert_rule(z3, premise, conclusion))?;
+            if !session.check(z3, &[])? {
+                return Ok(None);
+            }
+            let invariant =
+                |(key, own): (&Key, &Vec<Expr>)| session.interpretation(z3, &application(*key, own.clone()));
+            parameters.iter().map(invariant).collect::<Result<Vec<_>>>().map(Some)
+        });
+        let Some(found) = found? else {
+            let mut premises = rules.iter().zip(&clauses).filter(|own| own.1.head.is_none()).map(|own| &own.0.0);
+            let is_symbol = |own: &Expr| matches!(own.name(), Some(Name::Symbol(_)));
+            if premises.any(|premise| premise.variables().iter().any(is_symbol)) {
+                return Err(Fault::unknown(
+                    "the goal is reachable for some values of a symbol, and perhaps not for all",
+                ));
+            }
+            return Ok(Term::atom("reachable"));
+        };
+        let mut invariants = Vec::new();
+        for (invariant, own) in found.into_iter().zip(parameters.values()) {
+            let invariant = invariant.unwrap_or_else(|| Expr::truth(false));
+            invariants.push(self.projected(&invariant, own, cx).unwrap_or(invariant));
+        }
+
+        let heads: Vec<Expr> = parameters.iter().map(|(key, own)| application(*key, own.clone())).collect();
+        for (premise, conclusion) in &rules {
+            let violation = Expr::all([premise.clone(), !conclusion]).rewrite(Traits::SHARED, &mut |part| {
+                let position = heads.iter().position(|head| head.op() == part.op());
+                position.map_or(part.clone(), |at| invariants[at].instantiate(heads[at].args(), part.args()))
+            });
+            if self.prover.decide(&[violation], &budget)?.is_some() {
+                return Err(Fault::unknown("Spacer's invariants could not be confirmed"));
+            }
+        }
+        let mut fresh = || cx.fresh();
+        let mut writer = Writer::new(&functions, &mut fresh);
+        let pair = |((key, own), invariant): ((&Key, &Vec<Expr>), &Expr)| {
+            let head = Term::compound(key.0, own.iter().map(|parameter| writer.term(parameter)).collect::<Vec<_>>());
+            Term::compound("-", [head, Term::compound("{}", [data.restored(&writer.term(invariant))])])
+        };
+        Ok(Term::compound(
+            "unreachable",
+            [Term::list(parameters.iter().zip(&invariants).map(pair).collect::<Vec<_>>())],
+        ))
+    }
+}
