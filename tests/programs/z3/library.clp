@@ -185,3 +185,7 @@ journey(From, End, Cost) :- road(From, Next, Length), Cost #= Length + Rest, Res
 %= Cost = 7
 ?- best(max(C), between(1, 20000, C)).
 %= C = 20000
+
+named("a").
+?- horn(named("b"), unreachable(_)), horn(even(200), V).
+%= V = reachable

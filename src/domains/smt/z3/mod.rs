@@ -8,7 +8,7 @@ mod watchdog;
 
 pub(crate) use ffi::Z3;
 pub(crate) use lower::{MAX_DEPTH, Translator, escaped};
-pub(crate) use session::Session;
+pub(crate) use session::{HornEngine, Session};
 pub(crate) use watchdog::Watchdog;
 
 use super::logic::{Expr, Sort, Traits};

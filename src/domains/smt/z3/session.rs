@@ -16,6 +16,15 @@ pub(crate) struct Session {
     model: Option<ffi::Model>,
 }
 
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum HornEngine {
+    Spacer,
+    /// Spacer with global guidance, which Z3 4.8 lacks.
+    Guided,
+    /// Bounded model checking, which finds proofs and no invariants.
+    Bounded,
+}
+
 impl Translator {
     /// A session that is cheap to check again, and that gives cores.
     pub fn session(&self) -> Result<Session> {
@@ -26,10 +35,12 @@ impl Translator {
         Ok(Session { solver: self.z3.tactic_solver(&self.tactic(tactic)?, &[])?, model: None })
     }
 
-    /// A session for Spacer, in which every predicate keeps its own invariant.
-    pub fn horn_session(&self) -> Result<Session> {
+    /// A session for Horn clauses, in which every predicate keeps its own invariant.
+    pub fn horn_session(&self, engine: HornEngine) -> Result<Session> {
         let off = ["xform.slice", "xform.inline_linear", "xform.inline_eager"].map(|name| (name, Setting::Flag(false)));
-        let settings: Vec<_> = off.into_iter().chain([("engine", Setting::Word("spacer"))]).collect();
+        let name = ("engine", Setting::Word(if engine == HornEngine::Bounded { "bmc" } else { "spacer" }));
+        let guidance = (engine == HornEngine::Guided).then_some(("spacer.global", Setting::Flag(true)));
+        let settings: Vec<_> = off.into_iter().chain([name]).chain(guidance).collect();
         Ok(Session { solver: self.z3.tactic_solver(&self.z3.tactic("horn")?, &settings)?, model: None })
     }
 

@@ -11,6 +11,8 @@ use crate::{Atom, Term};
 #[derive(Default)]
 pub(super) struct Data {
     labels: IndexSet<Atom>,
+    /// Strings are labels too, unless a constraint may look inside one. Spacer knows little of them.
+    strings: Option<IndexMap<Atom, Term>>,
     /// The name and arity that each made-up constructor stands for. Its own name could be taken for an operator.
     structures: IndexMap<Atom, (Atom, usize)>,
 }
@@ -46,9 +48,18 @@ fn is_constructed(term: &Term, signature: &Signature) -> bool {
 
 impl Data {
     /// Turns the clauses' terms into expressions and their comparisons into constraints, over a larger signature.
-    pub fn declare(clauses: &mut [Clause], signature: &Signature) -> Result<(Data, Signature)> {
+    /// `has_context` says that the goal's variables have constraints of their own.
+    pub fn declare(clauses: &mut [Clause], signature: &Signature, has_context: bool) -> Result<(Data, Signature)> {
         check_floats(clauses)?;
-        let (mut data, mut spare_labels) = (Data::default(), 0);
+        let is_about_text = |part: &Term| {
+            part.as_str().is_some()
+                || part.parts().is_some_and(|own| own.0.contains('.') || own.0 == "string")
+                || matches!(part, Term::Foreign(..))
+        };
+        let reads_text =
+            clauses.iter().flat_map(|clause| &clause.constraints).flat_map(Term::subterms).any(is_about_text);
+        let strings = (!has_context && !reads_text).then(IndexMap::new);
+        let (mut data, mut spare_labels) = (Data { strings, ..Data::default() }, 0);
         for clause in clauses {
             let differences = || clause.comparisons.iter().filter(|own| matches!(own.parts(), Some(("dif", _))));
             let is_finite = |part: &&Term| {
@@ -90,6 +101,12 @@ impl Data {
     }
 
     fn expression(&mut self, term: &Term, signature: &Signature) -> Term {
+        if let (Term::String(_), Some(strings)) = (term, &mut self.strings) {
+            let label = Atom::new(&format!("string {term}"));
+            strings.insert(label, term.clone());
+            self.labels.insert(label);
+            return label.into();
+        }
         let is_whole = |part: &Term| match part.parts() {
             // A number that a solver gave a sort.
             Some((":", [number, _])) => number.as_rational().is_some(),
@@ -111,9 +128,21 @@ impl Data {
 
     /// A formula with the clauses' own names in it.
     pub fn restored(&self, formula: &Term) -> Term {
-        formula.fold(|part, args: &[Term]| match part.callable().and_then(|own| self.structures.get(&own.0)) {
-            Some(&(name, _)) => Term::compound(name, args.iter().cloned()),
-            None => part.with_children(args),
+        formula.fold(|part, args: &[Term]| match (part.callable(), args) {
+            (Some((name, _)), _) if let Some(&(own, _)) = self.structures.get(&name) => {
+                Term::compound(own, args.iter().cloned())
+            }
+            (Some((name, [])), _) if let Some(text) = self.strings.as_ref().and_then(|all| all.get(&name)) => {
+                text.clone()
+            }
+            (Some((name, _)), [value, test])
+                if name.as_str() == "is"
+                    && let Some(("/", [label, arity])) = test.parts()
+                    && arity.as_i64() == Some(0) =>
+            {
+                Term::compound("=", [value.clone(), label.clone()])
+            }
+            _ => part.with_children(args),
         })
     }
 }

@@ -8,11 +8,15 @@ use indexmap::IndexMap;
 use self::clauses::{Clause, gather, untranslatable};
 use self::data::Data;
 use super::Result;
+use crate::domains::smt::Budget;
 use crate::domains::smt::language::{Elaborator, Typed, Writer};
 use crate::domains::smt::logic::{Expr, Name, Op, Sort, Traits};
 use crate::domains::smt::solver::Smt;
+use crate::domains::smt::z3::{HornEngine, out_of_time};
 use crate::solver::Context;
 use crate::{Atom, Fault, Term};
+
+const FIRST_TURN_MILLIS: u64 = 500;
 
 type Key = (Atom, usize);
 
@@ -55,9 +59,53 @@ fn elaborate(elaborator: &mut Elaborator, clauses: &[Clause]) -> Result<System> 
 }
 
 impl Smt {
+    /// An invariant for each predicate that has one, or `None` if the goal is reachable. Each engine is quick on
+    /// problems that the others don't end on, so they take turns of growing length.
+    fn run_engines(
+        &mut self,
+        rules: &[(Expr, Expr)],
+        parameters: &IndexMap<Key, Vec<Expr>>,
+        budget: &Budget,
+    ) -> Result<Option<Vec<Option<Expr>>>> {
+        let (mut engines, mut millis) =
+            (vec![HornEngine::Spacer, HornEngine::Guided, HornEngine::Bounded], FIRST_TURN_MILLIS);
+        let (mut position, mut reason) = (0, None);
+        while !engines.is_empty() && !budget.is_spent() {
+            let (engine, turn) = (engines[position], budget.millis(millis));
+            let outcome = self.prover.z3.with(&turn, |z3| {
+                let mut session = z3.horn_session(engine)?;
+                rules.iter().try_for_each(|(premise, conclusion)| session.assert_rule(z3, premise, conclusion))?;
+                if !session.check(z3, &[])? {
+                    return Ok(None);
+                }
+                let invariant =
+                    |(key, own): (&Key, &Vec<Expr>)| session.interpretation(z3, &application(*key, own.clone()));
+                parameters.iter().map(invariant).collect::<Result<Vec<_>>>().map(Some)
+            });
+            match outcome {
+                Ok(found) if found.is_none() || engine != HornEngine::Bounded => return Ok(found),
+                Err(_) if turn.is_spent() => position += 1,
+                // It gave up, or this version of Z3 lacks it.
+                other => {
+                    engines.remove(position);
+                    reason = reason.or(other.err().filter(|_| engine == HornEngine::Spacer));
+                }
+            }
+            if position == engines.len() {
+                (position, millis) = (0, millis * 4);
+            }
+        }
+        Err(reason.unwrap_or_else(out_of_time))
+    }
+
     pub(super) fn horn(&mut self, goal: &Term, cx: &mut Context) -> Result<Term> {
         let (mut clauses, functions) = (gather(goal, cx)?, self.prover.functions());
-        let (data, signature) = Data::declare(&mut clauses, &self.declarations.signature.borrow())?;
+        let is_known = |part: &Term| match *part {
+            Term::Var(own) => self.state.known.contains_key(&Name::Engine(own)),
+            _ => matches!(part, Term::Symbol(_)),
+        };
+        let has_context = goal.subterms().any(is_known);
+        let (data, signature) = Data::declare(&mut clauses, &self.declarations.signature.borrow(), has_context)?;
         let known = |name: Name| self.state.known.get(&name).cloned();
         let (mut rules, parameters) = elaborate(&mut Elaborator::new(&signature, &functions, &known), &clauses)?;
         let (Some(mut store), budget) = (self.context(cx)?, self.budget(cx)) else {
@@ -77,17 +125,7 @@ impl Smt {
             }
         }
 
-        let found = self.prover.z3.with(&budget, |z3| {
-            let mut session = z3.horn_session()?;
-            rules.iter().try_for_each(|(premise, conclusion)| session.assert_rule(z3, premise, conclusion))?;
-            if !session.check(z3, &[])? {
-                return Ok(None);
-            }
-            let invariant =
-                |(key, own): (&Key, &Vec<Expr>)| session.interpretation(z3, &application(*key, own.clone()));
-            parameters.iter().map(invariant).collect::<Result<Vec<_>>>().map(Some)
-        });
-        let Some(found) = found? else {
+        let Some(found) = self.run_engines(&rules, &parameters, &budget)? else {
             let mut premises = rules.iter().zip(&clauses).filter(|own| own.1.head.is_none()).map(|own| &own.0.0);
             let is_symbol = |own: &Expr| matches!(own.name(), Some(Name::Symbol(_)));
             if premises.any(|premise| premise.variables().iter().any(is_symbol)) {
