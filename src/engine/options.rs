@@ -29,7 +29,7 @@ pub struct Options {
     pub search: Search,
     /// How constraints on recursive functions are solved.
     pub strategy: Strategy,
-    /// Whether loading runs `initialization/1` goals. The default is true.
+    /// Whether loading runs `initialization/1` goals, and ends at a directive's `halt`. The default is true.
     pub initialization: bool,
     /// Whether queries record what [`Query::explanation`](crate::Query::explanation) needs. This slows them.
     pub explain: bool,

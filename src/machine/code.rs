@@ -21,7 +21,6 @@ impl Instruction {
 }
 
 /// A compiled predicate or clause. It starts at its first instruction.
-#[derive(Default)]
 pub(crate) struct Code {
     pub instructions: Box<[Instruction]>,
     #[cfg(target_arch = "x86_64")]
@@ -31,6 +30,15 @@ pub(crate) struct Code {
 }
 
 impl Code {
+    pub fn new(ops: Vec<Op>, places: Vec<(usize, Option<Place>)>) -> Code {
+        Code {
+            instructions: ops.into_iter().map(Instruction::new).collect(),
+            #[cfg(target_arch = "x86_64")]
+            translation: std::cell::OnceCell::new(),
+            places,
+        }
+    }
+
     pub fn entry(&self) -> *const Instruction {
         self.instructions.as_ptr()
     }

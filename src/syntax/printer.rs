@@ -191,7 +191,7 @@ impl<'t> Printer<'_, 't> {
                 let text = self.name(name);
                 let spaced = self.style.spacious
                     && operator.priority > 200
-                    && !matches!(name.as_str(), "*" | "/" | ".." | r"\/");
+                    && !matches!(name.as_str(), "*" | "/" | ".." | ":" | r"\/");
                 if name == Atom::COMMA {
                     self.steps.push(self.comma());
                 } else if spaced || !text.starts_with(|c| is_symbol_char(c) || c == ';') {

@@ -205,6 +205,7 @@ fn z3_is_named_and_limited() {
     assert_eq!(ask(&["--explain"], "p(X) :- {X > 0}.\np(_).", "forall X:int :: p(X)").status, 0);
     let script = "(declare-const größe Int)(assert (= (str.len \"é\") größe 1))(check-sat)";
     assert_eq!(consort(&["--smt2"], script).output, "sat\n");
+    assert!(ask(&[], "", "{X:real > 0}").output.starts_with("X:real, X > 0"));
     let hard = "{X^3 + Y^3 + Z^3 = 114}";
     for goal in
         [hard.into(), format!("\\+ {hard}"), format!("findall(X, {hard}, _)"), format!("({hard} -> true ; true)")]

@@ -5,7 +5,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::block::{Block, End, Operand, Step, Target, registers, roles, wishes_of};
 use super::roles::Role;
 use super::too_large;
-use crate::machine::code::{Code, Instruction};
+use crate::machine::code::Code;
 use crate::machine::op::{Cases, Jump, Live, Op, Reg, Slot};
 use crate::machine::source::Place;
 use crate::term::{Cell, Result, deeper};
@@ -80,8 +80,7 @@ pub(super) fn emit(procedures: Vec<(usize, Block)>) -> Result<(Code, usize)> {
     if emitter.registers >= Reg::MAX as usize {
         return Err(too_large());
     }
-    let instructions = emitter.ops.into_iter().map(Instruction::new).collect();
-    Ok((Code { instructions, places: emitter.places, ..Code::default() }, emitter.registers + 1))
+    Ok((Code::new(emitter.ops, emitter.places), emitter.registers + 1))
 }
 
 fn jump(from: usize, to: usize) -> Jump {
