@@ -123,6 +123,12 @@ first(1).
 %= C = 2
 ?- best(max(C), ( member(_K, [1, 2]), best(min(C), ( member(_J, [3, 4]), {C = _J * _K} )) )).
 %= C = 6
+?- {X:real > 0}, minimize(X).
+%= error
+?- {X:real > 0, X < 5}, bounds([min(X), max(X), max(_Y)], B), X = 1.
+%= X = 1, B = [0,5,sup]
+?- {_X:real > 0, _X * _X > 4}, bounds([min(_X), max(_X)], B).
+%= B = [2,sup]
 ?- best(min(C), ( {C:real > 1} ; C = 0 )).
 %= C = 0
 ?- best(min(C), ( {C:real > 1} ; {C:real >= 1} )).

@@ -105,12 +105,18 @@ impl Search<'_> {
     }
 
     fn least_real(&mut self) -> Result<Least> {
-        let claim = match self.ask_optimiser()? {
-            None if self.is_unbounded() => Least::Unbounded,
-            None => Least::Attained(self.least_by_quantifier()?),
-            Some(claim) => claim,
-        };
-        let is_confirmed = match &claim {
+        // Z3 4.8 takes a bound that is only approached for some value above it.
+        if let Some(claim) = self.ask_optimiser()?
+            && self.confirms(&claim)?
+        {
+            return Ok(claim);
+        }
+        let claim = if self.is_unbounded() { Least::Unbounded } else { self.least_by_quantifiers()? };
+        self.confirms(&claim)?.then_some(claim).ok_or_else(|| Fault::unknown("Z3's optimum could not be confirmed"))
+    }
+
+    fn confirms(&mut self, claim: &Least) -> Result<bool> {
+        Ok(match claim {
             Least::Unbounded => true,
             Least::Attained(value) => {
                 self.is_refuted(&self.below(value, Relation::Less))?
@@ -121,20 +127,28 @@ impl Search<'_> {
                 self.is_refuted(&self.below(value, Relation::AtMost))?
                     && !self.is_refuted(&self.below(&near, Relation::Less))?
             }
-        };
-        is_confirmed.then_some(claim).ok_or_else(|| Fault::unknown("Z3's optimum could not be confirmed"))
+        })
     }
 
-    /// Asks for a solution that no other beats.
-    fn least_by_quantifier(&mut self) -> Result<Rational> {
+    /// Asks for a bound that no solution beats, and that one meets, or else that they come as near to as one likes.
+    fn least_by_quantifiers(&mut self) -> Result<Least> {
         let failure = || Fault::unknown("no rational optimum was found");
         let (facts, objective, _) = self.plain().ok_or_else(failure)?;
-        let (facts, least) = (Expr::all(facts), Expr::fresh(Sort::REAL));
-        let better = Expr::all([facts.clone(), objective.compared(Relation::Less, &least)]);
-        let others: Vec<Expr> = better.variables().into_iter().filter(|own| *own != least).collect();
-        let model =
-            self.prover.decide(&[facts, least.equals(&objective), !Expr::exists(&others, &better)], &self.budget)?;
-        model.and_then(|model| model.expr(&least)?.as_rational()).ok_or_else(failure)
+        let (facts, least, above) = (Expr::all(facts), Expr::fresh(Sort::REAL), Expr::fresh(Sort::REAL));
+        let is_beaten = |bound: &Expr| {
+            let better = Expr::all([facts.clone(), objective.compared(Relation::Less, bound)]);
+            let others: Vec<Expr> = better.variables().into_iter().filter(|own| own != bound).collect();
+            Expr::exists(&others, &better)
+        };
+        let is_met = Expr::all([facts.clone(), least.equals(&objective)]);
+        let is_higher_bound = Expr::all([least.compared(Relation::Less, &above), !is_beaten(&above)]);
+        let is_approached = !Expr::exists(std::slice::from_ref(&above), &is_higher_bound);
+        for (condition, kind) in [(is_met, Least::Attained as fn(_) -> _), (is_approached, Least::Approached)] {
+            if let Some(model) = self.prover.decide(&[condition, !is_beaten(&least)], &self.budget)? {
+                return model.expr(&least).and_then(|value| value.as_rational()).map(kind).ok_or_else(failure);
+            }
+        }
+        Err(failure())
     }
 }
 
