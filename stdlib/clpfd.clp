@@ -85,7 +85,7 @@ indomain(Variable) :- labeling([], [Variable]).
 
 labeling(Options, Variables) :-
     must_be(list, Options), must_be(list, Variables),
-    '$force'(Options, _), '$select'(leftmost, Variables, _),
+    '$force'(Options, _), Tuple =.. [variables|Variables], '$select'(leftmost, Tuple, _),
     fd_options(Options, Plan, Aims),
     Plan = plan(Rule, Order, Choice),
     ignore(Rule = leftmost), ignore(Order = up), ignore(Choice = step),
@@ -122,20 +122,28 @@ fd_least_cost(Cost, Known, Plan, Variables, Least) :-
 fd_first_cost(Cost, Bound, Plan, Variables, Found) :-
     findall(Cost, ( Cost in inf..Bound, fd_label(Variables, Plan), must_be(integer, Cost) -> true ), Found).
 
-fd_label([], _).
-fd_label([First|Rest], Plan) :-
-    (   nonvar(First) -> fd_label(Rest, Plan)
-    ;   Plan = plan(Rule, Order, Choice),
-        ( Rule == leftmost -> Open = [First] ; Open = [First|Rest] ),
-        '$select'(Rule, Open, choice(Variable, Min, Max)),
-        fd_branch(Choice, Order, Variable, Min, Max),
-        fd_label([First|Rest], Plan)
+% The solver sees the variables at each step, and one flat term costs it far less than a list.
+fd_label(Variables, plan(leftmost, Order, Choice)) :- !, fd_label_each(Variables, Order, Choice).
+fd_label(Variables, Plan) :- Tuple =.. [variables|Variables], fd_label_tuple(Tuple, Plan).
+
+fd_label_each([], _, _).
+fd_label_each([First|Rest], Order, Choice) :-
+    (   nonvar(First) -> fd_label_each(Rest, Order, Choice)
+    ;   '$select'(leftmost, variables(First), choice(_, Min, Max)),
+        fd_branch(Choice, Order, First, Min, Max),
+        fd_label_each([First|Rest], Order, Choice)
     ).
+
+fd_label_tuple(Tuple, Plan) :- Plan = plan(Rule, _, _), '$select'(Rule, Tuple, Next), fd_label_next(Next, Tuple, Plan).
+
+fd_label_next(done, _, _).
+fd_label_next(choice(Variable, Min, Max), Tuple, Plan) :-
+    Plan = plan(_, Order, Choice), fd_branch(Choice, Order, Variable, Min, Max), fd_label_tuple(Tuple, Plan).
 
 fd_branch(step, Order, Variable, Min, Max) :-
     ( Order == up -> Value = Min ; Value = Max ),
     ( fd_fix(Variable, Value) ; Variable #\= Value ).
-fd_branch(enum, Order, Variable, _, _) :- fd_label([Variable], plan(leftmost, Order, step)).
+fd_branch(enum, Order, Variable, _, _) :- fd_label_each([Variable], Order, step).
 fd_branch(bisect, Order, Variable, Min, Max) :-
     Middle is min((Min + Max) // 2, Max - 1),
     ( Order == up -> ( Variable #=< Middle ; Variable #> Middle ) ; ( Variable #> Middle ; Variable #=< Middle ) ).

@@ -47,7 +47,7 @@ impl Heap {
                 View::Boxed => self.export_box(cell, reader),
                 view if children_done => {
                     let term = match view {
-                        View::Compound(name, arity, _) => Term::compound(name, done.drain(done.len() - arity..)),
+                        View::Compound(name, arity, _) => Term::with_args(name, done.drain(done.len() - arity..)),
                         View::Foreign(domain, _) => Term::foreign(domain, done.pop().expect("the body came first")),
                         _ => unreachable!("only compounds have children"),
                     };

@@ -104,12 +104,13 @@ impl Term {
     /// `name(args...)`, or the atom `name` if there are no arguments.
     pub fn compound(name: impl Into<Atom>, args: impl IntoIterator<Item = Term>) -> Term {
         let args: SmallVec<[Term; 4]> = args.into_iter().collect();
-        if args.is_empty() {
-            return Term::atom(name);
-        }
+        if args.is_empty() { Term::atom(name) } else { Term::with_args(name.into(), args.into_iter()) }
+    }
+
+    /// A compound whose arguments are counted already. It must have some.
+    pub(super) fn with_args(name: Atom, mut args: impl ExactSizeIterator<Item = Term>) -> Term {
         // A mapped range has a trusted length, so this allocates once.
-        let (count, mut args) = (args.len(), args.into_iter());
-        Term::Compound(name.into(), Args((0..count).map(|_| args.next().unwrap_or_else(Term::nil)).collect()))
+        Term::Compound(name, Args((0..args.len()).map(|_| args.next().unwrap_or_else(Term::nil)).collect()))
     }
 
     /// `domain{body}`.

@@ -68,7 +68,7 @@ fn comparison(name: &str) -> Option<(Relation, bool)> {
     })
 }
 
-pub(super) fn items(list: &Term) -> std::result::Result<Vec<&Term>, Fault> {
+fn items(list: &Term) -> std::result::Result<Vec<&Term>, Fault> {
     list.as_list().ok_or_else(|| Fault::type_error("list", list))
 }
 

@@ -1,7 +1,6 @@
 //! Variables, their trailed sets of values, and the propagators that wait on them.
 
 use std::collections::VecDeque;
-use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
@@ -55,8 +54,9 @@ pub(super) struct Space {
     variables: Vec<Variable>,
     /// The variables that are fixed beyond the limit, whose sets only say on which side.
     large: FxHashMap<Id, Integer>,
-    pub propagators: Vec<Rc<Propagator>>,
+    pub propagators: Vec<Propagator>,
     is_queued: Vec<bool>,
+    is_costly: Vec<bool>,
     /// The cheap propagators, and the costly ones.
     queues: [VecDeque<u32>; 2],
     steps: usize,
@@ -137,6 +137,7 @@ impl Space {
         self.variables.truncate(level.variables);
         self.propagators.truncate(level.propagators);
         self.is_queued.truncate(level.propagators);
+        self.is_costly.truncate(level.propagators);
         self.fixed.clear();
         self.stamp = level.stamp;
     }
@@ -156,34 +157,38 @@ impl Space {
             self.trail.push(Undo::Watcher(id, change));
         }
         self.queues[usize::from(propagator.is_costly())].push_back(number);
-        self.propagators.push(propagator.into());
+        self.is_costly.push(propagator.is_costly());
+        self.propagators.push(propagator);
         self.is_queued.push(true);
     }
 
     pub fn propagate(&mut self) -> Step {
+        // No propagator posts or reads another, so they can stand outside the space that they change.
+        let (propagators, mut outcome) = (std::mem::take(&mut self.propagators), Ok(()));
         while let Some(number) = self.queues[0].pop_front().or_else(|| self.queues[1].pop_front()) {
             self.is_queued[number as usize] = false;
             self.steps += 1;
-            if self.propagators[number as usize].clone().run(self).is_err() {
-                self.steps = 0;
+            outcome = propagators[number as usize].run(self);
+            if outcome.is_err() {
                 self.clear_queues();
-                return Err(Conflict);
             }
         }
-        self.steps = 0;
-        Ok(())
+        (self.propagators, self.steps) = (propagators, 0);
+        outcome
     }
 
     #[inline]
     fn wake(&mut self, id: Id, change: Change) {
         if change == Change::Fixed {
             self.fixed.push(id);
-        } else if self.steps > MAX_STEPS + 16 * self.propagators.len() {
+        } else if self.steps > MAX_STEPS + 16 * self.is_queued.len() {
             return;
         }
-        for &number in self.variables[id].watchers[..=change as usize].iter().rev().flatten() {
-            if !std::mem::replace(&mut self.is_queued[number as usize], true) {
-                self.queues[usize::from(self.propagators[number as usize].is_costly())].push_back(number);
+        for watchers in self.variables[id].watchers[..=change as usize].iter().rev() {
+            for &number in watchers {
+                if !std::mem::replace(&mut self.is_queued[number as usize], true) {
+                    self.queues[usize::from(self.is_costly[number as usize])].push_back(number);
+                }
             }
         }
     }
