@@ -5,7 +5,7 @@ use std::sync::LazyLock;
 use super::reader::{Command, Position, Sexp, Shape};
 use super::{Problem, Result};
 use crate::domains::smt::Budget;
-use crate::domains::smt::logic::deeper;
+use crate::domains::smt::logic::{Refusal, Sort, deeper};
 use crate::domains::smt::z3::{Watchdog, Z3, escaped};
 
 const QUICK_TACTIC: &str = "(check-sat-using (try-for default 500))";
@@ -14,9 +14,10 @@ const QUICK_TACTIC: &str = "(check-sat-using (try-for default 500))";
 pub(super) struct Delegate {
     z3: Option<Z3>,
     watchdog: Watchdog,
-    /// The commands that built the present state.
-    pub log: Vec<Command>,
-    has_timed_out: bool,
+    /// The commands that built the present state, with `None` for a valid one that was left out.
+    pub log: Vec<Option<Command>>,
+    /// Why the last check was `unknown`, if Z3 can't tell.
+    reason_unknown: Option<&'static str>,
     uses: Uses,
     /// What was in use at each open `push`, and how many levels that opened.
     outer: Vec<(Uses, u32)>,
@@ -29,6 +30,8 @@ struct Uses {
     quantifiers: bool,
     /// Something that a tactic would ignore.
     own_solver: bool,
+    /// Something valid that was left out.
+    gap: bool,
 }
 
 /// Z3's first complaint in a reply. It counts lines from the start of the command.
@@ -61,6 +64,28 @@ fn in_ascii(sexp: &Sexp) -> String {
     }
 }
 
+/// Refuses a width that Z3 would spend all its time and memory on, where it can't be interrupted.
+fn check_widths(command: &Sexp) -> Result<()> {
+    let is_width = |name: &str| match name {
+        "BitVec" | "repeat" | "zero_extend" | "sign_extend" | "int2bv" | "int_to_bv" | "nat2bv" => true,
+        "FloatingPoint" | "to_fp" | "to_fp_unsigned" | "fp.to_ubv" | "fp.to_sbv" => true,
+        "+zero" | "-zero" | "+oo" | "-oo" | "NaN" => true,
+        _ => name.strip_prefix("bv").is_some_and(|number| number.starts_with(|c: char| c.is_ascii_digit())),
+    };
+    let widths = command.parts().flat_map(|part| match part.form() {
+        Some(("_", [name, indices @ ..])) if name.word().is_some_and(is_width) => indices,
+        _ => &[],
+    });
+    for width in widths {
+        if let Some(Ok(bits)) = width.word().map(str::parse)
+            && let Err(refusal @ Refusal::Limit(_)) = Sort::bv(bits)
+        {
+            return Err(width.refused(refusal));
+        }
+    }
+    Ok(())
+}
+
 /// Older versions of Z3's library read scripts without the commands for optimisation.
 pub(super) fn can_optimise() -> bool {
     static ANSWER: LazyLock<bool> =
@@ -74,7 +99,7 @@ impl Delegate {
         let (is_new, log) = (self.z3.is_none(), &self.log);
         let z3 = self.z3.take().map_or_else(Z3::new, Ok).map_err(|fault| Problem::at(start, fault.to_string()))?;
         let (reply, was_interrupted) = self.watchdog.watch(&z3, budget, || {
-            log.iter().filter(|_| is_new).for_each(|earlier| _ = z3.run_script(&earlier.text));
+            log.iter().flatten().filter(|_| is_new).for_each(|earlier| _ = z3.run_script(&earlier.text));
             z3.run_script(text)
         });
         self.z3 = (!was_interrupted).then_some(z3);
@@ -98,6 +123,7 @@ impl Delegate {
                     left = left.saturating_sub(opened);
                 }
             }
+            Some(("reset-assertions", _)) => self.uses.gap = false,
             _ => {
                 for word in command.sexp.symbols() {
                     self.uses.quantifiers |= matches!(word, "forall" | "exists");
@@ -105,7 +131,12 @@ impl Delegate {
                 }
             }
         }
-        self.log.push(command);
+        self.log.push(Some(command));
+    }
+
+    pub fn note_gap(&mut self) {
+        self.uses.gap = true;
+        self.log.push(None);
     }
 
     /// After a push, Z3 gives up or stalls on quantifiers that its tactics decide.
@@ -129,15 +160,22 @@ impl Delegate {
             command.text = in_ascii(&command.sexp);
         }
         let start = command.sexp.position;
-        if self.has_timed_out && command.sexp.symbols().any(|word| word == ":reason-unknown") {
-            return Ok("(:reason-unknown timeout)".into());
+        if let Some(reason) = self.reason_unknown
+            && command.sexp.symbols().any(|word| word == ":reason-unknown")
+        {
+            return Ok(format!("(:reason-unknown {reason})"));
         }
+        check_widths(&command.sexp)?;
         if name.starts_with("check-sat") {
             let reply = self.check(name, &command, budget)?;
-            self.has_timed_out = reply.is_none();
-            return Ok(reply.unwrap_or_else(|| "unknown".into()));
+            self.reason_unknown = match reply.as_deref() {
+                None => Some("timeout"),
+                Some(verdict) => (self.uses.gap && verdict.starts_with("sat")).then_some("incomplete"),
+            };
+            return Ok(reply.filter(|_| self.reason_unknown.is_none()).unwrap_or_else(|| "unknown".into()));
         }
-        let reply = self.send(&command.text, budget, start)?.ok_or(Problem::at(start, "the time limit was reached"))?;
+        let reply =
+            self.send(&command.text, budget, start)?.ok_or(Problem::limit(start, "the time limit was reached"))?;
         if reply.is_empty() {
             self.record(command);
         }

@@ -32,17 +32,22 @@ const UNSUPPORTED_OPTIONS: [&str; 5] = [
 struct Problem {
     message: String,
     position: Position,
-    is_unsupported: bool,
+    /// Whether the command was valid, so that a model found without it might not be one.
+    leaves_gap: bool,
 }
 
 impl Problem {
     fn at(position: Position, message: impl Into<String>) -> Problem {
-        Problem { message: message.into(), position, is_unsupported: false }
+        Problem { message: message.into(), position, leaves_gap: false }
+    }
+
+    fn limit(position: Position, message: impl Into<String>) -> Problem {
+        Problem { leaves_gap: true, ..Problem::at(position, message) }
     }
 
     fn unsupported(self) -> Problem {
         let message = format!("{} is not supported together with recursive functions", self.message);
-        Problem { message, is_unsupported: true, ..self }
+        Problem { message, leaves_gap: true, ..self }
     }
 }
 
@@ -77,6 +82,11 @@ pub struct Script {
     warnings: Box<dyn Write>,
 }
 
+/// Whether a command leaves the assertions as they are.
+fn only_asks(name: &str) -> bool {
+    name.starts_with("get-") || name.starts_with("check-sat") || matches!(name, "eval" | "simplify" | "apply")
+}
+
 /// The version of the Z3 library in use, such as `5.5.0`.
 pub fn z3_version() -> &'static str {
     let version = z3::full_version().trim_start_matches("Z3 ");
@@ -106,10 +116,16 @@ impl Script {
     pub fn run(&mut self, name: &str, input: impl Read, mut output: impl Write) -> io::Result<usize> {
         let (mut reader, mut errors) = (Reader::new(input), 0);
         while let Some(command) = reader.command().transpose() {
-            let is_last = matches!(&command, Ok(command) if matches!(command.sexp.form(), Some(("exit", []))));
+            let form = command.as_ref().ok().and_then(|command| command.sexp.form());
+            let (is_last, only_asks) = (matches!(form, Some(("exit", []))), form.is_some_and(|form| only_asks(form.0)));
             let reply = command.and_then(|command| self.reply(command)).unwrap_or_else(
-                |Problem { message, position, .. }| {
+                |Problem { message, position, leaves_gap }| {
                     errors += 1;
+                    match &mut self.mode {
+                        _ if !leaves_gap || only_asks => {}
+                        Mode::Delegate(delegate) => delegate.note_gap(),
+                        Mode::Recursive(script) => script.note_gap(),
+                    }
                     format!(
                         "(error {})",
                         print::quoted(&format!("{name}:{}:{}: {message}", position.line, position.column))
@@ -174,10 +190,14 @@ impl Script {
             let (mut script, budget) =
                 (Recursive::new(self.options.strategy), Budget::new(RECURSIVE_TIME, &self.interrupt));
             for earlier in &delegate.log {
-                if let Err(problem) = script.run(&earlier.sexp, &budget) {
-                    script.warnings.push(format!("line {} is left out: {}", problem.position.line, problem.message));
-                    script.note_gap();
+                match earlier.as_ref().map(|earlier| script.run(&earlier.sexp, &budget)) {
+                    Some(Ok(_)) => continue,
+                    Some(Err(Problem { message, position, .. })) => {
+                        script.warnings.push(format!("line {} is left out: {message}", position.line))
+                    }
+                    None => {}
                 }
+                script.note_gap();
             }
             self.mode = Mode::Recursive(script.into());
         }

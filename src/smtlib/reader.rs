@@ -5,7 +5,7 @@ use std::io::{self, ErrorKind, Read};
 use encoding_rs::{Decoder, UTF_8, UTF_16BE, UTF_16LE};
 
 use super::{Problem, Result};
-use crate::domains::smt::logic::deeper;
+use crate::domains::smt::logic::{Refusal, deeper};
 
 const MAX_NESTING: usize = 200_000;
 
@@ -81,19 +81,32 @@ impl Sexp {
     }
 
     pub fn problem(&self, message: impl Into<String>) -> Problem {
-        Problem { message: message.into(), position: self.position, is_unsupported: false }
+        Problem::at(self.position, message)
+    }
+
+    pub fn refused(&self, refusal: Refusal) -> Problem {
+        match refusal {
+            Refusal::Invalid(message) => self.problem(message),
+            Refusal::Limit(message) => Problem::limit(self.position, message),
+        }
+    }
+
+    /// This and all inside it, in the order they are written.
+    pub fn parts(&self) -> impl Iterator<Item = &Sexp> {
+        let mut pending = vec![self];
+        std::iter::from_fn(move || {
+            let part = pending.pop()?;
+            if let Shape::List(items) = &part.shape {
+                pending.extend(items.iter().rev());
+            }
+            Some(part)
+        })
     }
 
     pub fn symbols(&self) -> impl Iterator<Item = &str> {
-        let mut pending = vec![self];
-        std::iter::from_fn(move || {
-            loop {
-                match &pending.pop()?.shape {
-                    Shape::List(items) => pending.extend(items),
-                    Shape::Word(name) | Shape::Quoted(name) => return Some(name.as_str()),
-                    Shape::Text(_) => {}
-                }
-            }
+        self.parts().filter_map(|part| match &part.shape {
+            Shape::Word(name) | Shape::Quoted(name) => Some(name.as_str()),
+            Shape::List(_) | Shape::Text(_) => None,
         })
     }
 }
@@ -213,7 +226,7 @@ impl<R: Read> Reader<R> {
                 }
                 Some('(') => {
                     if open.len() == MAX_NESTING {
-                        problem.get_or_insert(Problem::at(
+                        problem.get_or_insert(Problem::limit(
                             position,
                             format!("parentheses nest more than {MAX_NESTING} deep"),
                         ));

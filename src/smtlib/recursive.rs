@@ -61,9 +61,7 @@ impl Recursive {
     /// Runs a command, which has no effect if it fails.
     pub fn run(&mut self, command: &Sexp, budget: &Budget) -> Result<String> {
         let before = self.level.clone();
-        self.command(command, budget).inspect_err(|problem| {
-            self.level = Level { is_incomplete: before.is_incomplete || problem.is_unsupported, ..before };
-        })
+        self.command(command, budget).inspect_err(|_| self.level = before)
     }
 
     fn term(&mut self, sexp: &Sexp, sort: Option<Sort>) -> Result<Expr> {

@@ -46,9 +46,9 @@ impl Scope {
                 return match (name.symbol()?, &widths(indices)?[..]) {
                     ("BitVec", &[width]) => Sort::bv(width),
                     ("FloatingPoint", &[exponent, significand]) => Sort::fp(exponent, significand),
-                    _ => Err(format!("unknown sort {sexp}")),
+                    _ => Err(format!("unknown sort {sexp}").into()),
                 }
-                .map_err(|message| sexp.problem(message));
+                .map_err(|refusal| sexp.refused(refusal));
             }
             (_, Ok([name, args @ ..])) => (name.symbol()?, args),
             _ => (sexp.symbol()?, &[][..]),
@@ -57,7 +57,7 @@ impl Scope {
         if let Some(position) = variables.iter().position(|&own| own == name).filter(|_| args.is_empty()) {
             return Ok(Sort::parameter(position));
         }
-        let float = |exponent, significand| Sort::fp(exponent, significand).map_err(|message| sexp.problem(message));
+        let float = |exponent, significand| Sort::fp(exponent, significand).map_err(|refusal| sexp.refused(refusal));
         Ok(match (name, args.len(), self.sorts.get(name)) {
             (_, count, Some(&(sort, arity))) if count == arity => sort.instance(&args),
             (_, _, Some((_, arity))) => return Err(sexp.problem(format!("the sort {name} takes {arity} arguments"))),

@@ -4,7 +4,9 @@ use super::reader::{Sexp, Shape};
 use super::scope::{Binding, Scope};
 use super::{Result, print};
 use crate::domains::smt::functions::Functions;
-use crate::domains::smt::logic::{self, Class, Declaration, Expr, Inference, Op, Operator, Sort, Value, deeper};
+use crate::domains::smt::logic::{
+    self, Class, Declaration, Expr, Inference, Op, Operator, Refusal, Sort, Value, deeper,
+};
 use crate::{Integer, Rational};
 
 pub(super) struct Terms<'t> {
@@ -31,7 +33,7 @@ fn unescaped(text: &str) -> Option<String> {
     Some(plain)
 }
 
-fn literal(word: &str) -> Option<std::result::Result<Expr, String>> {
+fn literal(word: &str) -> Option<std::result::Result<Expr, Refusal>> {
     let digits = |text: &str, radix| {
         Integer::from_str_radix(text, radix).ok().filter(|_| text.chars().all(|c| c.is_digit(radix)))
     };
@@ -79,7 +81,7 @@ impl<'t> Terms<'t> {
                 let text = unescaped(text).ok_or_else(|| sexp.problem("a surrogate in a string").unsupported())?;
                 Ok(Expr::value(Value::Text(text.into()), Sort::STRING))
             }
-            Shape::Word(word) if let Some(literal) = literal(word) => literal.map_err(|message| sexp.problem(message)),
+            Shape::Word(word) if let Some(literal) = literal(word) => literal.map_err(|refusal| sexp.refused(refusal)),
             Shape::List(items) => deeper(|| self.compound(sexp, items)),
             _ => self.application(sexp, &[]),
         }
@@ -190,12 +192,12 @@ impl<'t> Terms<'t> {
                 if let Some(Ok(number)) = name.strip_prefix("bv").map(str::parse::<dashu_int::UBig>)
                     && args.is_empty() =>
             {
-                let sort = Sort::bv(width.numeral()?.into()).map_err(|message| width.problem(message))?;
+                let sort = Sort::bv(width.numeral()?.into()).map_err(|refusal| width.refused(refusal))?;
                 Ok(Expr::number(number % (dashu_int::UBig::ONE << sort.width(0)), sort))
             }
             (name, _) if Operator::exists(name) => {
                 let indices: Vec<u32> = indices.iter().map(Sexp::numeral).collect::<Result<_>>()?;
-                logic::apply(name, &indices, args, None).map_err(|message| head.problem(message))
+                logic::apply(name, &indices, args, None).map_err(|refusal| head.refused(refusal))
             }
             (name, _) => Err(head.problem(format!("the indexed function {name}")).unsupported()),
         }
@@ -245,7 +247,7 @@ impl<'t> Terms<'t> {
             }
             None if args.is_empty() && !Operator::exists(name) => Err(head.problem(format!("unknown constant {name}"))),
             None => logic::apply(if name == "implies" { "=>" } else { name }, &[], args, stated)
-                .map_err(|message| head.problem(message)),
+                .map_err(|refusal| head.refused(refusal)),
         }
     }
 }

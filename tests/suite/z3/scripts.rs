@@ -50,3 +50,22 @@ fn bad_input_is_named_with_its_place() {
         assert!(replies(script).contains(reply), "{}", replies(script));
     }
 }
+
+#[test]
+fn an_assertion_beyond_a_limit_rules_out_sat_while_it_is_in_force() {
+    let deep = format!("{}true{}", "(not ".repeat(200_001), ")".repeat(200_001));
+    let wide = ["(_ bv1 4000000000)", "((_ repeat 4000000000) #b1)", "((_ zero_extend 4000000000) #b1)"];
+    let recursion = "(define-fun-rec down ((n Int)) Int (ite (< n 1) 0 (down (- n 1))))";
+    for (formula, cause) in
+        wide.map(|term| (format!("(distinct {term} {term})"), "65536 bits")).into_iter().chain([(deep, "200000 deep")])
+    {
+        for (before, after) in [("", ""), (recursion, ""), ("", recursion)] {
+            let output =
+                replies(format!("{before}(push)(assert {formula}){after}(check-sat)(pop)(check-sat)").as_bytes());
+            assert!(output.contains(cause) && output.ends_with(")\nunknown\nsat\n"), "{output}");
+        }
+    }
+    let joined = "(declare-const x (_ BitVec 65536))(assert (distinct (concat x x) (concat x x)))(check-sat)";
+    assert!(replies(format!("{recursion}{joined}").as_bytes()).ends_with(")\nunknown\n"));
+    assert!(replies(b"(get-value ((_ bv1 4000000000)))(assert (= 1 true true2))(check-sat)").ends_with(")\nsat\n"));
+}

@@ -5,7 +5,7 @@ use std::sync::LazyLock;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::{Class, Expr, Inference, Kind, Linear, Relation, Sort, Traits, Unknown};
+use super::{Class, Expr, Inference, Kind, Linear, Refusal, Relation, Sort, Traits, Unknown};
 use crate::Rational;
 
 /// A function that has no operator of its own in `Op`.
@@ -192,14 +192,14 @@ impl Operator {
         matches!(self.name, "concat" | "zero_extend" | "sign_extend" | "repeat" | "fp" | "fp.to_ieee_bv")
     }
 
-    pub fn width_result(self, indices: &[u32], args: &[Sort]) -> Result<Sort, String> {
+    pub fn width_result(self, indices: &[u32], args: &[Sort]) -> Result<Sort, Refusal> {
         let index = |position: usize| u64::from(indices[position]);
         let width = |position: usize| args[position].width(0) as u64;
         match self.name {
             "bvcomp" | "bvredor" | "bvredand" => Sort::bv(1),
             "concat" => Sort::bv((0..args.len()).map(width).sum()),
             "extract" if index(1) > index(0) || !args.is_empty() && index(0) >= width(0) => {
-                Err(format!("there are no bits {} down to {} to extract", index(0), index(1)))
+                Err(format!("there are no bits {} down to {} to extract", index(0), index(1)).into())
             }
             "extract" => Sort::bv(index(0) - index(1) + 1),
             "zero_extend" | "sign_extend" => Sort::bv(index(0) + width(0)),
@@ -311,7 +311,7 @@ impl Expr {
 }
 
 /// Applies an SMT-LIB function, checking sorts. As in Z3, an integer may stand where a real is needed.
-pub(crate) fn apply(name: &str, indices: &[u32], mut args: Vec<Expr>, result: Option<Sort>) -> Result<Expr, String> {
+pub(crate) fn apply(name: &str, indices: &[u32], mut args: Vec<Expr>, result: Option<Sort>) -> Result<Expr, Refusal> {
     let operator = Operator::find(name, indices.len() + args.len()).filter(|found| found.indices == indices.len());
     let operator = operator.ok_or_else(|| match Operator::exists(name) {
         true => format!("{name} can't take {} indices and {} arguments", indices.len(), args.len()),
@@ -326,7 +326,7 @@ pub(crate) fn apply(name: &str, indices: &[u32], mut args: Vec<Expr>, result: Op
     for (arg, expected) in args.iter().map(Expr::sort).zip(expected).chain(result.zip(own)) {
         let found = sorts.known(arg);
         if !sorts.unify(found, expected) {
-            return Err(format!("{name} needs {}, not {arg}", sorts.describe(expected)));
+            return Err(format!("{name} needs {}, not {arg}", sorts.describe(expected)).into());
         }
     }
     let sort = match own {

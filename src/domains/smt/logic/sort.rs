@@ -13,6 +13,25 @@ use crate::{Atom, Term, Var};
 /// Z3 spends memory on each bit, and can't be interrupted while it allocates.
 const MAX_WIDTH: u32 = 1 << 16;
 
+/// Why a sort or an application can't be made.
+pub(crate) enum Refusal {
+    Invalid(String),
+    /// It is valid SMT-LIB, but beyond a limit.
+    Limit(String),
+}
+
+impl From<String> for Refusal {
+    fn from(message: String) -> Refusal {
+        Refusal::Invalid(message)
+    }
+}
+
+impl From<Refusal> for String {
+    fn from((Refusal::Invalid(message) | Refusal::Limit(message)): Refusal) -> String {
+        message
+    }
+}
+
 #[derive(Clone, Copy)]
 pub(crate) struct Sort(&'static Shape);
 
@@ -153,16 +172,20 @@ impl Sort {
         Sort::new(Kind::Parameter(number), &[])
     }
 
-    pub fn bv(width: u64) -> Result<Sort, String> {
+    pub fn bv(width: u64) -> Result<Sort, Refusal> {
+        let refusal = if width == 0 { Refusal::Invalid } else { Refusal::Limit };
         match u32::try_from(width) {
             Ok(width @ 1..=MAX_WIDTH) => Ok(Sort::new(Kind::Bv, &[Sort::new(Kind::Width(width), &[])])),
-            _ => Err(format!("a bit-vector has 1 to {MAX_WIDTH} bits, not {width}")),
+            _ => Err(refusal(format!("a bit-vector has 1 to {MAX_WIDTH} bits, not {width}"))),
         }
     }
 
-    pub fn fp(exponent: u64, significand: u64) -> Result<Sort, String> {
+    pub fn fp(exponent: u64, significand: u64) -> Result<Sort, Refusal> {
         if !(2..=30).contains(&exponent) || !(3..=4096).contains(&significand) {
-            return Err("a floating-point sort has 2 to 30 bits of exponent and 3 to 4096 of significand".into());
+            let refusal = if exponent.min(significand) < 2 { Refusal::Invalid } else { Refusal::Limit };
+            return Err(refusal(
+                "a floating-point sort has 2 to 30 bits of exponent and 3 to 4096 of significand".into(),
+            ));
         }
         Ok(Sort::new(Kind::Fp, &[exponent, significand].map(|width| Sort::new(Kind::Width(width as u32), &[]))))
     }
