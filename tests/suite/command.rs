@@ -201,7 +201,6 @@ fn the_repl_takes_piped_input() {
 fn z3_is_named_and_limited() {
     assert_mentions(&consort(&["--version"], "").output, &["Z3 "]);
     assert_mentions(&ask(&[], "", "{X:bv(4000000000) = 1}").errors, &["65536"]);
-    assert_eq!(ask(&["--timeout", "0.3"], "", "{X:bv(4096), X * Y = 12345, X > 1, Y > 1}").status, 3);
     assert_eq!(ask(&["--explain"], "p(X) :- {X > 0}.\np(_).", "forall X:int :: p(X)").status, 0);
     let script = "(declare-const größe Int)(assert (= (str.len \"é\") größe 1))(check-sat)";
     assert_eq!(consort(&["--smt2"], script).output, "sat\n");
@@ -224,4 +223,19 @@ fn z3_conflicts_are_explained_with_their_lines() {
     );
     assert_mentions(&run.output, &["{X > 9}  % stdin:1", "{X < 3}  % stdin:3"]);
     assert!(!run.output.contains("stdin:2"), "{}", run.output);
+}
+
+#[cfg(feature = "smt")]
+#[test]
+fn z3_is_stopped_while_it_builds_a_huge_circuit() {
+    for goal in [
+        "{X:bv(4096), X * Y = 12345, X > 1, Y > 1}",
+        "{X:fp(11, 53), 'fp.isNormal'(X), 'fp.rem'(X, Y) = Y + Y}",
+        "{X:fp(19, 237), 'fp.isNormal'(X), X / Y = X + X}",
+        "{X:fp(11, 53), Y:fp(11, 53)}, mus([a - {'fp.isNormal'(X)}, b - {'fp.rem'(X, Y) = Y + Y}], _)",
+    ] {
+        assert_eq!(ask(&["--timeout", "0.3"], "", goal).status, 3, "{goal}");
+    }
+    let wide = "{X:bv(2048)}, findall(N, mus([a - {X = 1}, b - {X > 0}, c - {X = 2}], N), Conflicts), X = 5";
+    assert_mentions(&ask(&[], "", wide).output, &["Conflicts = [[a,c]]"]);
 }

@@ -8,10 +8,10 @@ use indexmap::IndexMap;
 use super::guards::guarded_calls;
 use super::portfolio::too_deep;
 use super::{Evaluator, Problem};
-use crate::Fault;
 use crate::domains::smt::logic::{Expr, Op, Sort};
-use crate::domains::smt::z3::{Backend, Session, Translator, out_of_time};
+use crate::domains::smt::z3::{Backend, Session, Translator, out_of_time, tactic_for_circuits};
 use crate::domains::smt::{Budget, Outcome};
+use crate::{Fault, Term};
 
 const DEFAULT_DEPTH: usize = 2_000;
 /// The calls spent on checking a model that was found without the assumptions, and may be wrong.
@@ -74,15 +74,15 @@ impl<'u> Unfolding<'u> {
 }
 
 /// A solver for a growing list of facts. One made from a tactic starts afresh each time, and gives no cores.
-pub(super) struct Checker<'c> {
-    problem: &'c Problem<'c>,
+pub(super) struct Checker {
+    tactic: Option<Term>,
     pub session: Session,
     asserted: usize,
 }
 
-impl<'c> Checker<'c> {
-    pub fn new(problem: &'c Problem<'c>, z3: &Translator) -> Result<Checker<'c>, Fault> {
-        Ok(Checker { problem, session: z3.session()?, asserted: 0 })
+impl Checker {
+    pub fn new(problem: &Problem, z3: &Translator) -> Result<Checker, Fault> {
+        Ok(Checker { tactic: problem.settings.tactic.clone(), session: z3.session()?, asserted: 0 })
     }
 
     /// `None` if there is a model, and otherwise the positions of the assumptions that stand in its way.
@@ -92,7 +92,10 @@ impl<'c> Checker<'c> {
         facts: &[Expr],
         assumptions: &[Expr],
     ) -> Result<Option<Vec<usize>>, Fault> {
-        if let Some(tactic) = &self.problem.settings.tactic {
+        if self.tactic.is_none() {
+            self.tactic = tactic_for_circuits(facts[self.asserted..].iter().chain(assumptions));
+        }
+        if let Some(tactic) = &self.tactic {
             self.session = z3.session_with(tactic)?;
             facts.iter().chain(assumptions).try_for_each(|fact| self.session.assert(z3, fact))?;
             return Ok((!self.session.check(z3, &[])?).then(|| (0..assumptions.len()).collect()));

@@ -88,6 +88,8 @@ impl Traits {
     pub const NONLINEAR: Traits = Traits(16);
     /// Any sort but `bool`, `int` and `real`.
     pub const THEORY: Traits = Traits(32);
+    /// A huge circuit of bits. Z3's incremental solver can't be interrupted while it builds one.
+    pub const CIRCUIT: Traits = Traits(64);
 }
 
 impl std::ops::BitOr for Traits {
@@ -128,7 +130,7 @@ impl Expr {
             _ => Traits::default(),
         };
         if !(sort == Sort::BOOL || sort.is_arithmetic()) {
-            traits = traits | Traits::THEORY;
+            traits = traits | Traits::THEORY | if sort.is_wide() { Traits::CIRCUIT } else { Traits::default() };
         }
         let traits = args.iter().fold(traits, |traits, arg| traits | arg.0.traits);
         let depth = 1 + args.iter().map(|arg| arg.0.depth).max().unwrap_or(0);

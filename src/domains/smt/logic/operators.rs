@@ -122,10 +122,22 @@ impl Builtin {
         }
     }
 
+    /// A product or a quotient needs gates by the square of its width. `fp.rem` divides 2^exponent bits.
+    fn is_costly(&self, args: &[Expr]) -> bool {
+        match self.name {
+            "bvmul" | "bvudiv" | "bvurem" | "bvsdiv" | "bvsrem" | "bvsmod" | "bvumulo" | "bvsmulo" => {
+                args[0].sort().width(0) > 128
+            }
+            "ext_rotate_left" | "ext_rotate_right" => args[0].sort().width(0) > 128,
+            name => name == "fp.rem",
+        }
+    }
+
     pub(super) fn traits(&self, args: &[Expr]) -> Traits {
         match self.is_partial(args) {
             true if args[0].sort().is_arithmetic() => Traits::SHARED | Traits::NONLINEAR,
             true => Traits::SHARED,
+            false if self.is_costly(args) => Traits::CIRCUIT,
             false => Traits::default(),
         }
     }

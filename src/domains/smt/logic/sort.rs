@@ -225,6 +225,15 @@ impl Sort {
         self == Sort::INT || self == Sort::REAL
     }
 
+    /// A bit-vector of over 1,024 bits, or a float beyond double precision.
+    pub(super) fn is_wide(self) -> bool {
+        match self.kind() {
+            Kind::Bv => self.width(0) > 1024,
+            Kind::Fp => self.width(0) > 11 || self.width(1) > 53,
+            _ => false,
+        }
+    }
+
     pub fn is_datatype(self) -> bool {
         matches!(self.kind(), Kind::Declared(declaration) if declaration.constructors.get().is_some())
     }

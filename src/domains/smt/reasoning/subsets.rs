@@ -93,7 +93,9 @@ impl Smt {
             Err(conflict) => shrink(conflict, test).map(|subset| ("conflict", subset)),
         };
         let assumed = |subset: &Subset| subset.iter().map(|&at| flags[at].clone()).collect::<Vec<_>>();
-        let is_easy = |facts: &Vec<Expr>| !facts.iter().any(|fact| fact.has(Traits::BINDER | Traits::NONLINEAR));
+        let is_easy = |facts: &Vec<Expr>| {
+            !facts.iter().any(|fact| fact.has(Traits::BINDER | Traits::NONLINEAR | Traits::CIRCUIT))
+        };
         let (kind, subset) = match self.prover.for_z3(&facts).filter(is_easy) {
             Some(facts) => {
                 let functions = self.prover.functions();

@@ -40,9 +40,14 @@ pub(crate) fn out_of_time() -> Fault {
     Fault::unknown("the solver's time limit was reached")
 }
 
-/// Z3 can't be interrupted while a push turns bit-vectors into circuits, and a wide product's is huge.
-fn has_wide_vector(formula: &Expr) -> bool {
-    formula.parts_with(Traits::THEORY).any(|part| part.sort().width(0) > 128)
+/// The tactic to use in place of a session, if one of the formulas would keep a session from being interrupted.
+pub(crate) fn tactic_for_circuits<'e>(formulas: impl IntoIterator<Item = &'e Expr>) -> Option<Term> {
+    formulas.into_iter().any(|formula| formula.has(Traits::CIRCUIT)).then(|| Term::atom("default"))
+}
+
+fn loaded(z3: &mut Translator, tactic: &Term, formulas: &[Expr]) -> Result<Session, Fault> {
+    let session = z3.session_with(tactic)?;
+    formulas.iter().try_for_each(|formula| session.assert(z3, formula)).map(|()| session)
 }
 
 impl Stack {
@@ -110,6 +115,9 @@ impl Backend {
         with_functions: bool,
         budget: &Budget,
     ) -> Result<Outcome, Fault> {
+        if let Some(tactic) = tactic_for_circuits(formulas) {
+            return self.with(budget, |z3| loaded(z3, &tactic, formulas)?.outcome(z3, shown, with_functions));
+        }
         self.run(budget, |z3, kept| {
             let mut stack = match kept.take() {
                 Some(stack) => stack,
@@ -127,11 +135,7 @@ impl Backend {
         with_functions: bool,
         budget: &Budget,
     ) -> Result<Outcome, Fault> {
-        self.with(budget, |z3| {
-            let mut session = z3.session_with(tactic)?;
-            formulas.iter().try_for_each(|formula| session.assert(z3, formula))?;
-            session.outcome(z3, formulas, with_functions)
-        })
+        self.with(budget, |z3| loaded(z3, tactic, formulas)?.outcome(z3, formulas, with_functions))
     }
 
     /// Tries the procedures that suit the formulas, each for a while and the last for the rest of the budget.
@@ -143,11 +147,11 @@ impl Backend {
             parts.all(|part| part.sort() != Sort::INT)
         };
         let tactics: &[Option<&str>] = match (has(Traits::BINDER), has(Traits::NONLINEAR)) {
+            _ if has(Traits::CIRCUIT) => &[Some("default")],
             (true, false) if is_pure => &[Some("qsat"), Some("default"), Some("qsat")],
             (true, true) if is_pure && is_real() => &[Some("nlqsat"), Some("default"), Some("nlqsat")],
             (true, _) => &[Some("smt"), Some("default")],
             (false, true) if is_pure && is_real() => &[Some("qfnra-nlsat"), None, Some("default")],
-            (false, _) if has(Traits::THEORY) && formulas.iter().any(has_wide_vector) => &[Some("default")],
             (false, _) => &[None, Some("default")],
         };
         let mut outcome = Err(out_of_time());

@@ -11,7 +11,7 @@ use super::portfolio::too_deep;
 use super::{Evaluator, Problem};
 use crate::Fault;
 use crate::domains::smt::logic::{Expr, Sort, Traits, Value, deeper};
-use crate::domains::smt::z3::{Backend, out_of_time};
+use crate::domains::smt::z3::{Backend, out_of_time, tactic_for_circuits};
 use crate::domains::smt::{Budget, Model, Outcome};
 
 /// The calls that one pass may make past blocked operands.
@@ -181,7 +181,7 @@ impl Search<'_> {
         let path = self.path();
         let Search { graph, variables, evaluator, z3, was_cut_off, .. } = self;
         let found = z3.with(&budget.millis(2_000), |z3| {
-            let mut session = z3.session()?;
+            let mut session = tactic_for_circuits(&path).map_or_else(|| z3.session(), |own| z3.session_with(&own))?;
             path.iter().try_for_each(|formula| session.assert(z3, formula))?;
             if !session.check(z3, &[])? {
                 return Ok(None);
