@@ -96,8 +96,7 @@ impl Checker {
             self.tactic = tactic_for_circuits(facts[self.asserted..].iter().chain(assumptions));
         }
         if let Some(tactic) = &self.tactic {
-            self.session = z3.session_with(tactic)?;
-            facts.iter().chain(assumptions).try_for_each(|fact| self.session.assert(z3, fact))?;
+            self.session = z3.session_with(tactic)?.holding(z3, facts)?.holding(z3, assumptions)?;
             return Ok((!self.session.check(z3, &[])?).then(|| (0..assumptions.len()).collect()));
         }
         facts[self.asserted..].iter().try_for_each(|fact| self.session.assert(z3, fact))?;

@@ -122,13 +122,11 @@ impl Builtin {
         }
     }
 
-    /// A product or a quotient needs gates by the square of its width. `fp.rem` divides 2^exponent bits.
+    /// A product, quotient or variable rotation needs gates by the square of its width. `fp.rem` divides 2^exponent bits.
     fn is_costly(&self, args: &[Expr]) -> bool {
         match self.name {
-            "bvmul" | "bvudiv" | "bvurem" | "bvsdiv" | "bvsrem" | "bvsmod" | "bvumulo" | "bvsmulo" => {
-                args[0].sort().width(0) > 128
-            }
-            "ext_rotate_left" | "ext_rotate_right" => args[0].sort().width(0) > 128,
+            "bvmul" | "bvudiv" | "bvurem" | "bvsdiv" | "bvsrem" | "bvsmod" | "bvumulo" | "bvsmulo"
+            | "ext_rotate_left" | "ext_rotate_right" => args[0].sort().width(0) > 128,
             name => name == "fp.rem",
         }
     }

@@ -101,8 +101,7 @@ impl Smt {
                 let functions = self.prover.functions();
                 let formulas: Vec<Expr> = formulas.iter().map(|formula| functions.inlined(formula)).collect();
                 self.prover.z3.with(&budget, |z3| {
-                    let mut session = z3.session()?;
-                    facts.iter().try_for_each(|fact| session.assert(z3, fact))?;
+                    let mut session = z3.session()?.holding(z3, &facts)?;
                     settle(&mut |subset| match session.check(z3, &assumed(subset))? {
                         true if for_conflicts => Ok(Ok(subset.clone())),
                         true => chosen(&mut session, z3, &formulas).map(|mut holds| {

@@ -45,11 +45,6 @@ pub(crate) fn tactic_for_circuits<'e>(formulas: impl IntoIterator<Item = &'e Exp
     formulas.into_iter().any(|formula| formula.has(Traits::CIRCUIT)).then(|| Term::atom("default"))
 }
 
-fn loaded(z3: &mut Translator, tactic: &Term, formulas: &[Expr]) -> Result<Session, Fault> {
-    let session = z3.session_with(tactic)?;
-    formulas.iter().try_for_each(|formula| session.assert(z3, formula)).map(|()| session)
-}
-
 impl Stack {
     fn load(&mut self, z3: &mut Translator, formulas: &[Expr]) -> Result<(), Fault> {
         let common = self.formulas.iter().zip(formulas).take_while(|(old, new)| old == new).count();
@@ -116,7 +111,9 @@ impl Backend {
         budget: &Budget,
     ) -> Result<Outcome, Fault> {
         if let Some(tactic) = tactic_for_circuits(formulas) {
-            return self.with(budget, |z3| loaded(z3, &tactic, formulas)?.outcome(z3, shown, with_functions));
+            return self.with(budget, |z3| {
+                z3.session_with(&tactic)?.holding(z3, formulas)?.outcome(z3, shown, with_functions)
+            });
         }
         self.run(budget, |z3, kept| {
             let mut stack = match kept.take() {
@@ -135,7 +132,7 @@ impl Backend {
         with_functions: bool,
         budget: &Budget,
     ) -> Result<Outcome, Fault> {
-        self.with(budget, |z3| loaded(z3, tactic, formulas)?.outcome(z3, formulas, with_functions))
+        self.with(budget, |z3| z3.session_with(tactic)?.holding(z3, formulas)?.outcome(z3, formulas, with_functions))
     }
 
     /// Tries the procedures that suit the formulas, each for a while and the last for the rest of the budget.

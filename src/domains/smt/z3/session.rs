@@ -84,6 +84,11 @@ impl Session {
         self.solver.assert(&z3.lower(formula)?)
     }
 
+    /// This session, with the formulas asserted.
+    pub fn holding(self, z3: &mut Translator, formulas: &[Expr]) -> Result<Session> {
+        formulas.iter().try_for_each(|formula| self.assert(z3, formula)).map(|()| self)
+    }
+
     /// Asserts a Horn clause in just the form that Spacer expects, with all its variables universal.
     pub fn assert_rule(&self, z3: &mut Translator, premise: &Expr, conclusion: &Expr) -> Result<()> {
         let variables: Vec<Expr> = premise.variables().union(&conclusion.variables()).cloned().collect();

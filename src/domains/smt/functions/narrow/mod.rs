@@ -181,8 +181,8 @@ impl Search<'_> {
         let path = self.path();
         let Search { graph, variables, evaluator, z3, was_cut_off, .. } = self;
         let found = z3.with(&budget.millis(2_000), |z3| {
-            let mut session = tactic_for_circuits(&path).map_or_else(|| z3.session(), |own| z3.session_with(&own))?;
-            path.iter().try_for_each(|formula| session.assert(z3, formula))?;
+            let empty = tactic_for_circuits(&path).map_or_else(|| z3.session(), |own| z3.session_with(&own))?;
+            let mut session = empty.holding(z3, &path)?;
             if !session.check(z3, &[])? {
                 return Ok(None);
             }
