@@ -2,7 +2,7 @@
 
 use super::{Builtin, control, native};
 use crate::machine::{Machine, Next};
-use crate::term::{Atom, Cell, Fault, Reason, Result};
+use crate::term::{Cell, Fault, Internal, Reason, Result};
 
 pub(super) const BUILTINS: &[Builtin] = &[
     control(
@@ -44,7 +44,7 @@ fn throw(m: &mut Machine, args: &[Cell]) -> Result<bool> {
     }
     if !goals.is_empty() {
         let goal = m.conjunction(&goals);
-        ball = m.heap.compound(Atom::new("$constrained"), &[ball, goal]);
+        ball = m.heap.compound(Internal::Constrained.into(), &[ball, goal]);
     }
     Err(Fault::throw(m.heap.to_tree(ball)))
 }

@@ -118,7 +118,7 @@ fn assert(m: &mut Machine, clause: Cell, in_front: bool) -> Result<bool> {
     for (head, body) in add_rule(m, Space::User, &m.heap.to_tree(clause), None)? {
         let (name, args) = head.callable().expect("a clause's head is callable");
         let id = m.program.predicate(Space::User, (name, args.len()));
-        if !name.as_str().starts_with('$') {
+        if !name.is_hidden() {
             dynamic_predicate(m, (name, args.len()))?;
         }
         let clause = m.make_clause(&head, &body, None);
@@ -137,8 +137,21 @@ fn access(m: &mut Machine, head: Cell, body: Cell, access: Access) -> Result<Nex
     }
     let id = if predicate.is_defined() || access == Access::Retract { Some(id) } else { m.library_for(id)? };
     let Some(id) = id.filter(|&id| m.program[id].table().is_some()) else { return Ok(Next::Fail) };
+    if m.program[id].space == Space::Library && has_hidden_names(m, id) {
+        return Err(Fault::permission("access", "private_procedure", m.program[id].indicator()));
+    }
     m.load_arguments(unqualified(m, head), &[body]);
     m.walk_clauses(id, access)
+}
+
+/// Whether reading a predicate's clauses would hand the program an internal name, which it could then call.
+fn has_hidden_names(m: &mut Machine, id: PredicateId) -> bool {
+    let table = m.program[id].table().cloned().unwrap_or_default();
+    let is_hidden = |part: &Term| part.callable().is_some_and(|(name, _)| name.is_hidden());
+    table
+        .borrow()
+        .clauses()
+        .any(|clause| Term::list(<[Term; 2]>::from(m.clause_terms(clause))).subterms().any(is_hidden))
 }
 
 fn scatter(m: &mut Machine, args: &[Cell]) -> Result<bool> {

@@ -5,7 +5,7 @@ use crate::loader::each_indicator;
 use crate::machine::{Bag, Machine, Next, Port};
 use crate::solver::Purpose;
 use crate::syntax::translate_grammar_body;
-use crate::term::{Atom, Cell, Fault, Names, Result, Term};
+use crate::term::{Atom, Cell, Fault, Internal, Names, Result, Term};
 
 pub(super) const BUILTINS: &[Builtin] = &[
     control("$call(Goal)", "", super::control::call::<0>),
@@ -119,7 +119,7 @@ fn collected(m: &mut Machine) -> Result<Next> {
     }
     goals.push(m.heap.compound(Atom::EQUAL, &[m.argument(1), list]));
     let goals = m.heap.list(&goals);
-    m.call_goal(Cell::atom("$call_each".into()), &[goals])
+    m.call_goal(Cell::atom(Internal::CallEach.into()), &[goals])
 }
 
 impl Machine {

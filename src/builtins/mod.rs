@@ -67,7 +67,8 @@ const CORE: &[(usize, &str)] = &[
 
 pub(crate) fn install(machine: &mut Machine) {
     for builtin in TOPICS.iter().flat_map(|topic| topic.1) {
-        let id = machine.program.predicate(Space::Library, signature_key(builtin.signature));
+        let (name, arity) = signature_key(builtin.signature);
+        let id = machine.program.predicate(Space::Library, (name.hidden_if_internal(), arity));
         machine.program[id].is_public = true;
         let definition = match builtin.run {
             Run::Native(run) => Definition::Native(run),

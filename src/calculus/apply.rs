@@ -2,7 +2,7 @@
 
 use super::{Binder, Calculus, Formula, Key, Rule, solver_atom};
 use crate::syntax::Quantified;
-use crate::term::{Atom, Term, deeper};
+use crate::term::{Atom, Internal, Term, deeper};
 
 /// With P left open, `apply(R, P)` is a disjunction of these: `∃locals. P ~ head ∧ body`.
 #[derive(Clone)]
@@ -98,19 +98,20 @@ impl Calculus<'_> {
         let heads: Vec<Vec<Key>> = cases.iter().map(Rule::heads).collect();
         let indicators = |keys: &Vec<Key>| Term::list(keys.iter().map(|&(name, arity)| Term::indicator(name, arity)));
 
-        let mut body = vec![Formula::goal("$depends_on_each", [goal.term(), Term::list(heads.iter().map(indicators))])];
+        let mut body =
+            vec![Formula::goal(Internal::DependsOnEach, [goal.term(), Term::list(heads.iter().map(indicators))])];
         body.extend(conditions.into_iter().map(|condition| Formula::Call(condition.into())));
-        body.push(Formula::goal("$new_split", [serial.clone(), instance.clone()]));
+        body.push(Formula::goal(Internal::NewSplit, [serial.clone(), instance.clone()]));
         for case in cases {
             let (used, yes) = (self.fresh(), Term::from(true));
-            let splitting = Rule::Atom(Term::compound("$splitting", [serial.clone(), instance.clone()]));
+            let splitting = Rule::Atom(Internal::Splitting.goal([serial.clone(), instance.clone()]));
             let watched = Rule::If(Formula::Match(used.term(), yes.clone()), case.clone().into());
             let repeated = Formula::goal("call", [goal.term()]);
             body.push(Formula::Implies(Rule::And(vec![splitting, watched]).into(), repeated.into()));
             body.push(Formula::goal("==", [used.term(), yes]));
             locals.push(used);
         }
-        let head = Term::compound("$split", [goal.term()]);
+        let head = Internal::Split.goal([goal.term()]);
         locals.push(goal);
         Way { head, locals, body, splits_on: heads.concat() }
     }
@@ -119,7 +120,7 @@ impl Calculus<'_> {
 impl Way {
     /// This way as the head and body of an ordinary clause. A solver's atom becomes `'$derive'(Domain, Atom)`.
     pub fn clause(&self) -> (Term, Formula) {
-        let declare = |local: &Binder| Some(Formula::goal("$declare", [local.term(), local.of_type.clone()?]));
+        let declare = |local: &Binder| Some(Formula::goal(Internal::Declare, [local.term(), local.of_type.clone()?]));
         let body = Formula::And(self.locals.iter().filter_map(declare).chain(self.body.iter().cloned()).collect());
         match &self.head {
             Term::Foreign(domain, atom) => {

@@ -140,7 +140,7 @@ impl Formula {
     pub const TRUE: Formula = Formula::And(Vec::new());
     pub const FALSE: Formula = Formula::Or(Vec::new());
 
-    fn goal<const N: usize>(name: &str, args: [Term; N]) -> Formula {
+    fn goal<const N: usize>(name: impl Into<Atom>, args: [Term; N]) -> Formula {
         Formula::Atom(Term::compound(name, args))
     }
 

@@ -31,7 +31,7 @@ impl Error {
     pub(super) fn new(fault: Fault, location: Option<Location>) -> Error {
         match fault.reason() {
             Reason::Thrown(ball) => {
-                let ball = if let Some(("$constrained", [ball, _])) = ball.parts() { ball } else { ball }.clone();
+                let ball = ball.plain_ball().clone();
                 Error::Exception {
                     ball,
                     diagnostic: Diagnostic { severity: Severity::Error, message: fault.to_string(), location },

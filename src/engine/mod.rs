@@ -74,7 +74,7 @@ impl Engine {
         let mut machine = Box::new(Machine::new(loader::autoload));
         builtins::install(&mut machine);
         for domain in crate::domains::standard(options.strategy) {
-            machine.add_domain(domain).expect("the standard domains have different names");
+            machine.add_domain(domain.trusted()).expect("the standard domains have different names");
         }
         Engine { machine, options }
     }
@@ -149,10 +149,7 @@ impl Engine {
         for (key, place) in std::mem::take(&mut machine.sources.calls) {
             let id = machine.program.predicate(Space::User, key);
             let predicate = &machine.program[id];
-            let is_known = predicate.is_defined()
-                || predicate.is_assumed
-                || predicate.is_modified
-                || key.0.as_str().starts_with('$');
+            let is_known = predicate.is_defined() || predicate.is_assumed || predicate.is_modified || key.0.is_hidden();
             if is_known || machine.program.library_version(id).is_some() || loader::exports(machine).contains_key(&key)
             {
                 continue;

@@ -6,7 +6,7 @@ use super::explain::{self, Explanation};
 use super::{Answer, Error, Goal, Options, Search};
 use crate::machine::{Machine, Place, Run};
 use crate::solver::Verdict;
-use crate::term::{Cell, Fault, Term, Var, deeper};
+use crate::term::{Cell, Fault, Internal, Term, Var, deeper};
 
 /// A lazy iterator over a goal's answers. Dropping it ends the search.
 ///
@@ -67,7 +67,7 @@ fn fair(goal: &Term) -> Term {
             [&goals[..cut], &goals[cut + 1..]].map(|goals| Term::conjunction(goals.iter().copied().cloned()));
         return Term::conjunction([Term::compound("once", [deeper(|| fair(&before))]), fair(&after)]);
     }
-    Term::compound("$fair", [within(goal)])
+    Internal::Fair.goal([within(goal)])
 }
 
 impl<'e> Query<'e> {

@@ -81,7 +81,7 @@ pub(crate) fn documentation(machine: &Machine) -> Vec<(&'static str, Vec<&'stati
 }
 
 pub(crate) fn autoload(machine: &mut Machine, key: Key) -> Result<bool> {
-    let internal = key.0.as_str().starts_with('$').then_some(ON_DEMAND[0]);
+    let internal = key.0.is_hidden().then_some(ON_DEMAND[0]);
     let library = exports(machine).get(&key).copied().or(internal);
     // Every library may use the core's private predicates.
     if library.is_some() {
@@ -108,7 +108,12 @@ fn load(machine: &mut Machine, (name, source): Library) -> Result<()> {
         let id = machine.program.predicate(Space::Library, signature_key(signature));
         machine.program[id].is_public = true;
     }
-    let mut loader =
-        Loader { private_syntax: Some(Syntax::default()), has_places: false, ..Loader::new(machine, Space::Library) };
+    let is_trusted = machine.solvers.domains().all(|domain| domain.is_trusted || domain.library != Some(source));
+    let mut loader = Loader {
+        private_syntax: Some(Syntax::default()),
+        has_places: false,
+        is_trusted,
+        ..Loader::new(machine, Space::Library)
+    };
     loader.read(source, Place { file: u32::MAX, start: 0, end: 0 })
 }

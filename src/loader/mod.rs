@@ -28,6 +28,8 @@ struct Loader<'m> {
     private_syntax: Option<Syntax>,
     /// Whether the clauses are a program's own, as opposed to those of a library that adds to the program.
     has_places: bool,
+    /// Whether the text is one of the engine's own libraries, which may use its internal predicates.
+    is_trusted: bool,
     previous: Option<PredicateId>,
     defined: FxHashSet<PredicateId>,
     initialization: Vec<(Term, Option<Place>)>,
@@ -53,6 +55,7 @@ impl<'m> Loader<'m> {
             space,
             private_syntax: None,
             has_places: true,
+            is_trusted: false,
             previous,
             defined,
             initialization,
@@ -84,6 +87,9 @@ impl<'m> Loader<'m> {
             let place = start.with(reader.clause_span());
             match item {
                 Ok(read) if read.term.as_atom() == Some("end_of_file") => break,
+                Ok(read) if self.is_trusted => {
+                    self.item(ReadTerm { term: read.term.with_hidden_names(), ..read }, text, place)?;
+                }
                 Ok(read) => self.item(read, text, place)?,
                 Err(_) if self.is_skipping() => {}
                 Err(error) if text[reader.clause_span()].starts_with("?-") => {

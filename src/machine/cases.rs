@@ -7,12 +7,12 @@ use super::code::Instruction;
 use super::op::{Next, Op};
 use super::program::{PredicateId, Space};
 use crate::calculus::{Key, Uses};
-use crate::term::Atom;
+use crate::term::Internal;
 
 /// The last alternative of such a predicate. Its one saved register holds the goal.
 static BY_CASES: Instruction = Instruction::new(Op::Resume(|machine| {
     machine.pop_choice();
-    Ok(Next::Enter(machine.program.predicate(Space::User, (Atom::new("$split"), 1))))
+    Ok(Next::Enter(machine.program.predicate(Space::User, (Internal::Split.into(), 1))))
 }));
 
 impl Machine {
@@ -45,7 +45,7 @@ impl Machine {
             return;
         }
         let mut callers = FxHashMap::<PredicateId, Vec<PredicateId>>::default();
-        for (id, predicate) in self.program.iter().filter(|entry| !entry.1.key.0.as_str().starts_with('$')) {
+        for (id, predicate) in self.program.iter().filter(|entry| !entry.1.key.0.is_hidden()) {
             predicate.callees.iter().for_each(|&callee| callers.entry(callee).or_default().push(id));
         }
         let mut pending: Vec<PredicateId> = self.program.concluded_by_cases.iter().copied().collect();

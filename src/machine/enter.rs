@@ -193,7 +193,7 @@ impl Machine {
     fn in_context(&self, fault: Fault, id: PredicateId) -> Fault {
         let predicate = &self.program[id];
         match fault.formal() {
-            Some(formal) if fault.lacks_context() && !predicate.key.0.as_str().starts_with('$') => {
+            Some(formal) if fault.lacks_context() && !predicate.key.0.is_hidden() => {
                 let context =
                     Term::compound("context", [predicate.indicator(), crate::term::Var::new(u32::MAX as usize).into()]);
                 Fault::throw(Term::compound("error", [formal.clone(), context]))

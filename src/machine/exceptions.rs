@@ -3,7 +3,7 @@
 use super::Machine;
 use super::code::Instruction;
 use super::op::Next;
-use crate::term::{Cell, Fault, Reason, Register, Result, Term};
+use crate::term::{Cell, Fault, Internal, Reason, Register, Result, Term};
 
 /// How many callers are searched for a clause of the program to blame.
 const MAX_SITES: usize = 16;
@@ -32,9 +32,9 @@ impl Machine {
             Term::Symbol(symbol) if symbol.scope() > scope => Some(Term::atom(part.to_string().as_str())),
             _ => None,
         });
-        let wrapped = match ball.parts() {
-            Some(("$constrained", [_, _])) => ball,
-            _ => Term::compound("$constrained", [ball, true.into()]),
+        let wrapped = match ball.as_internal() {
+            Some((Internal::Constrained, _)) => ball,
+            _ => Internal::Constrained.goal([ball, true.into()]),
         };
         let first = self.heap.build(&wrapped).address() + 1;
         if self.unify(catcher, self.heap.at(first))? {

@@ -8,7 +8,7 @@ use super::op::Next;
 use super::program::Space;
 use super::{MAX_PREDICATE_ARITY, Machine};
 use crate::calculus::{Key, is_control};
-use crate::term::{Atom, Cell, Fault, Heap, Result, Tag, Term, Var, View, deeper};
+use crate::term::{Atom, Cell, Fault, Heap, Internal, Result, Tag, Term, Var, View, deeper};
 
 /// Beyond this many goals, the rest of a formula is called in its turn.
 const MAX_GOALS: usize = 128;
@@ -175,7 +175,11 @@ impl Machine {
         while let Some((Atom::COLON, 2, first)) =
             self.heap.callable(goal).filter(|found| self.heap.load(found.2).is_atom())
         {
-            space = if self.heap.load(first).name().as_str() == "$library" { Space::Library } else { Space::User };
+            space = if Internal::of(self.heap.load(first).name()) == Some(Internal::Library) {
+                Space::Library
+            } else {
+                Space::User
+            };
             goal = self.heap.load(first + 1);
         }
         if goal.tag() == Tag::FOREIGN && extra.is_empty() {

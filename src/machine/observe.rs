@@ -6,7 +6,7 @@ use super::program::Space;
 use super::source::{Location, Place};
 use crate::calculus::{Key, solver_atom};
 use crate::syntax::Style;
-use crate::term::{Atom, Cell, Names, Reason, Register, Result, Term, Var, deeper};
+use crate::term::{Atom, Cell, Internal, Names, Reason, Register, Result, Term, Var, deeper};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Port {
@@ -86,12 +86,13 @@ impl Locator<'_> {
 
     fn instrument(&mut self, goal: &Term) -> Term {
         let observed = |shown: &Term, goal: Term, place| {
-            Term::compound("$observe", [shown.clone(), goal, Place::to_term(Some(place))])
+            Internal::Observe.goal([shown.clone(), goal, Place::to_term(Some(place))])
         };
         let goals: &[usize] = match goal.parts().unwrap_or_default() {
             ("!" | "true", []) => &[],
             ("," | ";" | "->" | "*->" | "forall", [_, _]) => &[0, 1],
-            (r"\+" | "once" | "ignore" | "call" | "fair" | "$fair", [_]) => &[0],
+            (r"\+" | "once" | "ignore" | "call" | "fair", [_]) => &[0],
+            _ if matches!(goal.as_internal(), Some((Internal::Fair, _))) => &[0],
             ("=>" | "::", [_, _]) | ("findall", [_, _, _]) => &[1],
             ("catch", [_, _, _]) => &[0, 2],
             (name, _) if name.starts_with('$') => &[],

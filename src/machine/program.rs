@@ -167,7 +167,7 @@ impl Program {
             is_generated: false,
             is_modified: false,
             is_assumed: false,
-            is_public: key.0.as_str().starts_with('$'),
+            is_public: key.0.is_hidden(),
             is_core: false,
             is_relied_on: false,
             needs_cases: false,

@@ -11,7 +11,7 @@ use super::program::{Definition, Space};
 use super::source::Place;
 use crate::calculus::Key;
 use crate::solver::{Context, Domain, Effect, Hub, SEXP, Shortcuts, Solver, Verdict};
-use crate::term::{Atom, Cell, Fault, Register, Result, Term, View};
+use crate::term::{Atom, Cell, Fault, Internal, Register, Result, Term, View};
 
 /// Sets of domains are the bits of a small integer.
 const MAX_DOMAINS: usize = 58;
@@ -284,7 +284,7 @@ impl Machine {
     pub fn prove_atom(&mut self, atom: Cell, with_rules: bool) -> Result<Next> {
         if with_rules && self.has_derivations() {
             self.registers[0] = atom;
-            return Ok(Next::Enter(self.program.predicate(Space::Library, (Atom::new("$add_or_derive"), 1))));
+            return Ok(Next::Enter(self.program.predicate(Space::Library, (Internal::AddOrDerive.into(), 1))));
         }
         let View::Foreign(name, body) = self.heap.view(atom) else { return Err(self.type_error("foreign_term", atom)) };
         let domain = self.domain_named(name)?;
@@ -311,7 +311,7 @@ impl Machine {
             [Term::Atom(Atom::TRUE)] => Ok(Next::Proceed),
             _ => {
                 self.registers[0] = self.take_from_solver(&Term::list(offered));
-                Ok(Next::Enter(self.program.predicate(Space::Library, (Atom::new("$alternatives"), 1))))
+                Ok(Next::Enter(self.program.predicate(Space::Library, (Internal::Alternatives.into(), 1))))
             }
         }
     }

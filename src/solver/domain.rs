@@ -21,6 +21,8 @@ pub struct Domain {
     pub(crate) conversions: Vec<(Atom, Atom, Conversion)>,
     pub(crate) shortcuts: Option<Shortcuts>,
     pub(crate) library: Option<&'static str>,
+    /// Whether it comes with the engine, so that its `$` names are hidden ones.
+    pub(crate) is_trusted: bool,
 }
 
 /// Plain Prolog that the compiler may put in place of a domain's goal.
@@ -54,7 +56,13 @@ impl Domain {
             conversions: Vec::new(),
             shortcuts: None,
             library: None,
+            is_trusted: false,
         }
+    }
+
+    pub(crate) fn trusted(mut self) -> Domain {
+        self.predicates.iter_mut().for_each(|key| key.0 = key.0.hidden_if_internal());
+        Domain { is_trusted: true, ..self }
     }
 
     /// The domain's name.

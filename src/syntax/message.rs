@@ -12,7 +12,7 @@ impl fmt::Display for Fault {
             Reason::Cancelled => f.write_str("interrupted"),
             Reason::Halted(status) => write!(f, "halted with status {status}"),
             Reason::Thrown(ball) => {
-                let ball = if let Some(("$constrained", [ball, _])) = ball.parts() { ball } else { ball };
+                let ball = ball.plain_ball();
                 let Some(("error", [formal, context])) = ball.parts() else {
                     return write!(f, "uncaught exception: {}", ball.brief());
                 };

@@ -12,20 +12,24 @@ use rustc_hash::FxBuildHasher;
 pub struct Atom(u32);
 
 macro_rules! well_known {
-    ($($constant:ident = $name:literal,)*) => {
+    ($($constant:ident = $name:literal $(| $flag:ident)?,)*) => {
         #[allow(non_camel_case_types, clippy::upper_case_acronyms)]
         enum Position { $($constant,)* }
         const WELL_KNOWN: &[&str] = &[$($name,)*];
         impl Atom {
-            $(pub(crate) const $constant: Atom = Atom(Position::$constant as u32);)*
+            $(pub(crate) const $constant: Atom = Atom(Position::$constant as u32 $(| $flag)?);)*
         }
     };
 }
 
 well_known! {
     NIL = "[]", CONS = "[|]", TRUE = "true", COMMA = ",", MINUS = "-", PLUS = "+", STAR = "*", NECK = ":-",
-    COLON = ":", LESS = "<", EQUAL = "=", GREATER = ">", TUPLE = "$tuple", FOREIGN = "$foreign", DERIVE = "$derive",
+    COLON = ":", LESS = "<", EQUAL = "=", GREATER = ">", TUPLE = "$tuple" | HIDDEN, FOREIGN = "$foreign" | HIDDEN,
+    DERIVE = "$derive" | HIDDEN,
 }
+
+/// Set in the number of a hidden atom. Memory runs out long before the table has this many names.
+const HIDDEN: u32 = 1 << 30;
 
 const CHUNK: usize = 16 << 10;
 
@@ -85,9 +89,24 @@ impl Atom {
         TABLE.intern(name)
     }
 
+    /// An atom that is written like the one with this name, but that no text and no public function can make.
+    pub(crate) fn hidden(name: &str) -> Atom {
+        Atom(Atom::new(name).0 | HIDDEN)
+    }
+
+    pub(crate) fn is_hidden(self) -> bool {
+        self.0 & HIDDEN != 0
+    }
+
+    /// For a name in the engine's own sources: the hidden atom if it starts with `$`, except for `'$VAR'`.
+    pub(crate) fn hidden_if_internal(self) -> Atom {
+        let name = self.as_str();
+        if name.starts_with('$') && name != "$VAR" { Atom(self.0 | HIDDEN) } else { self }
+    }
+
     /// The atom's name.
     pub fn as_str(self) -> &'static str {
-        TABLE.names[self.0 as usize]
+        TABLE.names[(self.0 & !HIDDEN) as usize]
     }
 
     pub(super) const fn index(self) -> u32 {

@@ -9,7 +9,7 @@ use crate::calculus::{Clause, Process};
 use crate::machine::op::{NativeCall, Op, Reg};
 use crate::machine::program::{Definition, Space};
 use crate::solver::Shortcut;
-use crate::term::{Atom, Result, Term, Var};
+use crate::term::{Atom, Internal, Result, Term, Var};
 
 /// The most goals that may be copied into each branch of a disjunction. Beyond that it becomes a procedure.
 const MAX_COPIED: usize = 12;
@@ -98,11 +98,15 @@ impl Compiler<'_> {
     }
 
     fn with_shortcut(&mut self, body: &Body, goal: &Term, shortcut: &Shortcut, barrier: Reg) -> Result<Block> {
-        let test = |name: &'static str| move |&var: &Var| Term::compound(name, [var.into()]);
-        let tests = shortcut.inputs.iter().map(test("$input")).chain(shortcut.outputs.iter().map(test("$output")));
+        let test = |test: Internal| move |&var: &Var| test.goal([var.into()]);
+        let tests = shortcut
+            .inputs
+            .iter()
+            .map(test(Internal::Input))
+            .chain(shortcut.outputs.iter().map(test(Internal::Output)));
         // Each test also makes sure that no hypothesis is open, so there must be one.
         let mut tests: Vec<Term> = tests.collect();
-        tests.extend(tests.is_empty().then(|| Term::compound("$input", [0.into()])));
+        tests.extend(tests.is_empty().then(|| Internal::Input.goal([0.into()])));
         let (mut fast, mut steps) = (body.path.clone(), Vec::new());
         let mut alternative = body.starting_with(&[(&self.process(&shortcut.goal)?, barrier)]);
         for test in tests {
@@ -120,7 +124,7 @@ impl Compiler<'_> {
 
     pub(super) fn call(&mut self, body: &mut Body, goal: &Term, space: Space) -> Result<()> {
         let Some((name, args)) = goal.callable() else {
-            return self.call(body, &Term::compound("$constrain", [goal.clone()]), Space::Library);
+            return self.call(body, &Internal::Constrain.goal([goal.clone()]), Space::Library);
         };
         let predicate = self.machine.program.predicate(space, (name, args.len()));
         if let Some(builtin) = self.machine.program.builtin(predicate)
@@ -128,7 +132,7 @@ impl Compiler<'_> {
         {
             let args = args.iter().map(|arg| self.terms(body).put(arg)).collect::<Result<_>>()?;
             body.steps.push(Step::Op(Op::Native(Box::new(NativeCall { run, predicate: builtin, args }))));
-            if name.as_str() == "$exit_catch" {
+            if Internal::of(name) == Some(Internal::ExitCatch) {
                 // It may remove the catch's choice point.
                 body.path.after_call();
             }

@@ -9,7 +9,7 @@ use crate::calculus::{Conditional, Process};
 use crate::machine::op::{Kind, Op, Relation};
 
 use crate::solver::Shortcut;
-use crate::term::{Result, Term, Var};
+use crate::term::{Internal, Result, Term, Var};
 
 const LESS: u8 = Relation::LESS;
 const EQUAL: u8 = Relation::EQUAL;
@@ -65,9 +65,11 @@ fn test_goal(goal: &Term) -> Option<Test> {
                 "atomic" => Kind::Atomic,
                 "compound" => Kind::Compound,
                 "callable" => Kind::Callable,
-                "$input" => Kind::Input,
-                "$output" => Kind::Output,
-                _ => return None,
+                _ => match goal.as_internal()?.0 {
+                    Internal::Input => Kind::Input,
+                    Internal::Output => Kind::Output,
+                    _ => return None,
+                },
             };
             Some(Test::Kind(kind, name != "nonvar", term.clone()))
         }
@@ -91,8 +93,8 @@ fn negation(process: Process) -> Process {
     conditional(process, fail(), times([]))
 }
 
-fn internal<const N: usize>(name: &str, args: [&Term; N]) -> Process {
-    Process::Search(Term::compound(name, args.map(Term::clone)))
+fn internal<const N: usize>(step: Internal, args: [&Term; N]) -> Process {
+    Process::Search(step.goal(args.map(Term::clone)))
 }
 
 impl Compiler<'_> {
@@ -156,7 +158,7 @@ impl Compiler<'_> {
         let mut terms = self.terms(body);
         match goal.parts() {
             Some(("is", [result, expression])) => terms.assign(result, expression)?,
-            Some(("$argument", [position, term, argument])) => {
+            _ if let Some((Internal::Argument, [position, term, argument])) = goal.as_internal() => {
                 let (position, src) = (terms.put(position)?, terms.put(term)?);
                 let value = terms.define(|dst| Op::Argument { dst, position, src })?;
                 terms.get(value, argument)?;
@@ -179,7 +181,7 @@ impl Compiler<'_> {
         match self.process(goal) {
             Ok(process) if process.cuts() => Process::Call(process.into()),
             Ok(process) => process,
-            Err(_) => internal("$call", [goal]),
+            Err(_) => internal(Internal::Call, [goal]),
         }
     }
 
@@ -187,7 +189,7 @@ impl Compiler<'_> {
     pub(super) fn expansion(&mut self, goal: &Term) -> Option<Process> {
         Some(match goal.parts().unwrap_or_default() {
             ("call", [inner]) if inner.as_var().is_some() || inner.parts().is_some_and(|parts| parts.0 == "=>") => {
-                internal("$call", [inner])
+                internal(Internal::Call, [inner])
             }
             ("call", [inner]) => self.opaque(inner),
             ("once", [inner]) => conditional(self.opaque(inner), times([]), fail()),
@@ -202,9 +204,12 @@ impl Compiler<'_> {
             }
             ("catch", [inner, catcher, recovery]) => {
                 let outer = self.fresh();
-                let protected =
-                    times([internal("$enter_catch", [&outer]), self.opaque(inner), internal("$exit_catch", [&outer])]);
-                Process::Plus([protected, times([internal("$caught", [catcher]), self.opaque(recovery)])].into())
+                let protected = times([
+                    internal(Internal::EnterCatch, [&outer]),
+                    self.opaque(inner),
+                    internal(Internal::ExitCatch, [&outer]),
+                ]);
+                Process::Plus([protected, times([internal(Internal::Caught, [catcher]), self.opaque(recovery)])].into())
             }
 
             _ => return None,
@@ -214,9 +219,9 @@ impl Compiler<'_> {
     fn collection(&mut self, template: &Term, goal: &Term, results: &Term, tail: &Term) -> Process {
         let bag = self.fresh();
         // The cut is never reached. It tells a fair search that these answers must not be cut off.
-        let collect = times([self.opaque(goal), internal("$collect", [&bag, template]), Process::Cut, fail()]);
-        let finish = internal("$collected", [&bag, results, tail]);
-        Process::Call(times([internal("$new_bag", [&bag]), Process::Plus([collect, finish].into())]).into())
+        let collect = times([self.opaque(goal), internal(Internal::Collect, [&bag, template]), Process::Cut, fail()]);
+        let finish = internal(Internal::Collected, [&bag, results, tail]);
+        Process::Call(times([internal(Internal::NewBag, [&bag]), Process::Plus([collect, finish].into())]).into())
     }
 
     pub(super) fn shortcut(&mut self, goal: &Term, body: &Body) -> Option<Shortcut> {
@@ -227,7 +232,7 @@ impl Compiler<'_> {
         if let Some(("arg", [position, ..])) = goal.parts().filter(|parts| parts.1.len() == 3) {
             let is_possible =
                 position.as_var().map_or(constant(position).is_some_and(|c| c.is_small()), |var| !is_unseen(var));
-            let direct = Term::compound("$argument", goal.children().iter().cloned());
+            let direct = Internal::Argument.goal(goal.children().iter().cloned());
             return is_possible.then(|| Shortcut::new(position.variables(), Vec::new(), direct));
         }
         let shortcut = self.machine.shortcuts_for(goal)?(goal, &is_unseen)?;

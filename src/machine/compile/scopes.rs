@@ -7,11 +7,11 @@ use super::{Compiler, Entry};
 use crate::calculus::{Assumed, Binder, Clause, Process};
 use crate::machine::op::{Jump, Op, Reg};
 use crate::machine::program::Space;
-use crate::term::{Atom, Fault, Result, Term};
+use crate::term::{Atom, Fault, Internal, Result, Term};
 
 impl Body {
-    fn internal<const N: usize>(&mut self, name: &str, args: [Term; N]) {
-        self.alternative.goals.push(Goal::Internal(Term::compound(name, args)));
+    fn internal<const N: usize>(&mut self, step: Internal, args: [Term; N]) {
+        self.alternative.goals.push(Goal::Internal(step.goal(args)));
     }
 }
 
@@ -20,7 +20,7 @@ impl Compiler<'_> {
         body.alternative.variables.remove(&binder.variable);
         body.run(inner.clone(), barrier);
         if let Some(of_type) = &binder.of_type {
-            body.internal("$declare", [binder.term(), of_type.clone()]);
+            body.internal(Internal::Declare, [binder.term(), of_type.clone()]);
         }
     }
 
@@ -41,7 +41,7 @@ impl Compiler<'_> {
         let state = self.terms(body).result(&saved)?;
         let of_type = binder.of_type.as_ref().map(|of_type| self.terms(body).put(of_type)).transpose()?;
         body.steps.push(Step::Op(Op::NewSymbol { symbol, state, of_type }));
-        body.internal("$close_symbol", [binder.term(), saved]);
+        body.internal(Internal::CloseSymbol, [binder.term(), saved]);
         body.run(inner.clone(), barrier);
         Ok(())
     }
@@ -57,7 +57,7 @@ impl Compiler<'_> {
             let saved = self.fresh();
             let dst = self.terms(body).result(&saved)?;
             body.steps.push(Step::Op(Op::MarkAssumptions { dst }));
-            body.internal("$drop_assumptions", [saved]);
+            body.internal(Internal::DropAssumptions, [saved]);
         }
         // The newest assumption is tried first, and the clauses of one assumption in their written order.
         for assumed in assumed.iter().rev() {
@@ -67,8 +67,8 @@ impl Compiler<'_> {
         }
         for assumed in assumed {
             if let Assumed::Hypothesis(hypothesis @ Term::Foreign(domain, _)) = assumed {
-                self.call(body, &Term::compound("$hypothesis", [hypothesis.clone()]), Space::Library)?;
-                body.internal("$discharge", [Term::Atom(*domain)]);
+                self.call(body, &Internal::Hypothesis.goal([hypothesis.clone()]), Space::Library)?;
+                body.internal(Internal::Discharge, [Term::Atom(*domain)]);
             }
         }
         body.run(inner.clone(), barrier);
