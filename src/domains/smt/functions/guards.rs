@@ -46,7 +46,7 @@ fn either(left: Vec<Expr>, mut right: Vec<Expr>) -> Vec<Expr> {
 }
 
 /// Whether the guards say which constructor built a value.
-pub(super) fn is_built_by(data: &Expr, constructor: usize, guards: &[Expr]) -> bool {
+pub(crate) fn is_built_by(data: &Expr, constructor: usize, guards: &[Expr]) -> bool {
     let is_excluded = |other: usize| {
         let differs = || {
             let constant = Expr::make(Op::Construct(other), Vec::new(), data.sort());

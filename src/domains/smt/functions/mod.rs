@@ -15,5 +15,6 @@ mod unfold;
 
 pub(crate) use admission::{Admission, admission};
 pub(crate) use evaluate::Evaluator;
+pub(crate) use guards::is_built_by;
 pub(crate) use portfolio::{Problem, Settings};
 pub(crate) use table::{DefinitionId, Functions};

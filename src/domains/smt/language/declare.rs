@@ -9,7 +9,7 @@ use rustc_hash::FxHashSet;
 
 use super::patterns::{self, Row};
 use super::signature::{Meaning, Role};
-use super::{Elaborator, Signature, Writer, rules::rules, sort_error};
+use super::{Elaborator, Signature, Writer, rules::Rules, sort_error};
 use crate::domains::smt::functions::{Admission, DefinitionId, Functions, admission};
 use crate::domains::smt::logic::{Constructor, Declaration, Expr};
 use crate::domains::smt::{Budget, Prover};
@@ -124,11 +124,12 @@ impl Declarations {
                 Err(fault) => problems.push((*place, fault)),
             }
         }
+        let rules = Rules::new(&functions);
         for (id, last, first) in complete.into_iter().filter(|_| problems.is_empty()) {
             if !self.settled.insert(last) {
                 continue;
             }
-            let (cases, entry) = rules(&functions, id);
+            let (cases, entry) = rules.of(id);
             cx.define(cases);
             cx.define([entry]);
             match admission(prover, id, &Budget::new(ADMISSION_TIME, cx.interrupt())) {

@@ -1,6 +1,7 @@
 //! The domain's side of the language: what stands inside braces, and the declarations that it may use.
 
 mod annotation;
+mod cases;
 mod declare;
 mod elaborate;
 mod finish;
