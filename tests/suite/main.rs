@@ -13,6 +13,7 @@ mod support;
 
 #[cfg(all(feature = "smt", feature = "egraph"))]
 mod z3 {
+    mod datatypes;
     mod domains;
     mod functions;
     mod mixed;
