@@ -76,7 +76,7 @@ fn strategies_agree_with_brute_force() {
     assert!(decided * 2 > total, "only {decided} of {total} were decided");
 }
 
-fn messages(program: &str) -> String {
+pub fn messages(program: &str) -> String {
     match consort::Engine::new().load_str("test", program) {
         Ok(loaded) => loaded.diagnostics.iter().map(ToString::to_string).collect(),
         Err(error) => error.to_string(),

@@ -34,6 +34,9 @@ pub(crate) fn admission(prover: &mut Prover, id: FunctionId, budget: &Budget) ->
     if !functions.is_recursive(id) || terminates(&functions, id, &mut prover.z3, &budget.at_most(budget.left() / 2)) {
         return Admission::Terminates;
     }
+    if !functions.is_cheap_to_inline(id) {
+        return Admission::Unproved;
+    }
     refute(&mut prover.evaluator, id, &mut prover.z3, budget)
 }
 

@@ -9,6 +9,8 @@ use super::guards::{guarded_parts, is_built_by};
 use crate::Atom;
 use crate::domains::smt::logic::{Expr, FunctionId, Op, Sort, Traits, deeper};
 
+const MAX_INLINED_CALLS: usize = 4_096;
+
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) struct DefinitionId(usize);
 
@@ -95,6 +97,11 @@ impl Functions {
         })
     }
 
+    /// The instance that a polymorphic body's call of `id` means, once its type variables are these sorts.
+    pub fn specialised(&self, id: FunctionId, sorts: &[Sort]) -> FunctionId {
+        self.instance(self[id].definition, self[id].sorts.iter().map(|own| own.instance(sorts)).collect())
+    }
+
     pub fn call(&self, id: FunctionId, args: Vec<Expr>) -> Expr {
         Expr::raw(Op::Call(id), args, self[id].result)
     }
@@ -115,9 +122,7 @@ impl Functions {
         }
         let args = deeper(|| expr.args().iter().map(|arg| self.specialise(arg, sorts, done)).collect());
         let op = match *expr.op() {
-            Op::Call(id) => Op::Call(
-                self.instance(self[id].definition, self[id].sorts.iter().map(|own| own.instance(sorts)).collect()),
-            ),
+            Op::Call(id) => Op::Call(self.specialised(id, sorts)),
             ref op => op.clone(),
         };
         let result = Expr::make(op, args, expr.sort().instance(sorts));
@@ -161,6 +166,21 @@ impl Functions {
             }
             _ => part,
         })
+    }
+
+    /// Whether inlining a function's body, and that of each function that it reaches, takes a modest number of steps.
+    /// Each function that calls the one before it twice doubles them.
+    pub fn is_cheap_to_inline(&self, id: FunctionId) -> bool {
+        let mut steps_left = MAX_INLINED_CALLS;
+        let mut pending: Vec<FunctionId> =
+            self.reach(id).iter().copied().filter(|&own| self.is_recursive(own)).collect();
+        pending.push(id);
+        while let Some(caller) = pending.pop() {
+            pending.extend(self.body(caller).callees().filter(|&callee| !self.is_recursive(callee)));
+            let Some(left) = steps_left.checked_sub(1) else { return false };
+            steps_left = left;
+        }
+        true
     }
 
     /// Whether an expression's value depends on its variables alone.

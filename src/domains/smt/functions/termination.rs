@@ -109,9 +109,10 @@ fn compare_numbers(new: &Expr, old: &Expr, holds: &mut dyn FnMut(Expr) -> bool) 
 /// Whether a recursive function and those that are mutually recursive with it are shown to terminate.
 pub(super) fn terminates(functions: &Functions, id: FunctionId, z3: &mut Backend, budget: &Budget) -> bool {
     let cycle = functions.cycle(id);
-    let mut calls = Vec::new();
+    let (mut calls, inlines) = (Vec::new(), functions.is_cheap_to_inline(id));
     for (caller, &id) in cycle.iter().enumerate() {
-        for (call, guards) in guarded_calls(&functions.inlined(functions.body(id))) {
+        let body = if inlines { &functions.inlined(functions.body(id)) } else { functions.body(id) };
+        for (call, guards) in guarded_calls(body) {
             let callee = cycle.iter().position(|&other| *call.op() == Op::Call(other));
             calls.extend(callee.map(|callee| (caller, callee, call, guards)));
         }

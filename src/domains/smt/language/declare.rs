@@ -7,11 +7,11 @@ use std::time::Duration;
 use indexmap::{IndexMap, IndexSet};
 use rustc_hash::FxHashSet;
 
-use super::patterns::{self, Row};
+use super::patterns::{self, Flaw, MAX_LEAVES, Row};
 use super::signature::{Meaning, Role};
 use super::{Elaborator, Signature, Writer, rules::Rules, sort_error};
 use crate::domains::smt::functions::{Admission, DefinitionId, Functions, admission};
-use crate::domains::smt::logic::{Constructor, Declaration, Expr};
+use crate::domains::smt::logic::{Constructor, Declaration, Expr, FunctionId, MAX_INSTANCES};
 use crate::domains::smt::{Budget, Prover};
 use crate::solver::{Context, Quantified, Rule};
 use crate::{Atom, Fault, Term, Var};
@@ -107,13 +107,21 @@ impl Declarations {
                 Err(found) => problems.extend(found),
             }
         }
-        for (definition, equations) in defined.iter().filter(|own| bodies.contains_key(&own.0)) {
+        for (definition, equations) in &defined {
             let (first, last) = (equations[0].1, equations[equations.len() - 1].1);
-            if recurs_at_larger_sorts(&functions, *definition, &bodies) {
+            if bodies.contains_key(definition) && recurs_at_larger_sorts(&functions, *definition, &bodies) {
                 problems.push((first, sort_error("this function recurs at ever larger sorts, which is not supported")));
-            } else {
-                functions.define(*definition, bodies[definition].clone());
-                complete.push((functions.generic(*definition), last, first));
+                bodies.swap_remove(definition);
+            }
+            complete.push((functions.generic(*definition), last, first));
+        }
+        for &(id, _, first) in &complete {
+            match bodies.get(&functions[id].definition) {
+                Some(_) if has_too_many_instances(&functions, id, &bodies) => {
+                    problems.push((first, sort_error("this function calls others at too many different sorts")))
+                }
+                Some(body) => functions.define(functions[id].definition, body.clone()),
+                None => {}
             }
         }
         prover.axioms.clear();
@@ -253,6 +261,16 @@ fn recurs_at_larger_sorts(functions: &Functions, caller: DefinitionId, bodies: &
     reached.contains(&caller)
 }
 
+fn has_too_many_instances(functions: &Functions, id: FunctionId, bodies: &IndexMap<DefinitionId, Expr>) -> bool {
+    let (mut reached, mut next, limit) = (IndexSet::from([id]), 0, MAX_INSTANCES + bodies.len());
+    while let Some(&caller) = reached.get_index(next).filter(|_| reached.len() <= limit) {
+        let callees = bodies.get(&functions[caller].definition).into_iter().flat_map(Expr::callees);
+        reached.extend(callees.map(|callee| functions.specialised(callee, &functions[caller].sorts)));
+        next += 1;
+    }
+    reached.len() > limit
+}
+
 fn body(
     signature: &Signature,
     functions: &Functions,
@@ -286,7 +304,11 @@ fn body(
     if !problems.is_empty() {
         return Err(problems);
     }
-    patterns::compile(rows).map_err(|gap| {
+    patterns::compile(rows).map_err(|flaw| {
+        let Flaw::Uncovered(gap) = flaw else {
+            let message = format!("these equations split into over {MAX_LEAVES} cases; move some to another function");
+            return vec![(equations[0].1, sort_error(message))];
+        };
         let call = functions.call(id, function.parameters.iter().map(|own| patterns::missing(own, &gap)).collect());
         let case = Writer::new(functions, &mut || Var::new(0)).term(&call).brief();
         vec![(equations[0].1, sort_error(format!("no equation covers {case}")))]

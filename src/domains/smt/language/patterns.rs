@@ -1,6 +1,11 @@
 //! Compiles a function's equations, which match from the top, to one expression.
 
+use std::cell::Cell;
+
 use crate::domains::smt::logic::{Expr, Op, Sort, deeper};
+
+/// Equations that test different arguments can split into exponentially many cases.
+pub(super) const MAX_LEAVES: usize = 1 << 17;
 
 /// An equation, with what is left to match.
 #[derive(Clone)]
@@ -14,6 +19,11 @@ pub(super) struct Row {
 
 /// The parts of the arguments that are known on the way to a case that no equation covers.
 pub(super) type Gap = Vec<(Expr, Expr)>;
+
+pub(super) enum Flaw {
+    Uncovered(Gap),
+    TooManyCases,
+}
 
 /// What is left to match once something is known of a part, or `None` if this pattern can't match it.
 type Decide<'d> = &'d dyn Fn(&Expr) -> Option<Vec<(Expr, Expr)>>;
@@ -61,15 +71,23 @@ pub(super) fn is_pattern(expr: &Expr) -> bool {
     }
 }
 
-pub(super) fn compile(mut rows: Vec<Row>) -> Result<Expr, Gap> {
-    let first = rows.first_mut().ok_or_else(Gap::new)?;
+pub(super) fn compile(rows: Vec<Row>) -> Result<Expr, Flaw> {
+    decision_tree(rows, &Cell::new(MAX_LEAVES))
+}
+
+fn decision_tree(mut rows: Vec<Row>, leaves_left: &Cell<usize>) -> Result<Expr, Flaw> {
+    let first = rows.first_mut().ok_or(Flaw::Uncovered(Gap::new()))?;
     let Some((part, pattern)) = first.next_test() else {
+        leaves_left.set(leaves_left.get().checked_sub(1).ok_or(Flaw::TooManyCases)?);
         return Ok(first.body.instantiate(&first.variables, &first.values));
     };
     let branch = |known: Option<Expr>, decide: Decide| {
         let rows = rows.iter().filter_map(|row| row.given(&part, decide)).collect();
-        deeper(|| compile(rows))
-            .map_err(|gap| gap.into_iter().chain(known.map(|known| (part.clone(), known))).collect::<Gap>())
+        let mut tree = deeper(|| decision_tree(rows, leaves_left));
+        if let Err(Flaw::Uncovered(gap)) = &mut tree {
+            gap.extend(known.map(|known| (part.clone(), known)));
+        }
+        tree
     };
     if part.sort().is_datatype() {
         let mut args = vec![part.clone()];

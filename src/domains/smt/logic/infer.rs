@@ -1,8 +1,12 @@
 //! Sort inference by unification.
 
+use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
 use super::{Kind, Sort, deeper};
+
+/// How deep a message looks into a sort that is partly open. Written out, one can be exponentially large.
+const DESCRIBED_LEVELS: usize = 5;
 
 /// A sort that is being inferred.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -87,25 +91,36 @@ impl Inference {
         unknown
     }
 
-    fn view(&mut self, root: Unknown) -> Result<(Kind, SmallVec<[Unknown; 2]>), Class> {
+    fn view(&mut self, unknown: Unknown) -> Result<(Kind, SmallVec<[Unknown; 2]>), Class> {
+        let root = self.find(unknown);
         match self.0[root.0].clone() {
             Slot::Open(class) => Err(class),
-            Slot::Link(next) => self.view(next),
+            Slot::Link(_) => unreachable!("a root is not a link"),
             Slot::Known(sort) => Ok((sort.kind(), sort.args().iter().map(|&arg| self.known(arg)).collect())),
             Slot::Shape(kind, args) => Ok((kind, args)),
         }
     }
 
     fn occurs(&mut self, open: Unknown, inside: Unknown) -> bool {
-        let root = self.find(inside);
-        let Slot::Shape(_, args) = self.0[root.0].clone() else { return root == open };
-        args.into_iter().any(|arg| deeper(|| self.occurs(open, arg)))
+        let (mut pending, mut seen) = (SmallVec::<[Unknown; 8]>::from_slice(&[inside]), FxHashSet::default());
+        while let Some(next) = pending.pop() {
+            let root = self.find(next);
+            match &self.0[root.0] {
+                Slot::Shape(_, args) if seen.insert(root.0) => pending.extend_from_slice(args),
+                _ if root == open => return true,
+                _ => {}
+            }
+        }
+        false
     }
 
     pub fn unify(&mut self, left: Unknown, right: Unknown) -> bool {
         let (left, right) = (self.find(left), self.find(right));
         if left == right {
             return true;
+        }
+        if let (Slot::Known(own), Slot::Known(other)) = (&self.0[left.0], &self.0[right.0]) {
+            return own == other;
         }
         let (from, to) = match (self.view(left), self.view(right)) {
             (Err(own), Err(other)) if own.0 & other.0 != 0 => {
@@ -152,6 +167,10 @@ impl Inference {
     }
 
     pub fn describe(&mut self, unknown: Unknown) -> String {
+        self.outline(unknown, DESCRIBED_LEVELS)
+    }
+
+    fn outline(&mut self, unknown: Unknown, levels: usize) -> String {
         if let Some(sort) = self.decided(unknown) {
             return sort.to_string();
         }
@@ -160,8 +179,9 @@ impl Inference {
             Err(Class::FLOAT) => "fp".into(),
             Err(class) if class.admits(Kind::Int) => "int".into(),
             Err(_) => "real".into(),
+            Ok(_) if levels == 0 => "...".into(),
             Ok((kind, args)) => {
-                let args: Vec<String> = args.into_iter().map(|arg| deeper(|| self.describe(arg))).collect();
+                let args: Vec<String> = args.into_iter().map(|arg| self.outline(arg, levels - 1)).collect();
                 format!("{}({})", kind.name(), args.join(","))
             }
         }

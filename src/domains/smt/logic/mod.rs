@@ -15,7 +15,7 @@ pub(crate) use infer::{Class, Inference, Unknown};
 pub(crate) use linear::Linear;
 pub(crate) use operators::{Builtin, Operator, apply};
 pub(crate) use primitive::compute;
-pub(crate) use sort::{Constructor, Declaration, Kind, Refusal, Sort};
+pub(crate) use sort::{Constructor, Declaration, Kind, MAX_INSTANCES, Refusal, Sort};
 pub(crate) use value::Value;
 
 /// Runs one step of a recursion whose depth the user controls, on a fresh stack segment if need be.

@@ -1,17 +1,20 @@
 //! Sorts. Like atoms they are interned for the life of the process, so they are cheap to copy and compare.
 
 use std::fmt;
-use std::hash::{Hash, Hasher};
+use std::hash::{BuildHasher, Hash, Hasher};
 use std::sync::{LazyLock, Mutex, OnceLock, PoisonError};
 
 use indexmap::IndexSet;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::deeper;
 use crate::{Atom, Term, Var};
 
 /// Z3 spends memory on each bit, and can't be interrupted while it allocates.
 const MAX_WIDTH: u32 = 1 << 16;
+
+/// How many sorts a datatype, or instances a function, may lead to. A chain of polymorphic ones can double them at each link.
+pub(crate) const MAX_INSTANCES: usize = 10_000;
 
 /// Why a sort or an application can't be made.
 pub(crate) enum Refusal {
@@ -38,6 +41,8 @@ pub(crate) struct Sort(&'static Shape);
 struct Shape {
     kind: Kind,
     args: &'static [Sort],
+    /// A hash of the arguments, all the way down.
+    hash: u64,
     constructors: OnceLock<Vec<Constructor>>,
 }
 
@@ -76,7 +81,7 @@ pub(crate) struct Constructor {
 
 macro_rules! simple {
     ($kind:ident) => {{
-        static SHAPE: Shape = Shape { kind: Kind::$kind, args: &[], constructors: OnceLock::new() };
+        static SHAPE: Shape = Shape { kind: Kind::$kind, args: &[], hash: 0, constructors: OnceLock::new() };
         Sort(&SHAPE)
     }};
 }
@@ -104,6 +109,20 @@ impl Declaration {
         found.contains(target)
     }
 
+    /// Whether a sort in its fields wraps one of its type variables and passes that on, until it comes back as the same
+    /// variable. One instance of the datatype would then hold endlessly many.
+    fn nests_deeper_through(&'static self, part: Sort) -> bool {
+        (0..self.arity).any(|variable| {
+            let wrapped = part.places_of(variable).filter(|place| part.args()[place.1].grows());
+            let (mut reached, mut next): (IndexSet<_>, _) = (wrapped.collect(), 0);
+            while let Some(&(declaration, position)) = reached.get_index(next) {
+                reached.extend(declaration.mentioned().flat_map(|sort| sort.places_of(position)));
+                next += 1;
+            }
+            reached.contains(&(self, variable))
+        })
+    }
+
     /// The first of some datatypes that can't be used, by position, and why.
     pub fn flaw(group: &[&'static Declaration]) -> Option<(usize, String)> {
         let is_misshapen = |own: &'static Declaration| {
@@ -112,12 +131,7 @@ impl Declaration {
                 Kind::Array | Kind::Seq if part.parts().iter().any(recurs) => {
                     Some("recurs inside an array or a sequence")
                 }
-                _ if recurs(&part) && part.args().iter().any(|arg| arg.grows() && !arg.parts().iter().any(recurs)) => {
-                    Some("nests its type variables ever deeper")
-                }
-                Kind::Declared(other) if other == own && part.args().iter().any(|arg| arg.grows()) => {
-                    Some("nests its type variables ever deeper")
-                }
+                _ if own.nests_deeper_through(part) => Some("nests its type variables ever deeper"),
                 _ => None,
             })
         };
@@ -131,7 +145,11 @@ impl Declaration {
                 .enumerate()
                 .find_map(|(position, &own)| Some((position, format!("{} {}", own.name, test(own)?))))
         };
-        first(&is_misshapen).or_else(|| first(&is_empty))
+        let is_huge = |own: &'static Declaration| {
+            let limit = MAX_INSTANCES + group.len();
+            (own.generic().closure(true, limit).len() > limit).then_some("holds too many different sorts")
+        };
+        first(&is_misshapen).or_else(|| first(&is_huge)).or_else(|| first(&is_empty))
     }
 }
 
@@ -163,7 +181,12 @@ impl Sort {
         let simple = [Sort::BOOL, Sort::INT, Sort::REAL, Sort::STRING, Sort::REGEX, Sort::ROUNDING];
         simple.into_iter().find(|sort| sort.kind() == kind).unwrap_or_else(|| {
             let mut table = TABLE.lock().unwrap_or_else(PoisonError::into_inner);
-            let shape = || Shape { kind, args: args.to_vec().leak(), constructors: OnceLock::new() };
+            let shape = || Shape {
+                kind,
+                args: args.to_vec().leak(),
+                hash: FxBuildHasher.hash_one(args),
+                constructors: OnceLock::new(),
+            };
             *table.entry((kind, args.to_vec())).or_insert_with(|| Sort(Box::leak(Box::new(shape()))))
         })
     }
@@ -254,18 +277,30 @@ impl Sort {
 
     /// This sort with its type variables replaced.
     pub fn instance(self, arguments: &[Sort]) -> Sort {
-        match self.kind() {
-            Kind::Parameter(number) => arguments.get(number).copied().unwrap_or(self),
-            _ if self.args().is_empty() => self,
-            kind => {
-                Sort::new(kind, &deeper(|| self.args().iter().map(|arg| arg.instance(arguments)).collect::<Vec<_>>()))
-            }
-        }
+        self.fold(&mut FxHashMap::default(), &|sort, args| match sort.kind() {
+            Kind::Parameter(number) => arguments.get(number).copied().unwrap_or(sort),
+            _ if args.is_empty() => sort,
+            kind => Sort::new(kind, &args),
+        })
     }
 
-    fn closure(self, with_fields: bool) -> IndexSet<Sort> {
+    /// Computes a value from those of the arguments. A repeated part is computed once, since nested calls of a
+    /// function from `T` to `pair(T, T)` double the written size of a sort each time.
+    fn fold<T: Clone>(self, done: &mut FxHashMap<Sort, T>, combine: &impl Fn(Sort, Vec<T>) -> T) -> T {
+        if self.args().is_empty() {
+            return combine(self, Vec::new());
+        }
+        if let Some(known) = done.get(&self) {
+            return known.clone();
+        }
+        let args = deeper(|| self.args().iter().map(|arg| arg.fold(done, combine)).collect());
+        done.entry(self).or_insert(combine(self, args)).clone()
+    }
+
+    /// Stops early once it has found more than `limit`.
+    fn closure(self, with_fields: bool, limit: usize) -> IndexSet<Sort> {
         let (mut found, mut next) = (IndexSet::from([self]), 0);
-        while let Some(&sort) = found.get_index(next) {
+        while let Some(&sort) = found.get_index(next).filter(|_| found.len() <= limit) {
             found.extend(sort.args());
             if with_fields {
                 found.extend(sort.constructors().iter().flat_map(|constructor| &constructor.fields));
@@ -277,12 +312,18 @@ impl Sort {
 
     /// This sort and those written inside it.
     pub fn parts(self) -> IndexSet<Sort> {
-        self.closure(false)
+        self.closure(false, usize::MAX)
     }
 
     /// This sort and all that its values may hold.
     pub fn contents(self) -> IndexSet<Sort> {
-        self.closure(true)
+        self.closure(true, usize::MAX)
+    }
+
+    /// This sort's declaration, with the position of each argument that holds a type variable.
+    fn places_of(self, variable: usize) -> impl Iterator<Item = (&'static Declaration, usize)> {
+        let holds = move |&position: &usize| self.args()[position].parts().contains(&Sort::parameter(variable));
+        (0..self.args().len()).filter(holds).filter_map(move |position| Some((self.declaration()?, position)))
     }
 
     pub fn is_generic(self) -> bool {
@@ -315,12 +356,11 @@ impl Sort {
     }
 
     pub fn to_term(self) -> Term {
-        let name = match self.kind() {
-            Kind::Width(width) => return (width as usize).into(),
-            Kind::Parameter(number) => return Var::new(number).into(),
-            kind => kind.name(),
-        };
-        Term::compound(name, self.args().iter().map(|arg| deeper(|| arg.to_term())))
+        self.fold(&mut FxHashMap::default(), &|sort, args| match sort.kind() {
+            Kind::Width(width) => (width as usize).into(),
+            Kind::Parameter(number) => Var::new(number).into(),
+            kind => Term::compound(kind.name(), args),
+        })
     }
 }
 
@@ -362,7 +402,7 @@ impl Eq for Sort {}
 impl Hash for Sort {
     fn hash<H: Hasher>(&self, state: &mut H) {
         self.0.kind.hash(state);
-        self.0.args.iter().for_each(|arg| arg.0.kind.hash(state));
+        self.0.hash.hash(state);
     }
 }
 

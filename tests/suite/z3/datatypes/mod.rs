@@ -2,6 +2,7 @@
 
 mod generate;
 mod interpret;
+mod large;
 
 use consort::{Engine, Error, Term, Var};
 
