@@ -48,10 +48,8 @@ impl Machine {
 
     #[cold]
     fn grow_stack(&mut self, top: usize) {
-        let height = top + top / 8;
-        let wanted = height - self.stack.len();
-        self.stack.reserve(wanted);
-        self.stack.set_height(height);
+        // A frame may leave slots unwritten, so all get a value now.
+        self.stack.resize(top + top / 8, Cell::ZERO);
         self.heap.ask_attention();
     }
 

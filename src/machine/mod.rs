@@ -136,7 +136,7 @@ impl Machine {
     pub fn new(autoload: Autoload) -> Machine {
         let interrupt = Interrupt::default();
         let mut stack = Stack::with_capacity(1 << 12);
-        stack.set_height(1 << 12);
+        stack.resize(1 << 12, Cell::ZERO);
         let registers = vec![Cell::default(); 1 << 16].into_boxed_slice().try_into().expect("the length is right");
         let mut machine = Machine {
             heap: Heap::new(interrupt.attention.clone()),

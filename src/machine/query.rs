@@ -44,8 +44,8 @@ impl Machine {
         let cells: Vec<Cell> = variables.iter().map(|_| self.heap.fresh()).collect();
         // Put in a list by hand, since they are not captured by anything that the program can see.
         let tuple = self.heap.allocate(cells.len() + 1);
-        self.heap.cells[tuple] = Cell::functor(Atom::TUPLE, cells.len());
-        self.heap.cells[tuple + 1..].copy_from_slice(&cells);
+        self.heap.cells.put(tuple, Cell::functor(Atom::TUPLE, cells.len()));
+        self.heap.cells.put_all(tuple + 1, &cells);
         Ok((self.begin_with(Start::Code(code, Cell::pointer(crate::term::Tag::STRUCT, tuple)))?, cells))
     }
 

@@ -53,7 +53,7 @@ impl Heap {
         let mut copy = std::mem::take(&mut self.copied);
         let survey = self.copy_into(&mut copy, root, Some(self.height()));
         let (base, root) = (self.allocate(copy.len()), copy[0]);
-        self.cells[base..].copy_from_slice(&copy);
+        self.cells.put_all(base, &copy);
         self.recycle(copy);
         (root, survey)
     }
@@ -134,7 +134,7 @@ impl Heap {
                 placed = Cell(cell.0 + ((base as u64) << 32) + if cell.is_ref() { traits } else { 0 });
             } else if cell.tag() == Tag::BOX_HEADER {
                 let raw = next + 1..next + 1 + cell.raw_words();
-                self.cells[base + raw.start..base + raw.end].copy_from_slice(&cells[raw]);
+                self.cells.put_all(base + raw.start, &cells[raw]);
                 self.cells.put(base + next, cell);
                 next += 1 + cell.raw_words();
                 continue;

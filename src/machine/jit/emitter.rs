@@ -121,6 +121,7 @@ impl Emitter {
         }
         let bytes = self.out.finalize().ok()?;
         let mut buffer = MutableBuffer::new(bytes.len()).ok()?;
+        // This only says how much of the mapping is in use. The system has filled it with zeros.
         buffer.set_len(bytes.len());
         buffer.copy_from_slice(&bytes);
         buffer.make_exec().ok()

@@ -19,6 +19,7 @@ pub(super) use dynasmrt::mmap::ExecutableBuffer as Translation;
 use self::emitter::HELD;
 use super::Machine;
 use super::code::Instruction;
+use crate::term::Stack;
 
 /// How many instructions are interpreted between two looks at what is running. Tests see both ways of running.
 const INTERVAL: usize = if cfg!(debug_assertions) { 16 } else { 2_000 };
@@ -32,7 +33,7 @@ struct Area {
 }
 
 impl Area {
-    fn of<T>(items: &mut Vec<T>, limit: usize) -> Area {
+    fn of<T: Copy>(items: &mut Stack<T>, limit: usize) -> Area {
         Area { start: items.as_mut_ptr().expose_provenance(), height: items.len(), limit }
     }
 }
