@@ -136,9 +136,7 @@ impl Engine {
         machine.limits.directive_timeout = self.options.timeout;
         machine.sources.skips_initialization = !self.options.initialization;
         #[cfg(target_arch = "x86_64")]
-        {
-            machine.jit.is_off = !self.options.jit;
-        }
+        machine.set_jit(self.options.jit);
         machine.watch_goals(self.options.explain || self.options.trace, self.options.trace);
     }
 

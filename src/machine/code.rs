@@ -23,8 +23,9 @@ impl Instruction {
 /// A compiled predicate or clause. It starts at its first instruction.
 pub(crate) struct Code {
     pub instructions: Box<[Instruction]>,
+    /// `None` until translating has been tried.
     #[cfg(target_arch = "x86_64")]
-    pub translation: std::cell::OnceCell<Option<super::jit::Translation>>,
+    pub translation: std::cell::RefCell<Option<Option<super::jit::Translation>>>,
     /// The clause that each stretch of instructions came from, by its start.
     pub places: Vec<(usize, Option<Place>)>,
 }
@@ -34,7 +35,7 @@ impl Code {
         Code {
             instructions: ops.into_iter().map(Instruction::new).collect(),
             #[cfg(target_arch = "x86_64")]
-            translation: std::cell::OnceCell::new(),
+            translation: std::cell::RefCell::new(None),
             places,
         }
     }

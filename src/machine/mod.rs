@@ -112,7 +112,7 @@ pub(crate) struct Machine {
     /// Compiled code for called goals, by their shape.
     shapes: FxHashMap<Box<[Cell]>, Rc<Code>>,
     #[cfg(target_arch = "x86_64")]
-    pub jit: jit::Jit,
+    jit: jit::Jit,
     pub program: program::Program,
     pub solvers: solvers::Solvers,
     pub limits: Limits,

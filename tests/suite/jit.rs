@@ -68,3 +68,22 @@ fn translated_code_agrees_with_the_interpreter() {
         assert!(translated == interpreted && !translated.contains(&"error".into()), "{rules}");
     }
 }
+
+#[cfg(target_arch = "x86_64")]
+#[test]
+fn turning_it_off_drops_what_was_translated() {
+    const LOOPS: u64 = 12;
+    let rules = (0..LOOPS).map(|n| format!("p{n}(N) :- N > 0 -> M is N - 1, p{n}(M) ; true.\n"));
+    let mut engine = engine(&rules.collect::<String>());
+    let goal = (0..LOOPS).map(|n| format!("p{n}(20000)")).collect::<Vec<_>>().join(", ");
+    let mut translations = |jit: bool| {
+        engine.options().jit = jit;
+        let mut query = engine.query(&goal).unwrap();
+        assert!(query.next().unwrap().is_ok());
+        query.statistics().events.iter().find(|event| event.0 == "translations").map_or(0, |event| event.1)
+    };
+    assert!(translations(true) >= LOOPS);
+    assert!(translations(true) < LOOPS);
+    assert_eq!(translations(false), 0);
+    assert!(translations(true) >= LOOPS);
+}

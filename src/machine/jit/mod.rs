@@ -41,7 +41,7 @@ impl Area {
 /// What translated code needs to know of the machine's vectors, whose layout is not fixed.
 #[derive(Default)]
 pub(crate) struct Jit {
-    pub is_off: bool,
+    is_off: bool,
     countdown: usize,
     stack: Area,
     trail: Area,
@@ -55,6 +55,17 @@ pub(crate) struct Jit {
 }
 
 impl Machine {
+    /// Turns translation on or off. Off also drops what has been translated, so no run may be in progress.
+    pub fn set_jit(&mut self, is_on: bool) {
+        if !is_on && !self.jit.is_off {
+            for code in &self.code {
+                code.instructions.iter().for_each(|own| own.translation.store(std::ptr::null_mut(), Relaxed));
+                code.translation.take();
+            }
+        }
+        self.jit.is_off = !is_on;
+    }
+
     /// Runs translated code for as long as there is some, and returns the instruction to interpret next.
     #[inline(always)]
     pub(super) fn run_translated(&mut self, next: *const Instruction) -> *const Instruction {
@@ -73,9 +84,11 @@ impl Machine {
     #[cold]
     fn translate_around(&mut self, running: *const Instruction) {
         self.jit.countdown = INTERVAL + 4 * self.code.len();
-        if let Some(code) = self.code.iter().rfind(|code| !self.jit.is_off && code.position(running).is_some()) {
+        let code = self.code.iter().rfind(|code| !self.jit.is_off && code.position(running).is_some());
+        if let Some(code) = code.filter(|code| code.translation.borrow().is_none()) {
             // A system may refuse executable memory, and then the interpreter goes on.
-            code.translation.get_or_init(|| emitter::translate(&code.instructions));
+            code.translation.replace(Some(emitter::translate(&code.instructions)));
+            self.count("translations");
         }
     }
 
@@ -95,7 +108,7 @@ impl Machine {
         let (mut height, frame) = (self.heap.height(), self.jit.stack.start + self.frame * size_of::<u64>());
         let (cells, registers) = (self.heap.cells.as_mut_ptr(), self.registers.as_mut_ptr());
         let next: *const Instruction;
-        // SAFETY: `start` lies in the translation of an instruction, which lives as long as the instruction does. That
+        // SAFETY: `start` lies in the translation of an instruction, which lives as long as that points to it. The
         // code touches only what the instruction may, within the limits set above, and keeps to these registers.
         unsafe {
             std::arch::asm!(
