@@ -111,6 +111,9 @@ impl<'e> Query<'e> {
     }
 
     fn start(&mut self, goal: &Term) -> Result<(), Fault> {
+        if let Some(symbol) = goal.subterms().find(|part| matches!(part, Term::Symbol(_))) {
+            return Err(Fault::stray_symbol(symbol));
+        }
         self.machine.complete_declarations()?;
         let goal = if self.search == Search::Fair { &fair(goal) } else { goal };
         let variables: Vec<Var> = self.goal.names.iter().map(|named| named.1).collect();

@@ -226,12 +226,19 @@ impl Machine {
             let message = format!("{name}/{arity} gave a solution with {} values", values.len());
             return Err(Fault::message("solution_error", message));
         }
+        let solved = Term::compound(name, values);
+        let is_stray = |part: &&Term| match **part {
+            Term::Symbol(symbol) => self.heap.each_open_part(goal, |own| own != Cell::symbol(symbol)),
+            _ => false,
+        };
+        if let Some(symbol) = solved.subterms().find(is_stray) {
+            return Err(Fault::stray_symbol(symbol));
+        }
         let mut fresh = rustc_hash::FxHashMap::default();
-        let solved =
-            self.heap.import(&Term::compound(name, values), |heap, var| match known.clone().nth(var.index()) {
-                Some(address) => heap.at(address),
-                None => *fresh.entry(var).or_insert_with(|| heap.fresh()),
-            });
+        let solved = self.heap.import(&solved, |heap, var| match known.clone().nth(var.index()) {
+            Some(address) => heap.at(address),
+            None => *fresh.entry(var).or_insert_with(|| heap.fresh()),
+        });
         self.unify(goal, solved).map(Next::from)
     }
 }

@@ -58,6 +58,11 @@ impl Fault {
         }
     }
 
+    /// An embedder passed in a symbol that it had kept from elsewhere.
+    pub(crate) fn stray_symbol(symbol: &Term) -> Fault {
+        Fault::message("symbol_error", format!("the symbol {symbol} has no meaning outside the `forall` that made it"))
+    }
+
     /// The job needs more of something than it may have.
     pub fn resource(what: &str) -> Fault {
         Fault::error(Term::compound("resource_error", [Term::atom(what)]))

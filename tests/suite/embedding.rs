@@ -1,5 +1,7 @@
 //! The Rust API.
 
+use std::cell::RefCell;
+use std::rc::Rc;
 use std::time::Duration;
 
 use consort::solver::{Context, Domain, Solver, Verdict};
@@ -30,6 +32,52 @@ fn closures_are_lazy_and_can_throw() {
     assert_eq!(outcome(&mut engine, "count(N), N * N > 50, !"), ["N = 8"]);
     assert_eq!(outcome(&mut engine, "catch(picky(tin), error(E, _), true)"), ["E = type_error(gold,tin)"]);
     assert!(engine.add_predicate("is", 2, |_| Ok(None)).is_err());
+}
+
+#[test]
+fn a_symbol_is_refused_outside_its_scope() {
+    let (mut source, kept) = (engine(""), Rc::new(RefCell::new(Term::nil())));
+    let keeper = kept.clone();
+    let keep = move |args: &[Term]| {
+        keeper.replace(args[0].clone());
+        Ok(Some(args.to_vec()))
+    };
+    source.add_predicate("keep", 1, keep).unwrap();
+    assert_eq!(outcome(&mut source, "forall _X :: forall _Y :: keep(_Y)"), ["true"]);
+    let symbol = kept.borrow().clone();
+    for mut engine in [source, engine("")] {
+        let goal = engine.parse("X = f(S)").unwrap().bind("S", symbol.clone());
+        assert!(engine.solve(&goal).next().unwrap().unwrap_err().to_string().contains("outside the `forall`"));
+        let symbol = symbol.clone();
+        engine.add_predicate("give", 1, move |_| Ok(Some(vec![symbol.clone()]))).unwrap();
+        assert_eq!(outcome(&mut engine, "forall _X :: give(_)"), ["error"]);
+    }
+}
+
+#[test]
+fn any_term_that_can_be_built_is_safe_to_pass_in() {
+    let Term::Compound(_, three) = Term::compound("f", [1.into(), 2.into(), 3.into()]) else { panic!() };
+    let mut terms = Vec::from([0, 1, 1 << 20, u32::MAX as usize, usize::MAX].map(|number| Var::new(number).into()));
+    terms.extend(["[|]", "$foreign", "$tuple", ","].map(|name| Term::Compound(name.into(), three.clone())));
+    terms.extend([
+        Term::Rational(consort::Rational::ONE.into()),
+        Term::Float(f64::NAN),
+        Term::foreign("none", 1.into()),
+    ]);
+    for term in terms {
+        let (mut engine, given, thrown) = (engine(""), term.clone(), term.clone());
+        engine.options().nursery = 0;
+        engine.add_predicate("give", 1, move |_| Ok(Some(vec![given.clone()]))).unwrap();
+        engine.add_predicate("raise", 0, move |_| Err::<Option<_>, _>(Fault::throw(thrown.clone()))).unwrap();
+        for source in ["X = Bound", "give(X)", "catch(raise, X, true)"] {
+            for using in ["X", "copy_term(X, _)", "assertz(p(X)), p(_)", "X =.. _", "_ is X", "dif(X, _)", "print(X)"] {
+                let goal = engine.parse(&format!("{source}, {using}")).unwrap().bind("Bound", term.clone());
+                engine.solve(&goal).for_each(drop);
+            }
+        }
+        engine.solve(&Goal::new(term, [("X", Var::new(usize::MAX))])).for_each(drop);
+        assert_eq!(outcome(&mut engine, "true"), ["true"]);
+    }
 }
 
 #[test]
