@@ -30,6 +30,8 @@ use crate::{builtins, loader};
 ///
 /// An engine stays on the thread that made it. Engines on different threads are independent.
 ///
+/// A panic in an added predicate or solver passes to the caller. If that catches it, the engine can be used again.
+///
 /// ```
 /// use consort::Engine;
 ///
@@ -126,9 +128,10 @@ impl Engine {
         Ok(Loaded { queries, diagnostics })
     }
 
-    /// Applies the options, before a load or a query.
+    /// Clears what the last load or query may have left, and applies the options.
     fn prepare(&mut self) {
         let machine = &mut *self.machine;
+        machine.reset();
         machine.interrupt.reset();
         machine.interrupt.count_from(machine.inferences);
         machine.limits.set_memory(self.options.memory);
@@ -248,6 +251,7 @@ impl Engine {
     /// The program's clauses as text: all of them, or those for `name` or `name/arity`.
     pub fn listing(&mut self, wanted: Option<&str>) -> Result<String, Error> {
         let wanted = wanted.map(|text| self.parse(text)?.term()).transpose()?;
+        self.machine.reset();
         builtins::list_predicates(&mut self.machine, wanted.as_ref()).map_err(|fault| Error::new(fault, None))
     }
 

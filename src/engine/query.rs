@@ -22,6 +22,8 @@ pub struct Query<'e> {
     /// Why a proof was passed over.
     undecided: Option<String>,
     proof: Option<Explanation>,
+    /// Set while the machine works. If it is found set, a panic has left the machine in no state to go on.
+    is_busy: bool,
 }
 
 enum State {
@@ -75,14 +77,15 @@ impl<'e> Query<'e> {
         machine.counts.clear();
         let place = goal.location().map(|location| machine.sources.adopt(location));
         let (search, timeout, statistics) = (options.search, options.timeout, Statistics::default());
-        Query { machine, goal, search, state: State::Ready, place, timeout, statistics, undecided: None, proof: None }
+        let (state, undecided, proof) = (State::Ready, None, None);
+        Query { machine, goal, search, state, place, timeout, statistics, undecided, proof, is_busy: false }
     }
 
     /// Whether it is certain that nothing more will come, so that there is no need to ask.
     pub fn is_exhausted(&self) -> bool {
         match self.state {
             State::Ready => false,
-            State::Running(..) => self.undecided.is_none() && !self.machine.has_choices(),
+            State::Running(..) => !self.is_busy && self.undecided.is_none() && !self.machine.has_choices(),
             State::Ended => true,
         }
     }
@@ -103,9 +106,12 @@ impl<'e> Query<'e> {
     /// The proof of the latest answer or, if the search ended with none, why it failed.
     /// Needs [`Options::explain`](crate::Options::explain).
     pub fn explanation(&mut self) -> Option<Explanation> {
-        if self.proof.is_none() && matches!(self.state, State::Ended) {
+        if self.proof.is_none() && matches!(self.state, State::Ended) && !self.is_busy {
             self.machine.interrupt.reset();
-            return explain::failure(self.machine, &self.goal.names);
+            self.is_busy = true;
+            let failure = explain::failure(self.machine, &self.goal.names);
+            self.is_busy = false;
+            return failure;
         }
         self.proof.clone()
     }
@@ -154,12 +160,17 @@ impl Iterator for Query<'_> {
     fn next(&mut self) -> Option<Self::Item> {
         let goal = match (&self.state, self.goal.term()) {
             (State::Ended, _) => return None,
+            _ if self.is_busy => {
+                self.state = State::Ended;
+                return Some(Err(Error::Unknown("a panic ended the search".into())));
+            }
             (State::Ready, Err(error)) => {
                 self.state = State::Ended;
                 return Some(Err(error));
             }
             (state, goal) => goal.ok().filter(|_| matches!(state, State::Ready)),
         };
+        self.is_busy = true;
         let (started, inferences, changes) = (Instant::now(), self.machine.inferences, self.machine.changes);
         self.machine.set_deadline(self.timeout.map(|timeout| timeout.saturating_sub(self.statistics.time)));
         let found = goal.map_or(Ok(()), |goal| self.start(&goal)).and_then(|()| self.find());
@@ -170,6 +181,7 @@ impl Iterator for Query<'_> {
         if !matches!(found, Ok(Some(_))) {
             self.end();
         }
+        self.is_busy = false;
         let place = self.machine.error_place.or(self.place);
         found.map_err(|fault| Error::new(fault, place.and_then(|place| self.machine.sources.locate(place)))).transpose()
     }
@@ -177,7 +189,10 @@ impl Iterator for Query<'_> {
 
 impl Drop for Query<'_> {
     fn drop(&mut self) {
-        self.end();
+        // Ending calls solvers, and a second panic would abort. The engine resets the machine before it next uses it.
+        if !self.is_busy && !std::thread::panicking() {
+            self.end();
+        }
         if let Some(place) = self.place {
             self.machine.sources.forget(place);
         }

@@ -114,6 +114,24 @@ impl Machine {
         self.shrink();
     }
 
+    /// Drops every run without reading its state. A panic or a forgotten query leaves runs that were never ended.
+    pub fn reset(&mut self) {
+        self.heap.clear();
+        self.truncate_choices(1);
+        (self.base, self.nesting, self.frame, self.continuation) = (0, 0, 0, std::ptr::null());
+        (self.ball, self.pruning, self.solvers.offered) = Default::default();
+        self.assumptions.clear();
+        self.fair_searches.clear();
+        self.bags.clear();
+        self.solvers.effects.clear();
+        self.output.redirected.clear();
+        self.sources.loading.clear();
+        self.set_deadline(None);
+        // These come last, since they run an embedder's code, which may panic.
+        self.drop_cursors(0);
+        self.synchronise();
+    }
+
     /// Runs to the next proof whose constraints are known to have a solution.
     pub fn advance_reliably(&mut self, run: &mut Run) -> Result<bool> {
         while self.advance(run)? {

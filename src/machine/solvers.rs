@@ -4,6 +4,7 @@
 //! surplus is popped when a solver is next needed. A solver is pushed only when it is used under a new choice point.
 
 use std::collections::VecDeque;
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 
 use super::Machine;
 use super::op::Next;
@@ -173,9 +174,10 @@ impl Machine {
     ) -> Result<T> {
         self.open_level(domain);
         let mut solver = self.solvers.take(domain);
-        let result = method(&mut *solver, &mut Context { host: self, domain });
-        self.solvers.put(domain, solver);
-        result
+        let result = catch_unwind(AssertUnwindSafe(|| method(&mut *solver, &mut Context { host: self, domain })));
+        // A solver holds declarations, so it must outlive a panic. One that had lent itself is in its slot already.
+        self.solvers.slots[domain].solver.get_or_insert(solver);
+        result.unwrap_or_else(|panic| resume_unwind(panic))
     }
 
     /// Calls a solver's method that may add constraints, and then does what it asked for.

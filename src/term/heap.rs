@@ -75,11 +75,8 @@ pub(crate) struct Heap {
 
 impl Heap {
     pub fn new(attention: Arc<AtomicBool>) -> Heap {
-        let mut cells = Stack::with_capacity(1 << 14);
-        cells.resize(REGISTERS, Cell::ZERO);
-        cells[Register::Globals as usize] = Cell::NIL;
-        cells[Register::Scopes as usize] = Cell::NIL;
-        Heap {
+        let cells = Stack::with_capacity(1 << 14);
+        let mut heap = Heap {
             limit: cells.capacity(),
             cells,
             trail: Stack::with_capacity(1 << 10),
@@ -91,7 +88,22 @@ impl Heap {
             pairs: Vec::new(),
             spans: Vec::new(),
             copied: Vec::new(),
-        }
+        };
+        heap.clear();
+        heap
+    }
+
+    /// Drops all cells, and gives the registers their first values.
+    pub fn clear(&mut self) {
+        self.cells.truncate(0);
+        self.cells.resize(REGISTERS, Cell::ZERO);
+        self.cells[Register::Globals as usize] = Cell::NIL;
+        self.cells[Register::Scopes as usize] = Cell::NIL;
+        self.trail.truncate(0);
+        self.forget_generations();
+        self.deferred.clear();
+        self.pairs.clear();
+        self.spans.clear();
     }
 
     #[inline(always)]

@@ -7,6 +7,7 @@ mod embedding;
 mod finite_domains;
 mod jit;
 mod oracle;
+mod panics;
 mod printing;
 mod programs;
 mod support;
