@@ -35,7 +35,7 @@ bench: build
 	$(CARGO) bench --locked --bench compare -- $(ONLY)
 
 fuzz: $(Z3)
-	for target in $(or $(ONLY),reader loader smtlib); do $(WITH_Z3) fuzz/run $$target $(SECONDS) || exit; done
+	for target in $(or $(ONLY),reader loader smtlib goals); do $(WITH_Z3) fuzz/run $$target $(SECONDS) || exit; done
 
 install: build
 	install -d "$(DESTDIR)$(PREFIX)/bin" "$(DESTDIR)$(PREFIX)/lib/consort" "$(DESTDIR)$(PREFIX)/share/consort"
