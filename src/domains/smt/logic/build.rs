@@ -31,6 +31,14 @@ impl Expr {
             (Op::Match, [_, first, rest @ ..]) if rest.iter().all(|branch| branch == first) => first.clone(),
             (Op::Match, [data, ..]) if let Some((own, _)) = data.as_data() => args.swap_remove(own + 1),
             (Op::Forall | Op::Exists, [variables @ .., body]) => Expr::quantified(op == Op::Forall, variables, body),
+            // Z3's quantifier elimination goes wrong on a negative divisor.
+            (Op::Builtin(builtin), [number, divisor])
+                if matches!(builtin.name, "div" | "mod")
+                    && divisor.as_rational().is_some_and(|own| own < Rational::ZERO) =>
+            {
+                let sign = if builtin.name == "div" { -1 } else { 1 };
+                Expr::make(op.clone(), vec![number.clone(), divisor.times(-1)], sort).times(sign)
+            }
             (Op::Construct(_) | Op::Builtin(_), _) => {
                 let values: Option<Vec<Value>> = args.iter().map(|arg| arg.as_value().cloned()).collect();
                 let whole = Expr::raw(op, args, sort);

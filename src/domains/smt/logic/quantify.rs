@@ -80,6 +80,16 @@ impl Expr {
         }
     }
 
+    /// A formula that has a model just if this one does, with new variables for those of its outermost `exists`.
+    pub fn without_outer_exists(&self) -> Expr {
+        let formula = if self.has(super::Traits::BINDER) { self.exposed() } else { return self.clone() };
+        deeper(|| match formula.op() {
+            Op::And | Op::Or => formula.with_args(formula.args().iter().map(Expr::without_outer_exists).collect()),
+            Op::Exists => formula.opened().1.without_outer_exists(),
+            _ => formula.clone(),
+        })
+    }
+
     /// The negation, moved inward as far as the outermost quantifiers.
     fn negated(&self) -> Expr {
         let each = || self.args().iter().map(|part| deeper(|| part.negated()));

@@ -1,7 +1,10 @@
 //! The least value of an objective. What Z3's optimiser claims is confirmed by ordinary checks.
 
+use dashu_base::BitTest;
+use rustc_hash::FxHashSet;
+
 use super::Result;
-use crate::domains::smt::logic::{Expr, Kind, Relation, Sort, Traits};
+use crate::domains::smt::logic::{Expr, Kind, Op, Relation, Sort, Traits};
 use crate::domains::smt::solver::{EAGER_MILLIS, Smt, undecided};
 use crate::domains::smt::store::Store;
 use crate::domains::smt::z3::out_of_time;
@@ -86,7 +89,7 @@ impl Search<'_> {
         while lowest.as_ref() != Some(&best) {
             if lowest.is_none() && step == SUSPECT_BITS {
                 match self.ask_optimiser()? {
-                    Some(Least::Unbounded) => return Ok(Least::Unbounded),
+                    Some(Least::Unbounded) if self.confirms(&Least::Unbounded)? => return Ok(Least::Unbounded),
                     None if self.is_unbounded() => return Ok(Least::Unbounded),
                     _ => {}
                 }
@@ -111,13 +114,22 @@ impl Search<'_> {
         {
             return Ok(claim);
         }
-        let claim = if self.is_unbounded() { Least::Unbounded } else { self.least_by_quantifiers()? };
+        if self.is_unbounded() {
+            return Ok(Least::Unbounded);
+        }
+        let claim = self.least_by_quantifiers()?;
         self.confirms(&claim)?.then_some(claim).ok_or_else(|| Fault::unknown("Z3's optimum could not be confirmed"))
     }
 
     fn confirms(&mut self, claim: &Least) -> Result<bool> {
         Ok(match claim {
-            Least::Unbounded => true,
+            Least::Unbounded => match self.plain() {
+                Some((facts, objective, true)) => {
+                    let far = Integer::NEG_ONE << (4 * size_in_bits(&Expr::all(facts)) + 4 * size_in_bits(&objective));
+                    !self.is_refuted(&self.below(&far.into(), Relation::Less))?
+                }
+                _ => false,
+            },
             Least::Attained(value) => {
                 self.is_refuted(&self.below(value, Relation::Less))?
                     && !self.is_refuted(&self.below(value, Relation::AtMost))?
@@ -150,6 +162,20 @@ impl Search<'_> {
         }
         Err(failure())
     }
+}
+
+/// A measure of a linear problem. By Cramer's rule, a least value that exists has at most four times as many bits.
+fn size_in_bits(whole: &Expr) -> usize {
+    let bits = |number: &Rational| number.numerator().bit_len() + number.denominator().bit_len();
+    let (mut pending, mut seen, mut size) = (vec![whole], FxHashSet::default(), 0);
+    while let Some(part) = pending.pop() {
+        if seen.insert(part) {
+            let factors = if let Op::Sum(factors) = part.op() { factors.iter().map(bits).sum() } else { 0 };
+            size += 4 + factors + part.as_rational().as_ref().map_or(0, bits) + part.sort().width(0);
+            pending.extend(part.args());
+        }
+    }
+    size
 }
 
 /// An objective whose least value gives the greatest of another, and the other way round.

@@ -179,7 +179,14 @@ impl Backend {
         [("qe2", 2), ("qe", 1)].into_iter().find_map(|(name, share)| {
             let tactic = Term::compound("then", [name, "simplify"].map(Term::atom));
             let result = self.with(&budget.at_most(budget.left() / share), |z3| z3.transform(&tactic, formula));
-            result.ok().flatten().filter(|result| !result.has(Traits::BINDER))
+            let result = result.ok().flatten().filter(|result| !result.has(Traits::BINDER))?;
+            // Elimination has been wrong before, so each direction is proved in a check of its own.
+            let differences = [[formula.clone(), !&result], [!formula, result.clone()]];
+            let mut is_refuted = |parts: &[Expr; 2]| {
+                let parts = parts.each_ref().map(|part| part.without_outer_exists());
+                matches!(self.check(&parts, false, budget), Ok(None))
+            };
+            differences.iter().all(&mut is_refuted).then_some(result)
         })
     }
 }
