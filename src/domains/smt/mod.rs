@@ -5,6 +5,7 @@ pub(crate) mod functions;
 mod language;
 pub(crate) mod logic;
 mod prover;
+mod ranges;
 mod reasoning;
 mod residue;
 mod scopes;

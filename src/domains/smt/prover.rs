@@ -7,9 +7,13 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::Budget;
 use super::functions::{Evaluator, Functions, Problem, Settings};
 use super::logic::{Expr, Op, Traits, Value, deeper};
+use super::ranges::Cases;
 use super::z3::{Backend, out_of_time};
 use crate::domains::Strategy;
 use crate::{Atom, Fault};
+
+/// How many milliseconds Z3 gets before many cases are tried one by one.
+const BEFORE_CASES_MILLIS: u64 = 200;
 
 #[derive(Clone, Default)]
 pub(crate) struct Model {
@@ -112,6 +116,20 @@ impl Prover {
     }
 
     fn decide_alone(&mut self, formulas: &[Expr], budget: &Budget) -> Result<Outcome, Fault> {
+        let Some(cases) = Cases::of(formulas).filter(|_| self.settings.tactic.is_none()) else {
+            return self.decide_whole(formulas, budget);
+        };
+        let first = budget.at_most(budget.left() / 2);
+        if !cases.are_few()
+            && let Ok(outcome) = self.decide_whole(formulas, &first.millis(BEFORE_CASES_MILLIS))
+        {
+            return Ok(outcome);
+        }
+        cases.decide(self, &first).or_else(|_| self.decide_whole(formulas, budget))
+    }
+
+    /// Decides formulas without trying the values of their variables one by one.
+    pub(super) fn decide_whole(&mut self, formulas: &[Expr], budget: &Budget) -> Result<Outcome, Fault> {
         if !formulas.iter().any(|formula| formula.has(Traits::BINDER | Traits::CALL)) {
             return self.check(formulas, budget);
         }
