@@ -102,13 +102,14 @@ limit(Count, Goal) :- Count > 0, call_nth(Goal, Position), ( Position =:= Count 
 
 %! distinct(Goal)
 %! distinct(Witness, Goal)
-% The proofs of Goal, without those that give Witness a value it has had.
+% The proofs of Goal, without those that give Witness a value, and constraints, that it has had.
 distinct(Goal) :- distinct(Goal, Goal).
 distinct(Witness, Goal) :-
     flag('distinct number', Number, Number + 1),
     (   call(Goal),
-        \+ ( copy_term(Witness, Pattern), in_program('$distinct'(Number, Pattern, Seen)), Seen =@= Witness ),
-        assertz('$distinct'(Number, Witness, Witness))
+        copy_term(Witness, Plain, Goals), copy_term(Plain, Pattern),
+        \+ ( in_program('$distinct'(Number, Pattern, Seen)), Seen =@= Plain-Goals ),
+        assertz('$distinct'(Number, Plain, Plain-Goals))
     ;   retractall('$distinct'(Number, _, _)), fail
     ).
 
