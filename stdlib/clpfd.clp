@@ -83,13 +83,31 @@ tuples_in(Tuples, Rows) :- fd{tuples_in(Tuples, Rows)}.
 label(Variables) :- labeling([], Variables).
 indomain(Variable) :- labeling([], [Variable]).
 
-labeling(Options, Variables) :-
-    must_be(list, Options), must_be(list, Variables),
-    '$force'(Options, _), Tuple =.. [variables|Variables], '$select'(leftmost, Tuple, _),
+labeling(Options, Terms) :-
+    must_be(list, Options), must_be(list, Terms), fd_variables(Terms, Variables),
+    '$force'(Options, _),
+    ( '$is_guarded'(fd, Variables) -> Guarded = true ; Tuple =.. [variables|Variables], '$select'(leftmost, Tuple, _) ),
     fd_options(Options, Plan, Aims),
     Plan = plan(Rule, Order, Choice),
     ignore(Rule = leftmost), ignore(Order = up), ignore(Choice = step),
-    fd_optimise(Aims, Plan, Variables).
+    (   var(Guarded) -> fd_optimise(Aims, Plan, Variables)
+    ;   Aims == [] -> maplist('$library':fd_label_guarded(Order), Variables)
+    ;   throw(error(unsupported("labelling can't optimise under a hypothesis that may be false"), _))
+    ).
+
+fd_variables([], []).
+fd_variables([Term|Terms], [Variable|Variables]) :-
+    ( nonvar(Term), '$foreign'(Term, _, _) -> Variable #= Term ; Variable = Term ),
+    fd_variables(Terms, Variables).
+
+% Under a hypothesis that may be false, smt holds the constraints, and a value holds only there.
+fd_label_guarded(Order, Variable) :-
+    bounds([min(Variable), max(Variable)], [Min, Max]),
+    ( integer(Min), integer(Max) -> true ; throw(error(instantiation_error, _)) ),
+    between(Min, Max, Step),
+    ( Order == up -> Value = Step ; Value is Min + Max - Step ),
+    \+ entailed({Variable \= Value}),
+    Variable #= Value.
 
 fd_options([], _, []).
 fd_options([Option|Options], Plan, Aims) :-

@@ -122,7 +122,7 @@ impl Machine {
         self.unify(cell, list)
     }
 
-    pub(super) fn conjunction(&mut self, goals: &[Cell]) -> Cell {
+    pub fn conjunction(&mut self, goals: &[Cell]) -> Cell {
         let joined = goals.iter().rev().copied().reduce(|rest, goal| self.heap.compound(Atom::COMMA, &[goal, rest]));
         joined.unwrap_or(Cell::atom(Atom::TRUE))
     }

@@ -13,11 +13,13 @@ pub(super) const BUILTINS: &[Builtin] = &[
     control("$add(Atom)", "", |m| m.prove_atom(m.argument(0), false)),
     native("$declare(Term, Type)", "", |m, args| m.declare(args[0], args[1])),
     native("$close_symbol(Symbol, State)", "", |m, args| m.close_symbol(args[0], args[1])),
-    native("$hypothesis(Atom)", "", |m, args| m.open_hypothesis(args[0])),
-    native("$discharge(Domain)", "", |m, args| m.close_hypothesis(args[0].name())),
+    control("$hypothesis(Atom, IsFalse)", "", Machine::assume_or_refute),
+    native("$note_proof", "", |m, _| m.note_proof()),
+    native("$discharge", "", |m, _| m.close_scope()),
+    native("$is_guarded(Domain, Term)", "", |m, args| m.is_guarded(args[0].name(), args[1])),
     native("$drop_assumptions(Saved)", "", |m, args| m.drop_assumptions(args[0])),
     native("$depends_on_each(Goal, Cases)", "", depends_on_each),
-    native("$agree", "", |m, _| m.share_constraints()),
+    native("$agree", "", |m, _| m.gather_constraints()),
     native("$enter_catch(Outer)", "", |m, args| {
         let outer = m.enter_catch();
         m.unify(args[0], outer)

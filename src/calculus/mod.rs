@@ -101,18 +101,26 @@ pub(crate) struct Clause {
     pub body: Process,
 }
 
+/// What reading a clause needs to know of the whole program.
+#[derive(Default)]
+pub(crate) struct Vocabulary {
+    /// Numbers existential and disjunctive rules.
+    serial: usize,
+    /// The predicates whose goals are hypotheses when they are assumed, each with its domain.
+    pub constraints: rustc_hash::FxHashMap<Key, Atom>,
+}
+
 /// Supplies the fresh names that the equations call for.
 pub(crate) struct Calculus<'c> {
     next_variable: usize,
-    /// Numbers existential and disjunctive rules, across the whole program.
-    serial: &'c mut usize,
+    vocabulary: &'c mut Vocabulary,
     depth: usize,
 }
 
 impl<'c> Calculus<'c> {
     /// `variables` is a number above those of all variables in the terms to be read.
-    pub fn new(variables: usize, serial: &'c mut usize) -> Calculus<'c> {
-        Calculus { next_variable: variables, serial, depth: 0 }
+    pub fn new(variables: usize, vocabulary: &'c mut Vocabulary) -> Calculus<'c> {
+        Calculus { next_variable: variables, vocabulary, depth: 0 }
     }
 
     pub fn fresh(&mut self) -> Binder {
@@ -121,8 +129,8 @@ impl<'c> Calculus<'c> {
     }
 
     fn next_serial(&mut self) -> Term {
-        *self.serial += 1;
-        (*self.serial).into()
+        self.vocabulary.serial += 1;
+        self.vocabulary.serial.into()
     }
 }
 

@@ -69,11 +69,31 @@ impl Calculus<'_> {
             Some((r"\+", [goal])) => Formula::conditional(self.formula(goal)?, Formula::FALSE, Formula::TRUE, false),
             // An assumption that is not known yet makes the whole goal wait until it is called.
             Some(("=>", [rule, _])) if has_unknown_rule(rule) => Formula::goal("call", [term.clone()]),
-            Some(("=>", [rule, goal])) => Formula::Implies(self.rule(rule, true)?.into(), self.formula(goal)?.into()),
+            Some(("=>", [rule, goal])) => {
+                let rule = self.rule(rule, true)?;
+                Formula::Implies(self.with_hypotheses(&rule).into(), self.formula(goal)?.into())
+            }
             Some(_) => Formula::Atom(term.clone()),
             None if term.as_var().is_some() => Formula::goal("call", [term.clone()]),
             None => return Err(Fault::type_error("callable", term)),
         })
+    }
+
+    /// An assumption in which each constraint that is written as a plain goal, such as `X #> 3`, is its solver's atom.
+    fn with_hypotheses(&self, rule: &Rule) -> Rule {
+        let each = |rules: &[Rule]| rules.iter().map(|rule| deeper(|| self.with_hypotheses(rule))).collect();
+        match rule {
+            Rule::Atom(goal)
+                if let Some((name, args)) = goal.callable()
+                    && let Some(&domain) = self.vocabulary.constraints.get(&(name, args.len())) =>
+            {
+                Rule::Atom(Term::foreign(domain, goal.clone()))
+            }
+            Rule::And(rules) => Rule::And(each(rules)),
+            Rule::Or(rules) => Rule::Or(each(rules)),
+            Rule::Exists(binder, inner) => Rule::Exists(binder.clone(), deeper(|| self.with_hypotheses(inner)).into()),
+            _ => rule.clone(),
+        }
     }
 
     fn disjunction(&mut self, mut term: &Term) -> Result<Formula> {

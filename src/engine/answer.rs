@@ -85,7 +85,7 @@ impl Answer {
             }
         }
         let (mut constraints, mut example) = (Vec::new(), Vec::new());
-        if machine.has_solver_variables() {
+        if machine.has_constraints() {
             constraints = machine.residue(values, Purpose::Answer)?;
         }
         if !constraints.is_empty() {

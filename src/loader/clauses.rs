@@ -32,8 +32,14 @@ pub(crate) fn add_rule(
     if is_plain_fact(clause) {
         return Ok(vec![(clause.clone(), true.into())]);
     }
+    if let (Space::Library, Some((":-", [head, Term::Foreign(domain, atom)]))) = (space, clause.parts())
+        && machine.solvers.domains().any(|known| known.name == *domain && known.deputy.is_some())
+        && let Some(key) = key(head).filter(|_| *head == **atom)
+    {
+        machine.program.note_constraint(key, *domain);
+    }
     let (mut calculus, mut uses) =
-        (Calculus::new(clause.variable_limit(), &mut machine.program.serial), Uses::default());
+        (Calculus::new(clause.variable_limit(), &mut machine.program.vocabulary), Uses::default());
     let rule = calculus.rule(clause, false)?;
     let is_horn =
         matches!(&rule, Rule::If(_, head) if matches!(**head, Rule::Atom(Term::Atom(_) | Term::Compound(..))));

@@ -229,7 +229,7 @@ impl<'m> Loader<'m> {
 
     fn note_goal(&mut self, goal: &Term, place: Option<Place>) {
         let (mut calculus, mut uses) =
-            (Calculus::new(goal.variable_limit(), &mut self.machine.program.serial), Uses::default());
+            (Calculus::new(goal.variable_limit(), &mut self.machine.program.vocabulary), Uses::default());
         if let Ok(formula) = calculus.formula(goal) {
             calculus.note_formula(None, &formula, &mut uses);
             clauses::note(self.machine, &uses, place);

@@ -4,9 +4,9 @@ use rustc_hash::FxHashMap;
 
 use super::Machine;
 use super::program::Space;
-use super::solvers::members;
+use super::solvers::{TERMS, members};
 use crate::solver::{Effect, Host, Interrupt, SEXP, Solver};
-use crate::term::{Atom, Cell, Fault, Result, Term, Var, deeper};
+use crate::term::{Atom, Cell, Fault, Register, Result, Symbol, Term, Var, deeper};
 
 /// How deep foreign terms and the terms around them may nest.
 const MAX_TRANSLATION_DEPTH: usize = 100_000;
@@ -45,7 +45,28 @@ impl Host for Machine {
         self.cell_of(variable).filter(|cell| cell.is_ref()).map(Cell::scope)
     }
 
-    fn fallback_depth(&self, domain: usize) -> usize {
+    fn is_inside(&self, variable: Var, domain: usize, scope: usize) -> bool {
+        let variable = self.cell_of(variable).filter(|cell| cell.is_ref());
+        variable.zip(self.scopes_of(domain).get(scope)).is_some_and(|(variable, scope)| scope.holds(variable))
+    }
+
+    fn scope_depth(&self) -> usize {
+        self.scopes().count()
+    }
+
+    fn owners(&self, leaf: &Term) -> Vec<usize> {
+        Machine::owners(self, leaf)
+    }
+
+    fn is_typed(&self, domain: usize) -> bool {
+        self.solvers.domain(domain).typed
+    }
+
+    fn type_of(&self, leaf: &Term) -> Option<Term> {
+        Machine::type_of(self, leaf)
+    }
+
+    fn fallback_depth(&self, domain: usize) -> (usize, bool) {
         Machine::fallback_depth(self, domain)
     }
 
@@ -54,38 +75,25 @@ impl Host for Machine {
     }
 
     fn unifier(&mut self, left: &Term, right: &Term) -> Option<Vec<(Term, Term)>> {
-        let (left, right) = (self.take_from_solver(left), self.take_from_solver(right));
-        let known = &self.solvers.variables;
-        self.heap.tentatively(|heap| {
-            // A variable's number stays beside its cell, bound or not.
-            let export = |heap: &crate::term::Heap, cell| {
-                let mut strays = crate::term::Names::default();
-                heap.export(cell, None, |variable| match variable.is_attributed() {
-                    true => Var::new(heap.at(variable.address() + 1).index()),
-                    false => Var::new(known.len() + strays.name(variable).index()),
-                })
-            };
-            let (mut equations, mut holds) = (Vec::new(), heap.unify(left, right));
-            while holds && let Some((left, right)) = heap.deferred.pop() {
-                let (left, right) = (heap.deref(left), heap.deref(right));
-                let (left, right) = if right.is_attributed() && !left.is_ref() { (right, left) } else { (left, right) };
-                if left == right {
-                    continue;
-                }
-                if !(left.needs_solver() || right.needs_solver()) {
-                    holds = heap.unify(left, right);
-                    continue;
-                }
-                equations.push((export(heap, left), export(heap, right)));
-                if left.is_ref() && right.is_ref() {
-                    heap.alias(left, right);
-                } else if left.is_ref() && !right.is_interpreted() {
-                    holds = heap.bind_checked(left, right);
-                }
+        // A typed symbol is some value, which an older variable may well have too. So a variable stands in for it.
+        let mut stand_ins = FxHashMap::<Symbol, Var>::default();
+        let mut hide = |part: &Term| match *part {
+            Term::Symbol(symbol) if symbol.owner().is_some() => {
+                Some((*stand_ins.entry(symbol).or_insert_with(|| self.fresh())).into())
             }
-            heap.deferred.clear();
-            holds.then_some(equations)
-        })
+            _ => None,
+        };
+        let equations =
+            match [left, right].iter().any(|side| side.subterms().any(|part| matches!(part, Term::Symbol(_)))) {
+                true => {
+                    let (left, right) = (left.replace(&mut hide), right.replace(&mut hide));
+                    self.plain_unifier(&left, &right)?
+                }
+                false => return self.plain_unifier(left, right),
+            };
+        let symbol =
+            |variable: Var| stand_ins.iter().find(|entry| *entry.1 == variable).map(|entry| Term::Symbol(*entry.0));
+        Some(equations.into_iter().map(|(left, right)| (left.substitute(symbol), right.substitute(symbol))).collect())
     }
 
     fn lend(&mut self, domain: usize, solver: Box<dyn Solver>) {
@@ -150,6 +158,55 @@ impl Host for Machine {
 }
 
 impl Machine {
+    /// The domains that decide the value of a variable, a typed symbol or a foreign term.
+    fn owners(&self, leaf: &Term) -> Vec<usize> {
+        match *leaf {
+            Term::Var(variable) => self.cell_of(variable).into_iter().flat_map(|cell| self.limiters(cell)).collect(),
+            Term::Symbol(symbol) => symbol.owner().into_iter().collect(),
+            Term::Foreign(domain, _) => self.solvers.position(domain).into_iter().collect(),
+            _ => Vec::new(),
+        }
+    }
+
+    pub(super) fn type_of(&self, leaf: &Term) -> Option<Term> {
+        self.owners(leaf).into_iter().find_map(|domain| self.solvers.idle(domain)?.type_of(leaf))
+    }
+
+    fn plain_unifier(&mut self, left: &Term, right: &Term) -> Option<Vec<(Term, Term)>> {
+        let (left, right) = (self.take_from_solver(left), self.take_from_solver(right));
+        let (known, reader) = (&self.solvers.variables, self.solvers.name(TERMS));
+        self.heap.tentatively(|heap| {
+            // A variable's number stays beside its cell, bound or not.
+            let export = |heap: &crate::term::Heap, cell| {
+                let mut strays = crate::term::Names::default();
+                heap.export(cell, Some(reader), |variable| match variable.is_attributed() {
+                    true => Var::new(heap.at(variable.address() + 1).index()),
+                    false => Var::new(known.len() + strays.name(variable).index()),
+                })
+            };
+            let (mut equations, mut holds) = (Vec::new(), heap.unify(left, right));
+            while holds && let Some((left, right)) = heap.deferred.pop() {
+                let (left, right) = (heap.deref(left), heap.deref(right));
+                let (left, right) = if right.is_attributed() && !left.is_ref() { (right, left) } else { (left, right) };
+                if left == right {
+                    continue;
+                }
+                if !(left.needs_solver() || right.needs_solver()) {
+                    holds = heap.unify(left, right);
+                    continue;
+                }
+                equations.push((export(heap, left), export(heap, right)));
+                if left.is_ref() && right.is_ref() {
+                    heap.alias(left, right);
+                } else if left.is_ref() && !right.is_interpreted() {
+                    holds = heap.bind_checked(left, right);
+                }
+            }
+            heap.deferred.clear();
+            holds.then_some(equations)
+        })
+    }
+
     /// The first proof that leaves the older variables as free as they were. Notes the solvers that turn one down.
     fn prove_conservatively(
         &mut self,
@@ -161,6 +218,8 @@ impl Machine {
         self.synchronise();
         let (levels, cell) = (self.solvers.levels.len(), self.take_from_solver(goal));
         let mut run = self.begin(cell)?;
+        // Such a proof can't make a difference to the goals that were postponed before.
+        self.heap.set_register(Register::Postponed, Cell::ZERO);
         let mut search = || {
             while self.advance_reliably(&mut run)? {
                 if self.is_conservative(levels, touched, objectors)? {
@@ -182,7 +241,7 @@ impl Machine {
                 cell.is_ref() && cell.address() == record.address() + 1
             })
         };
-        if !touched.iter().all(is_free) {
+        if !touched.iter().all(is_free) || self.has_postponed() {
             return Ok(false);
         }
         for domain in members(self.solvers.levels[levels..].iter().fold(0, |set, domain| set | 1 << domain)) {

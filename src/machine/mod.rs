@@ -13,6 +13,7 @@ mod exceptions;
 mod fair;
 mod frames;
 mod functions;
+mod guards;
 mod host;
 #[cfg(target_arch = "x86_64")]
 mod jit;
@@ -20,6 +21,7 @@ mod limits;
 mod meta;
 mod observe;
 mod op;
+mod postponed;
 mod program;
 mod pruning;
 mod query;

@@ -9,8 +9,8 @@ use super::Machine;
 use super::code::{Code, Instruction};
 use super::op::{Native, Next};
 use super::table::Table;
-use crate::calculus::{Key, is_control};
-use crate::term::{Fault, Result, Stack, Term};
+use crate::calculus::{Key, Vocabulary, is_control};
+use crate::term::{Atom, Fault, Result, Stack, Term};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
 pub(crate) struct PredicateId(pub(super) u32);
@@ -74,8 +74,7 @@ pub(crate) struct Program {
     pub(super) entries: Stack<*const Instruction>,
     /// Rises each time a clause is erased.
     pub(super) generation: u64,
-    /// Numbers existential and disjunctive rules.
-    pub serial: usize,
+    pub vocabulary: Vocabulary,
     /// Roughly how much memory the clauses take.
     pub(super) bytes: usize,
     /// The same for the atoms that the running query has made, which are never freed.
@@ -94,7 +93,7 @@ impl Default for Program {
             ids: FxHashMap::default(),
             entries: Stack::with_capacity(1 << 9),
             generation: 0,
-            serial: 0,
+            vocabulary: Vocabulary::default(),
             bytes: 0,
             atom_bytes: 0,
             concluded_by_cases: FxHashSet::default(),
@@ -209,6 +208,13 @@ impl Program {
             && (is_control(key) || self.find(Space::Library, key).is_some_and(|library| self[library].is_core))
     }
 
+    /// Records that a library's predicate is a constraint of a domain, unless the program has its own.
+    pub fn note_constraint(&mut self, key: Key, domain: Atom) {
+        if !self.find(Space::User, key).is_some_and(|id| self[id].is_defined()) {
+            self.vocabulary.constraints.insert(key, domain);
+        }
+    }
+
     /// Sends the next call the slow way, which decides afresh where it goes.
     pub(super) fn reroute(&mut self, id: PredicateId) {
         self.entries[id.0 as usize] = std::ptr::null();
@@ -218,6 +224,9 @@ impl Program {
 impl Machine {
     pub fn define(&mut self, id: PredicateId, definition: Definition) {
         self.program[id].definition = definition;
+        if let Predicate { key, space: Space::User, .. } = self.program[id] {
+            self.program.vocabulary.constraints.remove(&key);
+        }
         self.changed(id);
     }
 

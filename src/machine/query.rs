@@ -119,7 +119,7 @@ impl Machine {
         self.heap.clear();
         self.truncate_choices(1);
         (self.base, self.nesting, self.frame, self.continuation) = (0, 0, 0, std::ptr::null());
-        (self.ball, self.pruning, self.solvers.offered) = Default::default();
+        (self.ball, self.pruning, self.solvers.offered, self.solvers.mode) = Default::default();
         self.assumptions.clear();
         self.fair_searches.clear();
         self.bags.clear();

@@ -1,41 +1,177 @@
 //! Symbols, typed variables and hypotheses: the scopes that goals open and close.
 
 use super::Machine;
-use super::op::Op;
+use super::choices::DISABLED;
+use super::code::Instruction;
+use super::op::{Next, Op};
 use super::run::fetch;
+use crate::solver::Verdict;
 use crate::term::{Atom, Cell, Fault, Register, Result, Symbol, Term, View};
 
+/// An open hypothesis or typed symbol. It is kept on the heap, so that backtracking restores it.
+#[derive(Clone, Copy)]
+pub(super) struct Scope {
+    /// The domain that has it.
+    pub owner: usize,
+    /// A variable made as it opened, whose address and scope tell what is older.
+    stamp: Cell,
+    /// The hypothesis as a foreign term, or `Symbol:Type`.
+    pub opened: Cell,
+    /// How many goals `Register::Unguarded` held as it opened.
+    pub unguarded: usize,
+}
+
+impl Scope {
+    pub fn is_hypothesis(&self) -> bool {
+        self.opened.is_interpreted()
+    }
+
+    /// Whether an unbound variable was made in this scope, and is still out of reach from outside.
+    pub fn holds(&self, variable: Cell) -> bool {
+        variable.scope() >= self.stamp.scope()
+    }
+}
+
+/// What is left to try when a goal has no proof under a hypothesis: the hypothesis may be false.
+static VACUOUS: Instruction = Instruction::new(Op::Resume(|machine| {
+    machine.pop_choice();
+    let owner = machine.innermost_scope().owner;
+    let is_false = machine.with_solver(owner, |solver, cx| solver.refute(cx))?;
+    Ok((is_false && machine.unify_term(machine.argument(1), &true.into())?).into())
+}));
+
 impl Machine {
-    /// Makes a symbol. Also returns the state that closing its scope needs.
-    #[inline(never)]
-    pub(super) fn open_symbol(&mut self, of_type: Option<Cell>) -> Result<(Cell, Cell)> {
-        let (scope, state) = (self.heap.scope() + 1, self.heap.register(Register::SolverVariables));
+    #[inline]
+    pub(super) fn is_scoped(&self) -> bool {
+        self.heap.register(Register::Scopes) != Cell::NIL
+    }
+
+    /// The open scopes, the innermost first.
+    pub(super) fn scopes(&self) -> impl Iterator<Item = Scope> {
+        self.heap.items(self.heap.register(Register::Scopes)).map(|record| {
+            let [owner, stamp, opened, unguarded] = [1, 2, 3, 4].map(|field| self.heap.load(record.address() + field));
+            Scope { owner: owner.index(), stamp, opened, unguarded: unguarded.index() }
+        })
+    }
+
+    /// One domain's open scopes, the outermost first.
+    pub(super) fn scopes_of(&self, domain: usize) -> Vec<Scope> {
+        let mut scopes: Vec<Scope> = self.scopes().filter(|scope| scope.owner == domain).collect();
+        scopes.reverse();
+        scopes
+    }
+
+    fn innermost_scope(&self) -> Scope {
+        self.scopes().next().expect("compiled code closes only the scopes that it opened")
+    }
+
+    /// Makes the variables to come newer than all before, and returns their scope.
+    fn next_scope(&mut self) -> Result<u32> {
+        let scope = self.heap.scope() + 1;
         if scope > Cell::MAX_SCOPE {
             return Err(Fault::resource("symbols"));
         }
-        let claimed = of_type.map(|of_type| self.claimant(of_type)).transpose()?;
-        let symbol = Symbol::new(scope, claimed.as_ref().map(|claimed| claimed.0));
         self.heap.set_scope(scope);
-        if let Some((domain, of_type)) = claimed {
-            self.enter_scope(domain);
-            self.with_solver(domain, |solver, cx| solver.symbol(symbol, &of_type, cx).map(|()| true))?;
+        Ok(scope)
+    }
+
+    fn enter_scope(&mut self, owner: usize, opened: Cell) {
+        let fields = [Cell::count(owner), self.stamp(), opened, Cell::count(self.unguarded_count())];
+        let record = self.heap.compound(Atom::TUPLE, &fields);
+        let open = self.heap.cons(record, self.heap.register(Register::Scopes));
+        self.heap.set_register(Register::Scopes, open);
+    }
+
+    /// Closes the innermost hypothesis or typed symbol.
+    pub fn close_scope(&mut self) -> Result<bool> {
+        let scope = self.innermost_scope();
+        // What other solvers know of the scope's variables must be closed over too.
+        if !((scope.is_hypothesis() || self.retry_postponed()?) && self.share_constraints()?) {
+            return Ok(false);
+        }
+        self.wrap_postponed(scope);
+        let open = self.heap.register(Register::Scopes);
+        self.heap.set_register(Register::Scopes, self.heap.at(open.address() + 1));
+        if !self.is_scoped() {
+            self.heap.set_register(Register::Unguarded, Cell::ZERO);
+        }
+        self.with_solver(scope.owner, |solver, cx| solver.discharge(cx))
+    }
+
+    /// Makes a symbol. Also returns the state that closing its scope needs.
+    #[inline(never)]
+    pub(super) fn open_symbol(&mut self, of_type: Option<Cell>) -> Result<(Cell, Cell)> {
+        let state = self.heap.register(Register::SolverVariables);
+        let claimed = of_type.map(|of_type| self.claimant(of_type)).transpose()?;
+        let symbol = Symbol::new(self.next_scope()?, claimed.as_ref().map(|claimed| claimed.0));
+        if let (Some((domain, claimed)), Some(of_type)) = (claimed, of_type) {
+            let opened = self.heap.compound(Atom::COLON, &[Cell::symbol(symbol), of_type]);
+            self.enter_scope(domain, opened);
+            self.with_solver(domain, |solver, cx| solver.symbol(symbol, &claimed, cx).map(|()| true))?;
         }
         Ok((Cell::symbol(symbol), state))
     }
 
-    /// For each of a domain's open scopes, the outermost first, how many choice points are older.
-    fn scope_starts(&self, domain: usize) -> Vec<usize> {
-        let (mut rest, mut starts) = (self.heap.register(Register::Scopes), Vec::new());
-        while rest.is_list() {
-            let entry = self.heap.at(rest.address()).address();
-            if self.heap.at(entry).index() == domain {
-                let stamp = self.heap.at(entry + 1).address();
-                starts.push(self.choices.partition_point(|choice| choice.heap as usize <= stamp));
-            }
-            rest = self.heap.at(rest.address() + 1);
+    pub fn close_symbol(&mut self, symbol: Cell, state: Cell) -> Result<bool> {
+        let symbol = symbol.as_symbol().ok_or_else(|| self.type_error("symbol", symbol))?;
+        if symbol.owner().is_some() {
+            return self.close_scope();
         }
-        starts.reverse();
-        starts
+        // Nothing outside can reach the symbol now, so its number can serve again, unless a solver has seen it.
+        if self.heap.scope() == symbol.scope() && self.heap.register(Register::SolverVariables) == state {
+            self.heap.set_scope(symbol.scope() - 1);
+        }
+        Ok(true)
+    }
+
+    pub(super) fn open_hypothesis(&mut self, hypothesis: Cell) -> Result<bool> {
+        let View::Foreign(name, body) = self.heap.view(hypothesis) else {
+            return Err(self.type_error("foreign_term", hypothesis));
+        };
+        let domain = self.domain_named(name)?;
+        let atom = self.show_to(domain, self.heap.at(body));
+        if let Some(deputy) = self.solvers.domain(domain).deputy {
+            let restated = self.restated_hypothesis(domain, &atom, deputy)?;
+            return self.open_hypothesis(restated);
+        }
+        // What is passed on later would be taken to hold only under the hypothesis.
+        if !(self.declare_known_types(domain, &atom)? && self.share_constraints()?) {
+            return Ok(false);
+        }
+        self.next_scope()?;
+        self.enter_scope(domain, hypothesis);
+        self.with_solver(domain, |solver, cx| solver.assume(&atom, cx).map(|()| true))
+    }
+
+    /// Assumes the first argument. On backtracking it makes that false instead, and binds the second to `true`.
+    pub fn assume_or_refute(&mut self) -> Result<Next> {
+        let holds = self.open_hypothesis(self.argument(0))?;
+        if holds {
+            self.push_choice(&VACUOUS, 2);
+        }
+        Ok(holds.into())
+    }
+
+    /// Hears that the goal under the innermost hypothesis has a proof. If that proof is guarded throughout, it
+    /// already covers the case that the hypothesis is false.
+    pub fn note_proof(&mut self) -> Result<bool> {
+        let scope = self.innermost_scope();
+        if self.unguarded_in(scope).next().is_some() && self.check_solvers()? == Verdict::Unsat {
+            return Ok(false);
+        }
+        let position = self.choices_before(scope);
+        let is_waiting = self.choices.get(position).is_some_and(|choice| std::ptr::eq(choice.alternative, &VACUOUS));
+        if is_waiting && self.is_guarded_throughout(scope) {
+            self.choices[position].alternative = &DISABLED;
+            if position + 1 == self.choice_height() {
+                self.pop_choice();
+            }
+        }
+        Ok(true)
+    }
+
+    fn choices_before(&self, scope: Scope) -> usize {
+        self.choices.partition_point(|choice| choice.heap as usize <= scope.stamp.address())
     }
 
     /// Whether a choice point would take a failure to mean that there is no proof.
@@ -46,68 +182,19 @@ impl Machine {
         }
     }
 
-    /// How many of a domain's open scopes are older than the newest such choice point.
-    pub(super) fn fallback_depth(&self, domain: usize) -> usize {
-        let starts = self.scope_starts(domain);
-        let newest =
-            starts.first().and_then(|&first| (first..self.choice_height()).rfind(|&own| self.is_fallback(own)));
-        newest.map_or(0, |newest| starts.partition_point(|&start| start <= newest))
+    /// How many of a domain's open scopes are older than the newest fallback, and whether that is the program's own,
+    /// as opposed to the start of a proof that a solver asked for.
+    pub(super) fn fallback_depth(&self, domain: usize) -> (usize, bool) {
+        let starts: Vec<usize> = self.scopes_of(domain).into_iter().map(|scope| self.choices_before(scope)).collect();
+        let newest = starts.first().and_then(|&first| (first..self.choice_height()).rfind(|&at| self.is_fallback(at)));
+        let is_programs = |at: usize| !matches!(fetch(self.choices[at].alternative), Op::Stop(_));
+        newest.map_or((0, false), |newest| (starts.partition_point(|&start| start <= newest), is_programs(newest)))
     }
 
-    /// The oldest such choice point in one of a domain's scopes.
+    /// The oldest fallback in one of a domain's scopes.
     pub(super) fn fallback_within(&self, domain: usize, scope: usize) -> Option<usize> {
-        (*self.scope_starts(domain).get(scope)?..self.choice_height()).find(|&own| self.is_fallback(own))
-    }
-
-    pub fn close_symbol(&mut self, symbol: Cell, state: Cell) -> Result<bool> {
-        let symbol = symbol.as_symbol().ok_or_else(|| self.type_error("symbol", symbol))?;
-        if let Some(domain) = symbol.owner() {
-            return self.close_solver_scope(domain);
-        }
-        // Nothing outside can reach the symbol now, so its number can serve again, unless a solver has seen it.
-        if self.heap.scope() == symbol.scope() && self.heap.register(Register::SolverVariables) == state {
-            self.heap.set_scope(symbol.scope() - 1);
-        }
-        Ok(true)
-    }
-
-    fn enter_scope(&mut self, domain: usize) {
-        let stamp = self.stamp();
-        let entry = self.heap.cons(Cell::count(domain), stamp);
-        let open = self.heap.cons(entry, self.heap.register(Register::Scopes));
-        self.heap.set_register(Register::Scopes, open);
-    }
-
-    fn close_solver_scope(&mut self, domain: usize) -> Result<bool> {
-        // What other solvers know of the scope's variables must be closed over too.
-        if !self.share_constraints()? {
-            return Ok(false);
-        }
-        let open = self.heap.register(Register::Scopes);
-        if !open.is_list() {
-            return Err(self.domain_error("saved_state", open));
-        }
-        self.heap.set_register(Register::Scopes, self.heap.at(open.address() + 1));
-        self.with_solver(domain, |solver, cx| solver.discharge(cx))
-    }
-
-    pub fn open_hypothesis(&mut self, hypothesis: Cell) -> Result<bool> {
-        let View::Foreign(name, body) = self.heap.view(hypothesis) else {
-            return Err(self.type_error("foreign_term", hypothesis));
-        };
-        let domain = self.domain_named(name)?;
-        // What is passed on later would be taken to hold only under the hypothesis.
-        if self.heap.register(Register::Scopes).is_list() && !self.share_constraints()? {
-            return Ok(false);
-        }
-        let atom = self.show_to(domain, self.heap.at(body));
-        self.enter_scope(domain);
-        self.with_solver(domain, |solver, cx| solver.assume(&atom, cx).map(|()| true))
-    }
-
-    pub fn close_hypothesis(&mut self, domain: Atom) -> Result<bool> {
-        let domain = self.domain_named(domain)?;
-        self.close_solver_scope(domain)
+        (self.choices_before(*self.scopes_of(domain).get(scope)?)..self.choice_height())
+            .find(|&at| self.is_fallback(at))
     }
 
     /// `Term:Type`, for a variable of `exists` or of a universal rule.
@@ -115,6 +202,24 @@ impl Machine {
         let (domain, of_type) = self.claimant(of_type)?;
         let term = self.show_to(domain, term);
         self.with_solver(domain, |solver, cx| solver.variable(&term, &of_type, cx))
+    }
+
+    /// Tells a solver the types that other solvers give to the variables of a term, if it claims those types.
+    pub(super) fn declare_known_types(&mut self, domain: usize, term: &Term) -> Result<bool> {
+        if !self.solvers.domain(domain).typed {
+            return Ok(true);
+        }
+        for variable in term.variables() {
+            let watchers = self.cell_of(variable).map_or(0, |cell| self.watchers_of(cell));
+            if watchers >> domain & 1 == 0
+                && let Some(of_type) = self.type_of(&variable.into())
+                && self.solvers.solver(domain).claims(&of_type)
+                && !self.with_solver(domain, |solver, cx| solver.variable(&variable.into(), &of_type, cx))?
+            {
+                return Ok(false);
+            }
+        }
+        Ok(true)
     }
 
     fn claimant(&mut self, of_type: Cell) -> Result<(usize, Term)> {

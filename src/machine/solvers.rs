@@ -8,6 +8,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 
 use super::Machine;
 use super::op::Next;
+use super::postponed::Mode;
 use super::program::{Definition, Space};
 use super::source::Place;
 use crate::calculus::Key;
@@ -16,6 +17,8 @@ use crate::term::{Atom, Cell, Fault, Internal, Register, Result, Term, View};
 
 /// Sets of domains are the bits of a small integer.
 const MAX_DOMAINS: usize = 58;
+/// The position of the term domain, which has `dif/2`.
+pub(super) const TERMS: usize = 0;
 /// A guess at what a solver spends on a variable or a level, so that runaway constraints meet the memory limit.
 const BYTES_EACH: usize = 512;
 
@@ -37,6 +40,7 @@ pub(crate) struct Solvers {
     pub(super) effects: VecDeque<(usize, Effect)>,
     /// The goals that the running `add` or `call` has offered.
     pub(super) offered: Option<Vec<Term>>,
+    pub(super) mode: Mode,
     /// The place of each declaration that solvers have been given.
     pub declarations: Vec<Option<Place>>,
 }
@@ -52,6 +56,15 @@ impl Solvers {
 
     pub fn name(&self, domain: usize) -> Atom {
         self.slots[domain].domain.name
+    }
+
+    pub(super) fn domain(&self, domain: usize) -> &Domain {
+        &self.slots[domain].domain
+    }
+
+    /// A solver, unless it has not started or one of its methods is running.
+    pub(super) fn idle(&self, domain: usize) -> Option<&dyn Solver> {
+        self.slots[domain].solver.as_deref()
     }
 
     pub fn position(&self, name: Atom) -> Option<usize> {
@@ -100,6 +113,9 @@ impl Machine {
             let id = self.program.predicate(Space::Library, key);
             self.program[id].is_public = true;
             self.define(id, Definition::Solver(position));
+            if domain.deputy.is_some() {
+                self.program.note_constraint(key, domain.name);
+            }
         }
         if domain.library.is_some() {
             self.program.exports.clear();
@@ -219,6 +235,9 @@ impl Machine {
         if self.heap.counter(Register::Shared) >> domain & 1 != 0 {
             self.mark_unchecked(domain);
         }
+        if self.has_postponed() {
+            self.mark_unchecked(TERMS);
+        }
         self.note_constraint();
         Ok(holds)
     }
@@ -252,7 +271,7 @@ impl Machine {
             return Ok(Verdict::Sat);
         }
         let is_refuted = |machine: &Machine| machine.heap.counter(Register::Unchecked) >> MAX_DOMAINS != 0;
-        if is_refuted(self) || !self.share_constraints()? {
+        if is_refuted(self) || !self.retry_postponed()? || !self.share_constraints()? {
             return Ok(Verdict::Unsat);
         }
         let mut verdict = Verdict::Sat;
@@ -262,6 +281,9 @@ impl Machine {
                 Verdict::Unknown(reason) => verdict = Verdict::Unknown(reason),
                 _ => return Ok(Verdict::Unsat),
             }
+        }
+        if verdict == Verdict::Sat && self.has_postponed() {
+            verdict = self.check_postponed()?;
         }
         if verdict == Verdict::Sat {
             self.heap.set_counter(Register::Unchecked, 0);
@@ -288,32 +310,45 @@ impl Machine {
             self.registers[0] = atom;
             return Ok(Next::Enter(self.program.predicate(Space::Library, (Internal::AddOrDerive.into(), 1))));
         }
-        let View::Foreign(name, body) = self.heap.view(atom) else { return Err(self.type_error("foreign_term", atom)) };
-        let domain = self.domain_named(name)?;
-        let atom = self.show_to(domain, self.heap.at(body));
-        self.with_alternatives(domain, |solver, cx| solver.add(&atom, cx))
+        let offered = self.add_atom(atom)?;
+        Ok(self.try_each(offered))
     }
 
-    pub(super) fn call_solver(&mut self, domain: usize, goal: Cell) -> Result<Next> {
-        let goal = self.show_to(domain, goal);
-        self.with_alternatives(domain, |solver, cx| solver.call(&goal, cx))
+    /// Gives a solver its atom. Returns the goals of which one must still be proved.
+    pub(super) fn add_atom(&mut self, atom: Cell) -> Result<Vec<Term>> {
+        let View::Foreign(name, body) = self.heap.view(atom) else { return Err(self.type_error("foreign_term", atom)) };
+        let domain = self.domain_named(name)?;
+        let shown = self.show_to(domain, self.heap.at(body));
+        self.with_alternatives(domain, atom, &shown, |solver, cx| solver.add(&shown, cx))
+    }
+
+    /// The same for a goal of one of its predicates.
+    pub(super) fn call_solver(&mut self, domain: usize, goal: Cell) -> Result<Vec<Term>> {
+        let shown = self.show_to(domain, goal);
+        self.with_alternatives(domain, goal, &shown, |solver, cx| solver.call(&shown, cx))
     }
 
     fn with_alternatives(
         &mut self,
         domain: usize,
+        goal: Cell,
+        shown: &Term,
         method: impl FnOnce(&mut dyn Solver, &mut Context) -> Result<bool>,
-    ) -> Result<Next> {
+    ) -> Result<Vec<Term>> {
         let outer = self.solvers.offered.replace(vec![true.into()]);
-        let holds = self.with_solver(domain, method);
+        let holds =
+            self.divert(domain, goal, Some(shown)).transpose().unwrap_or_else(|| self.with_solver(domain, method));
         let offered = std::mem::replace(&mut self.solvers.offered, outer).unwrap_or_default();
-        match &offered[..] {
-            _ if !holds? => Ok(Next::Fail),
-            [] => Ok(Next::Fail),
-            [Term::Atom(Atom::TRUE)] => Ok(Next::Proceed),
+        Ok(if holds? { offered } else { Vec::new() })
+    }
+
+    pub(super) fn try_each(&mut self, goals: Vec<Term>) -> Next {
+        match &goals[..] {
+            [] => Next::Fail,
+            [Term::Atom(Atom::TRUE)] => Next::Proceed,
             _ => {
-                self.registers[0] = self.take_from_solver(&Term::list(offered));
-                Ok(Next::Enter(self.program.predicate(Space::Library, (Internal::Alternatives.into(), 1))))
+                self.registers[0] = self.take_from_solver(&Term::list(goals));
+                Next::Enter(self.program.predicate(Space::Library, (Internal::Alternatives.into(), 1)))
             }
         }
     }

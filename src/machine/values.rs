@@ -4,7 +4,7 @@ use indexmap::IndexSet;
 
 use super::Machine;
 use super::program::Space;
-use super::solvers::members;
+use super::solvers::{TERMS, members};
 use super::source::Severity;
 use crate::solver::{Effect, Purpose};
 use crate::term::{Atom, Cell, Fault, Number, Register, Result, Tag, Term, Var, View};
@@ -12,8 +12,6 @@ use crate::term::{Atom, Cell, Fault, Number, Register, Result, Tag, Term, Var, V
 /// Offsets from a known variable's cell.
 const NUMBER: usize = 1;
 const WATCHERS: usize = 2;
-/// The term domain watches variables without limiting their values.
-const TERM_DOMAIN: usize = 1;
 
 impl Machine {
     /// Gives a variable a number by which solvers know it.
@@ -46,7 +44,12 @@ impl Machine {
     }
 
     pub fn is_watched(&self, variable: Cell) -> bool {
-        self.watchers_of(variable) != 0
+        self.watchers_of(variable) != 0 || !self.postponed_on(variable, false).is_empty()
+    }
+
+    /// The domains that restrict a variable to certain values, as opposed to waiting for one.
+    pub(super) fn limiters(&self, variable: Cell) -> impl Iterator<Item = usize> {
+        members(self.watchers_of(variable)).filter(|&domain| self.solvers.domain(domain).limits_variables)
     }
 
     pub(super) fn add_watchers(&mut self, variable: Cell, added: usize) {
@@ -62,7 +65,12 @@ impl Machine {
 
     /// A term as a solver sees it.
     pub fn show_to(&mut self, domain: usize, cell: Cell) -> Term {
-        let (name, mut is_complete) = (Some(self.solvers.name(domain)), true);
+        self.show_for(Some(self.solvers.name(domain)), cell)
+    }
+
+    /// A term with the variables that solvers know. With no reader, numbers come without their types.
+    pub(super) fn show_for(&mut self, name: Option<Atom>, cell: Cell) -> Term {
+        let mut is_complete = true;
         self.synchronise_variables();
         // Exporting can't change the heap, so new variables are numbered as enrolling them will.
         let (first, mut new) = (self.solvers.variables.len(), crate::term::Names::default());
@@ -92,7 +100,7 @@ impl Machine {
         match self.heap.view(cell) {
             View::Foreign(name, _) if name.as_str() == crate::solver::SEXP => Ok(Some(0)),
             View::Foreign(name, _) => self.domain_named(name).map(Some),
-            View::Symbol(symbol) => Ok(symbol.owner()),
+            View::Symbol(symbol) => Ok(symbol.owner().filter(|&owner| owner < self.solvers.domains().count())),
             _ => Ok(None),
         }
     }
@@ -141,9 +149,11 @@ impl Machine {
                 let Term::Foreign(name, atom) = &constraint else {
                     unreachable!("a posted constraint names its domain")
                 };
-                let (target, atom) = (self.domain_named(*name)?, self.take_from_solver(atom));
-                let atom = self.show_to(target, atom);
-                return self.constrain(target, |solver, cx| solver.add(&atom, cx));
+                return self.post(self.domain_named(*name)?, atom);
+            }
+            Effect::Postpone(goal) => {
+                let goal = self.take_from_solver(&goal);
+                self.postpone(goal);
             }
             Effect::Offer(goals) => match &mut self.solvers.offered {
                 Some(offered) => *offered = goals,
@@ -164,6 +174,25 @@ impl Machine {
             }
         }
         Ok(true)
+    }
+
+    /// Gives a solver an atom that another has made. What it asks for stays in the queue.
+    fn post(&mut self, domain: usize, atom: &Term) -> Result<bool> {
+        let cell = self.take_from_solver(atom);
+        if self.stray_symbol_owner(domain, cell).is_some() {
+            self.lose_constraint();
+            return Ok(true);
+        }
+        let atom = self.show_to(domain, cell);
+        Ok(self.declare_known_types(domain, &atom)? && self.constrain(domain, |solver, cx| solver.add(&atom, cx))?)
+    }
+
+    /// The same, and then does what it asked for.
+    pub(super) fn post_now(&mut self, domain: usize, atom: &Term) -> Result<bool> {
+        let waiting = std::mem::take(&mut self.solvers.effects);
+        let outcome = self.post(domain, atom).and_then(|holds| Ok(holds && self.run_effects()?));
+        self.solvers.effects = waiting;
+        outcome
     }
 
     fn add_solver_clause(&mut self, clause: &Term, is_first: bool) -> Result<()> {
@@ -216,6 +245,15 @@ impl Machine {
         if left.is_attributed() && right.is_ref() && self.watchers_of(left) == 0 {
             return self.bind_known(left, right, 0);
         }
+        if right.is_attributed() && self.watchers_of(left) != self.watchers_of(right) {
+            let [first, second] = [left, right].map(|side| self.enrol(side).into()).map(|side| self.type_of(&side));
+            if first.zip(second).is_some_and(|(first, second)| first != second) {
+                return Ok(false);
+            }
+        }
+        if self.is_scoped() && !(self.guard_binding(left)? && self.guard_binding(right)?) {
+            return Ok(false);
+        }
         let interpreter = self.interpreter(left)?.or(self.interpreter(right)?);
         let solver = if left.is_attributed() {
             let watchers = [left, right].into_iter().filter(|side| side.is_attributed());
@@ -223,7 +261,7 @@ impl Machine {
                 .flat_map(|side| members(self.watchers_of(side)).map(move |domain| (domain, side)))
                 .map(|(domain, side)| (domain, Var::new(self.heap.at(side.address() + NUMBER).index())))
                 .collect();
-            let is_limited = self.watchers_of(left) & !TERM_DOMAIN != 0;
+            let is_limited = self.watchers_of(left) & !(1 << TERMS) != 0;
             let objector =
                 watchers.into_iter().find(|&(domain, variable)| !self.solvers.solver(domain).may_bind(variable));
             match interpreter.filter(|_| is_limited).or(objector.map(|found| found.0)) {
@@ -240,6 +278,12 @@ impl Machine {
         } else {
             return Ok(self.heap.unify(left, right));
         };
+        if self.is_scoped()
+            && let equation = self.heap.compound(Atom::EQUAL, &[left, right])
+            && let Some(holds) = self.divert(solver, equation, None)?
+        {
+            return Ok(holds);
+        }
         let (left, right) = (self.show_to(solver, left), self.show_to(solver, right));
         self.constrain(solver, |solver, cx| solver.unify(&left, &right, cx))
     }
@@ -252,7 +296,15 @@ impl Machine {
         } else if !self.heap.bind_checked(variable, value) {
             return Ok(false);
         }
-        for domain in members(watchers & !silent) {
+        if self.has_postponed() {
+            self.mark_unchecked(TERMS);
+        }
+        // The term domain comes last, when the others have given a number its type.
+        for domain in members(watchers & !silent & !(1 << TERMS)).chain(members(watchers & !silent & 1 << TERMS)) {
+            if self.stray_symbol_owner(domain, value).is_some() {
+                self.lose_constraint();
+                continue;
+            }
             let value = self.show_to(domain, value);
             if !self.constrain(domain, |solver, cx| solver.bound(number, &value, cx))? {
                 return Ok(false);
@@ -273,6 +325,11 @@ impl Machine {
         self.heap.counter(Register::SolverVariables) != 0
     }
 
+    /// Whether any solver has been used on this branch.
+    pub fn has_constraints(&self) -> bool {
+        self.heap.counter(Register::SolverLevels) != 0 || self.has_postponed()
+    }
+
     /// Whether a solver may know more about a term than the heap does.
     pub fn involves_solver(&self, cell: Cell) -> bool {
         !self.heap.each_open_part(cell, |part| !part.needs_solver())
@@ -285,7 +342,7 @@ impl Machine {
             watchers |= self.watchers_of(part);
             !part.is_interpreted()
         });
-        is_plain && watchers == TERM_DOMAIN
+        is_plain && watchers == 1 << TERMS
     }
 
     /// The term, dereferenced and with the values that constraints force.
@@ -314,7 +371,7 @@ impl Machine {
                 if let Some(value) = self.consult(domain, |solver, cx| solver.zonk(&term, cx))? {
                     let now = self.heap.deref(part);
                     if now.needs_solver() {
-                        unbound.push((self.show_to(0, now), value));
+                        unbound.push((self.show_for(None, now), value));
                     }
                     break;
                 }
@@ -325,7 +382,7 @@ impl Machine {
         }
         let values: rustc_hash::FxHashMap<Term, Term> = unbound.into_iter().collect();
         let is_open = |part: &Term| matches!(part, Term::Var(_) | Term::Symbol(_) | Term::Foreign(..));
-        let valued = self.show_to(0, cell).replace(|part| is_open(part).then(|| values.get(part).cloned())?);
+        let valued = self.show_for(None, cell).replace(|part| is_open(part).then(|| values.get(part).cloned())?);
         let valued = self.take_from_solver(&valued);
         Ok(self.heap.deref(valued))
     }
@@ -344,17 +401,24 @@ impl Machine {
 
     /// The goals that hold the constraints on a term's variables.
     pub fn residue(&mut self, term: Cell, purpose: Purpose) -> Result<Vec<Cell>> {
+        self.synchronise();
         let mut reach = term;
         loop {
-            let (watched, mut goals) = (self.watched(reach), Vec::new());
+            let (mut watched, mut goals) = (self.watched(reach), self.postponed_on(reach, purpose == Purpose::Answer));
+            let reached = self.heap.variables(reach).into_iter().filter(|&variable| self.is_watched(variable)).count();
+            for domain in (0..self.solvers.domains().count()).filter(|_| purpose == Purpose::Answer) {
+                let has_assumed = self.solvers.idle(domain).is_some_and(|solver| solver.has_assumed());
+                watched.extend(
+                    (has_assumed && watched.iter().all(|entry| entry.0 != domain)).then(|| (domain, Vec::new())),
+                );
+            }
             for (domain, variables) in &watched {
                 let own = self.consult(*domain, |solver, cx| solver.residue(variables, purpose, cx))?;
                 goals.extend(own.iter().map(|goal| self.take_from_solver(goal)));
             }
             // A variable that one solver brings in may have constraints in another.
             reach = self.heap.list_with_tail(&goals, reach);
-            let count = |watched: &[(usize, Vec<Var>)]| watched.iter().map(|entry| entry.1.len()).sum::<usize>();
-            if count(&self.watched(reach)) == count(&watched) {
+            if self.heap.variables(reach).into_iter().filter(|&variable| self.is_watched(variable)).count() == reached {
                 return Ok(goals);
             }
         }
@@ -363,7 +427,8 @@ impl Machine {
     /// Values that satisfy the constraints on a term's variables, as pairs of a variable and its value.
     pub fn example(&mut self, term: Cell) -> Result<Vec<(Cell, Cell)>> {
         let (mut example, shared) = (Vec::<(Var, Term)>::new(), self.heap.counter(Register::Shared));
-        let watched = self.watched(term);
+        // No solver has taken a postponed goal into account.
+        let watched = if self.has_postponed() { Vec::new() } else { self.watched(term) };
         // Where variables are shared, the solver that has the most of them has been told all their constraints.
         let informed = watched
             .iter()

@@ -10,6 +10,7 @@ pub(crate) enum Effect {
     Bind { variable: Var, value: Term, of_type: Option<Term> },
     Unify(Term, Term),
     Post(Term),
+    Postpone(Term),
     Offer(Vec<Term>),
     CheckLater,
     Register(Domain),
@@ -26,7 +27,12 @@ pub(crate) trait Host {
     fn watchers(&self, variable: Var) -> Vec<Atom>;
     fn resolve(&mut self, domain: usize, term: &Term) -> Term;
     fn scope(&self, variable: Var) -> Option<u32>;
-    fn fallback_depth(&self, domain: usize) -> usize;
+    fn is_inside(&self, variable: Var, domain: usize, scope: usize) -> bool;
+    fn scope_depth(&self) -> usize;
+    fn owners(&self, leaf: &Term) -> Vec<usize>;
+    fn is_typed(&self, domain: usize) -> bool;
+    fn type_of(&self, leaf: &Term) -> Option<Term>;
+    fn fallback_depth(&self, domain: usize) -> (usize, bool);
     fn fallback_within(&self, domain: usize, scope: usize) -> Option<usize>;
     fn unifier(&mut self, left: &Term, right: &Term) -> Option<Vec<(Term, Term)>>;
     fn lend(&mut self, domain: usize, solver: Box<dyn Solver>);
@@ -74,6 +80,22 @@ impl Context<'_> {
         symbol.owner().map(|owner| self.host.domain_name(owner))
     }
 
+    /// The other domain that is best placed to decide a constraint on a term: the owner of a typed symbol in it, or
+    /// else of a foreign term, or else one that limits a variable.
+    pub fn decider(&self, term: &Term) -> Option<Atom> {
+        let rank = |(leaf, domain): &(&Term, usize)| {
+            (!matches!(leaf, Term::Symbol(_)), !self.host.is_typed(*domain), !matches!(leaf, Term::Foreign(..)))
+        };
+        let owners =
+            term.subterms().flat_map(|leaf| self.host.owners(leaf).into_iter().map(move |domain| (leaf, domain)));
+        owners.filter(|found| found.1 != self.domain).min_by_key(rank).map(|found| self.host.domain_name(found.1))
+    }
+
+    /// The [type](Solver::type_of) that another solver gives to a variable, a symbol or a foreign term.
+    pub fn type_of(&self, term: &Term) -> Option<Term> {
+        self.host.type_of(term)
+    }
+
     /// The term, with each variable that is now bound replaced by its value.
     pub fn resolve(&mut self, term: &Term) -> Term {
         self.host.resolve(self.domain, term)
@@ -84,13 +106,25 @@ impl Context<'_> {
         self.host.scope(variable).is_some_and(|scope| scope >= symbol.scope())
     }
 
+    /// Whether an unbound variable was made in one of the solver's open scopes, and can't be reached from outside
+    /// it. The outermost scope is 0.
+    pub fn is_inside(&self, variable: Var, scope: usize) -> bool {
+        self.host.is_inside(variable, self.domain, scope)
+    }
+
     /// How many of the solver's open scopes lie around the nearest fallback: an else branch, a negation's success or a
     /// clause after a cut.
     ///
     /// A constraint that fails for only some values of those scopes' symbols must not select it. The solver calls
     /// [`check_later`](Context::check_later) instead, and its check returns [`abandon`](Context::abandon).
     pub fn fallback_depth(&self) -> usize {
-        self.host.fallback_depth(self.domain)
+        self.host.fallback_depth(self.domain).0
+    }
+
+    /// Whether that fallback is the program's, as opposed to the start of a [`prove`](Context::prove). Such a test
+    /// must not be decided by constraining a variable from outside a hypothesis.
+    pub fn is_in_test(&self) -> bool {
+        self.host.fallback_depth(self.domain).1
     }
 
     /// The error that fails the branch and passes over the fallbacks in an open scope. The outermost scope is 0.
@@ -122,6 +156,12 @@ impl Context<'_> {
     /// Adds the constraint `domain{atom}`.
     pub fn post(&mut self, domain: impl Into<Atom>, atom: Term) {
         self.host.effect(self.domain, Effect::Post(Term::foreign(domain, atom)));
+    }
+
+    /// Hands back a goal with another solver's typed symbol that can't be decided yet. The engine closes it over the
+    /// open scopes and adds it again later. The branch is unknown while it stays undecided.
+    pub fn postpone(&mut self, atom: Term) {
+        self.host.effect(self.domain, Effect::Postpone(Term::foreign(self.domain(), atom)));
     }
 
     /// Goes on with each of these goals in turn, on backtracking. Only `add` and `call` may offer alternatives.

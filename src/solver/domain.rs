@@ -15,6 +15,9 @@ pub struct Domain {
     pub(crate) name: Atom,
     pub(crate) start: Rc<dyn Fn() -> Box<dyn Solver>>,
     pub(crate) typed: bool,
+    pub(crate) takes_symbols: bool,
+    pub(crate) limits_variables: bool,
+    pub(crate) deputy: Option<Atom>,
     pub(crate) predicates: Vec<Key>,
     pub(crate) directives: Vec<Key>,
     pub(crate) clauses: Vec<Key>,
@@ -50,6 +53,9 @@ impl Domain {
             name: name.into(),
             start: Rc::new(move || Box::new(start())),
             typed: false,
+            takes_symbols: false,
+            limits_variables: true,
+            deputy: None,
             predicates: Vec::new(),
             directives: Vec::new(),
             clauses: Vec::new(),
@@ -73,6 +79,26 @@ impl Domain {
     /// Has the solver asked whether it [claims](Solver::claims) the type in each `X:Type`.
     pub fn typed(mut self) -> Domain {
         self.typed = true;
+        self
+    }
+
+    /// Lets the solver see other domains' typed symbols, each of which stands for all values of its type. Without
+    /// this, a goal that holds one is [restated](Solver::restate) for its owner.
+    pub fn with_symbols(mut self) -> Domain {
+        self.takes_symbols = true;
+        self
+    }
+
+    /// Says that the solver watches variables only to wait for their values, so others must not ask it about them.
+    pub fn only_waiting(mut self) -> Domain {
+        self.limits_variables = false;
+        self
+    }
+
+    /// Has this domain's hypotheses [restated](Solver::restate) for another, which assumes them. A goal of one of its
+    /// predicates then is a hypothesis too, and so is one that a library defines as `Goal :- name{Goal}`.
+    pub fn assumed_by(mut self, domain: &str) -> Domain {
+        self.deputy = Some(domain.into());
         self
     }
 

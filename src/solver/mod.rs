@@ -44,6 +44,32 @@ pub enum Purpose {
     Copy,
 }
 
+/// What a solver's open hypotheses mean for another solver's constraint.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Guard {
+    /// Nothing: it may as well hold outright.
+    Needless,
+    /// It must hold only if they do.
+    Needed,
+    /// They can't all hold.
+    Contradictory,
+}
+
+/// A goal as another solver, in whose scope it stands, can take it.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub enum Restated {
+    /// What to put inside that solver's braces. It may hold `sexp` terms, and must mean exactly the same.
+    Atom(Term),
+    /// The goal holds, or fails, whatever values its variables and symbols take.
+    Known(bool),
+    /// The goal only asks something, so this solver runs it as usual.
+    Query,
+    /// It can't be restated now. The engine postpones it, and the branch is unknown while it stays undecided.
+    Unable,
+}
+
 /// A program's clause whose head is an atom of the solver's domain.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -126,6 +152,36 @@ pub trait Solver: Any {
     /// Closes the innermost scope that [`symbol`](Solver::symbol) or [`assume`](Solver::assume) opened.
     fn discharge(&mut self, cx: &mut Context) -> Result<bool, Fault> {
         Err(cx.unsupported("assumptions"))
+    }
+
+    /// Whether the open hypotheses must guard another solver's constraint on these older variables. A solver that
+    /// says so is given that constraint, [restated](Solver::restate), and may be given the atom `false`. By default
+    /// its hypotheses hold only for its own goals.
+    fn guard(&mut self, variables: &[Var], cx: &mut Context) -> Result<Guard, Fault> {
+        Ok(Guard::Needless)
+    }
+
+    /// Constrains the innermost hypothesis to be false, after its goal turned out to have no proof.
+    fn refute(&mut self, cx: &mut Context) -> Result<bool, Fault> {
+        Ok(false)
+    }
+
+    /// Is asked in place of [`add`](Solver::add) or [`call`](Solver::call) if the goal must be guarded by a hypothesis
+    /// of the domain `owner`, or holds a typed symbol of it.
+    fn restate(&mut self, goal: &Term, owner: Atom, cx: &mut Context) -> Result<Restated, Fault> {
+        Ok(Restated::Unable)
+    }
+
+    /// The type of a watched variable or a typed symbol, for other solvers to go by. For a term `domain{...}`, the
+    /// type `number` says that its arithmetic is exact, so that it won't be read as that of bit-vectors or floats.
+    fn type_of(&self, term: &Term) -> Option<Term> {
+        None
+    }
+
+    /// Whether an answer may rest on constraints that hold none of its variables. [`residue`](Solver::residue) is
+    /// then asked for them.
+    fn has_assumed(&self) -> bool {
+        false
     }
 
     /// Goals that say exactly what the constraints say about these variables.

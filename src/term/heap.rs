@@ -25,8 +25,12 @@ pub(crate) enum Register {
     Unchecked,
     /// A stamp from the latest change to one of them, or zero.
     UncheckedStamp,
-    /// For each open hypothesis and typed symbol, the innermost first, a list cell of its domain and a stamp.
+    /// A record for each open hypothesis and typed symbol, the innermost first.
     Scopes,
+    /// The goals that a solver took outright inside another's open hypothesis, the newest first.
+    Unguarded,
+    /// The goals that no solver could take in their scopes, the newest first.
+    Postponed,
     /// The solvers that share a variable with another.
     Shared,
     /// The innermost fair search, and the steps taken in it.
@@ -386,6 +390,12 @@ impl Heap {
             pending.extend(self.children(cell).rev().map(|address| self.at(address)));
         }
         true
+    }
+
+    /// The items of a list, up to whatever ends it.
+    pub fn items(&self, list: Cell) -> impl Iterator<Item = Cell> {
+        let rest = |list: &Cell| list.is_list().then(|| self.load(list.address() + 1));
+        std::iter::successors(Some(list), rest).filter(|list| list.is_list()).map(|list| self.load(list.address()))
     }
 
     /// The distinct variables of a term, from left to right.

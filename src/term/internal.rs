@@ -49,6 +49,7 @@ internal! {
     Library = "$library",
     NewBag = "$new_bag",
     NewSplit = "$new_split",
+    NoteProof = "$note_proof",
     Observe = "$observe",
     Output = "$output",
     Split = "$split",

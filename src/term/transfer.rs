@@ -83,6 +83,10 @@ impl Heap {
             Some((owner, of_type)) if Some(*owner) == reader => {
                 Term::compound(Atom::COLON, [number.into(), of_type.clone()])
             }
+            // It unifies with two different plain numbers, which `dif/2` must know.
+            Some((owner, of_type)) if of_type.as_atom() == Some("real") && reader.map(Atom::as_str) == Some("term") => {
+                Term::foreign(*owner, Term::compound(Atom::COLON, [number.into(), of_type.clone()]))
+            }
             _ => number.into(),
         }
     }

@@ -2,17 +2,25 @@
 
 use indexmap::IndexSet;
 
-use crate::solver::{Context, Domain, Purpose, Solver, Verdict};
-use crate::term::{Atom, Fault, Result, Term, Var};
+use crate::solver::{Context, Domain, Purpose, Restated, Solver, Verdict};
+use crate::term::{Atom, Fault, Result, Symbol, Term, Var};
 
 pub(crate) const TERM: &str = "term";
 
 pub(crate) fn domain() -> Domain {
-    Domain::new(TERM, Terms::default).sexp(|term| Ok(term.clone()), |term| Ok(term.clone()))
+    Domain::new(TERM, Terms::default)
+        .with_symbols()
+        .only_waiting()
+        .sexp(|term| Ok(term.clone()), |term| Ok(term.clone()))
 }
 
-/// Equations that must not all come to hold.
-type Disequality = Vec<(Term, Term)>;
+#[derive(Clone)]
+struct Disequality {
+    /// These must not all come to hold.
+    equations: Vec<(Term, Term)>,
+    /// How many scopes were open when it was added.
+    depth: usize,
+}
 
 #[derive(Clone, Default)]
 struct State {
@@ -27,54 +35,66 @@ struct Terms {
     saved: Vec<State>,
 }
 
-fn sides(equations: &Disequality) -> (Term, Term) {
-    match &equations[..] {
-        [only] => only.clone(),
-        _ => (Term::list(equations.iter().map(|e| e.0.clone())), Term::list(equations.iter().map(|e| e.1.clone()))),
-    }
-}
-
-fn variables(equations: &Disequality) -> Vec<Var> {
-    Term::list(equations.iter().flat_map(|(left, right)| [left.clone(), right.clone()])).variables()
-}
-
-/// The other domain that has a say in whether a term equals something.
-fn authority(term: &Term, cx: &Context) -> Option<Atom> {
-    match term {
-        Term::Var(variable) => cx.other_watchers(*variable).first().copied(),
-        Term::Symbol(symbol) => cx.owner(*symbol),
-        Term::Foreign(domain, _) => Some(*domain),
-        _ => None,
-    }
-}
-
-/// Whether a variable could be bound after the scope of a typed symbol beside it has closed.
-fn may_outlive_symbol(equations: &Disequality, cx: &Context) -> bool {
-    let (left, right) = sides(equations);
-    left.subterms().chain(right.subterms()).any(|part| match *part {
-        Term::Symbol(symbol) if cx.owner(symbol).is_some() => {
-            variables(equations).into_iter().any(|variable| !cx.may_depend(variable, symbol))
+impl Disequality {
+    fn sides(&self) -> [Term; 2] {
+        match &self.equations[..] {
+            [only] => only.clone().into(),
+            all => [Term::list(all.iter().map(|e| e.0.clone())), Term::list(all.iter().map(|e| e.1.clone()))],
         }
-        _ => false,
-    })
+    }
+
+    fn whole(&self) -> Term {
+        Term::list(self.sides())
+    }
+
+    fn symbols(&self, cx: &Context) -> Vec<Symbol> {
+        let symbol =
+            |part: &Term| if let Term::Symbol(symbol) = *part { cx.owner(symbol).map(|_| symbol) } else { None };
+        self.whole().subterms().filter_map(symbol).collect()
+    }
+
+    /// The variables that can make it hold by taking a term that occurs nowhere else, since no solver has a say in them.
+    fn free_variables(&self, cx: &Context) -> Vec<Var> {
+        let whole = self.whole();
+        let foreign = whole.subterms().filter(|part| matches!(part, Term::Foreign(..)));
+        let interpreted: Vec<Var> = foreign.flat_map(Term::variables).collect();
+        let sides = self.equations.iter().flat_map(|(left, right)| [left, right]);
+        let free = sides.filter(|side| side.as_var().is_some() && cx.decider(side).is_none()).filter_map(Term::as_var);
+        free.filter(|variable| !interpreted.contains(variable)).collect()
+    }
+
+    /// The same as an atom for the solver that decides its terms.
+    fn restated(&self) -> Term {
+        let differ = |(left, right): &(Term, Term)| Term::compound("dif", [left.clone(), right.clone()]);
+        Term::foreign(TERM, Term::join(";", self.equations.iter().map(differ)).unwrap_or(false.into()))
+    }
+
+    /// Whether it compares a typed symbol with a variable that has no type.
+    fn lacks_type(&self, free: &[Var]) -> bool {
+        let is_mismatch = |symbol: &Term, other: &Term| {
+            matches!(symbol, Term::Symbol(_)) && other.as_var().is_some_and(|variable| free.contains(&variable))
+        };
+        self.equations.iter().any(|(left, right)| is_mismatch(left, right) || is_mismatch(right, left))
+    }
 }
 
 impl Terms {
-    fn separate(&mut self, left: &Term, right: &Term, cx: &mut Context) -> bool {
+    fn separate(&mut self, [left, right]: [&Term; 2], depth: usize, cx: &mut Context) -> bool {
         let Some(equations) = cx.unifier(left, right) else { return true };
         if equations.is_empty() {
             return false;
         }
-        let id = self.state.next;
-        for variable in variables(&equations) {
+        let (id, disequality) = (self.state.next, Disequality { equations, depth });
+        let whole = disequality.whole();
+        for variable in whole.variables() {
             cx.watch(variable);
             self.state.watchers.entry(variable).or_default().push_back(id);
         }
-        if equations.iter().any(|(left, right)| authority(left, cx).or(authority(right, cx)).is_some()) {
+        if cx.decider(&whole).is_some() {
             cx.check_later();
         }
         self.state.next += 1;
-        self.state.disequalities.insert(id, equations);
+        self.state.disequalities.insert(id, disequality);
         true
     }
 }
@@ -83,7 +103,7 @@ impl Solver for Terms {
     fn add(&mut self, atom: &Term, cx: &mut Context) -> Result<bool> {
         match atom.parts() {
             Some(("=", [left, right])) => self.unify(left, right, cx),
-            Some((r"\=", [left, right])) => Ok(self.separate(left, right, cx)),
+            Some((r"\=", [left, right])) => Ok(self.separate([left, right], cx.host.scope_depth(), cx)),
             _ => Err(Fault::domain_error("equation_or_disequation", atom)),
         }
     }
@@ -113,8 +133,8 @@ impl Solver for Terms {
 
     fn bound(&mut self, variable: Var, _: &Term, cx: &mut Context) -> Result<bool> {
         for id in self.state.watchers.remove(&variable).unwrap_or_default() {
-            if let Some((left, right)) = self.state.disequalities.remove(&id).as_ref().map(sides)
-                && !self.separate(&left, &right, cx)
+            if let Some(woken) = self.state.disequalities.remove(&id)
+                && !self.separate(woken.sides().each_ref(), woken.depth, cx)
             {
                 return Ok(false);
             }
@@ -122,31 +142,49 @@ impl Solver for Terms {
         Ok(true)
     }
 
-    fn residue(&mut self, wanted: &[Var], _: Purpose, _: &mut Context) -> Result<Vec<Term>> {
+    fn residue(&mut self, wanted: &[Var], purpose: Purpose, cx: &mut Context) -> Result<Vec<Term>> {
         let ids = wanted.iter().filter_map(|variable| self.state.watchers.get(variable)).flatten();
         let mut ids: IndexSet<usize> = ids.copied().collect();
         ids.sort();
-        let goals = ids.iter().filter_map(|id| self.state.disequalities.get(id)).map(sides);
-        Ok(goals.map(|(left, right)| Term::compound("dif", [left, right])).collect())
+        // One that has kept its symbol to the end holds by the choice of a variable inside the `forall`.
+        let is_shown = |disequality: &&Disequality| purpose != Purpose::Answer || disequality.symbols(cx).is_empty();
+        let shown = ids.iter().filter_map(|id| self.state.disequalities.get(id)).filter(is_shown);
+        Ok(shown.map(|disequality| Term::compound("dif", disequality.sides())).collect())
+    }
+
+    fn restate(&mut self, atom: &Term, owner: Atom, cx: &mut Context) -> Result<Restated> {
+        let Some((r"\=", [left, right])) = atom.parts() else { return Ok(Restated::Query) };
+        let Some(equations) = cx.unifier(left, right) else { return Ok(Restated::Known(true)) };
+        let disequality = Disequality { equations, depth: 0 };
+        let whole = disequality.whole();
+        let has_type = |variable: &Var| cx.type_of(&(*variable).into()).is_some();
+        let is_owners = |part: &Term| !matches!(*part, Term::Foreign(domain, _) if domain != owner);
+        Ok(match disequality.equations.is_empty() {
+            true => Restated::Known(false),
+            false if whole.variables().iter().all(has_type) && whole.subterms().all(is_owners) => {
+                Restated::Atom(disequality.restated())
+            }
+            false => Restated::Unable,
+        })
     }
 
     fn share(&mut self, cx: &mut Context) -> Result<()> {
-        for (id, equations) in &self.state.disequalities.clone() {
-            let is_free = |term: &Term| term.as_var().is_some() && authority(term, cx).is_none();
-            if equations.iter().any(|(left, right)| is_free(left) || is_free(right)) {
-                if may_outlive_symbol(equations, cx) {
-                    return Err(Fault::unknown("dif/2 can't keep an older variable apart from a typed symbol"));
-                }
+        for (id, disequality) in &self.state.disequalities.clone() {
+            let (free, symbols) = (disequality.free_variables(cx), disequality.symbols(cx));
+            if free.iter().any(|&variable| symbols.iter().all(|&symbol| cx.may_depend(variable, symbol))) {
                 continue;
             }
-            if let Some(domain) = equations.iter().find_map(|(l, r)| authority(l, cx).or(authority(r, cx))) {
-                let differ = |(left, right): &(Term, Term)| Term::compound("dif", [left.clone(), right.clone()]);
-                let any_differs = Term::join(";", equations.iter().map(differ)).unwrap_or(false.into());
-                // Posted again in an outer scope, it would have lost its hypotheses.
-                if any_differs.subterms().any(|part| matches!(part, Term::Symbol(_))) {
-                    self.state.disequalities.remove(id);
-                }
-                cx.post(domain, Term::foreign(TERM, any_differs));
+            if disequality.lacks_type(&free) {
+                return Err(Fault::unknown("dif/2 can't keep a variable that has no type apart from a typed symbol"));
+            }
+            match cx.decider(&disequality.whole()) {
+                Some(domain) if free.is_empty() => cx.post(domain, disequality.restated()),
+                _ if symbols.is_empty() => {}
+                _ => cx.postpone(Term::compound(r"\=", disequality.sides())),
+            }
+            // Passed on again from an outer scope, it would have lost its hypotheses.
+            if !symbols.is_empty() && cx.host.scope_depth() <= disequality.depth {
+                self.state.disequalities.remove(id);
             }
         }
         Ok(())

@@ -7,14 +7,16 @@ use super::numbers::{Owners, is_operation};
 use super::saturate::End;
 use super::setting::{Setting, equation};
 use super::solver::{Equalities, Result, Waiting, with_room};
-use crate::solver::Context;
-use crate::{Atom, Fault, Term, Var};
+use crate::solver::{Context, Restated};
+use crate::{Fault, Term, Var};
 
 /// The sides of an equation or a disequality in the theory's own terms.
 pub(super) struct Problem {
     setting: Setting,
     sides: [Term; 2],
-    owners: Owners,
+    pub owners: Owners,
+    /// Whether the values of variables can make a difference to what the program has assumed.
+    has_open_assumption: bool,
 }
 
 /// The ways to make two terms equal.
@@ -26,12 +28,8 @@ pub(super) struct Solved {
     is_exact: bool,
 }
 
-fn domain_of(term: &Term) -> Option<Atom> {
-    if let Term::Foreign(domain, _) = term { Some(*domain) } else { None }
-}
-
-fn in_arithmetic(name: &str, sides: &[Term; 2]) -> Term {
-    Term::foreign("sexp", Term::compound(name, sides.clone()))
+fn sexp(body: Term) -> Term {
+    Term::foreign("sexp", body)
 }
 
 impl Solution {
@@ -39,16 +37,17 @@ impl Solution {
         [0, 1].map(|side| Term::list(self.values.iter().map(|own| own[side].clone())))
     }
 
-    pub fn goal(&self) -> Term {
+    pub fn goal(&self, owners: &Owners) -> Term {
         let unification = (!self.values.is_empty()).then(|| Term::compound("=", self.sides()));
-        let handed = self.handed.iter().map(|(owner, sides)| Term::foreign(*owner, in_arithmetic("=", sides)));
+        let handed =
+            self.handed.iter().map(|(owner, sides)| Term::foreign(*owner, sexp(owners.comparison("=", sides))));
         Term::conjunction(unification.into_iter().chain(handed))
     }
 
-    fn impose(&self, cx: &mut Context) {
+    fn impose(&self, owners: &Owners, cx: &mut Context) {
         let [unknowns, values] = self.sides();
         cx.unify(&unknowns, values);
-        self.handed.iter().for_each(|(owner, sides)| cx.post(*owner, in_arithmetic("=", sides)));
+        self.handed.iter().for_each(|(owner, sides)| cx.post(*owner, sexp(owners.comparison("=", sides))));
     }
 
     /// Whether it gives a value to a variable that no solver limits, which can always take another.
@@ -56,17 +55,17 @@ impl Solution {
         self.values.iter().flatten().any(|side| side.as_var().is_some() && owners.get(side).is_none())
     }
 
-    /// Posts its negation, if one solver owns all its unknowns.
+    /// The body of a `sexp` term that rules it out.
+    fn negation(&self, owners: &Owners) -> Term {
+        let unified = self.values.iter().map(|sides| Term::compound("dif", sides.clone()));
+        let handed = self.handed.iter().map(|(_, sides)| owners.comparison(r"\=", sides));
+        Term::join(";", unified.chain(handed)).unwrap_or(false.into())
+    }
+
+    /// Posts its negation, if some solver decides its unknowns.
     fn forbid(&self, owners: &Owners, cx: &mut Context) -> bool {
-        let unified = self
-            .values
-            .iter()
-            .map(|sides| (owners.get(&sides[0]).or(domain_of(&sides[0])), Term::compound("dif", sides.clone())));
-        let handed = self.handed.iter().map(|(owner, sides)| (Some(*owner), Term::compound(r"\=", sides.clone())));
-        let (owners, differences): (Vec<_>, Vec<_>) = unified.chain(handed).unzip();
-        let owner = owners.first().copied().flatten().filter(|&first| owners.iter().all(|&own| own == Some(first)));
-        let posting = owner.zip(Term::join(";", differences));
-        posting.map(|(owner, any)| cx.post(owner, Term::foreign("sexp", any))).is_some()
+        let negation = self.negation(owners);
+        cx.decider(&negation).map(|owner| cx.post(owner, sexp(negation))).is_some()
     }
 }
 
@@ -75,11 +74,13 @@ impl Equalities {
     pub fn problem(&mut self, atom: &Term, cx: &mut Context) -> Result<Problem> {
         let (setting, whole) = (self.setting(cx)?, cx.translate(self, atom)?);
         let mut owners = Owners::of(&Term::list([whole.clone(), setting.given()]), cx);
+        let has_open_assumption =
+            setting.given().subterms().any(|part| part.as_var().is_some() || owners.get(part).is_some());
         for part in atom.subterms().filter(|part| matches!(part, Term::Foreign(..))) {
             owners.note_foreign(part, cx.translate(self, part)?);
         }
         match whole.children() {
-            [left, right] => Ok(Problem { setting, sides: [left.clone(), right.clone()], owners }),
+            [left, right] => Ok(Problem { setting, sides: [left.clone(), right.clone()], owners, has_open_assumption }),
             _ => Err(Fault::domain_error("equation_or_disequation", &whole)),
         }
     }
@@ -100,7 +101,8 @@ impl Equalities {
         Ok(problem)
     }
 
-    pub fn solve(&mut self, Problem { setting, sides, owners }: &Problem, cx: &mut Context) -> Result<Solved> {
+    pub fn solve(&mut self, problem: &Problem, cx: &mut Context) -> Result<Solved> {
+        let Problem { setting, sides, owners, has_open_assumption } = problem;
         let (whole, sides) = (equation(&sides[0], &sides[1]), sides.each_ref());
         let is_unknown = |part: &&Term| part.as_var().is_some() || owners.get(part).is_some();
         let given = setting.given();
@@ -124,6 +126,11 @@ impl Equalities {
         if !owners.is_empty() {
             let mut smallest = Smallest::new(graph, &settings.costs);
             let mut simplest = classes.map(|class| smallest.term(class));
+            // The unknowns have cancelled out, and left two different normal forms.
+            let is_closed = !simplest.iter().flat_map(Term::subterms).any(|part| unknowns.leaves.contains(part));
+            if is_closed && settings.normal.is_some() && doubt.is_none() && !has_open_assumption {
+                return Ok(Solved { solutions: Vec::new(), doubt, is_exact: true });
+            }
             if let Some(owner) = owners.of_equation(&simplest) {
                 return exactly(Solution { handed: vec![(owner, simplest)], ..Solution::default() });
             }
@@ -187,10 +194,10 @@ impl Equalities {
         let Solved { solutions, doubt, .. } = self.solve(&problem, cx)?;
         match (&solutions[..], doubt) {
             ([], None) => return Ok(false),
-            ([only], None) => only.impose(cx),
+            ([only], None) => only.impose(&problem.owners, cx),
             (_, Some(reason)) => self.put_off(atom, &reason, cx),
             // Nothing will bind a symbol, and that its owner takes one of the solutions is not known.
-            _ if solutions.iter().all(|own| Owners::of(&own.goal(), cx).has_symbol()) => {
+            _ if solutions.iter().all(|own| Owners::of(&own.goal(&problem.owners), cx).has_symbol()) => {
                 self.leave_undecided("a unification over a typed symbol has several solutions", cx);
             }
             _ => {
@@ -209,14 +216,35 @@ impl Equalities {
         }
     }
 
-    pub fn separate(&mut self, atom: &Term, cx: &mut Context) -> Result<bool> {
-        let Problem { setting, sides, owners } = self.informed_problem(atom, cx)?;
+    /// An equation or a disequality as a formula over its unknowns, if other solvers give all of them a type.
+    pub fn restated(&mut self, atom: &Term, is_equation: bool, cx: &mut Context) -> Result<Restated> {
+        let problem = self.informed_problem(atom, cx)?;
+        let Solved { solutions, doubt, is_exact } = self.solve(&problem, cx)?;
+        let differs = Term::conjunction(solutions.iter().map(|solution| solution.negation(&problem.owners)));
+        let has_type = |variable: &Var| cx.type_of(&(*variable).into()).is_some();
+        Ok(match &solutions[..] {
+            [always] if *always == Solution::default() => Restated::Known(is_equation),
+            _ if doubt.is_some() || !(is_equation || is_exact) => Restated::Unable,
+            [] => Restated::Known(!is_equation),
+            _ if !differs.variables().iter().all(has_type) => Restated::Unable,
+            _ => Restated::Atom(sexp(if is_equation { Term::compound(r"\+", [differs]) } else { differs })),
+        })
+    }
+
+    /// `is_new` is false for a disequality that was waiting, and so may belong to other scopes than the open ones.
+    pub fn separate(&mut self, atom: &Term, is_new: bool, cx: &mut Context) -> Result<bool> {
+        let Problem { setting, sides, owners, .. } = self.informed_problem(atom, cx)?;
         match self.grow(&setting, sides.each_ref(), Aim::Prove, cx)?.end {
             End::Proved => return Ok(false),
             End::Stopped(reason) => self.leave_undecided(&reason, cx),
             // The symbol's scope may close before any variable is bound.
             End::Saturated if owners.has_symbol() => {
-                if !self.hand_over(atom, cx)? {
+                if self.hand_over(atom, cx)? {
+                    return Ok(true);
+                }
+                if is_new && !atom.variables().is_empty() {
+                    cx.postpone(atom.clone());
+                } else {
                     let reason = format!("{} can't keep terms apart for all values of a symbol", cx.domain());
                     self.leave_undecided(&reason, cx);
                 }
@@ -267,7 +295,7 @@ impl Equalities {
         for waiting in woken {
             let holds = self.revisit(waiting, cx, |own, atom, cx| match atom.parts() {
                 Some(("=", _)) => own.equate(atom, cx),
-                _ => own.separate(atom, cx),
+                _ => own.separate(atom, false, cx),
             });
             if !holds? {
                 return Ok(false);
@@ -287,9 +315,11 @@ impl Equalities {
 
     fn hand_over_all(&mut self, all: &im::Vector<Waiting>, cx: &mut Context) -> Result<()> {
         for waiting in all.iter().cloned() {
-            let owners = Owners::of(&Term::list(waiting.variables.iter().map(|&own| own.into())), cx);
-            let Some(owner) = owners.leaves().find_map(|leaf| owners.get(leaf)) else { continue };
             let is_equation = matches!(waiting.atom.parts(), Some(("=", _)));
+            // Any other constraint may rule out all the solutions of an equation.
+            let watcher = waiting.variables.iter().flat_map(|&variable| cx.other_watchers(variable)).next();
+            let limiter = cx.decider(&Term::list(waiting.variables.iter().map(|&variable| variable.into())));
+            let Some(owner) = limiter.or(watcher.filter(|_| is_equation)) else { continue };
             if is_equation || !self.revisit(waiting, cx, Self::hand_over)? {
                 let domain = cx.domain();
                 return Err(Fault::unknown(format!(

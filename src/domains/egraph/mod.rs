@@ -62,7 +62,8 @@ impl Solver for Theories {
             }
             let shared = self.0.entry(name).or_insert(Rc::new(RefCell::new(theory.clone()))).clone();
             let same = |term: &Term| Ok(term.clone());
-            cx.add_domain(Domain::new(name, move || Equalities::new(shared.clone())).sexp(same, same));
+            let domain = Domain::new(name, move || Equalities::new(shared.clone()));
+            cx.add_domain(domain.with_symbols().only_waiting().sexp(same, same));
         }
         Ok(())
     }

@@ -5,36 +5,71 @@ use indexmap::IndexMap;
 use crate::solver::Context;
 use crate::{Atom, Rational, Term};
 
-/// The variables and symbols whose values another solver decides, each with that solver and as it was written.
+/// A variable, symbol or term whose value another solver decides.
+struct Owned {
+    owner: Atom,
+    written: Term,
+    /// Its type, if the owner tells.
+    of_type: Option<Term>,
+}
+
 #[derive(Default)]
-pub(super) struct Owners(IndexMap<Term, (Atom, Term)>);
+pub(super) struct Owners {
+    leaves: IndexMap<Term, Owned>,
+    /// The owner that can take the others' numbers too.
+    chief: Option<Atom>,
+}
+
+impl Owned {
+    fn has_type(&self, name: &str) -> bool {
+        self.of_type.as_ref().and_then(Term::as_atom) == Some(name)
+    }
+
+    /// Whether its owner's arithmetic on it is the theory's. That of bit-vectors and floats is not.
+    fn is_number(&self) -> bool {
+        self.of_type.is_none() || self.has_type("int") || self.has_type("real")
+    }
+}
 
 impl Owners {
     pub fn of(term: &Term, cx: &Context) -> Owners {
-        let owner = |part: &Term| match *part {
-            Term::Var(variable) => cx.other_watchers(variable).into_iter().find(|name| name.as_str() != "term"),
-            Term::Symbol(symbol) => cx.owner(symbol),
-            _ => None,
-        };
-        Owners(term.subterms().filter_map(|part| Some((part.clone(), (owner(part)?, part.clone())))).collect())
+        let owned =
+            |leaf: &Term| Some(Owned { owner: cx.decider(leaf)?, written: leaf.clone(), of_type: cx.type_of(leaf) });
+        let leaves = term.subterms().filter(|part| matches!(part, Term::Var(_) | Term::Symbol(_)));
+        let leaves: IndexMap<Term, Owned> = leaves.filter_map(|leaf| Some((leaf.clone(), owned(leaf)?))).collect();
+        Owners { chief: cx.decider(&Term::list(leaves.keys().cloned())), leaves }
     }
 
-    /// Another solver's term over its own leaves is one more, unless it means the same here.
+    /// Treats another solver's term as one unknown of that solver, unless it is arithmetic that means the same here.
     pub fn note_foreign(&mut self, written: &Term, translated: Term) {
-        if let Term::Foreign(domain, _) = written
+        if let Term::Foreign(domain, _) = *written
             && self.of_arithmetic([&translated]).is_none()
-            && translated.subterms().any(|part| self.get(part) == Some(*domain))
+            && !self.leaves.contains_key(&translated)
+            && translated.subterms().any(|part| self.get(part) == Some(domain))
         {
-            self.0.insert(translated, (*domain, written.clone()));
+            self.leaves.insert(translated, Owned { owner: domain, written: written.clone(), of_type: None });
         }
     }
 
     pub fn written(&self, term: &Term) -> Term {
-        self.0.get(term).map_or(term, |own| &own.1).clone()
+        self.leaves.get(term).map_or(term, |owned| &owned.written).clone()
+    }
+
+    /// A comparison of two numbers for their owner. Where it has a real or a fraction, its integers count as reals.
+    pub fn comparison(&self, relation: &str, sides: &[Term; 2]) -> Term {
+        let whole = Term::compound(relation, sides.clone());
+        let has_type = |leaf: &Term, name| self.leaves.get(leaf).is_some_and(|owned| owned.has_type(name));
+        let is_real = |part: &Term| {
+            matches!(part, Term::Rational(_) | Term::Float(_))
+                || matches!(part.parts(), Some(("/", _)))
+                || has_type(part, "real")
+        };
+        let has_real = whole.subterms().any(is_real);
+        whole.replace(|leaf| (has_real && has_type(leaf, "int")).then(|| Term::compound("to_real", [leaf.clone()])))
     }
 
     pub fn is_empty(&self) -> bool {
-        self.0.is_empty()
+        self.leaves.is_empty()
     }
 
     pub fn has_symbol(&self) -> bool {
@@ -42,21 +77,26 @@ impl Owners {
     }
 
     pub fn get(&self, leaf: &Term) -> Option<Atom> {
-        self.0.get(leaf).map(|own| own.0)
+        self.leaves.get(leaf).map(|owned| owned.owner)
     }
 
     pub fn leaves(&self) -> impl Iterator<Item = &Term> {
-        self.0.keys()
+        self.leaves.keys()
     }
 
-    /// The solver that owns all the leaves, if there are some and the rest is arithmetic that needs no division.
+    fn number(&self, leaf: &Term) -> Option<&Owned> {
+        self.leaves.get(leaf).filter(|owned| owned.is_number())
+    }
+
+    /// The solver that can take all the leaves, if there are some and the rest is arithmetic that needs no division.
     pub fn of_arithmetic<'t>(&self, terms: impl IntoIterator<Item = &'t Term>) -> Option<Atom> {
         let mut found = None;
         for part in terms.into_iter().flat_map(Term::subterms) {
             if !is_polynomial_step(part) && !matches!(part, Term::Integer(_)) {
-                self.get(part)
-                    .filter(|_| part.children().is_empty())
-                    .filter(|owner| owner == found.get_or_insert(*owner))?;
+                let owned = self.number(part).filter(|_| part.children().is_empty())?;
+                if *found.get_or_insert(owned.owner) != owned.owner {
+                    found = Some(self.chief.filter(|_| owned.of_type.is_some())?);
+                }
             }
         }
         found
@@ -70,12 +110,15 @@ impl Owners {
             _ => {
                 is_polynomial_step(part)
                     || part.as_rational().is_some()
-                    || part.as_var().is_some()
-                    || self.get(part).is_some()
+                    || part.as_var().is_some() && self.get(part).is_none()
+                    || self.number(part).is_some()
             }
         };
         let beside_leaf = |at: usize| {
-            self.get(&sides[at]).filter(|_| sides[at].children().is_empty() && sides[1 - at].subterms().all(is_numeric))
+            let owner = self.number(&sides[at])?.owner;
+            let is_mixed = sides[1 - at].subterms().any(|part| self.get(part).is_some_and(|other| other != owner));
+            let is_ready = sides[at].children().is_empty() && sides[1 - at].subterms().all(is_numeric);
+            (if is_mixed { self.chief } else { Some(owner) }).filter(|_| is_ready)
         };
         let owner = self.of_arithmetic(sides).or_else(|| beside_leaf(0).or(beside_leaf(1)));
         owner.filter(|_| sides.iter().any(|side| !side.children().is_empty()))

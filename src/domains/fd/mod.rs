@@ -25,6 +25,7 @@ fn shortcut(goal: &Term, is_unbound: &dyn Fn(Var) -> bool) -> Option<Shortcut> {
 
 pub(crate) fn domain() -> Domain {
     let domain = Domain::new(NAME, solver::Integers::default).sexp(sexp::to_sexp, sexp::from_sexp).shortcuts(shortcut);
+    let domain = domain.assumed_by(solver::PARTNER);
     let primitives = [("$select", 3), ("$domain", 2)].into_iter();
     COMPARISONS
         .into_iter()

@@ -2,6 +2,7 @@
 
 mod budget;
 pub(crate) mod functions;
+mod guards;
 mod language;
 pub(crate) mod logic;
 mod prover;
@@ -33,6 +34,7 @@ pub(crate) fn domain(strategy: Strategy) -> Domain {
     let known = signature.clone();
     let domain = Domain::new(NAME, move || solver::Smt::new(signature.clone(), strategy))
         .typed()
+        .with_symbols()
         .sexp(language::to_sexp, move |body| language::from_sexp(&known.borrow(), body))
         .shortcuts(|goal, is_unbound| match goal {
             Term::Foreign(_, body) => super::arithmetic::shortcut(body, is_unbound),

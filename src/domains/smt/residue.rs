@@ -1,17 +1,27 @@
 //! The constraints on some variables, projected and simplified within a bounded effort.
 
-use super::language::Writer;
+use super::language::{Elaborator, Writer};
 use super::logic::{Expr, Name, Op, Sort, Traits};
 use super::solver::Smt;
 use super::store::Store;
 use super::{Budget, NAME, Prover};
 use crate::solver::{Context, Purpose};
-use crate::{Term, Var};
+use crate::{Fault, Term, Var};
 
 const SIMPLIFYING_MILLIS: u64 = 1_000;
 /// With more constraints than these, hidden variables are not eliminated, or redundant constraints not dropped.
 const MAX_ELIMINATED: usize = 200;
 const MAX_PRUNED: usize = 32;
+
+/// Which sorts are written out. An answer has the fewest with which it reads back as the same constraint.
+#[derive(Clone, Copy, PartialEq)]
+enum Stated {
+    /// Those of variables, but for `int` and `bool`.
+    Few,
+    Variables,
+    /// Those of literals too.
+    All,
+}
 
 /// Drops the conjuncts that the others imply, and the disjuncts that they rule out.
 pub(super) fn pruned(formula: &Expr, prover: &mut Prover, budget: &Budget) -> Expr {
@@ -54,13 +64,29 @@ impl Smt {
         Expr::all(definitions.chain(store.about(&values, prover)))
     }
 
+    /// What the constraints say of uninterpreted functions, or of all values of a partial one, beyond the axioms.
+    fn assumed(&mut self, cx: &Context) -> Expr {
+        let (functions, budget) = (self.prover.functions(), self.budget(cx).millis(SIMPLIFYING_MILLIS));
+        let is_assumption = |fact: &&Expr| {
+            let bodies = functions.reached_from(std::slice::from_ref(*fact)).into_iter().map(|id| functions.body(id));
+            let mut parts = bodies.chain([*fact]).flat_map(|expr| expr.parts_with(Traits::SHARED));
+            fact.has(Traits::BINDER) || parts.any(|part| matches!(part.op(), Op::Uninterpreted(_)))
+        };
+        let facts = Expr::all(self.state.store.shared_facts().filter(is_assumption).cloned());
+        let linked = Expr::all(self.state.store.about(facts.conjuncts(), &self.prover));
+        let closed = Expr::exists(&linked.variables().into_iter().collect::<Vec<_>>(), &linked);
+        let is_valid = matches!(Store::default().entails(&closed, &mut self.prover, &budget), Ok(true));
+        if is_valid { Expr::truth(true) } else { facts }
+    }
+
     pub(super) fn constraints_on(&mut self, variables: &[Var], purpose: Purpose, cx: &mut Context) -> Vec<Term> {
         let wanted: Vec<Expr> =
             variables.iter().filter_map(|&own| self.state.known.get(&Name::Engine(own))).cloned().collect();
         let scoped = Expr::all(self.state.scopes.iter().flat_map(|scope| &scope.added).cloned());
         let scoped = if wanted.iter().any(|own| scoped.mentions(own)) { scoped } else { Expr::truth(true) };
-        let roots: Vec<Expr> = wanted.iter().cloned().chain(scoped.variables()).collect();
-        let mut formula = Expr::all([Smt::facts_on(&mut self.state.store, &roots, &self.prover), scoped]);
+        let assumed = if purpose == Purpose::Answer { self.assumed(cx) } else { Expr::truth(true) };
+        let roots: Vec<Expr> = wanted.iter().cloned().chain(scoped.variables()).chain(assumed.variables()).collect();
+        let mut formula = Expr::all([Smt::facts_on(&mut self.state.store, &roots, &self.prover), scoped, assumed]);
 
         let is_hidden = |variable: &Expr| match variable.name() {
             Some(Name::Engine(own)) => {
@@ -80,19 +106,54 @@ impl Smt {
             }
         }
 
+        let parts = match purpose {
+            Purpose::Answer => [Stated::Few, Stated::Variables]
+                .into_iter()
+                .map(|stated| self.written(&formula, &wanted, stated, cx))
+                .find_map(|(parts, variables)| self.reads_back(&parts, &variables).then_some(parts))
+                .unwrap_or_else(|| self.written(&formula, &wanted, Stated::All, cx).0),
+            _ => Term::join(",", self.written(&formula, &wanted, Stated::All, cx).0).into_iter().collect(),
+        };
+        parts.into_iter().map(|part| Term::foreign(NAME, part)).collect()
+    }
+
+    /// The declarations and conjuncts of a formula, and each variable with its sort.
+    fn written(
+        &self,
+        formula: &Expr,
+        wanted: &[Expr],
+        stated: Stated,
+        cx: &mut Context,
+    ) -> (Vec<Term>, Vec<(Term, Sort)>) {
         let (mentioned, mut fresh) = (formula.variables(), || cx.fresh());
         let mut writer = Writer::new(self.prover.evaluator.functions(), &mut fresh);
-        writer.states_sorts = purpose == Purpose::Copy;
+        writer.states_sorts = stated == Stated::All;
         let all: indexmap::IndexSet<&Expr> = wanted.iter().chain(&mentioned).collect();
-        let is_evident = |own: &&Expr| {
-            matches!(own.name(), Some(Name::Symbol(_)))
-                || mentioned.contains(*own)
-                    && (own.sort() == Sort::INT || own.sort() == Sort::BOOL && purpose == Purpose::Answer)
+        let is_evident = |variable: &&Expr| {
+            let sort = variable.sort();
+            matches!(variable.name(), Some(Name::Symbol(_)))
+                || mentioned.contains(*variable) && (sort == Sort::INT || sort == Sort::BOOL && stated == Stated::Few)
         };
-        let mut parts: Vec<Term> =
-            all.into_iter().filter(|own| !is_evident(own)).map(|own| writer.annotated(own)).collect();
+        let mut parts: Vec<Term> = all
+            .iter()
+            .copied()
+            .filter(|variable| !is_evident(variable))
+            .map(|variable| writer.annotated(variable))
+            .collect();
         parts.extend(formula.conjuncts().iter().map(|part| writer.term(part)));
-        let parts = if purpose == Purpose::Answer { parts } else { Term::join(",", parts).into_iter().collect() };
-        parts.into_iter().map(|part| Term::foreign(NAME, part)).collect()
+        (parts, all.into_iter().map(|variable| (writer.term(variable), variable.sort())).collect())
+    }
+
+    /// Whether constraints, read on their own, give their variables these sorts.
+    fn reads_back(&self, parts: &[Term], variables: &[(Term, Sort)]) -> bool {
+        let signature = self.declarations.signature.borrow();
+        let mut elaborator = Elaborator::new(&signature, self.prover.evaluator.functions(), &|_| None);
+        let mut read = || {
+            let formula = elaborator.formula(&Term::conjunction(parts.iter().cloned()))?;
+            let typed = variables.iter().map(|entry| elaborator.term(&entry.0)).collect::<Result<Vec<_>, _>>()?;
+            elaborator.build(formula)?;
+            typed.into_iter().map(|typed| Ok(elaborator.build(typed)?.sort())).collect::<Result<Vec<_>, Fault>>()
+        };
+        parts.is_empty() || read().is_ok_and(|sorts| sorts.iter().eq(variables.iter().map(|entry| &entry.1)))
     }
 }

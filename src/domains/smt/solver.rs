@@ -4,6 +4,8 @@ use std::cell::RefCell;
 use std::rc::Rc;
 use std::time::Duration;
 
+use rustc_hash::{FxHashMap, FxHashSet};
+
 use super::functions::Settings;
 use super::language::{Declarations, Elaborator, Signature, Typed};
 use super::logic::{Expr, Name, Op, Sort, Traits};
@@ -11,7 +13,7 @@ use super::scopes::Scope;
 use super::store::{Store, Work};
 use super::{Budget, Prover};
 use crate::domains::Strategy;
-use crate::solver::{Context, Purpose, Rule, Solver, Verdict};
+use crate::solver::{Context, Guard, Purpose, Rule, Solver, Verdict};
 use crate::{Fault, Symbol, Term, Var};
 
 type Result<T> = std::result::Result<T, Fault>;
@@ -85,10 +87,41 @@ impl Smt {
         Ok((exprs, elaborator.new_variables()?))
     }
 
+    /// A term with no other domain's in it. Where one of those means exact arithmetic, that is stated.
+    pub fn translated(&mut self, term: &Term, cx: &mut Context) -> Result<Term> {
+        if !term.subterms().any(|part| matches!(part, Term::Foreign(..))) {
+            return Ok(term.clone());
+        }
+        let (mut pending, mut seen, mut exact) = (vec![term], FxHashSet::default(), FxHashMap::default());
+        while let Some(part) = pending.pop() {
+            if !matches!(part, Term::Foreign(domain, _) if *domain != cx.domain()) {
+                pending.extend(
+                    part.children().iter().filter(|child| child.shared_identity().is_none_or(|id| seen.insert(id))),
+                );
+            } else if part.subterms().any(|leaf| matches!(leaf, Term::Var(_) | Term::Symbol(_)))
+                && let Some(number) = cx.type_of(part)
+            {
+                let stated = cx.translate(self, part)?.replace(|inner| {
+                    let is_arithmetic = matches!(inner.parts(), Some(("+" | "-" | "*" | "/", [_, _]) | ("-", [_])));
+                    is_arithmetic.then(|| Term::compound(":", [inner.clone(), number.clone()]))
+                });
+                exact.insert(part, stated);
+            }
+        }
+        let stated = |part: &Term| matches!(part, Term::Foreign(..)).then(|| exact.get(part).cloned())?;
+        cx.translate(self, &term.replace(stated))
+    }
+
     /// Reads a formula, and keeps the sorts that it gives to variables.
-    pub fn formula(&mut self, term: &Term, cx: &mut Context) -> Result<(Expr, Vec<Expr>)> {
-        let term = cx.translate(self, term)?;
-        let (mut exprs, new) = self.read(|elaborator| Ok(vec![elaborator.formula(&term)?]))?;
+    fn formula(&mut self, term: &Term, is_goal: bool, cx: &mut Context) -> Result<(Expr, Vec<Expr>)> {
+        let term = self.translated(term, cx)?;
+        let (mut exprs, new) = self.read(|elaborator| {
+            let formula = elaborator.formula(&term)?;
+            if is_goal {
+                elaborator.mark_claims(formula, true, false);
+            }
+            Ok(vec![formula])
+        })?;
         self.adopt(&new, cx);
         Ok((exprs.remove(0), new))
     }
@@ -151,7 +184,7 @@ impl Smt {
 
     /// An equation between two terms, or `None` if one that is not this domain's can't have the other's sort.
     fn equation(&mut self, left: &Term, right: &Term, cx: &mut Context) -> Result<Option<(Expr, Vec<Expr>)>> {
-        let sides = [cx.translate(self, left)?, cx.translate(self, right)?];
+        let sides = [self.translated(left, cx)?, self.translated(right, cx)?];
         let read = self.read(|elaborator| {
             elaborator.is_exact = ![left, right].iter().any(|side| matches!(side, Term::Foreign(..)));
             let typed = [elaborator.term(&sides[0])?, elaborator.term(&sides[1])?];
@@ -186,7 +219,7 @@ impl Smt {
 
 impl Solver for Smt {
     fn add(&mut self, atom: &Term, cx: &mut Context) -> Result<bool> {
-        let (formula, new) = self.formula(atom, cx)?;
+        let (formula, new) = self.formula(atom, true, cx)?;
         self.impose(&formula, &new, cx)
     }
 
@@ -223,7 +256,7 @@ impl Solver for Smt {
         let name = Name::Engine(variable);
         let Some(sort) = self.state.known.get(&name).map(Expr::sort) else { return Ok(true) };
         let Some((equation, _)) = self.equation(&variable.into(), value, cx)? else { return Ok(false) };
-        if sort != Sort::INT && matches!(value, Term::Integer(_) | Term::Float(_)) {
+        if sort != Sort::INT && matches!(value, Term::Integer(_) | Term::Rational(_) | Term::Float(_)) {
             cx.bind_typed(variable, value.clone(), sort.to_term());
         }
         self.state.log.push_back((0, equation.clone()));
@@ -251,13 +284,30 @@ impl Solver for Smt {
     }
 
     fn assume(&mut self, atom: &Term, cx: &mut Context) -> Result<()> {
-        let (hypothesis, _) = self.formula(atom, cx)?;
+        let (hypothesis, _) = self.formula(atom, false, cx)?;
         self.open_hypothesis(hypothesis, cx)
     }
 
     fn discharge(&mut self, cx: &mut Context) -> Result<bool> {
         let closed = self.close_scope(cx);
         self.impose(&closed, &[], cx)
+    }
+
+    fn guard(&mut self, variables: &[Var], cx: &mut Context) -> Result<Guard> {
+        self.guard_for(variables, cx)
+    }
+
+    fn refute(&mut self, cx: &mut Context) -> Result<bool> {
+        self.refute_hypothesis(cx)
+    }
+
+    fn type_of(&self, term: &Term) -> Option<Term> {
+        let name = if let Term::Symbol(symbol) = *term { Name::Symbol(symbol) } else { Name::Engine(term.as_var()?) };
+        Some(self.state.known.get(&name)?.sort().to_term())
+    }
+
+    fn has_assumed(&self) -> bool {
+        self.state.store.shared_facts().next().is_some()
     }
 
     fn residue(&mut self, variables: &[Var], purpose: Purpose, cx: &mut Context) -> Result<Vec<Term>> {

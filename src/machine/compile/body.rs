@@ -26,6 +26,19 @@ impl Body {
         self.alternative.goals.push(Goal::Run(process, barrier));
     }
 
+    /// The variables of the goals that are still to be compiled.
+    pub fn later_variables(&self) -> IndexSet<Var> {
+        let mut later = IndexSet::new();
+        for goal in &self.alternative.goals {
+            match goal {
+                Goal::Run(process, _) => later.extend(process.free_variables()),
+                Goal::Internal(goal) => later.extend(goal.variables()),
+                Goal::SoftCut(_) => {}
+            }
+        }
+        later
+    }
+
     /// This alternative, with processes to run before its other goals.
     fn starting_with(&self, processes: &[(&Process, Reg)]) -> Alternative {
         let mut alternative = self.alternative.clone();
@@ -132,8 +145,8 @@ impl Compiler<'_> {
         {
             let args = args.iter().map(|arg| self.terms(body).put(arg)).collect::<Result<_>>()?;
             body.steps.push(Step::Op(Op::Native(Box::new(NativeCall { run, predicate: builtin, args }))));
-            if Internal::of(name) == Some(Internal::ExitCatch) {
-                // It may remove the catch's choice point.
+            if matches!(Internal::of(name), Some(Internal::ExitCatch | Internal::NoteProof)) {
+                // It may remove a choice point.
                 body.path.after_call();
             }
             return Ok(());
@@ -187,14 +200,7 @@ impl Compiler<'_> {
 
     /// Compiles a process as a procedure of its own, and calls that.
     fn outline(&mut self, body: &mut Body, process: &Process, barrier: Reg) -> Result<()> {
-        let mut later = IndexSet::new();
-        for goal in &body.alternative.goals {
-            match goal {
-                Goal::Run(process, _) => later.extend(process.free_variables()),
-                Goal::Internal(goal) => later.extend(goal.variables()),
-                Goal::SoftCut(_) => {}
-            }
-        }
+        let later = body.later_variables();
         let is_shared = |var: &Var| body.alternative.variables.contains_key(var) || later.contains(var);
         let shared: Vec<Var> = process.free_variables().into_iter().filter(is_shared).collect();
         let head = Term::compound(Atom::TUPLE, shared.iter().map(|&var| var.into()));

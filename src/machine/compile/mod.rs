@@ -73,7 +73,7 @@ impl Machine {
 
 impl Compiler<'_> {
     fn process(&mut self, goal: &Term) -> Result<Process> {
-        let mut calculus = Calculus::new(self.next_variable, &mut self.machine.program.serial);
+        let mut calculus = Calculus::new(self.next_variable, &mut self.machine.program.vocabulary);
         let formula = calculus.formula(goal)?;
         let (process, mut uses) = (calculus.search(&formula), Uses::default());
         calculus.note_formula(None, &formula, &mut uses);

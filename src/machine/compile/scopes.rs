@@ -4,7 +4,7 @@ use super::block::Step;
 use super::body::Body;
 use super::path::Goal;
 use super::{Compiler, Entry};
-use crate::calculus::{Assumed, Binder, Clause, Process};
+use crate::calculus::{Assumed, Binder, Clause, Conditional, Process};
 use crate::machine::op::{Jump, Op, Reg};
 use crate::machine::program::Space;
 use crate::term::{Atom, Fault, Internal, Result, Term};
@@ -65,14 +65,33 @@ impl Compiler<'_> {
                 self.assume(body, clause)?;
             }
         }
-        for assumed in assumed {
-            if let Assumed::Hypothesis(hypothesis @ Term::Foreign(domain, _)) = assumed {
-                self.call(body, &Internal::Hypothesis.goal([hypothesis.clone()]), Space::Library)?;
-                body.internal(Internal::Discharge, [Term::Atom(*domain)]);
+        let mut process = inner.clone();
+        for assumed in assumed.iter().rev() {
+            if let Assumed::Hypothesis(hypothesis) = assumed {
+                process = self.under(hypothesis, process);
             }
         }
-        body.run(inner.clone(), barrier);
+        if assumed.iter().any(|assumed| matches!(assumed, Assumed::Hypothesis(_))) {
+            // Variables are made at their first use, but those that outlive a hypothesis must be older than it.
+            for &variable in process.free_variables().intersection(&body.later_variables()) {
+                self.terms(body).put(&variable.into())?;
+            }
+        }
+        body.run(process, barrier);
         Ok(())
+    }
+
+    /// Proves a goal under a hypothesis or, if it has no proof, makes the hypothesis false.
+    fn under(&mut self, hypothesis: &Term, goal: Process) -> Process {
+        let (is_false, step) = (self.fresh(), |step: Internal| Process::Search(step.goal([])));
+        let unless_false = Conditional {
+            condition: Process::Search(Term::compound("nonvar", [is_false.clone()])),
+            then: Process::Times([].into()),
+            otherwise: Process::Times([goal, step(Internal::NoteProof)].into()),
+            soft: false,
+        };
+        let open = Process::Search(Internal::Hypothesis.goal([hypothesis.clone(), is_false]));
+        Process::Times([open, Process::If(unless_false.into()), step(Internal::Discharge)].into())
     }
 
     fn assume(&mut self, body: &mut Body, clause: &Clause) -> Result<()> {

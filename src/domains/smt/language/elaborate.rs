@@ -37,7 +37,11 @@ pub(super) enum Head {
     Declared(Atom, Role, Vec<Unknown>),
     Test(usize),
     Field(usize, usize),
-    Quantifier(bool),
+    /// `is_claimed` is set inside a claim about all values: true if the claim needs this part to hold, false if to fail.
+    Quantifier {
+        is_universal: bool,
+        is_claimed: Option<bool>,
+    },
     Lambda,
     /// Takes an application to placeholders, the placeholders, and as many arrays.
     Map,
@@ -65,14 +69,27 @@ pub(crate) struct Elaborator<'e> {
     /// Applications whose sort depends on the widths of their arguments.
     pub(super) unmeasured: Vec<Typed>,
     shared: FxHashMap<usize, Typed>,
+    has_quantifier: bool,
     /// Whether a literal must be written just as a value of its sort prints.
     pub is_exact: bool,
 }
 
 impl<'e> Elaborator<'e> {
     pub fn new(signature: &'e Signature, functions: &'e Functions, known: &'e dyn Fn(Name) -> Option<Expr>) -> Self {
-        let (sorts, nodes, variables, bound, unmeasured, shared) = Default::default();
-        Elaborator { signature, functions, known, sorts, nodes, variables, bound, unmeasured, shared, is_exact: false }
+        let (sorts, nodes, variables, bound, unmeasured, shared, has_quantifier, is_exact) = Default::default();
+        Elaborator {
+            signature,
+            functions,
+            known,
+            sorts,
+            nodes,
+            variables,
+            bound,
+            unmeasured,
+            shared,
+            has_quantifier,
+            is_exact,
+        }
     }
 
     fn node(&mut self, head: Head, args: &[Typed], sort: Unknown, term: &Term) -> Typed {
@@ -191,6 +208,7 @@ impl<'e> Elaborator<'e> {
     fn annotation(&mut self, term: &Term) -> Result<Unknown> {
         match self.signature.kind(term) {
             _ if term.as_var().is_some() => Ok(self.sorts.open(Class::ANY)),
+            None if term.as_atom() == Some("number") => Ok(self.sorts.open(Class::ARITHMETIC)),
             Some(kind) if !term.variables().is_empty() => {
                 let args = term.children().iter().map(|arg| match arg.as_i64().map(u32::try_from) {
                     Some(Ok(width)) => Ok(self.sorts.shape(Kind::Width(width), &[])),
@@ -370,8 +388,29 @@ impl<'e> Elaborator<'e> {
         }
         args.push(self.formula(quantified.body)?);
         self.bound.truncate(outer);
+        self.has_quantifier = true;
         let sort = self.sorts.known(Sort::BOOL);
-        Ok(self.node(Head::Quantifier(quantified.universal), &args, sort, term))
+        Ok(self.node(Head::Quantifier { is_universal: quantified.universal, is_claimed: None }, &args, sort, term))
+    }
+
+    /// Finds the quantifiers by which a goal makes a claim about all values, and those inside them.
+    pub fn mark_claims(&mut self, formula: Typed, must_hold: bool, mut is_inside: bool) {
+        let Node { head, args, .. } = &mut self.nodes[formula.0];
+        let negated = match head {
+            Head::Smt(operator, _) if matches!(operator.name, "not" | "=>") => 1,
+            Head::Smt(operator, _) if matches!(operator.name, "and" | "or") => 0,
+            Head::Quantifier { is_universal, is_claimed } => {
+                is_inside |= *is_universal == must_hold;
+                *is_claimed = is_inside.then_some(must_hold);
+                0
+            }
+            _ => return,
+        };
+        if self.has_quantifier {
+            for (position, arg) in args.clone().into_iter().enumerate() {
+                deeper(|| self.mark_claims(arg, must_hold == (position >= negated), is_inside));
+            }
+        }
     }
 
     fn map(&mut self, function: &Term, arrays: &[Term], term: &Term) -> Result<Typed> {

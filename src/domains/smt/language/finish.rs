@@ -89,8 +89,15 @@ impl Elaborator<'_> {
             }
             Head::Test(constructor) => args[0].test(*constructor),
             Head::Field(constructor, position) => args[0].fields(*constructor).swap_remove(*position),
-            Head::Quantifier(is_universal) => {
-                Expr::quantified(*is_universal, &args[..args.len() - 1], &args[args.len() - 1])
+            &Head::Quantifier { is_universal, is_claimed } => {
+                let (variables, mut body) = (&args[..args.len() - 1], args[args.len() - 1].clone());
+                if let Some(must_hold) = is_claimed {
+                    let is_wanted =
+                        |part: &Expr| is_universal == must_hold || variables.iter().any(|own| part.mentions(own));
+                    body = if self.functions.is_pure(&body) { body } else { self.functions.inlined(&body) };
+                    body = body.over_unspecified(must_hold, is_wanted);
+                }
+                Expr::quantified(is_universal, variables, &body)
             }
             Head::Lambda => Expr::bind(Op::Lambda, &args[..1], &args[1], sort),
             Head::Map => {

@@ -8,6 +8,7 @@ mod operators;
 mod primitive;
 mod quantify;
 mod sort;
+mod unspecified;
 mod value;
 
 pub(crate) use expr::{Expr, FunctionId, Name, Op, Relation, Traits};

@@ -85,12 +85,12 @@ impl Smt {
 
     /// Reads constraints in braces together, without keeping the sorts that they give to variables.
     fn formulas(&mut self, constraints: &[&Term], cx: &mut Context) -> Result<Vec<Expr>> {
-        let bodies = constraints.iter().map(|own| cx.translate(self, braced(own)?)).collect::<Result<Vec<_>>>()?;
+        let bodies = constraints.iter().map(|own| self.translated(braced(own)?, cx)).collect::<Result<Vec<_>>>()?;
         Ok(self.read(|elaborator| bodies.iter().map(|body| elaborator.formula(body)).collect())?.0)
     }
 
     fn expression(&mut self, term: &Term, cx: &mut Context) -> Result<Expr> {
-        let term = cx.translate(self, term)?;
+        let term = self.translated(term, cx)?;
         Ok(self.read(|elaborator| Ok(vec![elaborator.term(&term)?]))?.0.remove(0))
     }
 

@@ -210,6 +210,11 @@ impl Store {
         self.linked(roots, &[], prover).iter().map(|id| self.facts[id].clone()).collect()
     }
 
+    /// The facts about something that a model interprets for all of them.
+    pub fn shared_facts(&self) -> impl Iterator<Item = &Expr> {
+        self.shared.iter().map(|id| &self.facts[id])
+    }
+
     pub fn is_settled(&self) -> bool {
         self.doubtful.is_empty()
     }
