@@ -17,8 +17,10 @@ mod z3 {
     mod datatypes;
     mod domains;
     mod functions;
+    mod goal_order;
     mod mixed;
     mod reasoning;
+    mod scopes;
     mod scripts;
     mod shortcuts;
 }
