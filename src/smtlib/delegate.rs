@@ -1,37 +1,23 @@
-//! Passes a script to Z3 whole, for as long as it defines no recursive function.
+//! Passes commands to Z3 as they are written.
 
-use std::sync::LazyLock;
+use std::sync::OnceLock;
+use std::time::Duration;
 
-use super::reader::{Command, Position, Sexp, Shape};
-use super::{Problem, Result};
+use super::command::{Command, Role};
+use super::history::{Entry, History};
+use super::reader::{Position, Sexp, Shape};
+use super::{Limits, Problem, Result};
 use crate::domains::smt::Budget;
 use crate::domains::smt::logic::{Refusal, Sort, deeper};
-use crate::domains::smt::z3::{Watchdog, Z3, escaped};
+use crate::domains::smt::z3::{Interpreter, escaped};
 
 const QUICK_TACTIC: &str = "(check-sat-using (try-for default 500))";
 
 #[derive(Default)]
 pub(super) struct Delegate {
-    z3: Option<Z3>,
-    watchdog: Watchdog,
-    /// The commands that built the present state, with `None` for a valid one that was left out.
-    pub log: Vec<Option<Command>>,
-    /// Why the last check was `unknown`, if Z3 can't tell.
-    reason_unknown: Option<&'static str>,
-    uses: Uses,
-    /// What was in use at each open `push`, and how many levels that opened.
-    outer: Vec<(Uses, u32)>,
+    /// It is lost at a time-out, and made again from the history when it is next needed.
+    z3: Option<Interpreter>,
     has_pushed: bool,
-}
-
-/// What the assertions in force need.
-#[derive(Clone, Copy, Default)]
-struct Uses {
-    quantifiers: bool,
-    /// Something that a tactic would ignore.
-    own_solver: bool,
-    /// Something valid that was left out.
-    gap: bool,
 }
 
 /// Z3's first complaint in a reply. It counts lines from the start of the command.
@@ -87,98 +73,122 @@ fn check_widths(command: &Sexp) -> Result<()> {
 }
 
 /// Older versions of Z3's library read scripts without the commands for optimisation.
-pub(super) fn can_optimise() -> bool {
-    static ANSWER: LazyLock<bool> =
-        LazyLock::new(|| Z3::new().is_ok_and(|z3| z3.run_script("(minimize 0)").is_empty()));
-    *ANSWER
+pub(super) fn can_optimise(limits: &Limits) -> bool {
+    static ANSWER: OnceLock<bool> = OnceLock::new();
+    let budget = Budget::new(Duration::MAX, &limits.interrupt);
+    let probe = || Interpreter::new(&budget).and_then(|mut z3| z3.run("(minimize 0)", &budget)).ok();
+    ANSWER.get().or_else(|| probe().map(|reply| ANSWER.get_or_init(|| reply.is_empty()))) == Some(&true)
+}
+
+fn out_of_time(start: Position) -> Problem {
+    Problem::limit(start, "the time limit was reached")
 }
 
 impl Delegate {
-    /// Z3's reply, or `None` if the time ran out.
-    fn send(&mut self, text: &str, budget: &Budget, start: Position) -> Result<Option<String>> {
-        let (is_new, log) = (self.z3.is_none(), &self.log);
-        let z3 = self.z3.take().map_or_else(Z3::new, Ok).map_err(|fault| Problem::at(start, fault.to_string()))?;
-        let (reply, was_interrupted) = self.watchdog.watch(&z3, budget, || {
-            log.iter().flatten().filter(|_| is_new).for_each(|earlier| _ = z3.run_script(&earlier.text));
-            z3.run_script(text)
-        });
-        self.z3 = (!was_interrupted).then_some(z3);
-        if was_interrupted { Ok(None) } else { complaint(&reply, start).map_or(Ok(Some(reply.trim_end().into())), Err) }
+    /// Z3's reply, which is empty for plain success, or `None` if the time ran out.
+    fn exchange(
+        &mut self,
+        start: Position,
+        step: impl FnOnce(&mut Interpreter) -> Option<String>,
+    ) -> Result<Option<String>> {
+        let Some(reply) = self.z3.as_mut().and_then(step) else {
+            self.z3 = None;
+            return Ok(None);
+        };
+        let plain = Some(reply.trim_end()).filter(|&plain| plain != "success").unwrap_or_default();
+        complaint(&reply, start).map_or(Ok(Some(plain.into())), Err)
     }
 
-    fn record(&mut self, command: Command) {
-        let levels = |args: &[Sexp]| args.first().and_then(|count| count.numeral().ok()).unwrap_or(1);
-        match command.sexp.form() {
-            Some(("push", args)) => {
-                self.outer.push((self.uses, levels(args)));
-                self.has_pushed = true;
+    fn send_text(&mut self, text: &str, start: Position, budget: &Budget) -> Result<Option<String>> {
+        self.exchange(start, |z3| z3.run(text, budget).ok())
+    }
+
+    fn send(&mut self, command: &Command, budget: &Budget) -> Result<Option<String>> {
+        let text = if command.text.is_ascii() { &command.text } else { &in_ascii(&command.sexp) };
+        self.exchange(command.sexp.position, |z3| match command.form() {
+            ("set-option", [keyword, value])
+                if let Shape::Word(value) | Shape::Quoted(value) | Shape::Text(value) = &value.shape =>
+            {
+                z3.set_option(text, &keyword.to_string(), value, budget).ok()
             }
-            Some(("pop", args)) => {
-                let mut left = levels(args);
-                while left > 0
-                    && let Some((uses, opened)) = self.outer.pop()
-                {
-                    self.uses = uses;
-                    self.outer.extend((opened > left).then(|| (uses, opened - left)));
-                    left = left.saturating_sub(opened);
+            _ => z3.run(text, budget).ok(),
+        })
+    }
+
+    /// Starts Z3 if need be. Each earlier command gets the time that it had at first.
+    fn catch_up(&mut self, history: &History, start: Position, limits: &Limits) -> Result<()> {
+        if self.z3.is_some() {
+            return Ok(());
+        }
+        let z3 = Interpreter::new(&limits.for_change()).map_err(|fault| Problem::at(start, fault.to_string()))?;
+        self.z3 = Some(z3);
+        for entry in &history.entries {
+            match entry {
+                Entry::Push => self.push(1, limits),
+                Entry::Shared(command) => {
+                    // A setting may speak of something that has since been popped.
+                    if self.send(command, &limits.for_change()).is_err() && command.role() != Role::Setting {
+                        self.z3 = None;
+                    }
                 }
-            }
-            Some(("reset-assertions", _)) => self.uses.gap = false,
-            _ => {
-                for word in command.sexp.symbols() {
-                    self.uses.quantifiers |= matches!(word, "forall" | "exists");
-                    self.uses.own_solver |= matches!(word, "HORN" | "assert-soft" | "minimize" | "maximize" | ":named");
-                }
+                Entry::Gap | Entry::Private(_) => {}
             }
         }
-        self.log.push(Some(command));
+        Ok(())
     }
 
-    pub fn note_gap(&mut self) {
-        self.uses.gap = true;
-        self.log.push(None);
+    /// Z3 is dropped if it fails at this, so that it never holds other levels than the history does.
+    fn change_levels(&mut self, text: &str, limits: &Limits) {
+        if self.send_text(text, Position::default(), &limits.for_change()).is_err() {
+            self.z3 = None;
+        }
     }
 
-    /// After a push, Z3 gives up or stalls on quantifiers that its tactics decide.
-    fn check(&mut self, name: &str, command: &Command, budget: &Budget) -> Result<Option<String>> {
-        let (start, may_use_tactic) = (command.sexp.position, name == "check-sat" && !self.uses.own_solver);
-        if may_use_tactic && self.has_pushed && self.uses.quantifiers {
-            let reply = self.send(QUICK_TACTIC, budget, start);
+    pub fn push(&mut self, count: usize, limits: &Limits) {
+        self.has_pushed = true;
+        self.change_levels(&format!("(push {count})"), limits);
+    }
+
+    pub fn pop(&mut self, count: usize, limits: &Limits) {
+        self.change_levels(&format!("(pop {count})"), limits);
+    }
+
+    /// The verdict, or `None` if the time ran out.
+    pub fn check(&mut self, command: &Command, history: &History, limits: &Limits) -> Result<Option<String>> {
+        let start = command.sexp.position;
+        check_widths(&command.sexp)?;
+        self.catch_up(history, start, limits)?;
+        let budget = &limits.for_question(Duration::MAX);
+        let may_use_tactic = matches!(command.form(), ("check-sat", [])) && !history.summary.needs_solver;
+        // After a push, Z3 gives up or stalls on quantifiers that its tactics decide.
+        if may_use_tactic && self.has_pushed && history.summary.has_quantifiers {
+            let reply = self.send_text(QUICK_TACTIC, start, budget);
             if matches!(&reply, Ok(Some(verdict)) if verdict != "unknown") {
                 return reply;
             }
         }
-        let reply = self.send(&command.text, budget, start)?;
+        let reply = self.send(command, budget)?;
         if may_use_tactic && reply.as_deref() == Some("unknown") {
-            return Ok(self.send("(check-sat-using default)", budget, start).unwrap_or(reply));
+            return Ok(self.send_text("(check-sat-using default)", start, budget).unwrap_or(reply));
         }
         Ok(reply)
     }
 
-    pub fn run(&mut self, name: &str, mut command: Command, budget: &Budget) -> Result<String> {
-        if !command.text.is_ascii() {
-            command.text = in_ascii(&command.sexp);
-        }
+    /// Runs any other command.
+    pub fn run(&mut self, command: &Command, history: &History, limits: &Limits) -> Result<String> {
         let start = command.sexp.position;
-        if let Some(reason) = self.reason_unknown
-            && command.sexp.symbols().any(|word| word == ":reason-unknown")
-        {
-            return Ok(format!("(:reason-unknown {reason})"));
-        }
         check_widths(&command.sexp)?;
-        if name.starts_with("check-sat") {
-            let reply = self.check(name, &command, budget)?;
-            self.reason_unknown = match reply.as_deref() {
-                None => Some("timeout"),
-                Some(verdict) => (self.uses.gap && verdict.starts_with("sat")).then_some("incomplete"),
-            };
-            return Ok(reply.filter(|_| self.reason_unknown.is_none()).unwrap_or_else(|| "unknown".into()));
-        }
-        let reply =
-            self.send(&command.text, budget, start)?.ok_or(Problem::limit(start, "the time limit was reached"))?;
-        if reply.is_empty() {
-            self.record(command);
-        }
-        Ok(reply)
+        self.catch_up(history, start, limits)?;
+        let is_change = matches!(command.role(), Role::Setting | Role::Assertion | Role::Declaration);
+        let budget = if is_change { limits.for_change() } else { limits.for_question(Duration::MAX) };
+        self.send(command, &budget)?.ok_or(out_of_time(start))
+    }
+
+    /// A term's value in the model of the last check.
+    pub fn value(&mut self, term: &str, history: &History, limits: &Limits) -> Option<Sexp> {
+        let question = Command::made(&format!("(get-value ({term}))"), Position::default())?;
+        let mut reply = Command::made(&self.run(&question, history, limits).ok()?, Position::default())?;
+        let last = |list: &mut Sexp| if let Shape::List(items) = &mut list.shape { items.pop() } else { None };
+        last(&mut last(&mut reply.sexp)?)
     }
 }

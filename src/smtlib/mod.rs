@@ -1,59 +1,81 @@
 //! Runs SMT-LIB 2.6 scripts. Recursive functions are solved by Consort's strategies, and everything else by Z3.
 
+mod application;
+mod command;
 mod delegate;
+mod dialect;
+mod history;
 mod print;
 mod reader;
 mod recursive;
 mod scope;
+mod session;
 mod terms;
 
 use std::io::{self, Read, Write};
 use std::time::Duration;
 
-use self::delegate::Delegate;
-use self::reader::{Command, Position, Reader, Shape};
-use self::recursive::Recursive;
+use self::command::Command;
+use self::reader::{Position, Reader, Sexp, Shape};
+use self::session::Session;
 use crate::domains::smt::Budget;
-use crate::{Interrupt, Options};
+use crate::{Interrupt, Options, Strategy};
 
 type Result<T> = std::result::Result<T, Problem>;
 
 /// Without a time limit, a search among recursive functions that may never end is given up after this long.
 const RECURSIVE_TIME: Duration = Duration::from_secs(60);
 
-const UNSUPPORTED_OPTIONS: [&str; 5] = [
-    ":regular-output-channel",
-    ":diagnostic-output-channel",
-    ":global-declarations",
-    ":produce-assertions",
-    ":interactive-mode",
-];
+const UNSUPPORTED_OPTIONS: [&str; 4] =
+    [":regular-output-channel", ":diagnostic-output-channel", ":produce-assertions", ":interactive-mode"];
 
 struct Problem {
     message: String,
     position: Position,
-    /// Whether the command was valid, so that a model found without it might not be one.
-    leaves_gap: bool,
+    /// Whether the command may be valid, but is too large.
+    is_limit: bool,
 }
 
 impl Problem {
     fn at(position: Position, message: impl Into<String>) -> Problem {
-        Problem { message: message.into(), position, leaves_gap: false }
+        Problem { message: message.into(), position, is_limit: false }
     }
 
     fn limit(position: Position, message: impl Into<String>) -> Problem {
-        Problem { leaves_gap: true, ..Problem::at(position, message) }
+        Problem { is_limit: true, ..Problem::at(position, message) }
     }
 
     fn unsupported(self) -> Problem {
         let message = format!("{} is not supported together with recursive functions", self.message);
-        Problem { message, leaves_gap: true, ..self }
+        Problem { message, ..self }
     }
 }
 
-enum Mode {
-    Delegate(Delegate),
-    Recursive(Box<Recursive>),
+/// How long commands may take.
+struct Limits {
+    /// For every command.
+    given: Option<Duration>,
+    /// The script's own `:timeout`. It spares assertions and declarations, which must not be lost.
+    asked: Option<Duration>,
+    interrupt: Interrupt,
+}
+
+impl Limits {
+    fn for_change(&self) -> Budget {
+        Budget::new(self.given.unwrap_or(Duration::MAX), &self.interrupt)
+    }
+
+    fn for_question(&self, otherwise: Duration) -> Budget {
+        Budget::new(self.given.into_iter().chain(self.asked).min().unwrap_or(otherwise), &self.interrupt)
+    }
+
+    fn for_search(&self) -> Budget {
+        self.for_question(RECURSIVE_TIME)
+    }
+}
+
+fn flag(value: &Sexp) -> Result<bool> {
+    value.word().and_then(|word| word.parse().ok()).ok_or_else(|| value.problem("expected true or false"))
 }
 
 /// The state of an SMT-LIB session.
@@ -73,18 +95,11 @@ enum Mode {
 /// # Ok::<(), std::io::Error>(())
 /// ```
 pub struct Script {
-    options: Options,
-    mode: Mode,
+    strategy: Strategy,
+    session: Session,
+    limits: Limits,
     prints_success: bool,
-    /// What the script itself has asked for.
-    timeout: Option<Duration>,
-    interrupt: Interrupt,
     warnings: Box<dyn Write>,
-}
-
-/// Whether a command leaves the assertions as they are.
-fn only_asks(name: &str) -> bool {
-    name.starts_with("get-") || name.starts_with("check-sat") || matches!(name, "eval" | "simplify" | "apply")
 }
 
 /// The version of the Z3 library in use, such as `5.5.0`.
@@ -97,8 +112,9 @@ pub fn z3_version() -> &'static str {
 impl Script {
     /// A session with nothing declared. Of the options, `timeout` and `strategy` apply, to each check.
     pub fn new(options: Options) -> Script {
-        let (mode, warnings) = (Mode::Delegate(Delegate::default()), Box::new(io::sink()));
-        Script { options, mode, prints_success: false, timeout: None, interrupt: Interrupt::default(), warnings }
+        let limits = Limits { given: options.timeout, asked: None, interrupt: Interrupt::default() };
+        let (strategy, warnings) = (options.strategy, Box::new(io::sink()));
+        Script { strategy, session: Session::new(strategy), limits, prints_success: false, warnings }
     }
 
     /// Sends warnings to a writer. By default they are dropped.
@@ -108,7 +124,7 @@ impl Script {
 
     /// A handle with which another thread can end the running check as `unknown`.
     pub fn interrupt(&self) -> Interrupt {
-        self.interrupt.clone()
+        self.limits.interrupt.clone()
     }
 
     /// Runs commands up to `(exit)` or the end, flushing each reply, and returns how many were answered with an
@@ -116,25 +132,17 @@ impl Script {
     pub fn run(&mut self, name: &str, input: impl Read, mut output: impl Write) -> io::Result<usize> {
         let (mut reader, mut errors) = (Reader::new(input), 0);
         while let Some(command) = reader.command().transpose() {
-            let form = command.as_ref().ok().and_then(|command| command.sexp.form());
-            let (is_last, only_asks) = (matches!(form, Some(("exit", []))), form.is_some_and(|form| only_asks(form.0)));
-            let reply = command.and_then(|command| self.reply(command)).unwrap_or_else(
-                |Problem { message, position, leaves_gap }| {
-                    errors += 1;
-                    match &mut self.mode {
-                        _ if !leaves_gap || only_asks => {}
-                        Mode::Delegate(delegate) => delegate.note_gap(),
-                        Mode::Recursive(script) => script.note_gap(),
-                    }
-                    format!(
-                        "(error {})",
-                        print::quoted(&format!("{name}:{}:{}: {message}", position.line, position.column))
-                    )
-                },
-            );
-            if let Mode::Recursive(script) = &mut self.mode {
-                script.warnings.drain(..).try_for_each(|warning| writeln!(self.warnings, "warning: {warning}"))?;
-            }
+            let is_last = matches!(command.as_ref().map(Command::form), Ok(("exit", [])));
+            let leaves_gap = command.as_ref().map_or(!reader.met_stray_parenthesis(), |own| own.role().leaves_gap());
+            let reply = command.and_then(|command| self.reply(command)).unwrap_or_else(|problem| {
+                errors += 1;
+                if leaves_gap {
+                    self.session.note_gap();
+                }
+                let Problem { message, position: Position { line, column }, .. } = problem;
+                format!("(error {})", print::quoted(&format!("{name}:{line}:{column}: {message}")))
+            });
+            self.session.take_warnings().iter().try_for_each(|text| writeln!(self.warnings, "warning: {text}"))?;
             if !reply.is_empty() || self.prints_success {
                 writeln!(output, "{}", if reply.is_empty() { "success" } else { &reply })?;
                 output.flush()?;
@@ -153,17 +161,18 @@ impl Script {
             ("exit", _, []) | ("set-info", Some(_), _) => {}
             ("echo", _, [text]) if matches!(text.shape, Shape::Text(_)) => return Ok(text.to_string()),
             ("reset", _, []) => {
-                (self.mode, self.prints_success, self.timeout) = (Mode::Delegate(Delegate::default()), false, None)
+                (self.session, self.prints_success, self.limits.asked) = (Session::new(self.strategy), false, None)
             }
-            ("set-option", Some(":print-success"), [_, flag]) => {
-                self.prints_success = flag
-                    .word()
-                    .and_then(|word| word.parse().ok())
-                    .ok_or_else(|| flag.problem("expected true or false"))?;
+            ("set-option", Some(":print-success"), [_, value]) => self.prints_success = flag(value)?,
+            ("set-option", Some(":global-declarations" | ":global-decls"), [_, value]) => {
+                self.session.has_global_declarations = flag(value)?;
             }
-            // Z3 would apply this to every context in the process.
+            ("get-option", Some(":global-declarations" | ":global-decls"), [_]) => {
+                return Ok(self.session.has_global_declarations.to_string());
+            }
             ("set-option", Some(":timeout"), [_, millis]) => {
-                self.timeout = Some(Duration::from_millis(millis.numeral()?.into())).filter(|time| !time.is_zero());
+                self.limits.asked =
+                    Some(Duration::from_millis(millis.numeral()?.into())).filter(|time| !time.is_zero());
             }
             ("set-option", Some(option), _) if UNSUPPORTED_OPTIONS.contains(&option) => {
                 return Ok("unsupported".into());
@@ -173,41 +182,14 @@ impl Script {
             ("get-info", Some(":version"), _) => return Ok(format!("(:version \"{}\")", env!("CARGO_PKG_VERSION"))),
             ("get-info", Some(":authors"), _) => return Ok("(:authors \"The Consort contributors\")".into()),
             ("get-info", Some(":error-behavior"), _) => return Ok("(:error-behavior continued-execution)".into()),
-            _ => return self.pass_on(name.to_owned(), command),
+            _ => {
+                let asks_for_success = matches!(args, [option, value] if name == "set-option"
+                    && matches!(option.word(), Some(":smtlib2_compliant" | ":smtlib2-compliant"))
+                    && value.word() == Some("true"));
+                self.limits.interrupt.reset();
+                return self.session.run(command, &self.limits).inspect(|_| self.prints_success |= asks_for_success);
+            }
         }
         Ok(String::new())
-    }
-
-    fn pass_on(&mut self, name: String, command: Command) -> Result<String> {
-        self.interrupt.reset();
-        let time = self.options.timeout.into_iter().chain(self.timeout).min();
-        let is_own = match name.as_str() {
-            "define-fun-rec" | "define-funs-rec" => true,
-            "assert-soft" | "minimize" | "maximize" => !delegate::can_optimise(),
-            _ => false,
-        };
-        if is_own && let Mode::Delegate(delegate) = &self.mode {
-            let (mut script, budget) =
-                (Recursive::new(self.options.strategy), Budget::new(RECURSIVE_TIME, &self.interrupt));
-            for earlier in &delegate.log {
-                match earlier.as_ref().map(|earlier| script.run(&earlier.sexp, &budget)) {
-                    Some(Ok(_)) => continue,
-                    Some(Err(Problem { message, position, .. })) => {
-                        script.warnings.push(format!("line {} is left out: {message}", position.line))
-                    }
-                    None => {}
-                }
-                script.note_gap();
-            }
-            self.mode = Mode::Recursive(script.into());
-        }
-        match &mut self.mode {
-            Mode::Delegate(delegate) => {
-                delegate.run(&name, command, &Budget::new(time.unwrap_or(Duration::MAX), &self.interrupt))
-            }
-            Mode::Recursive(script) => {
-                script.run(&command.sexp, &Budget::new(time.unwrap_or(RECURSIVE_TIME), &self.interrupt))
-            }
-        }
     }
 }

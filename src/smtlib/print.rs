@@ -2,7 +2,7 @@
 
 use dashu_base::{Abs, Signed};
 
-use super::scope::{Binding, Scope};
+use super::scope::Scope;
 use crate::Rational;
 use crate::domains::smt::logic::{Expr, Kind, Linear, Name, Op, Relation, Sort, Value, deeper};
 use crate::domains::smt::z3::escaped;
@@ -80,7 +80,11 @@ pub(super) fn expr(whole: &Expr, scope: &Scope) -> String {
         Op::Value(Value::Bool(truth)) => truth.to_string(),
         Op::Value(Value::Text(text)) => quoted(&escaped(text)),
         Op::Value(value) => number(&value.as_rational().unwrap_or_default(), own),
-        Op::Irrational(near) => format!("{}?", near.to_f64().value()),
+        Op::Irrational(_, exact) => exact.to_string(),
+        Op::Var(_) if let Some(name) = scope.constants.get(whole) => {
+            let is_overloaded = scope.bindings(name).len() > 1;
+            if is_overloaded { format!("(as {} {})", symbol(name), sort(own)) } else { symbol(name) }
+        }
         Op::Var(Name::Local(number)) => format!("x!{number}"),
         Op::Not => each("not"),
         Op::And => each("and"),
@@ -112,17 +116,25 @@ pub(super) fn expr(whole: &Expr, scope: &Scope) -> String {
         Op::Test(position) => {
             each(&format!("(_ is {})", symbol(args[0].sort().constructors()[*position].name.as_str())))
         }
-        Op::Field(constructor, position) => {
-            let is_wanted = |binding: &Binding| matches!(*binding, Binding::Selector(declaration, own, at) if Some(declaration) == args[0].sort().declaration() && (own, at) == (*constructor, *position));
-            each(&symbol(scope.names.iter().find(|entry| is_wanted(entry.1)).map_or("?", |entry| entry.0)))
+        Op::Field(constructor, position) => each(&symbol(scope.selector(args[0].sort(), *constructor, *position))),
+        Op::Uninterpreted(name) => each(&symbol(Scope::written(*name))),
+        Op::Match => {
+            let (data, branches) = (&args[0], &args[1..]);
+            (0..branches.len() - 1).rev().fold(inner(&branches[branches.len() - 1]), |otherwise, own| {
+                applied("ite", [inner(&data.test(own)), inner(&branches[own]), otherwise])
+            })
         }
-        Op::Uninterpreted(name) => each(&symbol(name.as_str())),
         Op::Forall | Op::Exists | Op::Lambda => {
             let word =
                 if own == Sort::BOOL { if *whole.op() == Op::Forall { "forall" } else { "exists" } } else { "lambda" };
-            applied(word, [parameters(&args[..args.len() - 1], scope), inner(&args[args.len() - 1])])
+            let (variables, body) = (&args[..args.len() - 1], &args[args.len() - 1]);
+            let scope = &scope.naming(variables);
+            applied(word, [parameters(variables, scope), deeper(|| expr(body, scope))])
         }
-        // Z3's models hold none of these.
-        Op::Var(_) | Op::Construct(_) | Op::Match | Op::Call(_) => each("?"),
+        Op::Call(id) if let Some((name, arity)) = scope.defined(*id) => {
+            applied(&symbol(name), args[..arity].iter().map(inner))
+        }
+        // A script has none of these.
+        Op::Var(_) | Op::Construct(_) | Op::Call(_) => each("?"),
     }
 }

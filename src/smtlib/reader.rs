@@ -4,6 +4,7 @@ use std::io::{self, ErrorKind, Read};
 
 use encoding_rs::{Decoder, UTF_8, UTF_16BE, UTF_16LE};
 
+use super::command::Command;
 use super::{Problem, Result};
 use crate::domains::smt::logic::{Refusal, deeper};
 
@@ -27,11 +28,6 @@ pub(super) enum Shape {
 pub(super) struct Sexp {
     pub shape: Shape,
     pub position: Position,
-}
-
-pub(super) struct Command {
-    pub sexp: Sexp,
-    pub text: String,
 }
 
 pub(super) struct Reader<R> {
@@ -78,6 +74,11 @@ impl Sexp {
     pub fn form(&self) -> Option<(&str, &[Sexp])> {
         let Shape::List(items) = &self.shape else { return None };
         items.split_first().and_then(|(head, rest)| Some((head.word()?, rest)))
+    }
+
+    /// What follows a keyword.
+    pub fn attribute<'a>(attributes: &'a [Sexp], keyword: &str) -> Option<&'a Sexp> {
+        attributes.windows(2).find(|pair| pair[0].word() == Some(keyword)).map(|pair| &pair[1])
     }
 
     pub fn problem(&self, message: impl Into<String>) -> Problem {
@@ -206,6 +207,11 @@ impl<R: Read> Reader<R> {
             }
             text.extend(self.advance()?);
         }
+    }
+
+    /// Whether the last problem was with a parenthesis between commands, so that none was lost.
+    pub fn met_stray_parenthesis(&self) -> bool {
+        self.taken == ")"
     }
 
     /// The next command. After a problem inside one, the rest of it is skipped.

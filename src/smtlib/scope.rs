@@ -1,10 +1,13 @@
 //! What a script has declared, and the commands that declare.
 
+use std::cell::RefCell;
+
 use indexmap::IndexSet;
 
-use super::Result;
 use super::reader::Sexp;
 use super::terms::Terms;
+use super::{Result, dialect};
+use crate::Atom;
 use crate::domains::smt::functions::Functions;
 use crate::domains::smt::logic::{Constructor, Declaration, Expr, FunctionId, Kind, Sort, deeper};
 
@@ -12,9 +15,9 @@ use crate::domains::smt::logic::{Constructor, Declaration, Expr, FunctionId, Kin
 pub(super) enum Binding {
     /// A constant, a variable or a named term.
     Term(Expr),
-    /// With the constants that its body uses, which are passed after its arguments.
-    Defined(FunctionId, Vec<Expr>),
-    Uninterpreted(Vec<Sort>, Sort),
+    /// With the sorts of its parameters, and the constants that its body uses, which are passed after its arguments.
+    Defined(FunctionId, Vec<Sort>, Vec<Expr>),
+    Uninterpreted(Atom, Vec<Sort>, Sort),
     Constructor(&'static Declaration, usize),
     Selector(&'static Declaration, usize, usize),
 }
@@ -22,23 +25,124 @@ pub(super) enum Binding {
 /// Cloning takes constant time.
 #[derive(Clone, Default)]
 pub(super) struct Scope {
-    pub names: im::HashMap<String, Binding>,
+    /// As in Z3, a name may have several meanings, which the sorts tell apart.
+    names: im::HashMap<String, Vec<Binding>>,
     /// With type variables for the arguments, and their number.
     sorts: im::HashMap<String, (Sort, usize)>,
     /// What a model must show, in order.
-    pub declared: im::Vector<String>,
-    pub recursive: im::Vector<FunctionId>,
+    pub declared: im::Vector<(String, Binding)>,
+    /// The names of constants and, while a binder is printed, of its variables.
+    pub constants: im::HashMap<Expr, String>,
+    /// How many of those are variables.
+    bound: usize,
+    /// The terms that have a `:named` attribute.
+    pub labelled: im::Vector<(String, Expr)>,
+    /// The recursive functions, each with whether its body uses declared constants.
+    pub recursive: im::Vector<(FunctionId, bool)>,
+    /// The names of all sorts and functions, in the order of their declarations.
+    pub introduced: im::Vector<String>,
+    /// The names whose declarations only Z3 could read.
+    pub unreadable: im::HashSet<String>,
+    /// The instances of polymorphic datatypes so far. As in Z3, a bare `nil` belongs to the only one there is.
+    instances: RefCell<im::HashSet<Sort>>,
+}
+
+impl Binding {
+    /// Whether no use could tell the two apart.
+    fn clashes_with(&self, other: &Binding, scope: &Scope) -> bool {
+        use Binding::{Constructor, Selector};
+        // A definition's result does not count, since `as` can't choose by it.
+        let signature = |binding: &Binding| match *binding {
+            Binding::Term(ref term) => (Vec::new(), scope.constants.contains_key(term).then(|| term.sort())),
+            Binding::Defined(_, ref sorts, _) => (sorts.clone(), None),
+            Binding::Uninterpreted(_, ref sorts, result) => (sorts.clone(), Some(result)),
+            Selector(declaration, ..) => (vec![declaration.generic()], None),
+            Constructor(declaration, own) => {
+                let built = declaration.constructors.get().map(|all| all[own].fields.clone());
+                (built.unwrap_or_default(), Some(declaration.generic()))
+            }
+        };
+        let ((parameters, result), (others, other_result)) = (signature(self), signature(other));
+        parameters == others && result.zip(other_result).is_none_or(|(one, other)| one == other)
+    }
 }
 
 /// A function's name, parameters, result sort and body.
 pub(super) type Definition<'d> = [&'d Sexp; 4];
+
+/// A datatype's name, type variables and constructors.
+type Datatype<'d> = (&'d Sexp, Vec<&'d str>, &'d [Sexp]);
+
+/// `par` may enclose the constructors.
+pub(super) fn datatype<'d>(name: &'d Sexp, body: &'d Sexp) -> Result<Datatype<'d>> {
+    match body.form() {
+        Some(("par", [variables, constructors])) => Ok((name, symbols(variables)?, constructors.list()?)),
+        _ => Ok((name, Vec::new(), body.list()?)),
+    }
+}
 
 fn symbols(list: &Sexp) -> Result<Vec<&str>> {
     list.list()?.iter().map(Sexp::symbol).collect()
 }
 
 impl Scope {
+    pub fn bindings(&self, name: &str) -> &[Binding] {
+        self.names.get(name).map_or(&[], Vec::as_slice)
+    }
+
+    fn name_of(&self, is_wanted: impl Fn(&Binding) -> bool) -> Option<(&str, &Binding)> {
+        self.names.iter().find_map(|(name, all)| Some((name.as_str(), all.iter().find(|own| is_wanted(own))?)))
+    }
+
+    pub fn selector(&self, sort: Sort, constructor: usize, position: usize) -> &str {
+        let wanted = (sort.declaration(), constructor, position);
+        let found = self.name_of(|own| matches!(*own, Binding::Selector(of, own, at) if (Some(of), own, at) == wanted));
+        found.map_or(dialect::LIST_SELECTORS[position.min(1)], |found| found.0)
+    }
+
+    /// A defined function's name and number of written arguments.
+    pub fn defined(&self, id: FunctionId) -> Option<(&str, usize)> {
+        match self.name_of(|own| matches!(own, Binding::Defined(other, ..) if *other == id))? {
+            (name, Binding::Defined(_, sorts, _)) => Some((name, sorts.len())),
+            _ => None,
+        }
+    }
+
+    /// An uninterpreted function's name in the script. Inside, a bar and a number keep its overloads apart.
+    pub fn written(name: Atom) -> &'static str {
+        name.as_str().split('|').next().unwrap_or_default()
+    }
+
+    /// This scope with names for some bound variables.
+    pub fn naming(&self, variables: &[Expr]) -> Scope {
+        let mut inner = self.clone();
+        for variable in variables {
+            while self.names.contains_key(&format!("x!{}", inner.bound)) {
+                inner.bound += 1;
+            }
+            inner.constants.insert(variable.clone(), format!("x!{}", inner.bound));
+            inner.bound += 1;
+        }
+        inner
+    }
+
+    fn note_instances(&self, sort: Sort) {
+        let is_instance = |own: &Sort| own.is_datatype() && !own.args().is_empty() && !own.is_generic();
+        self.instances.borrow_mut().extend(sort.parts().into_iter().filter(is_instance));
+    }
+
+    /// The only instance of a polymorphic datatype that the script has used.
+    pub fn only_instance(&self, declaration: &'static Declaration) -> Option<Sort> {
+        let instances = self.instances.borrow();
+        let mut own = instances.iter().copied().filter(|sort| sort.declaration() == Some(declaration));
+        own.next().filter(|_| own.next().is_none())
+    }
+
     pub fn sort(&self, sexp: &Sexp, variables: &[&str]) -> Result<Sort> {
+        self.read_sort(sexp, variables).inspect(|&sort| self.note_instances(sort))
+    }
+
+    fn read_sort(&self, sexp: &Sexp, variables: &[&str]) -> Result<Sort> {
         let widths =
             |widths: &[Sexp]| widths.iter().map(|width| width.numeral().map(u64::from)).collect::<Result<Vec<_>>>();
         let (name, args) = match (sexp.form(), sexp.list()) {
@@ -53,13 +157,19 @@ impl Scope {
             (_, Ok([name, args @ ..])) => (name.symbol()?, args),
             _ => (sexp.symbol()?, &[][..]),
         };
-        let args: Vec<Sort> = args.iter().map(|arg| deeper(|| self.sort(arg, variables))).collect::<Result<_>>()?;
+        let args: Vec<Sort> =
+            args.iter().map(|arg| deeper(|| self.read_sort(arg, variables))).collect::<Result<_>>()?;
         if let Some(position) = variables.iter().position(|&own| own == name).filter(|_| args.is_empty()) {
             return Ok(Sort::parameter(position));
         }
         let float = |exponent, significand| Sort::fp(exponent, significand).map_err(|refusal| sexp.refused(refusal));
         Ok(match (name, args.len(), self.sorts.get(name)) {
+            (_, _, None) if self.unreadable.contains(name) => {
+                return Err(sexp.problem(format!("the sort {name}")).unsupported());
+            }
             (_, count, Some(&(sort, arity))) if count == arity => sort.instance(&args),
+            // Z3's older syntax for datatypes leaves out the arguments inside their own declaration.
+            (_, 0, Some(&(sort, arity))) if arity == variables.len() && sort.is_uninterpreted() => sort,
             (_, _, Some((_, arity))) => return Err(sexp.problem(format!("the sort {name} takes {arity} arguments"))),
             ("Bool", 0, _) => Sort::BOOL,
             ("Int", 0, _) => Sort::INT,
@@ -73,7 +183,10 @@ impl Scope {
             ("Float128", 0, _) => float(15, 113)?,
             ("Array", 2, _) => Sort::new(Kind::Array, &args),
             ("Seq", 1, _) => Sort::new(Kind::Seq, &args),
-            ("Array" | "Set" | "List" | "RegEx", ..) => {
+            ("Set", 1, _) => Sort::new(Kind::Array, &[args[0], Sort::BOOL]),
+            ("List", 1, _) => dialect::lists().generic().instance(&args),
+            ("RegEx", 1, _) if args[0] == Sort::STRING => Sort::REGEX,
+            ("Array" | "RegEx" | "Unicode" | "FiniteSet", ..) => {
                 return Err(sexp.problem(format!("the sort {sexp}")).unsupported());
             }
             _ => return Err(sexp.problem(format!("unknown sort {name}"))),
@@ -81,13 +194,17 @@ impl Scope {
     }
 
     pub fn bind(&mut self, name: &Sexp, binding: Binding) -> Result<()> {
-        match self.names.insert(name.symbol()?.into(), binding) {
-            Some(_) => Err(name.problem(format!("{name} is already declared"))),
-            None => Ok(()),
+        let symbol = name.symbol()?;
+        if self.bindings(symbol).iter().any(|other| binding.clashes_with(other, self)) {
+            return Err(name.problem(format!("{name} is already declared")));
         }
+        self.names.entry(symbol.into()).or_default().push(binding);
+        self.introduced.push_back(symbol.into());
+        Ok(())
     }
 
     fn bind_sort(&mut self, name: &Sexp, sort: Sort, arity: usize) -> Result<()> {
+        self.introduced.push_back(name.symbol()?.into());
         match self.sorts.insert(name.symbol()?.into(), (sort, arity)) {
             Some(_) => Err(name.problem(format!("the sort {name} is already declared"))),
             None => Ok(()),
@@ -110,47 +227,68 @@ impl Scope {
     pub fn declare_function(&mut self, name: &Sexp, parameters: &[Sexp], result: &Sexp) -> Result<()> {
         let parameters: Vec<Sort> = parameters.iter().map(|sort| self.sort(sort, &[])).collect::<Result<_>>()?;
         let result = self.sort(result, &[])?;
-        self.declared.push_back(name.symbol()?.into());
-        self.bind(
-            name,
-            if parameters.is_empty() {
-                Binding::Term(Expr::fresh(result))
-            } else {
-                Binding::Uninterpreted(parameters, result)
-            },
-        )
+        let symbol = name.symbol()?;
+        let binding = if parameters.is_empty() {
+            let constant = Expr::fresh(result);
+            self.constants.insert(constant.clone(), symbol.into());
+            Binding::Term(constant)
+        } else {
+            Binding::Uninterpreted(
+                format!("{symbol}|{}", self.bindings(symbol).len()).as_str().into(),
+                parameters,
+                result,
+            )
+        };
+        self.declared.push_back((symbol.into(), binding.clone()));
+        self.bind(name, binding)
     }
 
-    /// Takes each datatype's name and its constructors, which `par` may enclose.
-    pub fn declare_datatypes(&mut self, group: &[(&Sexp, &Sexp)]) -> Result<()> {
+    /// Takes the two arguments of `declare-datatypes`, in the standard's syntax or in Z3's older one.
+    pub fn declare_datatype_group(&mut self, heads: &Sexp, bodies: &Sexp) -> Result<()> {
+        let mut group = Vec::new();
+        if let Ok(variables) = symbols(heads) {
+            for body in bodies.list()? {
+                let (name, rest) = body.list()?.split_first().ok_or_else(|| body.problem("expected a datatype"))?;
+                group.push((name, variables.clone(), rest));
+            }
+        } else if heads.list()?.len() == bodies.list()?.len() {
+            for (head, body) in heads.list()?.iter().zip(bodies.list()?) {
+                group.push(datatype(head.list()?.first().ok_or_else(|| head.problem("expected (name arity)"))?, body)?);
+            }
+        } else {
+            return Err(bodies.problem("expected one list of constructors for each name"));
+        }
+        self.declare_datatypes(&group)
+    }
+
+    pub fn declare_datatypes(&mut self, group: &[Datatype]) -> Result<()> {
         let mut read = Vec::new();
-        for &(name, body) in group {
-            let (variables, constructors) = match body.form() {
-                Some(("par", [variables, constructors])) => (symbols(variables)?, constructors.list()?),
-                _ => (Vec::new(), body.list()?),
-            };
+        for (name, variables, constructors) in group {
             read.push((self.declare_sort(name, variables.len())?, variables, constructors));
         }
+        let mut names = Vec::new();
         for (declaration, variables, written) in &read {
             let mut constructors = Vec::new();
             for (own, constructor) in written.iter().enumerate() {
                 let (name, selectors) =
                     constructor.list().ok().and_then(<[Sexp]>::split_first).unwrap_or((constructor, &[]));
-                self.bind(name, Binding::Constructor(declaration, own))?;
+                names.push((name, Binding::Constructor(declaration, own)));
                 let mut fields = Vec::new();
                 for selector in selectors {
                     let [name, sort] = selector.list()? else {
                         return Err(selector.problem("expected (selector Sort)"));
                     };
-                    self.bind(name, Binding::Selector(declaration, own, fields.len()))?;
+                    names.push((name, Binding::Selector(declaration, own, fields.len())));
                     fields.push(self.sort(sort, variables)?);
                 }
                 constructors.push(Constructor { name: name.symbol()?.into(), fields });
             }
             declaration.constructors.get_or_init(|| constructors);
         }
+        names.into_iter().try_for_each(|(name, binding)| self.bind(name, binding))?;
         let declarations: Vec<&Declaration> = read.iter().map(|entry| entry.0).collect();
-        Declaration::flaw(&declarations).map_or(Ok(()), |(position, flaw)| Err(group[position].0.problem(flaw)))
+        let flaw = Declaration::flaw_unless(&declarations, Some(Kind::Seq));
+        flaw.map_or(Ok(()), |(position, flaw)| Err(group[position].0.problem(flaw)))
     }
 
     pub fn variables<'s>(&self, list: &'s Sexp) -> Result<Vec<(&'s str, Expr)>> {
@@ -164,10 +302,11 @@ impl Scope {
     /// The constants that bodies may use. A function is closed, so it takes them as more parameters.
     fn captured(&self, group: &[Definition]) -> Vec<Expr> {
         let mut captured = IndexSet::new();
-        for name in group.iter().flat_map(|definition| definition[3].symbols()) {
-            match self.names.get(name) {
-                Some(Binding::Term(term)) => captured.extend(term.variables()),
-                Some(Binding::Defined(_, own)) => captured.extend(own.iter().cloned()),
+        for binding in group.iter().flat_map(|definition| definition[3].symbols()).flat_map(|name| self.bindings(name))
+        {
+            match binding {
+                Binding::Term(term) => captured.extend(term.variables()),
+                Binding::Defined(_, _, own) => captured.extend(own.iter().cloned()),
                 _ => {}
             }
         }
@@ -175,22 +314,29 @@ impl Scope {
     }
 
     pub fn define_functions(&mut self, group: &[Definition], is_recursive: bool, functions: &Functions) -> Result<()> {
-        let (captured, outer, mut read) = (self.captured(group), self.clone(), Vec::new());
+        let (captured, mut read) = (self.captured(group), Vec::new());
         for &[name, parameters, result, body] in group {
             let (variables, result) = (self.variables(parameters)?, self.sort(result, &[])?);
             let all: Vec<Expr> = variables.iter().map(|own| own.1.clone()).chain(captured.iter().cloned()).collect();
             let definition =
                 functions.declare(name.symbol()?.into(), 0, &all.iter().map(Expr::sort).collect::<Vec<_>>(), result);
-            self.bind(name, Binding::Defined(functions.generic(definition), captured.clone()))?;
-            read.push((definition, variables, all, body));
+            let sorts = variables.iter().map(|own| own.1.sort()).collect();
+            let binding = Binding::Defined(functions.generic(definition), sorts, captured.clone());
+            if is_recursive {
+                self.bind(name, binding.clone())?;
+            }
+            read.push((name, binding, definition, variables, all, body));
         }
-        for (definition, variables, all, body) in read {
-            let (id, mut scope) =
-                (functions.generic(definition), if is_recursive { self.clone() } else { outer.clone() });
-            let body = Terms::new(&mut scope, functions)
-                .within(variables, |terms| terms.term_of(body, functions[id].result))?;
+        for (name, binding, definition, variables, all, body) in read {
+            let id = functions.generic(definition);
+            let body =
+                Terms::new(self, functions).within(variables, |terms| terms.term_of(body, functions[id].result))?;
             functions.define(definition, body.instantiate(&all, &functions[id].parameters));
-            self.recursive.extend(is_recursive.then_some(id));
+            if is_recursive {
+                self.recursive.push_back((id, body.variables().iter().any(|own| captured.contains(own))));
+            } else {
+                self.bind(name, binding)?;
+            }
         }
         Ok(())
     }

@@ -4,15 +4,13 @@ use super::reader::{Sexp, Shape};
 use super::scope::{Binding, Scope};
 use super::{Result, print};
 use crate::domains::smt::functions::Functions;
-use crate::domains::smt::logic::{
-    self, Class, Declaration, Expr, Inference, Op, Operator, Refusal, Sort, Value, deeper,
-};
+use crate::domains::smt::logic::{self, Expr, Op, Refusal, Sort, Value, deeper};
 use crate::{Integer, Rational};
 
 pub(super) struct Terms<'t> {
-    scope: &'t mut Scope,
-    functions: &'t Functions,
-    locals: im::HashMap<String, Expr>,
+    pub scope: &'t mut Scope,
+    pub functions: &'t Functions,
+    pub locals: im::HashMap<String, Expr>,
 }
 
 /// A string literal's characters, with its `\u` escapes read.
@@ -33,7 +31,7 @@ fn unescaped(text: &str) -> Option<String> {
     Some(plain)
 }
 
-fn literal(word: &str) -> Option<std::result::Result<Expr, Refusal>> {
+pub(super) fn literal(word: &str) -> Option<std::result::Result<Expr, Refusal>> {
     let digits = |text: &str, radix| {
         Integer::from_str_radix(text, radix).ok().filter(|_| text.chars().all(|c| c.is_digit(radix)))
     };
@@ -52,7 +50,7 @@ fn literal(word: &str) -> Option<std::result::Result<Expr, Refusal>> {
     }
 }
 
-fn fitted(expr: Expr, sort: Sort, place: &Sexp) -> Result<Expr> {
+pub(super) fn fitted(expr: Expr, sort: Sort, place: &Sexp) -> Result<Expr> {
     let expr = if sort == Sort::REAL { expr.to_real() } else { expr };
     let clash = || place.problem(format!("expected {}, found {}", print::sort(sort), print::sort(expr.sort())));
     if expr.sort() == sort { Ok(expr) } else { Err(clash()) }
@@ -112,13 +110,19 @@ impl<'t> Terms<'t> {
                     _ => Ok(Expr::quantified(word == "forall", &bound, &fitted(inner, Sort::BOOL, body)?)),
                 }
             }
-            (Some(("match", [data, cases])), _) => self.matching(data, cases),
+            // Z3 also reads `(match data (case pattern term) ...)`.
+            (Some(("match", [data, cases @ ..])), _)
+                if cases.first().and_then(Sexp::form).is_some_and(|form| form.0 == "case") =>
+            {
+                self.matching(data, cases, sexp)
+            }
+            (Some(("match", [data, cases])), _) => self.matching(data, cases.list()?, cases),
             (Some(("!", [inner, attributes @ ..])), _) => {
                 let term = self.term(inner)?;
-                for pair in
-                    attributes.windows(2).filter(|pair| pair[0].word() == Some(":named") && self.locals.is_empty())
-                {
-                    self.scope.bind(&pair[1], Binding::Term(term.clone()))?;
+                let is_closed = || term.variables().iter().all(|own| self.scope.constants.contains_key(own));
+                if let Some(name) = Sexp::attribute(attributes, ":named").filter(|_| is_closed()) {
+                    self.scope.bind(name, Binding::Term(term.clone()))?;
+                    self.scope.labelled.push_back((name.to_string(), term.clone()));
                 }
                 Ok(term)
             }
@@ -128,138 +132,43 @@ impl<'t> Terms<'t> {
         }
     }
 
-    fn constructor(&self, name: &str) -> Option<(&'static Declaration, usize)> {
-        if let Some(&Binding::Constructor(declaration, own)) = self.scope.names.get(name) {
-            Some((declaration, own))
-        } else {
-            None
-        }
-    }
-
-    fn matching(&mut self, data: &Sexp, cases: &Sexp) -> Result<Expr> {
+    fn matching(&mut self, data: &Sexp, cases: &[Sexp], whole: &Sexp) -> Result<Expr> {
         let value = self.term(data)?;
         let constructors = value.sort().constructors();
-        let (mut branches, mut sort) = (vec![None; constructors.len()], None);
-        for case in cases.list()? {
-            let [pattern, body] = case.list()? else { return Err(case.problem("expected (pattern term)")) };
+        let (mut branches, mut results) = (vec![None; constructors.len()], Vec::new());
+        for case in cases {
+            let (pattern, body) = match (case.form(), case.list()?) {
+                (Some(("case", [pattern, body])), _) | (_, [pattern, body]) => (pattern, body),
+                _ => return Err(case.problem("expected (pattern term)")),
+            };
             let (name, variables) = pattern.list().ok().and_then(<[Sexp]>::split_first).unwrap_or((pattern, &[]));
-            let own = self.constructor(name.symbol()?).filter(|found| Some(found.0) == value.sort().declaration());
+            let own = constructor(value.sort(), name.symbol()?);
             let (covered, bindings) = match own {
-                Some((_, own)) if constructors[own].fields.len() == variables.len() => {
+                Some(own) if constructors[own].fields.len() == variables.len() => {
                     let names = variables.iter().map(Sexp::symbol).collect::<Result<Vec<_>>>()?;
                     (own..own + 1, names.into_iter().zip(value.fields(own)).collect())
                 }
                 None if pattern.list().is_err() => (0..constructors.len(), vec![(name.symbol()?, value.clone())]),
                 _ => return Err(pattern.problem(format!("this is no pattern for {}", print::sort(value.sort())))),
             };
-            let result = self.within(bindings, |terms| terms.term(body))?;
-            let result = fitted(result.clone(), *sort.get_or_insert(result.sort()), body)?;
-            branches[covered].iter_mut().for_each(|branch| _ = branch.get_or_insert_with(|| result.clone()));
+            branches[covered].iter_mut().for_each(|branch| _ = branch.get_or_insert(results.len()));
+            results.push((self.within(bindings, |terms| terms.term(body))?, body));
         }
         if let Some(missing) = branches.iter().position(Option::is_none) {
-            return Err(cases.problem(format!("no case covers {}", constructors[missing].name)));
+            return Err(whole.problem(format!("no case covers {}", constructors[missing].name)));
         }
-        let sort = sort
-            .filter(|_| !branches.is_empty())
-            .ok_or_else(|| data.problem("only a datatype's value can be matched"))?;
-        Ok(Expr::make(Op::Match, [value].into_iter().chain(branches.into_iter().flatten()).collect(), sort))
-    }
-
-    fn application(&mut self, head: &Sexp, written: &[Sexp]) -> Result<Expr> {
-        let args: Vec<Expr> = written.iter().map(|arg| self.term(arg)).collect::<Result<_>>()?;
-        let (plain, stated) = match head.form() {
-            Some(("as", [plain, sort])) => (plain, Some(self.scope.sort(sort, &[])?)),
-            _ => (head, None),
-        };
-        let result = match plain.form() {
-            Some(("_", [name, indices @ ..])) => self.indexed(name, indices, args)?,
-            _ => self.named(plain, written, args, stated)?,
-        };
-        stated.map_or(Ok(result.clone()), |sort| fitted(result, sort, head))
-    }
-
-    fn test(&self, constructor: &str, args: &[Expr]) -> Option<Expr> {
-        let ((declaration, own), [data]) = (self.constructor(constructor)?, args) else { return None };
-        (data.sort().declaration() == Some(declaration)).then(|| data.test(own))
-    }
-
-    fn indexed(&mut self, head: &Sexp, indices: &[Sexp], args: Vec<Expr>) -> Result<Expr> {
-        match (head.symbol()?, indices) {
-            ("is", [constructor]) => self
-                .test(constructor.symbol()?, &args)
-                .ok_or_else(|| head.problem("this test does not fit its argument")),
-            (name, [width])
-                if let Some(Ok(number)) = name.strip_prefix("bv").map(str::parse::<dashu_int::UBig>)
-                    && args.is_empty() =>
-            {
-                let sort = Sort::bv(width.numeral()?.into()).map_err(|refusal| width.refused(refusal))?;
-                Ok(Expr::number(number % (dashu_int::UBig::ONE << sort.width(0)), sort))
-            }
-            (name, _) if Operator::exists(name) => {
-                let indices: Vec<u32> = indices.iter().map(Sexp::numeral).collect::<Result<_>>()?;
-                logic::apply(name, &indices, args, None).map_err(|refusal| head.refused(refusal))
-            }
-            (name, _) => Err(head.problem(format!("the indexed function {name}")).unsupported()),
+        if branches.is_empty() {
+            return Err(data.problem("only a datatype's value can be matched"));
         }
-    }
-
-    fn named(&mut self, head: &Sexp, written: &[Sexp], args: Vec<Expr>, stated: Option<Sort>) -> Result<Expr> {
-        let name = head.symbol()?;
-        let fit = |sorts: &[Sort]| match sorts.len() == args.len() {
-            true => args
-                .iter()
-                .zip(sorts)
-                .zip(written)
-                .map(|((arg, &sort), place)| fitted(arg.clone(), sort, place))
-                .collect(),
-            false => {
-                Err::<Vec<Expr>, _>(head.problem(format!("{name} takes {} arguments, not {}", sorts.len(), args.len())))
-            }
-        };
-        let local = self.locals.get(name).filter(|_| args.is_empty()).cloned().map(Binding::Term);
-        match local.as_ref().or(self.scope.names.get(name)) {
-            Some(Binding::Term(term)) => fit(&[]).map(|_| term.clone()),
-            Some(Binding::Uninterpreted(sorts, result)) => {
-                Ok(Expr::raw(Op::Uninterpreted(name.into()), fit(sorts)?, *result))
-            }
-            Some(Binding::Defined(id, captured)) => {
-                let sorts: Vec<Sort> = self.functions[*id].parameters.iter().map(Expr::sort).collect();
-                Ok(self.functions.call(*id, [&fit(&sorts[..sorts.len() - captured.len()])?, &captured[..]].concat()))
-            }
-            Some(&Binding::Constructor(declaration, own)) => {
-                let sort = stated
-                    .filter(|sort| sort.declaration() == Some(declaration))
-                    .or_else(|| built_sort(declaration, own, &args));
-                let sort = sort.ok_or_else(|| head.problem(format!("the sort of {name} must be stated with `as`")))?;
-                Ok(Expr::make(Op::Construct(own), fit(&sort.constructors()[own].fields)?, sort))
-            }
-            Some(&Binding::Selector(declaration, own, position)) => match &args[..] {
-                [data] if data.sort().declaration() == Some(declaration) => Ok(data.fields(own).swap_remove(position)),
-                _ => Err(head.problem(format!("{name} takes one argument of the sort {}", declaration.name))),
-            },
-            None if matches!(name, "true" | "false") => fit(&[]).map(|_| Expr::truth(name == "true")),
-            None if let Some(test) = name.strip_prefix("is-").and_then(|constructor| self.test(constructor, &args)) => {
-                Ok(test)
-            }
-            // Not standard, but Z3 reads it.
-            None if let (Ok(number), []) = (name.parse::<crate::Integer>(), &args[..]) => {
-                Ok(Expr::number(number, Sort::INT))
-            }
-            None if args.is_empty() && !Operator::exists(name) => Err(head.problem(format!("unknown constant {name}"))),
-            None => logic::apply(if name == "implies" { "=>" } else { name }, &[], args, stated)
-                .map_err(|refusal| head.refused(refusal)),
-        }
+        let is_real = results.iter().any(|own| own.0.sort() == Sort::REAL) && results[0].0.sort() == Sort::INT;
+        let sort = if is_real { Sort::REAL } else { results[0].0.sort() };
+        let results = results.into_iter().map(|(own, body)| fitted(own, sort, body)).collect::<Result<Vec<_>>>()?;
+        let branches = branches.into_iter().flatten().map(|case| results[case].clone());
+        Ok(Expr::make(Op::Match, [value].into_iter().chain(branches).collect(), sort))
     }
 }
 
-/// The sort that a constructor builds, if its arguments tell.
-fn built_sort(declaration: &'static Declaration, constructor: usize, args: &[Expr]) -> Option<Sort> {
-    let (generic, mut sorts) = (declaration.generic(), Inference::default());
-    let variables: Vec<_> = (0..declaration.arity).map(|_| sorts.open(Class::ANY)).collect();
-    for (&field, arg) in generic.constructors()[constructor].fields.iter().zip(args).rev() {
-        let (expected, found) = (sorts.instance(field, &variables), sorts.known(arg.sort()));
-        sorts.unify(expected, found);
-    }
-    let whole = sorts.instance(generic, &variables);
-    sorts.decided(whole)
+/// The position of a datatype's constructor.
+pub(super) fn constructor(sort: Sort, name: &str) -> Option<usize> {
+    sort.constructors().iter().position(|own| own.name.as_str() == name)
 }

@@ -20,7 +20,7 @@ use std::rc::Rc;
 
 pub(crate) use budget::Budget;
 pub(crate) use prover::{Model, Outcome, Prover};
-pub(crate) use reasoning::optimum;
+pub(crate) use reasoning::{Optimum, optimum};
 
 use self::language::Signature;
 use super::Strategy;

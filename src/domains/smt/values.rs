@@ -31,7 +31,7 @@ fn is_pattern(expr: &Expr) -> bool {
 }
 
 pub(super) fn is_irrational(expr: &Expr) -> bool {
-    matches!(expr.op(), Op::Irrational(_)) || expr.args().iter().any(|arg| deeper(|| is_irrational(arg)))
+    matches!(expr.op(), Op::Irrational(..)) || expr.args().iter().any(|arg| deeper(|| is_irrational(arg)))
 }
 
 impl Smt {

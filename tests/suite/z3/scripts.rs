@@ -1,9 +1,9 @@
-//! SMT-LIB scripts. In each file, the lines that start with `;=` are the replies.
+//! SMT-LIB scripts. In each file, the lines that start with `;=` are the replies, or say `never sat`.
 
 use consort::Options;
 use consort::smtlib::Script;
 
-use crate::support::files;
+use crate::support::{engine, files, outcome};
 
 fn replies(script: &[u8]) -> String {
     let (mut options, mut output) = (Options::default(), Vec::new());
@@ -21,7 +21,12 @@ fn scripts_get_their_replies() {
     for path in files("tests/scripts", "smt2") {
         let script = std::fs::read_to_string(&path).unwrap();
         let expected: Vec<&str> = script.lines().filter_map(|line| line.strip_prefix(";=")).collect();
-        assert_eq!(words(&replies(script.as_bytes())), words(&expected.join("\n")), "{}", path.display());
+        let found = replies(script.as_bytes());
+        if expected == [" never sat"] {
+            assert!(found.ends_with("\nunknown\n") || found.ends_with("\nunsat\n"), "{}: {found}", path.display());
+        } else {
+            assert_eq!(words(&found), words(&expected.join("\n")), "{}", path.display());
+        }
     }
 }
 
@@ -67,5 +72,82 @@ fn an_assertion_beyond_a_limit_rules_out_sat_while_it_is_in_force() {
     }
     let joined = "(declare-const x (_ BitVec 65536))(assert (distinct (concat x x) (concat x x)))(check-sat)";
     assert!(replies(format!("{recursion}{joined}").as_bytes()).ends_with(")\nunknown\n"));
-    assert!(replies(b"(get-value ((_ bv1 4000000000)))(assert (= 1 true true2))(check-sat)").ends_with(")\nsat\n"));
+    assert!(replies(b"(get-value ((_ bv1 4000000000)))(assert (= 1 true true2))(check-sat)").ends_with(")\nunknown\n"));
+}
+
+const IDENTITY: &str = "(define-fun-rec same ((v Bool) (n Int)) Bool (ite (<= n 0) v (same v (- n 1))))";
+
+#[test]
+fn whatever_is_rejected_rules_out_sat_while_it_is_in_force() {
+    let calling = format!("{IDENTITY}(assert (same true 1))");
+    for rejected in [
+        "(assert missing)",
+        "(assert 1)",
+        "(asert false)",
+        "(assert (= “a” 1))",
+        "(declare-const x Missing)",
+        "(declare-const x Int)(declare-const x Int)",
+        "(define-fun-rec f ((n Int)) Int missing)",
+        "(declare-codatatypes ((Stream 0)) (((next (later Stream)))))",
+        "(minimize missing)",
+    ] {
+        for (before, after) in [("", ""), (IDENTITY, ""), ("", IDENTITY), (&calling, ""), ("", &calling)] {
+            for end in ["(pop)", "(reset-assertions)", "(reset)"] {
+                let script =
+                    format!("{before}(push){rejected}{after}(check-sat)(check-sat-assuming ()){end}(check-sat)");
+                let output = replies(script.as_bytes());
+                assert!(output.ends_with("\nunknown\nunknown\nsat\n"), "{script}\n{output}");
+            }
+        }
+    }
+    assert!(replies(b"(get-value (x))(set-option :missing 1)(pop))(check-sat)").ends_with(")\nsat\n"));
+}
+
+#[test]
+fn options_stay_with_their_script() {
+    let (mut limited, mut output) = (Script::new(Options::default()), Vec::new());
+    let options = "(set-option :pp.decimal true)(set-option :smtlib2_compliant true)(set-option :rlimit 1)";
+    limited.run("limited", options.as_bytes(), &mut output).unwrap();
+    let other = b"(declare-const r Real)(assert (= (* 3 r) 1))(check-sat)(get-value (r))";
+    assert_eq!(replies(other), "sat\n((r (/ 1.0 3.0)))\n");
+    assert_eq!(outcome(&mut engine(""), "{X * X = 49, X > 0}, once(model(X))"), ["X = 7"]);
+    output.clear();
+    limited.run("limited", &b"(get-option :pp.decimal)(get-option :rlimit)"[..], &mut output).unwrap();
+    assert_eq!(output, b"true\n1\n");
+}
+
+#[test]
+fn a_datatype_may_recur_through_a_sequence() {
+    let script = "(declare-datatype Tree ((leaf) (node (kids (Seq Tree)))))
+        (define-fun-rec depth ((t Tree) (fuel Int)) Int
+          (ite (or (< fuel 1) (is-leaf t)) 0 (+ 1 (depth (seq.nth (kids t) 0) (- fuel 1)))))
+        (assert (= (depth leaf 5) 0))
+        (check-sat)
+        (assert (distinct (depth (node (seq.unit (node (seq.unit leaf)))) 5) 2))
+        (check-sat)";
+    let is_old = consort::smtlib::z3_version().starts_with("4.8.");
+    assert_eq!(replies(script.as_bytes()), if is_old { "sat\nunknown\n" } else { "sat\nunsat\n" });
+}
+
+#[test]
+fn z3s_dialect_means_the_same_in_a_recursive_call() {
+    let declarations = "(declare-const p Bool)(declare-const b (_ BitVec 4))(declare-const a (Array Real Real))
+        (declare-fun g (Int) Int)(declare-datatypes (T) ((Maybe no (just (value T)))))(declare-const m (Maybe Real))";
+    for theorem in [
+        "(= (+ (ite p true 2) (to_real p)) 2.0)",
+        "(= (select (store a 1 2) 1) ((store a 0 2) 0) ((lambda ((k Int)) (+ k 1)) 1))",
+        "(= (select (_ as-array g) 1) (g 1.5))",
+        "(= (select ((_ map (+ (Real Real) Real)) a a) 1) (* 2 (a 1)))",
+        "(= (= m no) (not (is-just m)) (not ((_ is (just (Real) (Maybe Real))) m)))",
+        "(=> (= m (just 1)) (= (match m (case no 0) (case (just v) v)) 1))",
+        "(= (head (tail (insert 1 (insert 2 (as nil (List Int)))))) 2)",
+        "(and (not (bvsmul_noovfl #x4 #x2)) (bvsmul_noovfl #xc #x4) (not (bvsmul_noudfl #xc #x4)))",
+        "(and (bvsmul_noudfl #xc #x2) (bvumul_noovfl #x3 #x5) ((_ bit2bool 1) #x2) (= (bvxnor b b b) b))",
+        "(and (str.in_re \"aaa\" ((_ re.loop 2) (str.to_re \"a\"))) (not (str.in_re \"aaa\" (re.loop re.allchar 1 2))))",
+        "(= ((_ pbge 1 -1 2) p true) true)",
+        "(let ((k 1)) (and (! (> k 0) :named positive) positive))",
+    ] {
+        let script = format!("{declarations}{IDENTITY}(assert (same (not {theorem}) 1))(check-sat)");
+        assert_eq!(replies(script.as_bytes()), "unsat\n", "{theorem}");
+    }
 }

@@ -213,7 +213,7 @@ impl Compiler<'_> {
             Op::Builtin(_) | Op::Uninterpreted(_) => {
                 Code::Primitive(expr.clone(), args.iter().map(|arg| self.operand(arg)).collect())
             }
-            Op::Var(_) | Op::Forall | Op::Exists | Op::Lambda | Op::Irrational(_) => {
+            Op::Var(_) | Op::Forall | Op::Exists | Op::Lambda | Op::Irrational(..) => {
                 let whole = if expr.has(Traits::CALL) { self.program.functions.inlined(expr) } else { expr.clone() };
                 let slot = |variable: Expr| Some((variable.clone(), *self.done.get(&variable)?));
                 Code::Whole(whole.clone(), whole.variables().into_iter().filter_map(slot).collect())

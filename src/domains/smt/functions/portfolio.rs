@@ -82,8 +82,8 @@ impl Problem<'_> {
         let exact = |value: Option<Value>, expr: &Expr| {
             let is_irrational = |value: &Value| {
                 let written = Expr::value(value.clone(), expr.sort());
-                matches!(written.op(), Op::Irrational(_))
-                    || written.args().iter().any(|arg| matches!(arg.op(), Op::Irrational(_)))
+                matches!(written.op(), Op::Irrational(..))
+                    || written.args().iter().any(|arg| matches!(arg.op(), Op::Irrational(..)))
             };
             Some(
                 value

@@ -69,7 +69,7 @@ impl<'w> Writer<'w> {
             Op::Var(Name::Engine(variable)) => (*variable).into(),
             Op::Var(Name::Symbol(symbol)) => Term::Symbol(*symbol),
             Op::Var(Name::Local(_)) => (self.fresh)().into(),
-            Op::Irrational(near) => near.to_f64().value().into(),
+            Op::Irrational(near, _) => near.to_f64().value().into(),
             Op::Not => {
                 let inner = self.term(&args[0]);
                 let differs =

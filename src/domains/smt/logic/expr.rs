@@ -71,8 +71,8 @@ pub(crate) enum Op {
     Forall,
     Exists,
     Lambda,
-    /// An irrational number in a model, with a fraction near it.
-    Irrational(Arc<Rational>),
+    /// An irrational number in a model, with a fraction near it and its exact value as a `root-obj` of SMT-LIB.
+    Irrational(Arc<Rational>, Arc<String>),
 }
 
 /// What an expression holds anywhere inside it.

@@ -125,10 +125,15 @@ impl Declaration {
 
     /// The first of some datatypes that can't be used, by position, and why.
     pub fn flaw(group: &[&'static Declaration]) -> Option<(usize, String)> {
+        Declaration::flaw_unless(group, None)
+    }
+
+    /// The same, when they may recur inside one kind of container.
+    pub fn flaw_unless(group: &[&'static Declaration], allowed: Option<Kind>) -> Option<(usize, String)> {
         let is_misshapen = |own: &'static Declaration| {
             let recurs = |sort: &Sort| sort.declaration().is_some_and(|other| other.leads_to(own));
             own.mentioned().find_map(|part| match part.kind() {
-                Kind::Array | Kind::Seq if part.parts().iter().any(recurs) => {
+                kind @ (Kind::Array | Kind::Seq) if Some(kind) != allowed && part.parts().iter().any(recurs) => {
                     Some("recurs inside an array or a sequence")
                 }
                 _ if own.nests_deeper_through(part) => Some("nests its type variables ever deeper"),

@@ -8,7 +8,7 @@ mod subsets;
 use std::rc::Rc;
 use std::time::Duration;
 
-pub(crate) use self::optimum::optimum;
+pub(crate) use self::optimum::{Optimum, optimum};
 use super::NAME;
 use super::logic::{Expr, Name, Op, Relation, Sort};
 use super::solver::Smt;
@@ -115,7 +115,7 @@ impl Smt {
             };
             let chosen = match value.op() {
                 // It has no term, so an interval around it is the nearest that can be said.
-                Op::Irrational(near) => {
+                Op::Irrational(near, _) => {
                     let near = Rational::from((&**near * Rational::from(1_000_000_000_000i64)).floor());
                     let end = |step: i32| {
                         Expr::number((&near + Rational::from(step)) / Rational::from(1_000_000_000_000i64), Sort::REAL)

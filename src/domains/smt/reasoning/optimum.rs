@@ -199,6 +199,12 @@ fn least(store: Store, objective: &Expr, is_greatest: bool, prover: &mut Prover,
     }
 }
 
+pub(crate) enum Optimum {
+    Attained(Expr),
+    Approached(Expr),
+    Unbounded,
+}
+
 /// The best value of an objective under some formulas, or `None` if they have no model.
 pub(crate) fn optimum(
     formulas: &[Expr],
@@ -206,14 +212,16 @@ pub(crate) fn optimum(
     is_greatest: bool,
     prover: &mut Prover,
     budget: &Budget,
-) -> Result<Option<Expr>> {
+) -> Result<Option<Optimum>> {
     let Some(store) = Store::default().with(&Expr::all(formulas.iter().cloned()), prover, budget)? else {
         return Ok(None);
     };
-    match least(store, objective, is_greatest, prover, budget)? {
-        Least::Attained(value) => Ok(Some(flipped(&Expr::number(value, objective.sort()), is_greatest))),
-        _ => Err(Fault::unknown("an objective is unbounded or not attained")),
-    }
+    let best = |value| flipped(&Expr::number(value, objective.sort()), is_greatest);
+    Ok(Some(match least(store, objective, is_greatest, prover, budget)? {
+        Least::Attained(value) => Optimum::Attained(best(value)),
+        Least::Approached(value) => Optimum::Approached(best(value)),
+        Least::Unbounded => Optimum::Unbounded,
+    }))
 }
 
 impl Smt {

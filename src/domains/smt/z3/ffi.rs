@@ -110,6 +110,25 @@ fn decided(answer: Z3_lbool) -> Option<bool> {
     (answer != Z3_L_UNDEF).then_some(answer == Z3_L_TRUE)
 }
 
+/// The value of one of the parameters that Z3 keeps for the whole process, if there is one of that name.
+pub(super) fn parameter(name: &str) -> Option<String> {
+    // Z3 returns the value in a buffer that all threads share.
+    static BUFFER: Mutex<()> = Mutex::new(());
+    let _alone = BUFFER.lock().unwrap_or_else(PoisonError::into_inner);
+    let (name, mut value) = (c_string(name), null());
+    // SAFETY: both pointers are valid during the call.
+    unsafe { Z3_global_param_get(name.as_ptr(), &raw mut value) }.then(|| owned(value))
+}
+
+pub(super) fn set_parameter(name: &str, value: &str) {
+    let (name, value) = (c_string(name), c_string(value));
+    // SAFETY: both are C strings. Setting any parameter turns Z3's warnings back on.
+    unsafe {
+        Z3_global_param_set(name.as_ptr(), value.as_ptr());
+        Z3_toggle_warning_messages(false);
+    }
+}
+
 impl Remote {
     pub fn interrupt(&self) {
         if let Some(Shared(raw)) = *self.0.lock().unwrap_or_else(PoisonError::into_inner) {
@@ -191,7 +210,7 @@ impl Z3 {
     }
 
     /// Runs SMT-LIB commands, and returns Z3's replies, errors included.
-    pub fn run_script(&self, commands: &str) -> String {
+    pub(super) fn run_script(&self, commands: &str) -> String {
         let commands = c_string(commands);
         // SAFETY: the context is alive.
         owned(unsafe { Z3_eval_smtlib2_string(self.0.raw, commands.as_ptr()) })

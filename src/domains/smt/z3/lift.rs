@@ -48,7 +48,9 @@ impl Translator {
         let (function, name, args) = match term.view().ok()? {
             View::Number(digits) => return Some(Expr::number(digits.parse::<Rational>().ok()?, sort)),
             View::Irrational(near) => {
-                return Some(Expr::raw(Op::Irrational(near.parse::<Rational>().ok()?.into()), Vec::new(), sort));
+                let exact = term.text().ok()?.split_whitespace().collect::<Vec<_>>().join(" ");
+                let number = Op::Irrational(near.parse::<Rational>().ok()?.into(), exact.into());
+                return Some(Expr::raw(number, Vec::new(), sort));
             }
             View::Text(text) => {
                 return self.lift_text(term, text).map(|text| Expr::value(Value::Text(text.into()), sort));

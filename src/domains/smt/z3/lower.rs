@@ -86,8 +86,28 @@ impl Translator {
     fn declare_datatypes(&mut self, root: Sort) -> Result<()> {
         let is_mutual = |other: &Sort| other.is_datatype() && other.contents().contains(&root);
         let group: Vec<Sort> = root.contents().into_iter().filter(is_mutual).collect();
+        let is_in_sequence = |field: &Sort| !field.is_datatype() && field.contents().contains(&root);
+        let fields = group.iter().flat_map(|sort| sort.constructors()).flat_map(|own| &own.fields);
+        let sequences: Vec<Sort> = fields.copied().filter(is_in_sequence).collect();
+        let made = if sequences.is_empty() { self.datatypes(&group)? } else { self.parsed_datatypes(&group)? };
+        for (&sort, made) in group.iter().zip(made) {
+            self.note_sort(sort, &made);
+            for (own, constructor) in sort.constructors().iter().enumerate() {
+                let (make, test, selectors) = made.constructor(own, constructor.fields.len())?;
+                self.note_function(Op::Construct(own), [&constructor.fields[..], &[sort]].concat(), make);
+                self.note_function(Op::Test(own), vec![sort, Sort::BOOL], test);
+                for (position, selector) in selectors.into_iter().enumerate() {
+                    self.note_function(Op::Field(own, position), vec![sort, constructor.fields[position]], selector);
+                }
+            }
+        }
+        // A model can be read only if the sorts of all fields are known.
+        self.sorts(&sequences).map(drop)
+    }
+
+    fn datatypes(&mut self, group: &[Sort]) -> Result<Vec<Ast>> {
         let mut shapes = Vec::new();
-        for sort in &group {
+        for sort in group {
             let mut constructors = Vec::new();
             for constructor in sort.constructors() {
                 let mut field = |field: &Sort| match group.iter().position(|own| own == field) {
@@ -101,18 +121,49 @@ impl Translator {
         let named = (self.sorts.len()..).zip(shapes).map(|(number, constructors)| {
             (format!("data!{number}"), (0..).map(|own| format!("make!{number}!{own}")).zip(constructors).collect())
         });
-        for (&sort, made) in group.iter().zip(self.z3.datatypes(&named.collect::<Vec<_>>())?) {
-            self.note_sort(sort, &made);
-            for (own, constructor) in sort.constructors().iter().enumerate() {
-                let (make, test, selectors) = made.constructor(own, constructor.fields.len())?;
-                self.note_function(Op::Construct(own), [&constructor.fields[..], &[sort]].concat(), make);
-                self.note_function(Op::Test(own), vec![sort, Sort::BOOL], test);
-                for (position, selector) in selectors.into_iter().enumerate() {
-                    self.note_function(Op::Field(own, position), vec![sort, constructor.fields[position]], selector);
-                }
-            }
+        self.z3.datatypes(&named.collect::<Vec<_>>())
+    }
+
+    /// Datatypes that recur through a sequence go through Z3's parser, which needs no function that old versions lack.
+    fn parsed_datatypes(&mut self, group: &[Sort]) -> Result<Vec<Ast>> {
+        if ::z3::full_version().trim_start_matches("Z3 ").starts_with("4.8.") {
+            return Err(Fault::unknown("Z3 4.8 can crash on a datatype that recurs through a sequence"));
         }
-        Ok(())
+        let is_outer = |sort: &Sort| !sort.contents().contains(&group[0]);
+        let fields = group.iter().flat_map(|sort| sort.constructors()).flat_map(|own| &own.fields);
+        let innermost = |&field: &Sort| {
+            let items = |sort: &Sort| (sort.kind() == Kind::Seq && !is_outer(sort)).then(|| sort.args()[0]);
+            let chain: Vec<Sort> = std::iter::successors(Some(field), items).collect();
+            (chain[chain.len() - 1], chain.len() - 1)
+        };
+        let outer: Vec<Sort> = fields.map(|field| innermost(field).0).filter(is_outer).collect();
+        let (known, first) = (deeper(|| self.sorts(&outer))?, self.sorts.len());
+        let written = |field: &Sort| {
+            let (item, depth) = innermost(field);
+            let name = match group.iter().position(|own| *own == item) {
+                Some(position) => format!("data!{}", first + position),
+                None => format!("s{}", outer.iter().take_while(|own| **own != item).count()),
+            };
+            format!("{}{name}{}", "(Seq ".repeat(depth), ")".repeat(depth))
+        };
+        let (mut names, mut bodies, mut witnesses) = (String::new(), String::new(), String::new());
+        for (number, sort) in (first..).zip(group) {
+            names += &format!("(data!{number} 0)");
+            bodies += "(";
+            for (own, constructor) in sort.constructors().iter().enumerate() {
+                let field = |(position, field)| format!(" (make!{number}!{own}.{position} {})", written(field));
+                let fields: String = constructor.fields.iter().enumerate().map(field).collect();
+                bodies += &format!("(make!{number}!{own}{fields})");
+            }
+            bodies += ")";
+            witnesses += &format!("(declare-const c{number} data!{number})(assert (= c{number} c{number}))");
+        }
+        let equations = self.z3.parse(&format!("(declare-datatypes ({names}) ({bodies})){witnesses}"), &known, &[])?;
+        let sort = |equation: &Ast| match equation.view()? {
+            View::Application { args, .. } if !args.is_empty() => args[0].sort(),
+            _ => Err(Fault::message("smt_error", "this Z3 can't declare a datatype that recurs in a sequence")),
+        };
+        equations.iter().map(sort).collect()
     }
 
     fn note_function(&mut self, op: Op, sorts: Vec<Sort>, function: Ast) {
@@ -157,7 +208,7 @@ impl Translator {
         let sorts = || expr.args().iter().map(Expr::sort).chain([expr.sort()]).collect();
         let args = match expr.op() {
             Op::Value(value) => return self.value(value, expr.sort(), 0),
-            Op::Irrational(_) => return Err(Fault::unknown("a model holds an irrational number")),
+            Op::Irrational(_, exact) => return self.parsed("", exact, &[], &[]),
             Op::Compare(relation) => return self.comparison(*relation, &expr.args()[0]),
             Op::Lambda if let Some(map) = self.map(expr)? => return Ok(map),
             _ => self.lower_all(expr.args())?,
@@ -264,6 +315,15 @@ impl Translator {
         pattern.substitute(constants, args)
     }
 
+    /// A term that Z3 reads after some declarations. The sorts are called `s0`, `s1`... and the constants `a0`, `a1`...
+    fn parsed(&self, declarations: &str, term: &str, sorts: &[Ast], constants: &[Ast]) -> Result<Ast> {
+        let assertions = self.z3.parse(&format!("{declarations}(assert (= {term} {term}))"), sorts, constants)?;
+        match assertions.first().map(Ast::view).transpose()? {
+            Some(View::Application { mut args, .. }) if !args.is_empty() => Ok(args.swap_remove(0)),
+            _ => Err(Fault::message("smt_error", format!("this Z3 can't read {term}"))),
+        }
+    }
+
     fn pattern(&mut self, Builtin { name, indices }: &Builtin, sorts: &[Sort]) -> Result<(Ast, Vec<Ast>)> {
         let (&result, parameters) = sorts.split_last().expect("there is a result");
         let constant = |(number, &sort): (usize, &Sort)| Expr::variable(Name::Local(u64::MAX - number as u64), sort);
@@ -277,13 +337,10 @@ impl Translator {
             text = format!("({text}{})", (0..constants.len()).map(|n| format!(" a{n}")).collect::<String>());
         }
         let sort = self.sort(result)?;
-        let parsed = self.z3.parse(&format!("(assert (= {text} {text}))"), std::slice::from_ref(&sort), &constants);
-        let Some(View::Application { mut args, .. }) = parsed.ok().and_then(|parsed| parsed.first()?.view().ok())
-        else {
+        let Ok(pattern) = self.parsed("", &text, std::slice::from_ref(&sort), &constants) else {
             let sorts: Vec<String> = parameters.iter().map(Sort::to_string).collect();
             return Err(Fault::message("smt_error", format!("this Z3 can't apply {name} to ({})", sorts.join(", "))));
         };
-        let pattern = args.swap_remove(0);
         // Some versions make a power of integers a real.
         let is_widened = result == Sort::INT && pattern.sort()?.id() != sort.id();
         Ok((if is_widened { self.core("to_int", &[pattern])? } else { pattern }, constants))

@@ -1,16 +1,19 @@
 //! Z3, as a procedure that decides a list of formulas within a budget.
 
 mod ffi;
+mod interpreter;
 mod lift;
 mod lower;
 mod session;
+mod turns;
 mod watchdog;
 
-pub(crate) use ffi::Z3;
+pub(crate) use interpreter::Interpreter;
 pub(crate) use lower::{MAX_DEPTH, Translator, escaped};
 pub(crate) use session::{HornEngine, Session};
-pub(crate) use watchdog::Watchdog;
 
+use self::ffi::Z3;
+use self::watchdog::Watchdog;
 use super::logic::{Expr, Sort, Traits};
 use super::{Budget, Outcome};
 use crate::{Fault, Term};
@@ -76,6 +79,7 @@ impl Backend {
         if budget.is_spent() {
             return Err(out_of_time());
         }
+        let _turn = turns::shared(budget)?;
         self.checks += 1;
         let (mut z3, mut stack) = match self.live.take().filter(|live| live.0.size() < MAX_VARIABLES) {
             Some(live) => live,

@@ -143,15 +143,18 @@ impl Session {
         Ok(model)
     }
 
-    /// Adds a formula's uninterpreted functions to a model.
+    /// Adds a formula's uninterpreted functions to a model. One that can't be read is given as a call of itself.
     pub fn interpret_functions(&mut self, z3: &mut Translator, formula: &Expr, model: &mut Model) -> Result<()> {
         for part in formula.parts_with(Traits::SHARED) {
             if let Op::Uninterpreted(name) = *part.op()
                 && !model.functions.contains_key(&name)
             {
                 let parameters: Vec<Expr> = part.args().iter().map(|arg| Expr::fresh(arg.sort())).collect();
-                let body = self.interpretation(z3, &Expr::raw(part.op().clone(), parameters.clone(), part.sort()))?;
-                model.functions.extend(body.map(|body| (name, (parameters, body))));
+                let call = Expr::raw(part.op().clone(), parameters.clone(), part.sort());
+                match self.evaluate(z3, &call, false)? {
+                    Some(body) if body == call => {}
+                    body => _ = model.functions.insert(name, (parameters, body.unwrap_or(call))),
+                }
             }
         }
         Ok(())

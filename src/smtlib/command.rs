@@ -1,0 +1,85 @@
+//! A command, and what can be told of it without running it.
+
+use super::reader::{Position, Reader, Sexp};
+
+pub(super) struct Command {
+    pub sexp: Sexp,
+    pub text: String,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Role {
+    Check,
+    /// Any other command that only replies.
+    Question,
+    /// It outlasts a `pop`.
+    Setting,
+    Push,
+    Pop,
+    /// Objectives and soft assertions count too.
+    Assertion,
+    /// Definitions count too.
+    Declaration,
+    /// One of Z3's rarer commands, or a mistake.
+    Other,
+}
+
+impl Role {
+    /// Whether a model found without such a command might not be one of the script that was meant.
+    pub fn leaves_gap(self) -> bool {
+        matches!(self, Role::Push | Role::Assertion | Role::Declaration | Role::Other)
+    }
+}
+
+impl Command {
+    /// A command that stands in for one that the script has at some position.
+    pub fn made(text: &str, position: Position) -> Option<Command> {
+        let mut command = Reader::new(text.as_bytes()).command().ok()??;
+        command.sexp.position = position;
+        Some(command)
+    }
+
+    /// Its name and arguments. The name is empty if it has none.
+    pub fn form(&self) -> (&str, &[Sexp]) {
+        self.sexp.form().unwrap_or_default()
+    }
+
+    pub fn role(&self) -> Role {
+        match self.form().0 {
+            "push" => Role::Push,
+            "pop" => Role::Pop,
+            "minimize" | "maximize" => Role::Assertion,
+            "eval" | "simplify" | "apply" | "echo" | "help" | "labels" | "exit" => Role::Question,
+            name if name.starts_with("check-sat") => Role::Check,
+            name if name.starts_with("get-") => Role::Question,
+            name if name.starts_with("set-") => Role::Setting,
+            name if name.starts_with("assert") => Role::Assertion,
+            name if name.starts_with("declare-") || name.starts_with("define-") => Role::Declaration,
+            _ => Role::Other,
+        }
+    }
+
+    pub fn is_recursive(&self) -> bool {
+        matches!(self.form().0, "define-fun-rec" | "define-funs-rec")
+    }
+
+    pub fn is_objective(&self) -> bool {
+        matches!(self.form().0, "assert-soft" | "minimize" | "maximize")
+    }
+
+    /// The name that it declares, or the first of them, and those that it gives to terms.
+    pub fn names(&self) -> impl Iterator<Item = &str> {
+        let first = self.sexp.symbols().nth(1).filter(|_| self.role() == Role::Declaration);
+        let labels = self.sexp.parts().filter_map(|part| match part.form()? {
+            ("!", attributes) => Sexp::attribute(attributes, ":named")?.symbol().ok(),
+            _ => None,
+        });
+        first.into_iter().chain(labels)
+    }
+
+    /// A command that gives the same names to terms as this assertion, and asserts nothing.
+    pub fn naming(&self) -> Option<Command> {
+        self.names().next()?;
+        Command::made(&format!("(display {})", self.form().1.first()?), self.sexp.position)
+    }
+}

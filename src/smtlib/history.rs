@@ -1,0 +1,82 @@
+//! The commands in force, from which a solver can be brought to the script's present state.
+
+use std::rc::Rc;
+
+use super::command::{Command, Role};
+
+#[derive(Clone)]
+pub(super) enum Entry {
+    /// The start of a level.
+    Push,
+    /// An assertion or a declaration was rejected here.
+    Gap,
+    /// Z3 has taken it.
+    Shared(Rc<Command>),
+    /// Z3 knows nothing of it.
+    Private(Rc<Command>),
+}
+
+/// What is among the commands in force.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Summary {
+    pub has_gap: bool,
+    pub has_quantifiers: bool,
+    /// Whether there is something that a tactic would ignore.
+    pub needs_solver: bool,
+}
+
+#[derive(Default)]
+pub(super) struct History {
+    pub entries: Vec<Entry>,
+    pub summary: Summary,
+    /// Where each open level starts, and the summary of what is before it.
+    levels: Vec<(usize, Summary)>,
+}
+
+impl Entry {
+    pub fn command(&self) -> Option<&Rc<Command>> {
+        if let Entry::Shared(command) | Entry::Private(command) = self { Some(command) } else { None }
+    }
+
+    /// What is left of it when assertions are taken back and names are kept.
+    pub fn without_assertion(self) -> Option<Entry> {
+        match &self {
+            Entry::Gap => None,
+            Entry::Shared(own) if own.role() == Role::Assertion => own.naming().map(Rc::new).map(Entry::Shared),
+            Entry::Private(own) if own.role() == Role::Assertion => own.naming().map(Rc::new).map(Entry::Private),
+            _ => Some(self),
+        }
+    }
+}
+
+impl History {
+    pub fn depth(&self) -> usize {
+        self.levels.len()
+    }
+
+    pub fn add(&mut self, entry: Entry) {
+        match &entry {
+            Entry::Push => self.levels.push((self.entries.len(), self.summary)),
+            Entry::Gap => self.summary.has_gap = true,
+            Entry::Shared(command) => {
+                for word in command.sexp.symbols() {
+                    self.summary.has_quantifiers |= matches!(word, "forall" | "exists");
+                    self.summary.needs_solver |= matches!(word, "HORN" | ":named") || command.is_objective();
+                }
+            }
+            Entry::Private(_) => {}
+        }
+        self.entries.push(entry);
+    }
+
+    /// Closes some of the open levels, and returns the commands that ended with them.
+    pub fn pop(&mut self, count: usize) -> Vec<Entry> {
+        let Some((start, summary)) = self.levels.drain(self.depth() - count..).next() else { return Vec::new() };
+        let commands = self.entries.drain(start..).filter(|entry| entry.command().is_some());
+        let (settings, ended): (Vec<_>, _) =
+            commands.partition(|entry| entry.command().is_some_and(|own| own.role() == Role::Setting));
+        self.entries.extend(settings);
+        self.summary = summary;
+        ended
+    }
+}

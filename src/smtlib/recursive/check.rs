@@ -1,0 +1,124 @@
+//! Checks the assertions, and the definitions that they rest on.
+
+use indexmap::IndexSet;
+
+use super::objectives::{Priority, optimise};
+use super::values::Solution;
+use super::{Found, Recursive, unknown};
+use crate::Fault;
+use crate::domains::smt::Budget;
+use crate::domains::smt::functions::{Admission, admission};
+use crate::domains::smt::logic::{Expr, FunctionId, Sort};
+use crate::smtlib::command::Command;
+use crate::smtlib::{Result, print};
+
+/// The worst that is known of some recursive definitions.
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub(in crate::smtlib) enum Admissibility {
+    #[default]
+    Sound,
+    /// By the standard there may be no model, and for the partial function that was meant there is one.
+    Partial,
+    Inconsistent,
+}
+
+impl Recursive {
+    /// Looks at a definition once, and warns of what it finds.
+    fn admit(&mut self, id: FunctionId, uses_constants: bool, budget: &Budget) -> Admissibility {
+        *self.admissions.entry(id).or_insert_with(|| {
+            let name = self.prover.functions()[id].name;
+            let (found, warning) = match admission(&mut self.prover, id, &budget.millis(500)) {
+                Admission::Terminates => return Admissibility::Sound,
+                Admission::Inconsistent if !uses_constants => return Admissibility::Inconsistent,
+                Admission::Unproved => (Admissibility::Sound, Admission::unproved(name)),
+                // It was refuted for some values of the constants, and a model may choose others.
+                Admission::Inconsistent => {
+                    (Admissibility::Partial, format!("{name} may have no value, so a model is reported as unknown"))
+                }
+                Admission::Partial(call) => {
+                    let call = print::expr(&call, &self.level.scope);
+                    (
+                        Admissibility::Partial,
+                        format!("{call} has no value, so a model of the rest is reported as unknown"),
+                    )
+                }
+            };
+            self.warnings.push(warning);
+            found
+        })
+    }
+
+    /// Judges the definitions for the next check. One that is only a leftover counts if the check calls it.
+    pub fn admissibility(
+        &mut self,
+        check: &Command,
+        is_leftover: &dyn Fn(&str) -> bool,
+        budget: &Budget,
+    ) -> Admissibility {
+        let (functions, budget) = (self.prover.functions(), budget.at_most(budget.left() / 4));
+        let mut recursive = self.level.scope.recursive.clone();
+        if recursive.iter().any(|own| is_leftover(functions[own.0].name.as_str())) {
+            let literals = self.assumptions(check).unwrap_or_default();
+            let called: IndexSet<FunctionId> = functions.reached_from(&self.formulas(&literals));
+            recursive.retain(|(id, _)| called.contains(id) || !is_leftover(functions[*id].name.as_str()));
+        }
+        let each = recursive.into_iter().map(|(id, uses_constants)| self.admit(id, uses_constants, &budget));
+        let worst = each.max().unwrap_or_default();
+        self.is_inconsistent = worst == Admissibility::Inconsistent;
+        worst
+    }
+
+    fn assumptions(&mut self, check: &Command) -> Result<Vec<(Expr, String)>> {
+        let literals = match check.form() {
+            ("check-sat", literals) => literals,
+            ("check-sat-assuming", [literals]) => literals.list()?,
+            // A tactic says how to search, and Consort's strategies have their own ways.
+            ("check-sat-using", [_, ..]) => &[],
+            (name, _) => return Err(unknown(name, &check.sexp)),
+        };
+        literals.iter().map(|literal| Ok((self.term(literal, Some(Sort::BOOL))?, literal.to_string()))).collect()
+    }
+
+    fn formulas(&self, literals: &[(Expr, String)]) -> Vec<Expr> {
+        self.level.assertions.iter().map(|own| &own.0).chain(literals.iter().map(|own| &own.0)).cloned().collect()
+    }
+
+    fn solve(
+        &mut self,
+        formulas: &[Expr],
+        priority: Priority,
+        budget: &Budget,
+    ) -> std::result::Result<Option<Found>, Fault> {
+        if self.is_inconsistent {
+            return Ok(None);
+        }
+        let Recursive { prover, level, unbeaten, .. } = self;
+        let simplified = |formula| prover.evaluator.simplify(formula, false, &budget.at_most(budget.left() / 8));
+        let mut formulas: Vec<Expr> = formulas.iter().map(simplified).collect();
+        let Some(optima) = optimise(&level.objectives, priority, &mut formulas, unbeaten, prover, budget)? else {
+            return Ok(None);
+        };
+        Ok(prover.decide(&formulas, budget)?.map(|model| Found::Model(Solution::new(model, formulas), optima)))
+    }
+
+    pub fn check(&mut self, command: &Command, priority: Priority, budget: &Budget) -> Result<String> {
+        let literals = self.assumptions(command)?;
+        let (reply, found) = match (self.solve(&self.formulas(&literals), priority, budget), &self.level.left_out) {
+            (Ok(None), _) => ("unsat", Found::Conflict(literals)),
+            (Ok(Some(_)), Some(reason)) => {
+                self.warnings.push(reason.clone());
+                ("unknown", Found::Unknown("part of the script is not supported".into()))
+            }
+            (Ok(Some(found)), None) => ("sat", found),
+            (Err(fault), _) => ("unknown", Found::Unknown(fault.to_string())),
+        };
+        self.found = Some(found);
+        Ok(reply.into())
+    }
+
+    /// Notes Z3's answer to a check, so that a core can be found for it.
+    pub fn note_verdict(&mut self, check: &Command, verdict: &str) {
+        let is_conflict = verdict == "unsat" && self.level.left_out.is_none();
+        self.found = is_conflict.then(|| self.assumptions(check).ok()).flatten().map(Found::Conflict);
+    }
+}

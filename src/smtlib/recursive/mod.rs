@@ -1,0 +1,190 @@
+//! Consort's own solver for scripts, which knows recursive functions.
+
+mod check;
+mod objectives;
+mod questions;
+mod values;
+
+use rustc_hash::FxHashMap;
+
+pub(super) use self::check::Admissibility;
+use self::objectives::Objective;
+pub(super) use self::objectives::Priority;
+use self::values::Solution;
+use super::command::{Command, Role};
+use super::reader::Sexp;
+use super::scope::{Binding, Definition, Scope, datatype};
+use super::terms::Terms;
+use super::{Problem, Result};
+use crate::Strategy;
+use crate::domains::smt::logic::{Expr, FunctionId, Sort};
+use crate::domains::smt::{Optimum, Prover};
+
+#[derive(Clone, Default)]
+struct Level {
+    scope: Scope,
+    /// With their names.
+    assertions: im::Vector<(Expr, Option<String>)>,
+    objectives: im::Vector<Objective>,
+    /// The names that Z3 does not know.
+    private: im::HashSet<String>,
+    /// Whether a model depends on something that Z3 does not know.
+    is_needed: bool,
+    /// Why a command that Z3 took could not be read, so that a model might not be one.
+    left_out: Option<String>,
+}
+
+/// What the last check found.
+enum Found {
+    Model(Solution, Vec<Optimum>),
+    /// With the assumptions that the check made.
+    Conflict(Vec<(Expr, String)>),
+    Unknown(String),
+}
+
+#[derive(Default)]
+pub(super) struct Recursive {
+    prover: Prover,
+    level: Level,
+    outer: Vec<Level>,
+    /// How many names, and how many constants and uninterpreted functions, there were before the last change.
+    counts_before: (usize, usize),
+    found: Option<Found>,
+    /// What the next Pareto point must satisfy.
+    unbeaten: Vec<Expr>,
+    admissions: FxHashMap<FunctionId, Admissibility>,
+    is_inconsistent: bool,
+    pub warnings: Vec<String>,
+}
+
+fn unknown(name: &str, command: &Sexp) -> Problem {
+    command.problem(format!("unknown command {name}, or the wrong arguments for it"))
+}
+
+impl Recursive {
+    pub fn new(strategy: Strategy) -> Recursive {
+        let mut script = Recursive::default();
+        (script.prover.settings.strategy, script.prover.settings.shows_functions) = (strategy, true);
+        script
+    }
+
+    pub fn is_needed(&self) -> bool {
+        self.level.is_needed
+    }
+
+    pub fn mentions_private(&self, sexp: &Sexp) -> bool {
+        let is_private = |name: &str| self.level.private.contains(name);
+        sexp.symbols().any(|name| is_private(name) || name.strip_prefix("is-").is_some_and(is_private))
+    }
+
+    /// Notes that Z3 does not have the command that was just run.
+    pub fn make_private(&mut self, command: &Command) {
+        let (level, (names, declared)) = (&mut self.level, self.counts_before);
+        level.private.extend(level.scope.introduced.skip(names));
+        level.is_needed |= command.role() == Role::Assertion || level.scope.declared.len() > declared;
+    }
+
+    /// Notes that only Z3 has a command.
+    pub fn leave_out(&mut self, command: &Command, problem: &Problem) {
+        self.level.scope.unreadable.extend(command.names().map(String::from));
+        self.level.left_out = Some(format!("line {} is left out: {}", problem.position.line, problem.message));
+        self.found = None;
+    }
+
+    fn forget_answer(&mut self) {
+        (self.found, self.unbeaten) = (None, Vec::new());
+    }
+
+    pub fn push(&mut self) {
+        self.outer.push(self.level.clone());
+        self.forget_answer();
+    }
+
+    pub fn pop(&mut self, count: usize) {
+        if let Some(level) = self.outer.drain(self.outer.len() - count..).next() {
+            self.level = level;
+        }
+        self.forget_answer();
+    }
+
+    /// Asserts or declares, with no effect if that fails.
+    pub fn change(&mut self, command: &Command) -> Result<()> {
+        let (before, (name, args)) = (self.level.clone(), command.form());
+        self.counts_before = (before.scope.introduced.len(), before.scope.declared.len());
+        self.read(name, args, &command.sexp).inspect_err(|_| self.level = before)?;
+        if command.role() == Role::Assertion {
+            self.forget_answer();
+        }
+        Ok(())
+    }
+
+    fn term(&mut self, sexp: &Sexp, sort: Option<Sort>) -> Result<Expr> {
+        let mut terms = Terms::new(&mut self.level.scope, self.prover.evaluator.functions());
+        if let Some(sort) = sort { terms.term_of(sexp, sort) } else { terms.term(sexp) }
+    }
+
+    fn read(&mut self, name: &str, args: &[Sexp], command: &Sexp) -> Result<()> {
+        let (functions, scope) = (self.prover.functions(), &mut self.level.scope);
+        match (name, args) {
+            ("declare-sort", [name, arity @ ..]) => {
+                _ = scope.declare_sort(name, arity.first().map_or(Ok(0), Sexp::numeral)? as usize)?
+            }
+            ("define-sort", [name, variables, sort]) => scope.define_sort(name, variables, sort)?,
+            ("declare-const", [name, sort]) => scope.declare_function(name, &[], sort)?,
+            ("declare-fun", [name, parameters, sort]) => scope.declare_function(name, parameters.list()?, sort)?,
+            ("declare-datatype", [name, body]) => scope.declare_datatypes(&[datatype(name, body)?])?,
+            ("declare-datatypes", [heads, bodies]) => scope.declare_datatype_group(heads, bodies)?,
+            ("define-fun" | "define-fun-rec", [own, parameters, sort, body]) => {
+                scope.define_functions(&[[own, parameters, sort, body]], name == "define-fun-rec", &functions)?;
+            }
+            ("define-funs-rec", [heads, bodies]) if heads.list()?.len() == bodies.list()?.len() => {
+                let group = heads.list()?.iter().zip(bodies.list()?).map(|(head, body)| match head.list()? {
+                    [name, parameters, sort] => Ok([name, parameters, sort, body]),
+                    _ => Err(head.problem("expected (name (parameters) Sort)")),
+                });
+                scope.define_functions(&group.collect::<Result<Vec<Definition>>>()?, true, &functions)?;
+            }
+            ("define-const", [name, sort, body]) => {
+                let sort = scope.sort(sort, &[])?;
+                self.term(body, Some(sort)).and_then(|value| self.level.scope.bind(name, Binding::Term(value)))?;
+            }
+            ("assert", [formula]) => {
+                let name =
+                    formula.form().filter(|form| form.0 == "!").and_then(|form| Sexp::attribute(form.1, ":named"));
+                let assertion = (self.term(formula, Some(Sort::BOOL))?, name.map(Sexp::to_string));
+                self.level.assertions.push_back(assertion);
+            }
+            ("assert-soft", [formula, attributes @ ..]) => self.soft(formula, attributes)?,
+            ("minimize" | "maximize", [written]) => {
+                let (term, is_greatest) = (self.term(written, None)?, name == "maximize");
+                let objective = Objective { name: written.to_string(), term, is_greatest, is_soft: false };
+                self.level.objectives.push_back(objective);
+            }
+            ("display", [term]) => _ = self.term(term, None)?,
+            _ => return Err(unknown(name, command)),
+        }
+        Ok(())
+    }
+
+    fn soft(&mut self, formula: &Sexp, attributes: &[Sexp]) -> Result<()> {
+        let weight = Sexp::attribute(attributes, ":weight").or(Sexp::attribute(attributes, ":dweight"));
+        let weight = weight.map(|weight| self.term(weight, None)).transpose()?;
+        let weight = weight.unwrap_or_else(|| Expr::number(1, Sort::INT));
+        let (name, holds) = (
+            Sexp::attribute(attributes, ":id").map(Sexp::to_string).unwrap_or_default(),
+            self.term(formula, Some(Sort::BOOL))?,
+        );
+        if weight.as_rational().is_none() || !weight.sort().is_arithmetic() {
+            return Err(formula.problem("a weight must be a number"));
+        }
+        let penalty = Expr::conditional(&holds, &Expr::number(0, weight.sort()), &weight);
+        match self.level.objectives.iter_mut().find(|own| own.is_soft && own.name == name).map(|own| &mut own.term) {
+            Some(total) if total.sort() == penalty.sort() => *total = total.plus(1, &penalty),
+            Some(total) => *total = total.to_real().plus(1, &penalty.to_real()),
+            None => {
+                self.level.objectives.push_back(Objective { name, term: penalty, is_greatest: false, is_soft: true })
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,246 @@
+//! Shares a script's commands between Z3 and Consort's own solver.
+//!
+//! Z3 is given every command that has nothing to do with a recursive function. The others are *private*. Z3 also
+//! answers every check while no private assertion is in force, so an unused definition changes no reply.
+//! Consort's solver starts at the first private command. It catches up from the history, and then reads everything.
+
+mod leftovers;
+
+use std::rc::Rc;
+
+use super::command::{Command, Role};
+use super::delegate::{self, Delegate};
+use super::history::{Entry, History};
+use super::reader::Sexp;
+use super::recursive::{Admissibility, Priority, Recursive};
+use super::{Limits, Result};
+use crate::Strategy;
+
+/// The most levels that one command may open.
+const MAX_LEVELS: usize = 1 << 16;
+
+#[derive(Default)]
+pub(super) struct Session {
+    strategy: Strategy,
+    history: History,
+    z3: Delegate,
+    own: Option<Box<Recursive>>,
+    /// Whether Consort's solver answered the last check.
+    has_own_answer: bool,
+    /// Why the last check was `unknown`, if its solver can't tell.
+    reason_unknown: Option<&'static str>,
+    priority: Priority,
+    pub has_global_declarations: bool,
+    /// The declarations from before `reset-assertions`, by name.
+    leftovers: rustc_hash::FxHashMap<String, Rc<Command>>,
+}
+
+fn is_unsupported(reply: &str) -> bool {
+    reply.starts_with("unsupported")
+}
+
+impl Session {
+    pub fn new(strategy: Strategy) -> Session {
+        Session { strategy, ..Session::default() }
+    }
+
+    pub fn note_gap(&mut self) {
+        self.history.add(Entry::Gap);
+    }
+
+    pub fn take_warnings(&mut self) -> Vec<String> {
+        self.own.as_mut().map(|own| std::mem::take(&mut own.warnings)).unwrap_or_default()
+    }
+
+    pub fn run(&mut self, command: Command, limits: &Limits) -> Result<String> {
+        match (command.role(), command.form()) {
+            (Role::Check, _) => self.check(&command, limits),
+            (Role::Question, _) => self.ask(&command, limits),
+            (Role::Setting, _) => self.set(command.into(), limits),
+            (Role::Push | Role::Pop, (_, args @ ([] | [_]))) => {
+                let count = args.first().map_or(Ok(1), Sexp::numeral)? as usize;
+                match command.role() {
+                    Role::Push if count <= MAX_LEVELS => self.push(count, limits),
+                    Role::Push => {
+                        return Err(command.sexp.problem(format!("a push opens at most {MAX_LEVELS} levels")));
+                    }
+                    _ if count <= self.history.depth() => self.pop(count, limits),
+                    _ => return Err(command.sexp.problem("there are not that many levels")),
+                }
+                Ok(String::new())
+            }
+            (Role::Push | Role::Pop, _) => Err(command.sexp.problem("expected one numeral")),
+            (_, ("reset-assertions", [])) => {
+                self.reset_assertions(limits);
+                Ok(String::new())
+            }
+            _ => self.change_over_leftovers(command.into(), limits),
+        }
+    }
+
+    fn own(&mut self) -> &mut Recursive {
+        self.own.get_or_insert_with(|| {
+            let mut own = Recursive::new(self.strategy);
+            for entry in &self.history.entries {
+                match entry {
+                    Entry::Push => own.push(),
+                    Entry::Shared(command) if command.role() != Role::Setting => {
+                        own.change(command).unwrap_or_else(|problem| own.leave_out(command, &problem));
+                    }
+                    _ => {}
+                }
+            }
+            own.into()
+        })
+    }
+
+    fn mentions_private(&self, command: &Command) -> bool {
+        self.own.as_ref().is_some_and(|own| own.mentions_private(&command.sexp))
+    }
+
+    /// Asserts or declares.
+    fn change(&mut self, command: Rc<Command>, limits: &Limits) -> Result<String> {
+        let is_private = command.is_recursive()
+            || self.mentions_private(&command)
+            || command.is_objective() && !delegate::can_optimise(limits);
+        let read = (is_private || self.own.is_some()).then(|| self.own().change(&command));
+        let read = match read {
+            Some(Err(problem)) if is_private || problem.is_limit => return Err(problem),
+            read => read,
+        };
+        let reply = (!is_private).then(|| self.z3.run(&command, &self.history, limits));
+        match (reply, read) {
+            // Z3's rarer commands may be questions.
+            (Some(Ok(reply)), _) if command.role() == Role::Other && !reply.is_empty() && !is_unsupported(&reply) => {
+                if command.names().next().is_some() {
+                    self.history.add(Entry::Shared(command));
+                }
+                Ok(reply)
+            }
+            (Some(Ok(reply)), read) if !is_unsupported(&reply) => {
+                if let Some(Err(problem)) = read {
+                    self.own().leave_out(&command, &problem);
+                }
+                self.history.add(Entry::Shared(command));
+                Ok(reply)
+            }
+            (Some(refusal), None | Some(Err(_))) => refusal.inspect(|_| self.note_gap()),
+            // Consort reads some of the standard that Z3, or an older Z3, does not.
+            _ => {
+                self.own().make_private(&command);
+                self.history.add(Entry::Private(command));
+                Ok(String::new())
+            }
+        }
+    }
+
+    fn set(&mut self, command: Rc<Command>, limits: &Limits) -> Result<String> {
+        let (name, args) = command.form();
+        let option = args.first().and_then(Sexp::word).unwrap_or_default();
+        // Z3 is strict about when these come. Consort's solver needs none of them.
+        let is_needless = name == "set-logic" || option.starts_with(":produce-") && option != ":produce-proofs";
+        let priority = match args {
+            [_, value] if option.eq_ignore_ascii_case(":opt.priority") => Priority::read(value)?,
+            _ => self.priority,
+        };
+        let reply = match self.z3.run(&command, &self.history, limits) {
+            Err(_) if is_needless && self.own.is_some() => return Ok(String::new()),
+            reply => reply?,
+        };
+        self.priority = priority;
+        self.history.add(Entry::Shared(command));
+        Ok(reply)
+    }
+
+    fn push(&mut self, count: usize, limits: &Limits) {
+        self.z3.push(count, limits);
+        for _ in 0..count {
+            self.history.add(Entry::Push);
+            self.own.iter_mut().for_each(|own| own.push());
+        }
+    }
+
+    fn pop(&mut self, count: usize, limits: &Limits) {
+        self.z3.pop(count, limits);
+        self.own.iter_mut().for_each(|own| own.pop(count));
+        let ended = self.history.pop(count);
+        // Z3's library refuses that option, so the declarations are made again.
+        if self.has_global_declarations {
+            self.repeat(ended.into_iter().filter_map(Entry::without_assertion), limits);
+        }
+    }
+
+    /// Runs earlier commands again, without their replies.
+    fn repeat(&mut self, entries: impl IntoIterator<Item = Entry>, limits: &Limits) {
+        for entry in entries {
+            if let Entry::Private(_) = entry {
+                self.own();
+            }
+            match entry {
+                Entry::Push => self.push(1, limits),
+                Entry::Gap => self.note_gap(),
+                Entry::Shared(command) if command.role() == Role::Setting => _ = self.set(command, limits),
+                Entry::Shared(command) | Entry::Private(command) => {
+                    if self.change(command.clone(), limits).is_err() && !self.is_leftover(&command) {
+                        self.note_gap();
+                    }
+                }
+            }
+        }
+    }
+
+    fn check(&mut self, command: &Command, limits: &Limits) -> Result<String> {
+        let (budget, leftovers) = (limits.for_search(), &self.leftovers);
+        let is_leftover = |name: &str| leftovers.contains_key(name);
+        let admissibility = self.own.as_mut().map(|own| own.admissibility(command, &is_leftover, &budget));
+        self.has_own_answer = admissibility == Some(Admissibility::Inconsistent)
+            || self.own.as_ref().is_some_and(|own| own.is_needed())
+            || self.mentions_private(command);
+        self.reason_unknown = None;
+        let reply = match &mut self.own {
+            Some(own) if self.has_own_answer => Some(own.check(command, self.priority, &budget)?),
+            _ => self.z3.check(command, &self.history, limits)?,
+        };
+        let Some(reply) = reply else { return Ok(self.unknown("timeout")) };
+        if let Some(own) = self.own.as_mut().filter(|_| !self.has_own_answer) {
+            own.note_verdict(command, &reply);
+        }
+        let is_doubtful = self.history.summary.has_gap || admissibility == Some(Admissibility::Partial);
+        Ok(if is_doubtful && reply.starts_with("sat") { self.unknown("incomplete") } else { reply })
+    }
+
+    fn unknown(&mut self, reason: &'static str) -> String {
+        self.reason_unknown = Some(reason);
+        "unknown".into()
+    }
+
+    fn ask(&mut self, command: &Command, limits: &Limits) -> Result<String> {
+        let (name, args) = command.form();
+        let keyword = args.first().and_then(Sexp::word).filter(|_| name == "get-info");
+        if let (Some(":reason-unknown"), Some(reason)) = (keyword, self.reason_unknown) {
+            return Ok(format!("(:reason-unknown {reason})"));
+        }
+        let is_about_assertions = match name {
+            "get-info" => keyword == Some(":reason-unknown"),
+            _ => !matches!(name, "get-option" | "simplify" | "help" | "echo" | "exit"),
+        };
+        let (mentions_private, Session { own, z3, history, has_own_answer, .. }) =
+            (self.mentions_private(command), &mut *self);
+        let reply = match own {
+            Some(own) if is_about_assertions && (*has_own_answer || own.is_needed()) => {
+                own.ask(command, None, &limits.for_search())
+            }
+            Some(own) if mentions_private => {
+                own.ask(command, Some(&mut |term| z3.value(term, history, limits)), &limits.for_search())
+            }
+            // Consort needs no option to find a core, and older versions of Z3 refuse theirs.
+            Some(own) if name.starts_with("get-unsat-") => z3
+                .run(command, history, limits)
+                .or_else(|problem| own.ask(command, None, &limits.for_search()).or(Err(problem))),
+            _ => z3.run(command, history, limits),
+        }?;
+        // `get-consequences` checks as well.
+        let is_doubtful = name == "get-consequences" && self.history.summary.has_gap && reply.starts_with("sat");
+        Ok(if is_doubtful { self.unknown("incomplete") } else { reply })
+    }
+}
