@@ -19,6 +19,7 @@ mod z3 {
     mod functions;
     mod goal_order;
     mod mixed;
+    mod random_scripts;
     mod reasoning;
     mod scopes;
     mod scripts;
