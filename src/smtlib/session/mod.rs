@@ -109,6 +109,11 @@ impl Session {
             read => read,
         };
         let reply = (!is_private).then(|| self.z3.run(&command, &self.history, limits));
+        // Z3 keeps the names of its own sorts to itself, though `List` is the standard's first example of a datatype.
+        let declares_sort =
+            matches!(command.form().0, "declare-datatype" | "declare-datatypes" | "declare-sort" | "define-sort");
+        let read =
+            read.or_else(|| (declares_sort && matches!(reply, Some(Err(_)))).then(|| self.own().change(&command)));
         match (reply, read) {
             // Z3's rarer commands may be questions.
             (Some(Ok(reply)), _) if command.role() == Role::Other && !reply.is_empty() && !is_unsupported(&reply) => {

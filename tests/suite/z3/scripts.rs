@@ -151,3 +151,14 @@ fn z3s_dialect_means_the_same_in_a_recursive_call() {
         assert_eq!(replies(script.as_bytes()), "unsat\n", "{theorem}");
     }
 }
+
+#[test]
+fn a_script_may_declare_its_own_lists() {
+    let script = "(declare-datatype List (par (T) ((nil) (cons (head T) (tail (List T))))))
+        (declare-const l (List Int))
+        (define-fun-rec length ((l (List Int))) Int (match l ((nil 0) ((cons x rest) (+ 1 (length rest))))))
+        (assert (and (= (length l) 1) (= (head l) 7)))
+        (check-sat)
+        (get-value ((head l)))";
+    assert_eq!(replies(script.as_bytes()), "sat\n(((head l) 7))\n");
+}
