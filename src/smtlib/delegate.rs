@@ -137,8 +137,8 @@ impl Delegate {
         Ok(())
     }
 
-    /// Z3 is dropped if it fails at this, so that it never holds other levels than the history does.
-    fn change_levels(&mut self, text: &str, limits: &Limits) {
+    /// Z3 is dropped if it fails at this, so that it never differs from the history.
+    fn send_or_drop(&mut self, text: &str, limits: &Limits) {
         if self.send_text(text, Position::default(), &limits.for_change()).is_err() {
             self.z3 = None;
         }
@@ -146,11 +146,16 @@ impl Delegate {
 
     pub fn push(&mut self, count: usize, limits: &Limits) {
         self.has_pushed = true;
-        self.change_levels(&format!("(push {count})"), limits);
+        self.send_or_drop(&format!("(push {count})"), limits);
     }
 
     pub fn pop(&mut self, count: usize, limits: &Limits) {
-        self.change_levels(&format!("(pop {count})"), limits);
+        self.send_or_drop(&format!("(pop {count})"), limits);
+    }
+
+    /// While Z3 steps through optima, it ignores a change of assumptions. Any assertion ends that.
+    pub fn forget_optima(&mut self, limits: &Limits) {
+        self.send_or_drop("(assert true)", limits);
     }
 
     /// The verdict, or `None` if the time ran out.

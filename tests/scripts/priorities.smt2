@@ -27,3 +27,21 @@
 (get-objectives)
 ;= sat
 ;= (objectives (r epsilon) (r (+ (/ 5.0 2.0) (* (- 1.0) epsilon))) (free oo) (free (* (- 1) oo)) )
+(reset)
+
+; Without one, a repeated check is still sat, and its assumptions still count.
+(set-option :opt.priority box)
+(declare-const n Int)
+(declare-const p Bool)
+(assert (and (not p) (< 0 n 3)))
+(minimize n)
+(maximize n)
+(check-sat)
+(check-sat)
+(check-sat)
+(check-sat-assuming (p))
+;= sat sat sat unsat
+(set-option :opt.priority pareto)
+(check-sat)
+(check-sat-assuming (p))
+;= sat unsat

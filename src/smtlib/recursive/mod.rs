@@ -91,7 +91,7 @@ impl Recursive {
         self.found = None;
     }
 
-    fn forget_answer(&mut self) {
+    pub fn forget_answer(&mut self) {
         (self.found, self.unbeaten) = (None, Vec::new());
     }
 

@@ -30,6 +30,8 @@ pub(super) struct Session {
     /// Why the last check was `unknown`, if its solver can't tell.
     reason_unknown: Option<&'static str>,
     priority: Priority,
+    /// As it was written. Repeating a check steps through the optima of `box` and `pareto`.
+    last_check: String,
     pub has_global_declarations: bool,
     /// The declarations from before `reset-assertions`, by name.
     leftovers: rustc_hash::FxHashMap<String, Rc<Command>>,
@@ -202,9 +204,24 @@ impl Session {
             || self.own.as_ref().is_some_and(|own| own.is_needed())
             || self.mentions_private(command);
         self.reason_unknown = None;
+        if self.priority != Priority::Lexicographic {
+            let written = command.sexp.to_string();
+            if std::mem::replace(&mut self.last_check, written) != self.last_check {
+                self.z3.forget_optima(limits);
+                self.own.iter_mut().for_each(|own| own.forget_answer());
+            }
+        }
         let reply = match &mut self.own {
             Some(own) if self.has_own_answer => Some(own.check(command, self.priority, &budget)?),
-            _ => self.z3.check(command, &self.history, limits)?,
+            _ => match self.z3.check(command, &self.history, limits)? {
+                // Z3 says so when it has shown a model for each objective, and then starts again.
+                Some(verdict)
+                    if verdict == "unsat" && self.priority == Priority::Box && self.history.summary.needs_solver =>
+                {
+                    self.z3.check(command, &self.history, limits)?
+                }
+                reply => reply,
+            },
         };
         let Some(reply) = reply else { return Ok(self.unknown("timeout")) };
         if let Some(own) = self.own.as_mut().filter(|_| !self.has_own_answer) {
