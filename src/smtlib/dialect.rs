@@ -65,7 +65,11 @@ fn counted(expr: &Expr) -> Expr {
 pub(super) fn tabulated<E>(keys: Sort, item: impl FnOnce(&Expr) -> Result<Expr, E>) -> Result<Expr, E> {
     let key = Expr::fresh(keys);
     let body = item(&key)?;
-    Ok(Expr::bind(Op::Lambda, &[key], &body, Sort::new(Kind::Array, &[keys, body.sort()])))
+    // Z3 often gives up on an equation between lambdas, so none is made where a plain array will do.
+    Ok(match (body.op(), body.args()) {
+        (Op::Builtin(own), [array, at]) if own.name == "select" && *at == key && !array.mentions(&key) => array.clone(),
+        _ => Expr::bind(Op::Lambda, &[key], &body, Sort::new(Kind::Array, &[keys, body.sort()])),
+    })
 }
 
 /// The items of some arrays at one key.

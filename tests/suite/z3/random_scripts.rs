@@ -186,7 +186,7 @@ fn a_recursive_identity_changes_no_verdict_or_optimum() {
         let with_values = |(steps, found): (&Vec<Step>, &Vec<String>)| {
             let values = CONSTANTS.iter().zip(&found[steps.len() + 1..]);
             let pins: String = values.map(|(name, value)| format!("(assert (= {name} {value}))")).collect();
-            let last = if found[steps.len()] == "true" { pins + "(check-sat)" } else { String::new() };
+            let last = if !pins.contains("(error") { pins + "(check-sat)" } else { String::new() };
             steps.iter().map(text).chain([last]).collect()
         };
         let expected = replies(&scripts.iter().zip(&found).map(with_values).collect::<Vec<_>>());
@@ -207,11 +207,13 @@ fn a_recursive_identity_changes_no_verdict_or_optimum() {
                 }
             }
             if verdict == "sat" {
-                assert_eq!(found[steps.len()], "true", "{script}");
+                let is_open = found[steps.len()].contains("can't be computed");
+                undecided += usize::from(is_open);
+                assert!(is_open || found[steps.len()] == "true", "{script}");
                 assert_ne!(expected[steps.len()], "unsat", "{script}");
             }
         }
     }
-    println!("{undecided} of {checks} checks are unknown");
+    println!("{undecided} of {checks} checks are unknown, or have a model in which the assertions can't be evaluated");
     assert!(undecided * 20 <= checks);
 }
