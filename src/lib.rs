@@ -24,8 +24,11 @@ mod engine;
 mod loader;
 mod machine;
 #[cfg(feature = "smt")]
+mod prover;
+#[cfg(feature = "smt")]
 pub mod smtlib;
 pub mod solver;
+mod strategy;
 mod syntax;
 mod term;
 mod unify;

@@ -5,24 +5,10 @@ mod arithmetic;
 mod egraph;
 mod fd;
 #[cfg(feature = "smt")]
-pub(crate) mod smt;
+mod smt;
 
+use crate::Strategy;
 use crate::solver::Domain;
-
-/// How constraints on recursive functions are solved.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Strategy {
-    /// All of the others together. The first to decide wins.
-    #[default]
-    Portfolio,
-    /// Unfolds calls lazily, ever deeper.
-    Unfold,
-    /// Looks for a model in which the function is called on finitely many arguments.
-    FiniteModel,
-    /// Evaluates on partly known arguments, and refines them as evaluation needs.
-    Narrow,
-}
 
 #[cfg_attr(not(feature = "smt"), allow(unused_variables))]
 pub(crate) fn standard(strategy: Strategy) -> Vec<Domain> {

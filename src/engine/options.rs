@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-pub use crate::domains::Strategy;
+pub use crate::strategy::Strategy;
 
 /// The order in which proofs are looked for.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

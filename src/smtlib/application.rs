@@ -6,7 +6,7 @@ use super::reader::Sexp;
 use super::scope::Binding;
 use super::terms::{Terms, constructor, fitted, literal};
 use super::{Result, dialect};
-use crate::domains::smt::logic::{Class, Declaration, Expr, Inference, Kind, Op, Operator, Sort};
+use crate::prover::logic::{Class, Declaration, Expr, Inference, Kind, Op, Operator, Sort};
 
 /// A function's arguments, and the sort of its result if `as` states it.
 struct Use<'u> {

@@ -7,9 +7,10 @@ use super::command::{Command, Role};
 use super::history::{Entry, History};
 use super::reader::{Position, Sexp, Shape};
 use super::{Limits, Problem, Result};
-use crate::domains::smt::Budget;
-use crate::domains::smt::logic::{Refusal, Sort, deeper};
-use crate::domains::smt::z3::{Interpreter, escaped};
+use crate::prover::Budget;
+use crate::prover::backend::z3::{Interpreter, escaped};
+use crate::prover::logic::{Refusal, Sort};
+use crate::term::deeper;
 
 const QUICK_TACTIC: &str = "(check-sat-using (try-for default 500))";
 

@@ -2,7 +2,7 @@
 
 use std::sync::LazyLock;
 
-use crate::domains::smt::logic::{self, Constructor, Declaration, Expr, Kind, Op, Refusal, Relation, Sort, Value};
+use crate::prover::logic::{self, Constructor, Declaration, Expr, Kind, Op, Refusal, Relation, Sort, Value};
 
 type Built = Result<Expr, Refusal>;
 

@@ -18,7 +18,7 @@ use std::time::Duration;
 use self::command::Command;
 use self::reader::{Position, Reader, Sexp, Shape};
 use self::session::Session;
-use crate::domains::smt::Budget;
+use crate::prover::Budget;
 use crate::{Interrupt, Options, Strategy};
 
 type Result<T> = std::result::Result<T, Problem>;

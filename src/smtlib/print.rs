@@ -4,8 +4,9 @@ use dashu_base::{Abs, Signed};
 
 use super::scope::Scope;
 use crate::Rational;
-use crate::domains::smt::logic::{Expr, Kind, Linear, Name, Op, Relation, Sort, Value, deeper};
-use crate::domains::smt::z3::escaped;
+use crate::prover::backend::z3::escaped;
+use crate::prover::logic::{Expr, Kind, Linear, Name, Op, Relation, Sort, Value};
+use crate::term::deeper;
 
 pub(super) fn quoted(text: &str) -> String {
     format!("\"{}\"", text.replace('"', "\"\""))

@@ -6,7 +6,8 @@ use encoding_rs::{Decoder, UTF_8, UTF_16BE, UTF_16LE};
 
 use super::command::Command;
 use super::{Problem, Result};
-use crate::domains::smt::logic::{Refusal, deeper};
+use crate::prover::logic::Refusal;
+use crate::term::deeper;
 
 const MAX_NESTING: usize = 200_000;
 

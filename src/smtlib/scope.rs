@@ -8,8 +8,9 @@ use super::reader::Sexp;
 use super::terms::Terms;
 use super::{Result, dialect};
 use crate::Atom;
-use crate::domains::smt::functions::Functions;
-use crate::domains::smt::logic::{Constructor, Declaration, Expr, FunctionId, Kind, Sort, deeper};
+use crate::prover::functions::Functions;
+use crate::prover::logic::{Constructor, Declaration, Expr, FunctionId, Kind, Sort};
+use crate::term::deeper;
 
 #[derive(Clone)]
 pub(super) enum Binding {

@@ -3,8 +3,9 @@
 use super::reader::{Sexp, Shape};
 use super::scope::{Binding, Scope};
 use super::{Result, print};
-use crate::domains::smt::functions::Functions;
-use crate::domains::smt::logic::{self, Expr, Op, Refusal, Sort, Value, deeper};
+use crate::prover::functions::Functions;
+use crate::prover::logic::{self, Expr, Op, Refusal, Sort, Value};
+use crate::term::deeper;
 use crate::{Integer, Rational};
 
 pub(super) struct Terms<'t> {

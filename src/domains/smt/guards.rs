@@ -1,8 +1,8 @@
 //! What open hypotheses mean for the goals of other solvers, and for a goal that has no proof.
 
-use super::logic::Expr;
 use super::scopes::{EAGER_MILLIS, Scope};
 use super::solver::{Smt, undecided};
+use crate::prover::logic::Expr;
 use crate::solver::{Context, Guard};
 use crate::{Fault, Var};
 

@@ -1,29 +1,18 @@
 //! The `smt` domain: Z3's theories, recursive functions, and the library that reasons about constraints.
 
-mod budget;
-pub(crate) mod functions;
 mod guards;
 mod language;
-pub(crate) mod logic;
-mod prover;
-mod ranges;
 mod reasoning;
 mod residue;
 mod scopes;
 mod solver;
-mod store;
 mod values;
-pub(crate) mod z3;
 
 use std::cell::RefCell;
 use std::rc::Rc;
 
-pub(crate) use budget::Budget;
-pub(crate) use prover::{Model, Outcome, Prover};
-pub(crate) use reasoning::{Optimum, optimum};
-
 use self::language::Signature;
-use super::Strategy;
+use crate::Strategy;
 use crate::Term;
 use crate::solver::Domain;
 

@@ -1,17 +1,17 @@
 //! The constraints on some variables, projected and simplified within a bounded effort.
 
+use super::NAME;
 use super::language::{Elaborator, Writer};
-use super::logic::{Expr, Name, Op, Sort, Traits};
 use super::solver::Smt;
-use super::store::Store;
-use super::{Budget, NAME, Prover};
+use crate::prover::Prover;
+use crate::prover::Store;
+use crate::prover::logic::{Expr, Name, Op, Sort, Traits};
 use crate::solver::{Context, Purpose};
 use crate::{Fault, Term, Var};
 
 const SIMPLIFYING_MILLIS: u64 = 1_000;
-/// With more constraints than these, hidden variables are not eliminated, or redundant constraints not dropped.
+/// With more constraints than this, hidden variables are not eliminated.
 const MAX_ELIMINATED: usize = 200;
-const MAX_PRUNED: usize = 32;
 
 /// Which sorts are written out. An answer has the fewest with which it reads back as the same constraint.
 #[derive(Clone, Copy, PartialEq)]
@@ -21,39 +21,6 @@ enum Stated {
     Variables,
     /// Those of literals too.
     All,
-}
-
-/// Drops the conjuncts that the others imply, and the disjuncts that they rule out.
-pub(super) fn pruned(formula: &Expr, prover: &mut Prover, budget: &Budget) -> Expr {
-    let once = pruned_once(formula, prover, budget);
-    // A disjunction that lost a case may imply more.
-    if once == *formula { once } else { pruned_once(&once, prover, budget) }
-}
-
-fn pruned_once(formula: &Expr, prover: &mut Prover, budget: &Budget) -> Expr {
-    let mut parts = formula.flattened();
-    if parts.len() > MAX_PRUNED || formula.has(Traits::CALL | Traits::BINDER | Traits::SHARED) {
-        return formula.clone();
-    }
-    let mut is_refuted = |formula: Expr| matches!(Store::default().with(&formula, prover, budget), Ok(None));
-    for position in (0..parts.len()).rev() {
-        let part = parts.remove(position);
-        let rest = Expr::all(parts.iter().cloned());
-        if is_refuted(Expr::all([rest.clone(), !&part])) {
-            continue;
-        }
-        let mut cases = if *part.op() == Op::Or { part.args().to_vec() } else { vec![part] };
-        for case in (0..cases.len()).rev().take(MAX_PRUNED) {
-            let own = cases.remove(case);
-            if cases.is_empty()
-                || !is_refuted(Expr::all([rest.clone(), own.clone(), !Expr::any(cases.iter().cloned())]))
-            {
-                cases.insert(case, own.exposed());
-            }
-        }
-        parts.insert(position, Expr::any(cases));
-    }
-    Expr::all(parts)
 }
 
 impl Smt {
@@ -101,8 +68,8 @@ impl Smt {
             if purpose == Purpose::Answer {
                 let budget = self.budget(cx).millis(SIMPLIFYING_MILLIS);
                 let projected =
-                    self.prover.z3.eliminate(&Expr::exists(&hidden, &formula), &budget.at_most(budget.left() / 2));
-                formula = pruned(&projected.unwrap_or(formula), &mut self.prover, &budget);
+                    self.prover.eliminate(&Expr::exists(&hidden, &formula), &budget.at_most(budget.left() / 2));
+                formula = self.prover.pruned(&projected.unwrap_or(formula), &budget);
             }
         }
 

@@ -3,11 +3,11 @@
 //! A scope collects the constraints that its goal adds. Closing it turns them into one constraint for the scope
 //! around it: `H ⇒ C` for a hypothesis, and `∀x ∃y. C` for a symbol x and the variables y that were made inside.
 
-use super::Budget;
-use super::functions::Functions;
-use super::logic::{Expr, Name, Sort};
 use super::solver::{Smt, State, undecided};
-use super::store::{Store, Work};
+use crate::prover::Budget;
+use crate::prover::functions::Functions;
+use crate::prover::logic::{Expr, Name, Sort};
+use crate::prover::{Store, Work};
 use crate::solver::Context;
 use crate::{Fault, Symbol};
 

@@ -6,13 +6,13 @@ use std::time::Duration;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::functions::Settings;
 use super::language::{Declarations, Elaborator, Signature, Typed};
-use super::logic::{Expr, Name, Op, Sort, Traits};
 use super::scopes::Scope;
-use super::store::{Store, Work};
-use super::{Budget, Prover};
-use crate::domains::Strategy;
+use crate::Strategy;
+use crate::prover::functions::Settings;
+use crate::prover::logic::{Expr, Name, Op, Sort, Traits};
+use crate::prover::{Budget, Prover};
+use crate::prover::{Store, Work};
 use crate::solver::{Context, Guard, Purpose, Rule, Solver, Verdict};
 use crate::{Fault, Symbol, Term, Var};
 
@@ -177,7 +177,7 @@ impl Smt {
             let budget = &budget.millis(EAGER_MILLIS[0]);
             match store.entails(&part, prover, &budget.at_most(budget.left() / 2)) {
                 Ok(true) => Expr::truth(true),
-                _ => prover.z3.eliminate(&part, budget).unwrap_or(part),
+                _ => prover.eliminate(&part, budget).unwrap_or(part),
             }
         }))
     }

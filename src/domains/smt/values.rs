@@ -1,11 +1,12 @@
 //! Reads values back: those that the constraints force, and those of one solution.
 
-use super::Budget;
 use super::language::Writer;
-use super::logic::{Expr, Kind, Name, Op, Sort, Traits, deeper};
 use super::solver::{Smt, undecided};
-use super::store::Work;
+use crate::prover::Budget;
+use crate::prover::Work;
+use crate::prover::logic::{Expr, Kind, Name, Op, Sort, Traits};
 use crate::solver::Context;
+use crate::term::deeper;
 use crate::{Fault, Term, Var};
 
 type Result<T> = std::result::Result<T, Fault>;

@@ -6,9 +6,9 @@ use super::objectives::{Priority, optimise};
 use super::values::Solution;
 use super::{Found, Recursive, unknown};
 use crate::Fault;
-use crate::domains::smt::Budget;
-use crate::domains::smt::functions::{Admission, admission};
-use crate::domains::smt::logic::{Expr, FunctionId, Sort};
+use crate::prover::Budget;
+use crate::prover::functions::{Admission, admission};
+use crate::prover::logic::{Expr, FunctionId, Sort};
 use crate::smtlib::command::Command;
 use crate::smtlib::{Result, print};
 

@@ -17,8 +17,8 @@ use super::scope::{Binding, Definition, Scope, datatype};
 use super::terms::Terms;
 use super::{Problem, Result};
 use crate::Strategy;
-use crate::domains::smt::logic::{Expr, FunctionId, Sort};
-use crate::domains::smt::{Optimum, Prover};
+use crate::prover::logic::{Expr, FunctionId, Sort};
+use crate::prover::{Optimum, Prover};
 
 #[derive(Clone, Default)]
 struct Level {

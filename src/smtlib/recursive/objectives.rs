@@ -1,8 +1,8 @@
 //! Optimises several objectives, with the priorities that Z3 offers and in its notation.
 
 use crate::Fault;
-use crate::domains::smt::logic::{Expr, Kind, Relation, Sort};
-use crate::domains::smt::{Budget, Optimum, Prover, optimum};
+use crate::prover::logic::{Expr, Kind, Relation, Sort};
+use crate::prover::{Budget, Optimum, Prover};
 use crate::smtlib::reader::Sexp;
 use crate::smtlib::scope::Scope;
 use crate::smtlib::{Result, print};
@@ -76,7 +76,7 @@ pub(super) fn optimise(
     let (given, mut optima, mut improvements) = (formulas.len(), Vec::new(), Vec::new());
     for objective in objectives {
         let facts = if priority == Priority::Box { &formulas[..given] } else { &formulas[..] };
-        let Some(found) = optimum(facts, &objective.term, objective.is_greatest, prover, budget)? else {
+        let Some(found) = prover.optimum(facts, &objective.term, objective.is_greatest, budget)? else {
             unbeaten.clear();
             return Ok(None);
         };

@@ -3,12 +3,13 @@
 use indexmap::IndexMap;
 
 use crate::Atom;
-use crate::domains::smt::logic::{Expr, Op, Sort, Traits, Value, deeper};
-use crate::domains::smt::{Budget, Model, Prover};
+use crate::prover::logic::{Expr, Op, Sort, Traits, Value};
+use crate::prover::{Budget, Model, Prover};
 use crate::smtlib::print;
 use crate::smtlib::reader::Sexp;
 use crate::smtlib::scope::Scope;
 use crate::smtlib::terms::Terms;
+use crate::term::deeper;
 
 /// Gives the value of a written term in Z3's model.
 pub(super) type AskZ3<'a> = &'a mut dyn FnMut(&str) -> Option<Sexp>;

@@ -1,7 +1,7 @@
 //! `:` binds more loosely than arithmetic, so `X:real + 1` reads as `X:(real + 1)`. This puts that right.
 
 use crate::Term;
-use crate::domains::smt::logic::deeper;
+use crate::term::deeper;
 
 /// How loosely an arithmetic operator at the root of a term binds.
 fn looseness(term: &Term) -> Option<u8> {

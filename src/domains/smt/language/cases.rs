@@ -1,6 +1,7 @@
 //! Splits a function's body into cases, `guards ⇒ f(args) = body`, of which exactly one applies to each call.
 
-use crate::domains::smt::logic::{Expr, Op, Traits, deeper};
+use crate::prover::logic::{Expr, Op, Traits};
+use crate::term::deeper;
 
 /// Beyond this many cases, conditionals stay inside braces.
 const MAX_CASES: usize = 256;

@@ -10,9 +10,9 @@ use rustc_hash::FxHashSet;
 use super::patterns::{self, Flaw, MAX_LEAVES, Row};
 use super::signature::{Meaning, Role};
 use super::{Elaborator, Signature, Writer, rules::Rules, sort_error};
-use crate::domains::smt::functions::{Admission, DefinitionId, Functions, admission};
-use crate::domains::smt::logic::{Constructor, Declaration, Expr, FunctionId, MAX_INSTANCES};
-use crate::domains::smt::{Budget, Prover};
+use crate::prover::functions::{Admission, DefinitionId, Functions, admission};
+use crate::prover::logic::{Constructor, Declaration, Expr, FunctionId, MAX_INSTANCES};
+use crate::prover::{Budget, Prover};
 use crate::solver::{Context, Quantified, Rule};
 use crate::{Atom, Fault, Term, Var};
 

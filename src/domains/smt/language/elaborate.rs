@@ -7,9 +7,10 @@ use smallvec::SmallVec;
 use super::annotation::regrouped;
 use super::signature::Role;
 use super::{Signature, sort_error};
-use crate::domains::smt::functions::Functions;
-use crate::domains::smt::logic::{Class, Expr, Inference, Kind, Name, Operator, Sort, Unknown, Value, deeper};
+use crate::prover::functions::Functions;
+use crate::prover::logic::{Class, Expr, Inference, Kind, Name, Operator, Sort, Unknown, Value};
 use crate::solver::Quantified;
+use crate::term::deeper;
 use crate::{Atom, Fault, Term, Var};
 
 type Result<T> = std::result::Result<T, Fault>;

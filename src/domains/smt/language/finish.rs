@@ -5,7 +5,8 @@ use dashu_base::BitTest;
 use super::elaborate::{Head, Node};
 use super::signature::Role;
 use super::{Elaborator, Typed, sort_error};
-use crate::domains::smt::logic::{Expr, Kind, Linear, Op, Operator, Sort, deeper};
+use crate::prover::logic::{Expr, Kind, Linear, Op, Operator, Sort};
+use crate::term::deeper;
 use crate::{Fault, Integer, Rational, Term};
 
 type Result<T> = std::result::Result<T, Fault>;

@@ -2,7 +2,8 @@
 
 use std::cell::Cell;
 
-use crate::domains::smt::logic::{Expr, Op, Sort, deeper};
+use crate::prover::logic::{Expr, Op, Sort};
+use crate::term::deeper;
 
 /// Equations that test different arguments can split into exponentially many cases.
 pub(super) const MAX_LEAVES: usize = 1 << 17;

@@ -11,8 +11,9 @@ use rustc_hash::FxHashMap;
 
 use super::Writer;
 use super::cases::{cases, has_generic_part, with_fresh_fields};
-use crate::domains::smt::functions::{DefinitionId, Functions, is_built_by};
-use crate::domains::smt::logic::{Expr, FunctionId, Op, Sort, Traits, deeper};
+use crate::prover::functions::{DefinitionId, Functions, is_built_by};
+use crate::prover::logic::{Expr, FunctionId, Op, Sort, Traits};
+use crate::term::deeper;
 use crate::{Term, Var};
 
 pub(super) struct Rules<'f> {

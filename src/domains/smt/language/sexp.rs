@@ -3,7 +3,8 @@
 use super::Signature;
 use super::annotation::regrouped;
 use crate::Term;
-use crate::domains::smt::logic::{Operator, deeper};
+use crate::prover::logic::Operator;
+use crate::term::deeper;
 
 /// The operators of the language that are not SMT-LIB's by name.
 const OWN: [&str; 21] = [

@@ -3,8 +3,9 @@
 use rustc_hash::FxHashMap;
 
 use super::sort_error;
-use crate::domains::smt::functions::DefinitionId;
-use crate::domains::smt::logic::{Declaration, Kind, Sort, deeper};
+use crate::prover::functions::DefinitionId;
+use crate::prover::logic::{Declaration, Kind, Sort};
+use crate::term::deeper;
 use crate::{Atom, Fault, Term, Var};
 
 #[derive(Clone)]

@@ -3,9 +3,10 @@
 use dashu_base::{Abs, Signed};
 use rustc_hash::FxHashMap;
 
-use crate::domains::smt::functions::Functions;
-use crate::domains::smt::logic::{Builtin, Expr, Kind, Linear, Name, Op, Relation, Sort, Value, deeper};
+use crate::prover::functions::Functions;
+use crate::prover::logic::{Builtin, Expr, Kind, Linear, Name, Op, Relation, Sort, Value};
 use crate::solver::Quantified;
+use crate::term::deeper;
 use crate::{Rational, Term, Var};
 
 pub(crate) struct Writer<'w> {

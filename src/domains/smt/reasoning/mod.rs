@@ -8,13 +8,12 @@ mod subsets;
 use std::rc::Rc;
 use std::time::Duration;
 
-pub(crate) use self::optimum::{Optimum, optimum};
 use super::NAME;
-use super::logic::{Expr, Name, Op, Relation, Sort};
 use super::solver::Smt;
-use super::store::Store;
 use super::values::is_irrational;
-use crate::domains::Strategy;
+use crate::Strategy;
+use crate::prover::Store;
+use crate::prover::logic::{Expr, Name, Op, Relation, Sort};
 use crate::solver::{Context, Verdict};
 use crate::{Fault, Rational, Term};
 
@@ -174,7 +173,7 @@ impl Smt {
                     settings.timeout = Some(time);
                 }
                 Some(("tactic", [tactic])) => {
-                    let budget = super::Budget::new(Duration::from_secs(5), &Default::default());
+                    let budget = crate::prover::Budget::new(Duration::from_secs(5), &Default::default());
                     self.prover.z3.with(&budget, |z3| z3.session_with(tactic).map(drop))?;
                     settings.tactic = Some(tactic.clone());
                 }

@@ -2,9 +2,9 @@
 
 use indexmap::IndexSet;
 
-use crate::domains::smt::logic::deeper;
 use crate::domains::smt::reasoning::{Result, braced};
 use crate::solver::{Context, Quantified};
+use crate::term::deeper;
 use crate::{Fault, Term, Var};
 
 /// The most conjunctions that one clause's disjunctions may be multiplied out to.

@@ -4,8 +4,9 @@ use indexmap::{IndexMap, IndexSet};
 
 use super::clauses::{Clause, untranslatable};
 use crate::domains::smt::language::Signature;
-use crate::domains::smt::logic::{Constructor, Declaration, Sort, deeper};
 use crate::domains::smt::reasoning::Result;
+use crate::prover::logic::{Constructor, Declaration, Sort};
+use crate::term::deeper;
 use crate::{Atom, Term};
 
 #[derive(Default)]

@@ -1,4 +1,4 @@
-//! Decides a goal over pure clauses with Spacer. The invariants that it finds are checked against the clauses.
+//! Reads a goal over pure clauses as a Horn problem, for the prover to decide.
 
 mod clauses;
 mod data;
@@ -8,15 +8,12 @@ use indexmap::IndexMap;
 use self::clauses::{Clause, gather, untranslatable};
 use self::data::Data;
 use super::Result;
-use crate::domains::smt::Budget;
 use crate::domains::smt::language::{Elaborator, Typed, Writer};
-use crate::domains::smt::logic::{Expr, Name, Op, Sort, Traits};
 use crate::domains::smt::solver::Smt;
-use crate::domains::smt::z3::{HornEngine, out_of_time};
+use crate::prover::Rule;
+use crate::prover::logic::{Expr, Name, Op, Sort, Traits};
 use crate::solver::Context;
 use crate::{Atom, Fault, Term};
-
-const FIRST_TURN_MILLIS: u64 = 500;
 
 type Key = (Atom, usize);
 
@@ -25,8 +22,8 @@ fn application((name, arity): Key, args: Vec<Expr>) -> Expr {
     Expr::raw(Op::Uninterpreted(format!("{name} / {arity}").as_str().into()), args, Sort::BOOL)
 }
 
-/// A premise and a conclusion for each clause, and parameters for each predicate.
-type System = (Vec<(Expr, Expr)>, IndexMap<Key, Vec<Expr>>);
+/// A rule for each clause, and parameters for each predicate.
+type System = (Vec<Rule>, IndexMap<Key, Vec<Expr>>);
 
 fn elaborate(elaborator: &mut Elaborator, clauses: &[Clause]) -> Result<System> {
     let (mut parameters, mut read) = (IndexMap::<Key, Vec<Typed>>::new(), Vec::new());
@@ -59,45 +56,6 @@ fn elaborate(elaborator: &mut Elaborator, clauses: &[Clause]) -> Result<System> 
 }
 
 impl Smt {
-    /// An invariant for each predicate that has one, or `None` if the goal is reachable. Each engine is quick on
-    /// problems that the others don't end on, so they take turns of growing length.
-    fn run_engines(
-        &mut self,
-        rules: &[(Expr, Expr)],
-        parameters: &IndexMap<Key, Vec<Expr>>,
-        budget: &Budget,
-    ) -> Result<Option<Vec<Option<Expr>>>> {
-        let (mut engines, mut millis) =
-            (vec![HornEngine::Spacer, HornEngine::Guided, HornEngine::Bounded], FIRST_TURN_MILLIS);
-        let (mut position, mut reason) = (0, None);
-        while !engines.is_empty() && !budget.is_spent() {
-            let (engine, turn) = (engines[position], budget.millis(millis));
-            let outcome = self.prover.z3.with(&turn, |z3| {
-                let mut session = z3.horn_session(engine)?;
-                rules.iter().try_for_each(|(premise, conclusion)| session.assert_rule(z3, premise, conclusion))?;
-                if !session.check(z3, &[])? {
-                    return Ok(None);
-                }
-                let invariant =
-                    |(key, own): (&Key, &Vec<Expr>)| session.interpretation(z3, &application(*key, own.clone()));
-                parameters.iter().map(invariant).collect::<Result<Vec<_>>>().map(Some)
-            });
-            match outcome {
-                Ok(found) if found.is_none() || engine != HornEngine::Bounded => return Ok(found),
-                Err(_) if turn.is_spent() => position += 1,
-                // It gave up, or this version of Z3 lacks it.
-                other => {
-                    engines.remove(position);
-                    reason = reason.or(other.err().filter(|_| engine == HornEngine::Spacer));
-                }
-            }
-            if position == engines.len() {
-                (position, millis) = (0, millis * 4);
-            }
-        }
-        Err(reason.unwrap_or_else(out_of_time))
-    }
-
     pub(super) fn horn(&mut self, goal: &Term, cx: &mut Context) -> Result<Term> {
         let (mut clauses, functions) = (gather(goal, cx)?, self.prover.functions());
         let is_known = |part: &Term| match *part {
@@ -125,7 +83,8 @@ impl Smt {
             }
         }
 
-        let Some(found) = self.run_engines(&rules, &parameters, &budget)? else {
+        let heads: Vec<Expr> = parameters.iter().map(|(key, args)| application(*key, args.clone())).collect();
+        let Some(invariants) = self.prover.invariants(&rules, &heads, &budget)? else {
             let mut premises = rules.iter().zip(&clauses).filter(|own| own.1.head.is_none()).map(|own| &own.0.0);
             let is_symbol = |own: &Expr| matches!(own.name(), Some(Name::Symbol(_)));
             if premises.any(|premise| premise.variables().iter().any(is_symbol)) {
@@ -135,22 +94,6 @@ impl Smt {
             }
             return Ok(Term::atom("reachable"));
         };
-        let mut invariants = Vec::new();
-        for (invariant, own) in found.into_iter().zip(parameters.values()) {
-            let invariant = invariant.unwrap_or_else(|| Expr::truth(false));
-            invariants.push(self.projected(&invariant, own, cx).unwrap_or(invariant));
-        }
-
-        let heads: Vec<Expr> = parameters.iter().map(|(key, own)| application(*key, own.clone())).collect();
-        for (premise, conclusion) in &rules {
-            let violation = Expr::all([premise.clone(), !conclusion]).rewrite(Traits::SHARED, &mut |part| {
-                let position = heads.iter().position(|head| head.op() == part.op());
-                position.map_or(part.clone(), |at| invariants[at].instantiate(heads[at].args(), part.args()))
-            });
-            if self.prover.decide(&[violation], &budget)?.is_some() {
-                return Err(Fault::unknown("Spacer's invariants could not be confirmed"));
-            }
-        }
         let mut fresh = || cx.fresh();
         let mut writer = Writer::new(&functions, &mut fresh);
         let pair = |((key, own), invariant): ((&Key, &Vec<Expr>), &Expr)| {

@@ -1,0 +1,53 @@
+//! Z3's own interpreter of SMT-LIB: text in, text out.
+
+use super::ffi::{self, Z3};
+use super::watchdog::Watchdog;
+use super::{out_of_time, turns};
+use crate::Fault;
+use crate::prover::Budget;
+
+/// After a fault it has lost its state, and must be replaced.
+pub(crate) struct Interpreter {
+    z3: Z3,
+    watchdog: Watchdog,
+    /// The options that the script has set and Z3 keeps for the whole process. They hold only while a command runs.
+    parameters: Vec<(String, String)>,
+}
+
+impl Interpreter {
+    pub fn new(budget: &Budget) -> Result<Interpreter, Fault> {
+        let _turn = turns::shared(budget)?;
+        Ok(Interpreter { z3: Z3::new()?, watchdog: Watchdog::default(), parameters: Vec::new() })
+    }
+
+    /// Z3's reply to a command, which may be an error message.
+    pub fn run(&mut self, command: &str, budget: &Budget) -> Result<String, Fault> {
+        self.run_restoring(command, None, budget)
+    }
+
+    /// Runs a `set-option` command, whose keyword and value are given beside it.
+    pub fn set_option(&mut self, command: &str, keyword: &str, value: &str, budget: &Budget) -> Result<String, Fault> {
+        let name = if keyword == ":verbosity" { "verbose" } else { keyword.trim_start_matches(':') };
+        let changed = ffi::parameter(name).map(|_| name);
+        let reply = self.run_restoring(command, changed, budget)?;
+        if changed.is_some() && !reply.starts_with("(error") {
+            self.parameters.retain(|own| own.0 != name);
+            self.parameters.push((name.into(), value.into()));
+        }
+        Ok(reply)
+    }
+
+    /// `changed` is a parameter of the process that the command itself sets.
+    fn run_restoring(&self, command: &str, changed: Option<&str>, budget: &Budget) -> Result<String, Fault> {
+        let names: Vec<&str> = self.parameters.iter().map(|own| own.0.as_str()).chain(changed).collect();
+        let _turn = match names.is_empty() {
+            true => (Some(turns::shared(budget)?), None),
+            false => (None, Some(turns::alone(budget)?)),
+        };
+        let before: Vec<_> = names.into_iter().filter_map(|name| Some((name, ffi::parameter(name)?))).collect();
+        self.parameters.iter().for_each(|(name, value)| ffi::set_parameter(name, value));
+        let (reply, was_interrupted) = self.watchdog.watch(&self.z3, budget, || self.z3.run_script(command));
+        before.iter().for_each(|(name, value)| ffi::set_parameter(name, value));
+        if was_interrupted { Err(out_of_time()) } else { Ok(reply) }
+    }
+}

@@ -1,0 +1,81 @@
+//! Interrupts Z3 when a budget is spent. Z3's own time limits would miss a cancelled query.
+
+use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
+use std::time::Duration;
+
+use super::ffi::{Remote, Z3};
+use crate::prover::Budget;
+
+const TICK: Duration = Duration::from_millis(4);
+/// After this many ticks with nothing to watch, the thread sleeps until it is woken.
+const IDLE_TICKS: usize = 50;
+/// Z3 recurses on deep terms.
+const STACK_BYTES: usize = 256 << 20;
+
+#[derive(Default)]
+struct State {
+    watched: Option<(Budget, Remote)>,
+    has_fired: bool,
+    is_asleep: bool,
+    is_closed: bool,
+}
+
+#[derive(Default)]
+struct Shared {
+    state: Mutex<State>,
+    wake: Condvar,
+}
+
+pub(crate) struct Watchdog(Arc<Shared>);
+
+impl Shared {
+    fn lock(&self) -> MutexGuard<'_, State> {
+        self.state.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn patrol(&self) {
+        let (mut state, mut idle) = (self.lock(), 0);
+        while !state.is_closed {
+            idle = if state.watched.is_some() { 0 } else { idle + 1 };
+            if let Some((_, remote)) = state.watched.as_ref().filter(|watched| watched.0.is_spent()) {
+                remote.interrupt();
+                state.has_fired = true;
+            }
+            state.is_asleep = idle > IDLE_TICKS;
+            let pause = if state.is_asleep { Duration::from_secs(3600) } else { TICK };
+            state = self.wake.wait_timeout(state, pause).unwrap_or_else(PoisonError::into_inner).0;
+        }
+    }
+}
+
+impl Default for Watchdog {
+    fn default() -> Watchdog {
+        let shared = Arc::<Shared>::default();
+        let own = shared.clone();
+        std::thread::spawn(move || own.patrol());
+        Watchdog(shared)
+    }
+}
+
+impl Watchdog {
+    /// Also tells whether Z3 was interrupted. The context is then unfit for more work.
+    pub fn watch<T>(&self, z3: &Z3, budget: &Budget, work: impl FnOnce() -> T) -> (T, bool) {
+        let mut state = self.0.lock();
+        state.watched = Some((budget.clone(), z3.remote()));
+        if std::mem::take(&mut state.is_asleep) {
+            self.0.wake.notify_one();
+        }
+        drop(state);
+        let result = stacker::maybe_grow(STACK_BYTES / 8, STACK_BYTES, work);
+        let mut state = self.0.lock();
+        state.watched = None;
+        (result, std::mem::take(&mut state.has_fired))
+    }
+}
+
+impl Drop for Watchdog {
+    fn drop(&mut self) {
+        self.0.lock().is_closed = true;
+        self.0.wake.notify_one();
+    }
+}

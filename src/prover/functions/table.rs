@@ -1,0 +1,202 @@
+//! The definitions, and their instances at particular sorts. The table only grows, and threads share it.
+
+use std::sync::{Mutex, OnceLock, PoisonError};
+
+use indexmap::IndexSet;
+use rustc_hash::FxHashMap;
+
+use super::guards::{guarded_parts, is_built_by};
+use crate::Atom;
+use crate::prover::logic::{Expr, FunctionId, Op, Sort, Traits};
+use crate::term::deeper;
+
+const MAX_INLINED_CALLS: usize = 4_096;
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) struct DefinitionId(usize);
+
+struct Definition {
+    name: Atom,
+    type_variables: usize,
+    parameters: Vec<Expr>,
+    result: Sort,
+    body: OnceLock<Expr>,
+}
+
+pub(crate) struct Function {
+    pub name: Atom,
+    pub definition: DefinitionId,
+    pub sorts: Vec<Sort>,
+    pub parameters: Vec<Expr>,
+    pub result: Sort,
+    body: OnceLock<Expr>,
+    reach: OnceLock<IndexSet<FunctionId>>,
+    is_pure: OnceLock<bool>,
+}
+
+#[derive(Default)]
+pub(crate) struct Functions {
+    definitions: boxcar::Vec<Definition>,
+    instances: boxcar::Vec<Function>,
+    ids: Mutex<FxHashMap<(DefinitionId, Vec<Sort>), FunctionId>>,
+}
+
+impl std::ops::Index<FunctionId> for Functions {
+    type Output = Function;
+
+    fn index(&self, id: FunctionId) -> &Function {
+        &self.instances[id.0]
+    }
+}
+
+impl Expr {
+    /// The functions that it calls directly.
+    pub fn callees(&self) -> impl Iterator<Item = FunctionId> {
+        self.parts_with(Traits::CALL).filter_map(|part| if let Op::Call(id) = part.op() { Some(*id) } else { None })
+    }
+}
+
+impl Functions {
+    pub fn declare(&self, name: Atom, type_variables: usize, parameters: &[Sort], result: Sort) -> DefinitionId {
+        let parameters = parameters.iter().map(|&sort| Expr::fresh(sort)).collect();
+        DefinitionId(self.definitions.push(Definition {
+            name,
+            type_variables,
+            parameters,
+            result,
+            body: OnceLock::new(),
+        }))
+    }
+
+    /// Gives a declared function its body, in terms of the parameters of its generic instance.
+    pub fn define(&self, definition: DefinitionId, body: Expr) {
+        self.definitions[definition.0].body.get_or_init(|| body);
+    }
+
+    /// The instance whose sorts are the definition's own type variables.
+    pub fn generic(&self, definition: DefinitionId) -> FunctionId {
+        self.instance(definition, (0..self.definitions[definition.0].type_variables).map(Sort::parameter).collect())
+    }
+
+    pub fn instance(&self, definition: DefinitionId, sorts: Vec<Sort>) -> FunctionId {
+        let mut ids = self.ids.lock().unwrap_or_else(PoisonError::into_inner);
+        *ids.entry((definition, sorts.clone())).or_insert_with(|| {
+            let Definition { name, parameters, result, .. } = &self.definitions[definition.0];
+            let parameter = |own: &Expr| Expr::raw(own.op().clone(), Vec::new(), own.sort().instance(&sorts));
+            let (parameters, result) = (parameters.iter().map(parameter).collect(), result.instance(&sorts));
+            let (body, reach, is_pure) = Default::default();
+            FunctionId(self.instances.push(Function {
+                name: *name,
+                definition,
+                sorts,
+                parameters,
+                result,
+                body,
+                reach,
+                is_pure,
+            }))
+        })
+    }
+
+    /// The instance that a polymorphic body's call of `id` means, once its type variables are these sorts.
+    pub fn specialised(&self, id: FunctionId, sorts: &[Sort]) -> FunctionId {
+        self.instance(self[id].definition, self[id].sorts.iter().map(|own| own.instance(sorts)).collect())
+    }
+
+    pub fn call(&self, id: FunctionId, args: Vec<Expr>) -> Expr {
+        Expr::raw(Op::Call(id), args, self[id].result)
+    }
+
+    /// A function whose definition was rejected is taken as uninterpreted.
+    pub fn body(&self, id: FunctionId) -> &Expr {
+        let function = &self[id];
+        function.body.get_or_init(|| match self.definitions[function.definition.0].body.get() {
+            Some(body) if function.sorts.is_empty() => body.clone(),
+            Some(body) => self.specialise(body, &function.sorts, &mut FxHashMap::default()),
+            None => Expr::raw(Op::Uninterpreted(function.name), function.parameters.clone(), function.result),
+        })
+    }
+
+    fn specialise(&self, expr: &Expr, sorts: &[Sort], done: &mut FxHashMap<Expr, Expr>) -> Expr {
+        if let Some(known) = done.get(expr) {
+            return known.clone();
+        }
+        let args = deeper(|| expr.args().iter().map(|arg| self.specialise(arg, sorts, done)).collect());
+        let op = match *expr.op() {
+            Op::Call(id) => Op::Call(self.specialised(id, sorts)),
+            ref op => op.clone(),
+        };
+        let result = Expr::make(op, args, expr.sort().instance(sorts));
+        done.insert(expr.clone(), result.clone());
+        result
+    }
+
+    /// The body of a call, with its arguments in place.
+    pub fn unfolded(&self, id: FunctionId, args: &[Expr]) -> Expr {
+        self.body(id).instantiate(&self[id].parameters, args)
+    }
+
+    /// The functions that a function calls, directly or not.
+    pub fn reach(&self, id: FunctionId) -> &IndexSet<FunctionId> {
+        self[id].reach.get_or_init(|| self.reached_from(std::slice::from_ref(self.body(id))))
+    }
+
+    pub fn reached_from(&self, exprs: &[Expr]) -> IndexSet<FunctionId> {
+        let (mut found, mut next): (IndexSet<_>, _) = (exprs.iter().flat_map(Expr::callees).collect(), 0);
+        while let Some(&id) = found.get_index(next) {
+            found.extend(self.body(id).callees());
+            next += 1;
+        }
+        found
+    }
+
+    pub fn is_recursive(&self, id: FunctionId) -> bool {
+        self.reach(id).contains(&id)
+    }
+
+    /// The functions that are mutually recursive with one, itself included.
+    pub fn cycle(&self, id: FunctionId) -> Vec<FunctionId> {
+        self.reach(id).iter().copied().filter(|&other| self.reach(other).contains(&id)).collect()
+    }
+
+    /// Replaces each call of a function that is not recursive by its body.
+    pub fn inlined(&self, expr: &Expr) -> Expr {
+        expr.rewrite(Traits::CALL, &mut |part| match *part.op() {
+            Op::Call(id) if !self.is_recursive(id) => {
+                deeper(|| self.inlined(self.body(id))).instantiate(&self[id].parameters, part.args())
+            }
+            _ => part,
+        })
+    }
+
+    /// Whether inlining a function's body, and that of each function that it reaches, takes a modest number of steps.
+    /// Each function that calls the one before it twice doubles them.
+    pub fn is_cheap_to_inline(&self, id: FunctionId) -> bool {
+        let mut steps_left = MAX_INLINED_CALLS;
+        let mut pending: Vec<FunctionId> =
+            self.reach(id).iter().copied().filter(|&own| self.is_recursive(own)).collect();
+        pending.push(id);
+        while let Some(caller) = pending.pop() {
+            pending.extend(self.body(caller).callees().filter(|&callee| !self.is_recursive(callee)));
+            let Some(left) = steps_left.checked_sub(1) else { return false };
+            steps_left = left;
+        }
+        true
+    }
+
+    /// Whether an expression's value depends on its variables alone.
+    pub fn is_pure(&self, expr: &Expr) -> bool {
+        let is_pure = |&id: &FunctionId| *self[id].is_pure.get_or_init(|| is_determined(self.body(id)));
+        !expr.has(Traits::SHARED) && expr.callees().all(|id| is_pure(&id) && self.reach(id).iter().all(is_pure))
+    }
+}
+
+/// Whether a body uses nothing that a model is free to interpret.
+fn is_determined(body: &Expr) -> bool {
+    guarded_parts(body, Traits::SHARED).iter().all(|(part, guards)| match part.op() {
+        Op::Field(constructor, _) => is_built_by(&part.args()[0], *constructor, guards),
+        Op::Uninterpreted(_) | Op::Var(_) => false,
+        Op::Builtin(builtin) => !builtin.is_partial(part.args()),
+        _ => true,
+    })
+}

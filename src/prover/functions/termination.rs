@@ -1,0 +1,150 @@
+//! Proves termination by size change (Lee, Jones and Ben-Amram, POPL 2001), which covers lexicographic and mutual
+//! descent. The measures are the sizes of data, and integer expressions that a guard bounds from below.
+
+use std::collections::BTreeMap;
+
+use indexmap::IndexSet;
+
+use super::Functions;
+use super::guards::{guarded_calls, is_built_by};
+use crate::prover::Budget;
+use crate::prover::backend::z3::Backend;
+use crate::prover::logic::{Expr, FunctionId, Kind, Op, Relation, Sort, Traits};
+use crate::term::deeper;
+
+const MAX_GRAPHS: usize = 20_000;
+
+/// For pairs of the caller's and the callee's measures that don't grow, whether they shrink.
+type Arcs = BTreeMap<(usize, usize), bool>;
+
+#[derive(Clone, PartialEq, Eq, Hash)]
+struct Graph {
+    caller: usize,
+    callee: usize,
+    arcs: Arcs,
+}
+
+impl Graph {
+    fn then(&self, next: &Graph) -> Graph {
+        let mut arcs = Arcs::new();
+        for (&(from, middle), &first) in &self.arcs {
+            for (&(_, to), &second) in next.arcs.range((middle, 0)..(middle + 1, 0)) {
+                *arcs.entry((from, to)).or_default() |= first || second;
+            }
+        }
+        Graph { caller: self.caller, callee: next.callee, arcs }
+    }
+}
+
+/// Whether every endless sequence of calls would make some measure shrink without end.
+fn always_descends(calls: &[Graph]) -> bool {
+    let (mut paths, mut next): (IndexSet<Graph>, _) = (calls.iter().cloned().collect(), 0);
+    while let Some(path) = paths.get_index(next).cloned() {
+        let repeats = path.caller == path.callee && path.then(&path) == path;
+        if next == MAX_GRAPHS || repeats && !path.arcs.iter().any(|(arc, &shrinks)| shrinks && arc.0 == arc.1) {
+            return false;
+        }
+        paths.extend(calls.iter().filter(|call| call.caller == path.callee).map(|call| path.then(call)));
+        next += 1;
+    }
+    true
+}
+
+/// The data arguments, and with `numbers` the integer measures too.
+fn measures(args: &[Expr], numbers: bool) -> Vec<Expr> {
+    let mut measures: Vec<Expr> = args.iter().filter(|arg| arg.sort().is_datatype()).cloned().collect();
+    let integer = |arg: &Expr| match arg.sort().kind() {
+        Kind::Int => Some(arg.clone()),
+        Kind::Bv => Some(Expr::builtin("bv2nat", &[], vec![arg.clone()], Sort::INT)),
+        Kind::String => Some(Expr::builtin("str.len", &[], vec![arg.clone()], Sort::INT)),
+        _ => None,
+    };
+    let integers: Vec<Expr> = args.iter().filter(|_| numbers).filter_map(integer).collect();
+    for (position, own) in integers.iter().enumerate() {
+        measures.extend([own.clone(), own.times(-1), Expr::builtin("abs", &[], vec![own.clone()], Sort::INT)]);
+        measures.extend(integers[..position].iter().flat_map(|other| [own.plus(-1, other), other.plus(-1, own)]));
+    }
+    measures
+}
+
+/// Whether `part` is no larger than `whole`, and if so whether it is smaller.
+fn compare_data(part: &Expr, whole: &Expr, guards: &[Expr]) -> Option<bool> {
+    /// Counts the constructors of `part`, and collects the rest.
+    fn pieces<'e>(part: &'e Expr, leaves: &mut Vec<&'e Expr>) -> usize {
+        match part.op() {
+            _ if !part.sort().is_datatype() => 0,
+            Op::Construct(_) => 1 + part.args().iter().map(|field| deeper(|| pieces(field, leaves))).sum::<usize>(),
+            Op::Value(crate::prover::logic::Value::Data(data)) => data.size as usize,
+            _ => {
+                leaves.push(part);
+                0
+            }
+        }
+    }
+    let mut leaves = Vec::new();
+    let built = pieces(part, &mut leaves);
+    // The leaves must be separate parts of the whole. The constructors above them pay for those that are built.
+    let mut above = IndexSet::new();
+    for &leaf in &leaves {
+        let mut inner = leaf;
+        while inner != whole {
+            let (&Op::Field(constructor, _), [outer]) = (inner.op(), inner.args()) else { return None };
+            is_built_by(outer, constructor, guards).then_some(())?;
+            above.insert(outer);
+            inner = outer;
+        }
+    }
+    let are_separate =
+        leaves.iter().enumerate().all(|(at, leaf)| !above.contains(leaf) && !leaves[..at].contains(leaf));
+    let spare = above.len().max(usize::from(leaves.is_empty())).checked_sub(built)?;
+    are_separate.then_some(spare > 0)
+}
+
+fn compare_numbers(new: &Expr, old: &Expr, holds: &mut dyn FnMut(Expr) -> bool) -> Option<bool> {
+    holds(new.compared(Relation::AtMost, old)).then_some(())?;
+    // Any bound will do, so one that is lower than a program would use covers them all.
+    let floor = Expr::number(i64::MIN, Sort::INT);
+    Some(holds(Expr::all([new.compared(Relation::Less, old), floor.compared(Relation::Less, old)])))
+}
+
+/// Whether a recursive function and those that are mutually recursive with it are shown to terminate.
+pub(super) fn terminates(functions: &Functions, id: FunctionId, z3: &mut Backend, budget: &Budget) -> bool {
+    let cycle = functions.cycle(id);
+    let (mut calls, inlines) = (Vec::new(), functions.is_cheap_to_inline(id));
+    for (caller, &id) in cycle.iter().enumerate() {
+        let body = if inlines { &functions.inlined(functions.body(id)) } else { functions.body(id) };
+        for (call, guards) in guarded_calls(body) {
+            let callee = cycle.iter().position(|&other| *call.op() == Op::Call(other));
+            calls.extend(callee.map(|callee| (caller, callee, call, guards)));
+        }
+    }
+    // Each stage costs more than the one before: data alone, each number against itself, and all pairs.
+    [(false, false), (true, false), (true, true)].into_iter().any(|(numbers, all_pairs)| {
+        let graph = |&(caller, callee, ref call, ref guards): &(usize, usize, Expr, Vec<Expr>)| {
+            let (old, new) = (measures(&functions[cycle[caller]].parameters, numbers), measures(call.args(), numbers));
+            let known: Vec<Expr> = guards.iter().filter(|guard| !guard.has(Traits::BINDER)).cloned().collect();
+            let mut holds = |claim: Expr| {
+                claim.as_bool().unwrap_or_else(|| {
+                    let formulas = [&known[..], &[!claim]].concat();
+                    matches!(
+                        z3.check_incrementally(&formulas, &[], false, &budget.at_most(budget.left() / 2)),
+                        Ok(None)
+                    )
+                })
+            };
+            let mut arcs = Arcs::new();
+            for ((from, old), (to, new)) in
+                old.iter().enumerate().flat_map(|old| new.iter().enumerate().map(move |new| (old, new)))
+            {
+                let shrinks = match (old.sort().is_datatype(), new.sort().is_datatype()) {
+                    (true, true) => compare_data(new, old, guards),
+                    (false, false) if all_pairs || from == to => compare_numbers(new, old, &mut holds),
+                    _ => None,
+                };
+                arcs.extend(shrinks.map(|shrinks| ((from, to), shrinks)));
+            }
+            Graph { caller, callee, arcs }
+        };
+        always_descends(&calls.iter().map(graph).collect::<Vec<_>>())
+    })
+}

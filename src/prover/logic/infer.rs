@@ -1,0 +1,190 @@
+//! Sort inference by unification.
+
+use rustc_hash::FxHashSet;
+use smallvec::SmallVec;
+
+use super::{Kind, Sort};
+use crate::term::deeper;
+
+/// How deep a message looks into a sort that is partly open. Written out, one can be exponentially large.
+const DESCRIBED_LEVELS: usize = 5;
+
+/// A sort that is being inferred.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) struct Unknown(usize);
+
+/// The sorts that an open unknown may still become.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) struct Class(u8);
+
+impl Class {
+    const INT: u8 = 1;
+    const REAL: u8 = 2;
+    const BV: u8 = 4;
+    const FP: u8 = 8;
+    pub const ANY: Class = Class(!0);
+    pub const NUMBER: Class = Class(Class::INT | Class::REAL | Class::BV | Class::FP);
+    pub const ARITHMETIC: Class = Class(Class::INT | Class::REAL);
+    pub const WHOLE: Class = Class(Class::INT | Class::BV);
+    pub const FRACTION: Class = Class(Class::REAL | Class::FP);
+    pub const FLOAT: Class = Class(Class::FP);
+
+    fn admits(self, kind: Kind) -> bool {
+        let own = match kind {
+            Kind::Int => Class::INT,
+            Kind::Real => Class::REAL,
+            Kind::Bv => Class::BV,
+            Kind::Fp => Class::FP,
+            _ => 16,
+        };
+        self.0 & own != 0
+    }
+}
+
+#[derive(Clone)]
+enum Slot {
+    Open(Class),
+    Link(Unknown),
+    Known(Sort),
+    Shape(Kind, SmallVec<[Unknown; 2]>),
+}
+
+#[derive(Clone, Default)]
+pub(crate) struct Inference(Vec<Slot>);
+
+impl Inference {
+    fn add(&mut self, slot: Slot) -> Unknown {
+        self.0.push(slot);
+        Unknown(self.0.len() - 1)
+    }
+
+    pub fn open(&mut self, class: Class) -> Unknown {
+        self.add(Slot::Open(class))
+    }
+
+    pub fn known(&mut self, sort: Sort) -> Unknown {
+        self.add(Slot::Known(sort))
+    }
+
+    pub fn shape(&mut self, kind: Kind, args: &[Unknown]) -> Unknown {
+        self.add(Slot::Shape(kind, args.into()))
+    }
+
+    /// A sort of a polymorphic declaration, with unknowns for its type variables.
+    pub fn instance(&mut self, sort: Sort, arguments: &[Unknown]) -> Unknown {
+        match sort.kind() {
+            Kind::Parameter(number) => arguments[number],
+            _ if arguments.is_empty() || sort.args().is_empty() => self.known(sort),
+            kind => {
+                let args = sort.args().iter().map(|&arg| deeper(|| self.instance(arg, arguments))).collect();
+                self.add(Slot::Shape(kind, args))
+            }
+        }
+    }
+
+    fn find(&mut self, mut unknown: Unknown) -> Unknown {
+        while let Slot::Link(next) = self.0[unknown.0] {
+            if let Slot::Link(after) = self.0[next.0] {
+                self.0[unknown.0] = Slot::Link(after);
+            }
+            unknown = next;
+        }
+        unknown
+    }
+
+    fn view(&mut self, unknown: Unknown) -> Result<(Kind, SmallVec<[Unknown; 2]>), Class> {
+        let root = self.find(unknown);
+        match self.0[root.0].clone() {
+            Slot::Open(class) => Err(class),
+            Slot::Link(_) => unreachable!("a root is not a link"),
+            Slot::Known(sort) => Ok((sort.kind(), sort.args().iter().map(|&arg| self.known(arg)).collect())),
+            Slot::Shape(kind, args) => Ok((kind, args)),
+        }
+    }
+
+    fn occurs(&mut self, open: Unknown, inside: Unknown) -> bool {
+        let (mut pending, mut seen) = (SmallVec::<[Unknown; 8]>::from_slice(&[inside]), FxHashSet::default());
+        while let Some(next) = pending.pop() {
+            let root = self.find(next);
+            match &self.0[root.0] {
+                Slot::Shape(_, args) if seen.insert(root.0) => pending.extend_from_slice(args),
+                _ if root == open => return true,
+                _ => {}
+            }
+        }
+        false
+    }
+
+    pub fn unify(&mut self, left: Unknown, right: Unknown) -> bool {
+        let (left, right) = (self.find(left), self.find(right));
+        if left == right {
+            return true;
+        }
+        if let (Slot::Known(own), Slot::Known(other)) = (&self.0[left.0], &self.0[right.0]) {
+            return own == other;
+        }
+        let (from, to) = match (self.view(left), self.view(right)) {
+            (Err(own), Err(other)) if own.0 & other.0 != 0 => {
+                self.0[right.0] = Slot::Open(Class(own.0 & other.0));
+                (left, right)
+            }
+            (Err(class), Ok((kind, _))) if class.admits(kind) && !self.occurs(left, right) => (left, right),
+            (Ok((kind, _)), Err(class)) if class.admits(kind) && !self.occurs(right, left) => (right, left),
+            (Ok((own, args)), Ok((other, others)))
+                if own == other && args.iter().zip(others.iter()).all(|(&l, &r)| deeper(|| self.unify(l, r))) =>
+            {
+                (left, right)
+            }
+            _ => return false,
+        };
+        self.0[from.0] = Slot::Link(to);
+        true
+    }
+
+    /// The sort, if nothing in it is open.
+    pub fn decided(&mut self, unknown: Unknown) -> Option<Sort> {
+        self.read(unknown, false)
+    }
+
+    /// The sort, taking `int`, or else `real`, wherever nothing decides. A width can't be guessed.
+    pub fn settled(&mut self, unknown: Unknown) -> Option<Sort> {
+        self.read(unknown, true)
+    }
+
+    fn read(&mut self, unknown: Unknown, defaults: bool) -> Option<Sort> {
+        let root = self.find(unknown);
+        let sort = match self.0[root.0].clone() {
+            Slot::Known(sort) => return Some(sort),
+            Slot::Open(class) if defaults => [Sort::INT, Sort::REAL].into_iter().find(|s| class.admits(s.kind()))?,
+            Slot::Shape(kind, args) => {
+                let defaults = defaults && !matches!(kind, Kind::Bv | Kind::Fp);
+                let args = args.into_iter().map(|arg| deeper(|| self.read(arg, defaults)));
+                Sort::new(kind, &args.collect::<Option<Vec<_>>>()?)
+            }
+            _ => return None,
+        };
+        self.0[root.0] = Slot::Known(sort);
+        Some(sort)
+    }
+
+    pub fn describe(&mut self, unknown: Unknown) -> String {
+        self.outline(unknown, DESCRIBED_LEVELS)
+    }
+
+    fn outline(&mut self, unknown: Unknown, levels: usize) -> String {
+        if let Some(sort) = self.decided(unknown) {
+            return sort.to_string();
+        }
+        match self.view(unknown) {
+            Err(Class::ANY) => "_".into(),
+            Err(Class::FLOAT) => "fp".into(),
+            Err(class) if class.admits(Kind::Int) => "int".into(),
+            Err(_) => "real".into(),
+            Ok(_) if levels == 0 => "...".into(),
+            Ok((kind, args)) => {
+                let args: Vec<String> = args.into_iter().map(|arg| self.outline(arg, levels - 1)).collect();
+                format!("{}({})", kind.name(), args.join(","))
+            }
+        }
+    }
+}

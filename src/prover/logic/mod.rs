@@ -1,0 +1,20 @@
+//! Sorted expressions, which the language and SMT-LIB both compile to.
+
+mod build;
+mod expr;
+mod infer;
+mod linear;
+mod operators;
+mod primitive;
+mod quantify;
+mod sort;
+mod unspecified;
+mod value;
+
+pub(crate) use expr::{Expr, FunctionId, Name, Op, Relation, Traits};
+pub(crate) use infer::{Class, Inference, Unknown};
+pub(crate) use linear::Linear;
+pub(crate) use operators::{Builtin, Operator, apply};
+pub(crate) use primitive::compute;
+pub(crate) use sort::{Constructor, Declaration, Kind, MAX_INSTANCES, Refusal, Sort};
+pub(crate) use value::Value;

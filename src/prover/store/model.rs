@@ -1,0 +1,242 @@
+//! The store's model: evaluating in it, and mending it by moving one or two variables at a time.
+
+use super::bounds::{LOWER, Limit, UPPER};
+use super::plane::{self, HalfPlane};
+use super::{FactId, Store, Work};
+use crate::prover::logic::{Expr, Kind, Op, Relation, Sort, Traits, Value};
+use crate::prover::{Budget, Prover};
+use crate::{Fault, Rational};
+
+/// A variable with more facts than this is not moved, and no more of a fact's variables than this are tried.
+const MAX_FACTS: usize = 400;
+const MAX_TRIED: usize = 8;
+/// The same for moving two variables together, which takes time quadratic in their facts.
+const MAX_PAIRED_FACTS: usize = 64;
+const MAX_PAIRS: usize = 3;
+
+/// The values that facts leave a number, given those of all other variables.
+#[derive(Default)]
+struct Room {
+    limits: [Option<Limit>; 2],
+    excluded: Vec<Rational>,
+}
+
+impl Room {
+    fn narrow(&mut self, (side, limit): (usize, Limit)) {
+        if self.limits[side].as_ref().is_none_or(|old| limit.is_tighter(old, side)) {
+            self.limits[side] = Some(limit);
+        }
+    }
+
+    /// A plain value in it: a whole number near zero if there is one.
+    fn pick(&self, sort: Sort) -> Option<Rational> {
+        let admits = |value: &Rational| {
+            let is_within = |side: usize| self.limits[side].as_ref().is_none_or(|limit| limit.admits(value, side));
+            is_within(LOWER) && is_within(UPPER) && !self.excluded.contains(value)
+        };
+        let [low, high] = self.limits.each_ref().map(|limit| limit.as_ref().map(|limit| &limit.value));
+        let start = Rational::from(match (low, high) {
+            (Some(low), _) if *low > Rational::ZERO => low.ceil(),
+            (_, Some(high)) if *high < Rational::ZERO => high.floor(),
+            _ => 0.into(),
+        });
+        let steps = (0..=self.excluded.len() as i64 + 1).flat_map(|step| [step, -step]);
+        let between = low.zip(high).filter(|_| sort == Sort::REAL).map(|(low, high)| (low + high) / Rational::from(2));
+        steps.map(|step| &start + Rational::from(step)).chain(between).find(admits)
+    }
+}
+
+/// A sum's terms, and their factors followed by its constant. `unit` holds one and zero.
+fn terms_of<'e>(sum: &'e Expr, unit: &'e [Rational; 2]) -> (&'e [Expr], &'e [Rational]) {
+    if let Op::Sum(factors) = sum.op() { (sum.args(), factors) } else { (std::slice::from_ref(sum), unit) }
+}
+
+impl Store {
+    fn value(&self, variable: &Expr) -> Option<Value> {
+        match self.get(variable).and_then(|own| own.value.clone()) {
+            // Elements of an uninterpreted sort mean something only in the model that they came from.
+            _ if self.is_literal || variable.has(Traits::SHARED) => None,
+            Some(value) => value,
+            None => Some(Value::simplest(variable.sort())),
+        }
+        .filter(Value::is_native)
+    }
+
+    pub(super) fn set_value(&mut self, variable: &Expr, value: Option<Value>) {
+        if !self.is_literal && (value.is_none() || self.value(variable) != value) {
+            self.entry(variable).value = Some(value);
+        }
+    }
+
+    /// The value of a normalised expression, if it can be computed without Z3.
+    fn evaluate(&self, expr: &Expr, work: &mut Work) -> Option<Value> {
+        match expr.op() {
+            _ if expr.has(Traits::BINDER) => None,
+            Op::Var(_) => self.value(expr),
+            Op::Compare(relation) => {
+                Some(Value::Bool(relation.admits(self.split(&expr.args()[0], None, work)?.1.cmp(&Rational::ZERO))))
+            }
+            _ => {
+                let known = expr.substitute(|variable| Some(Expr::value(self.value(variable)?, variable.sort())));
+                work.prover.evaluator.simplify(&known, true, &work.budget).as_value().cloned()
+            }
+        }
+    }
+
+    /// A sum as a variable's coefficient and the value of the rest, if the variable is not inside one of its terms.
+    fn split(&self, sum: &Expr, variable: Option<&Expr>, work: &mut Work) -> Option<(Rational, Rational)> {
+        let unit = [Rational::ONE, Rational::ZERO];
+        let (terms, factors) = terms_of(sum, &unit);
+        let (mut coefficient, mut rest) = (Rational::ZERO, factors[terms.len()].clone());
+        for (term, factor) in terms.iter().zip(factors) {
+            match variable {
+                Some(variable) if variable == term => coefficient = factor.clone(),
+                Some(variable) if term.name().is_none() && term.mentions(variable) => return None,
+                _ => rest += crate::term::deeper(|| self.evaluate(term, work))?.as_rational()? * factor,
+            }
+        }
+        Some((coefficient, rest))
+    }
+
+    pub(super) fn holds(&self, fact: &Expr, work: &mut Work) -> bool {
+        self.evaluate(fact, work) == Some(Value::Bool(true))
+    }
+
+    /// Tries to satisfy the doubtful facts from `first` on.
+    pub(super) fn repair(&mut self, first: FactId, work: &mut Work) {
+        let mut next = first;
+        while let Some(&id) = self.doubtful.range(next..).next() {
+            let fact = self.facts[&id].clone();
+            let is_mended = self.holds(&fact, work) || {
+                let variables: Vec<Expr> = fact.variables().into_iter().rev().take(MAX_TRIED).collect();
+                variables.iter().any(|variable| self.shift(variable, id, work))
+                    || variables.windows(2).take(MAX_PAIRS).any(|pair| self.shift_both(&pair[0], &pair[1], id, work))
+            };
+            if !is_mended {
+                return;
+            }
+            self.doubtful.remove(&id);
+            next = id;
+        }
+    }
+
+    /// The facts on a variable that must hold after it moves: the target, and those that hold now.
+    fn obligations(&self, variable: &Expr, target: FactId) -> Option<Vec<Expr>> {
+        let facts = self.get(variable).map(|own| &own.facts).filter(|facts| facts.len() <= MAX_FACTS)?;
+        Some(
+            facts
+                .iter()
+                .filter(|&&id| id == target || !self.doubtful.contains(&id))
+                .map(|id| self.facts[id].clone())
+                .collect(),
+        )
+    }
+
+    fn room(&self, variable: &Expr, facts: &[Expr], work: &mut Work) -> (Room, Vec<Expr>) {
+        let (mut room, mut others) = (Room::default(), Vec::new());
+        for fact in facts {
+            let (atom, is_negated) = if *fact.op() == Op::Not { (&fact.args()[0], true) } else { (fact, false) };
+            let linear = if let Op::Compare(relation) = *atom.op() {
+                self.split(&atom.args()[0], Some(variable), work).zip(Some(relation))
+            } else {
+                None
+            };
+            let Some(((coefficient, rest), relation)) = linear.filter(|linear| !linear.0.0.is_zero()) else {
+                others.push(fact.clone());
+                continue;
+            };
+            if is_negated {
+                room.excluded.push(-rest / coefficient);
+                continue;
+            }
+            room.narrow(Limit::of(&coefficient, &rest, relation == Relation::Less, variable.sort()));
+            if relation == Relation::Equal {
+                room.narrow(Limit::of(&-coefficient, &-rest, false, variable.sort()));
+            }
+        }
+        (room, others)
+    }
+
+    /// Looks for a value of one variable with which a fact holds, and all that held before.
+    fn shift(&mut self, variable: &Expr, target: FactId, work: &mut Work) -> bool {
+        let Some(mut facts) = self.obligations(variable, target).filter(|_| !variable.has(Traits::SHARED)) else {
+            return false;
+        };
+        let candidate = match variable.sort().kind() {
+            Kind::Int | Kind::Real => {
+                let (room, others) = self.room(variable, &facts, work);
+                facts = others;
+                room.pick(variable.sort()).map(Value::from)
+            }
+            Kind::Bool => Some(Value::Bool(self.value(variable) != Some(Value::Bool(true)))),
+            _ => self.facts[&target].solved_for(variable).and_then(|value| self.evaluate(&value, work)),
+        };
+        let Some(candidate) = candidate else { return false };
+        let old = self.entry(variable).value.replace(Some(candidate));
+        let is_mended = facts.iter().all(|fact| self.holds(fact, work));
+        if !is_mended {
+            self.entry(variable).value = old;
+        }
+        is_mended
+    }
+
+    /// The inequality that a fact puts on two numbers, given the values of all other variables.
+    fn half_plane(&self, fact: &Expr, pair: [&Expr; 2], work: &mut Work) -> Option<HalfPlane> {
+        let (Op::Compare(Relation::Less | Relation::AtMost), [sum]) = (fact.op(), fact.args()) else { return None };
+        let unit = [Rational::ONE, Rational::ZERO];
+        let (terms, factors) = terms_of(sum, &unit);
+        let near = |number: &Rational| number.to_f64_fast();
+        let mut plane = HalfPlane { factors: [0.0; 2], constant: near(&factors[terms.len()]) };
+        for (term, factor) in terms.iter().zip(factors) {
+            match pair.iter().position(|&own| own == term) {
+                Some(axis) => plane.factors[axis] = near(factor),
+                None => plane.constant += near(factor) * near(&self.evaluate(term, work)?.as_rational()?),
+            }
+        }
+        Some(plane)
+    }
+
+    /// Like `shift`, for two numbers. Floats only suggest a point, and the facts are then checked exactly.
+    fn shift_both(&mut self, first: &Expr, second: &Expr, target: FactId, work: &mut Work) -> bool {
+        let is_movable = |own: &Expr| matches!(own.sort().kind(), Kind::Int | Kind::Real) && !own.has(Traits::SHARED);
+        let obligations =
+            |own| self.obligations(own, target).filter(|facts| is_movable(own) && facts.len() <= MAX_PAIRED_FACTS);
+        let (Some(mut facts), Some(more)) = (obligations(first), obligations(second)) else { return false };
+        facts.extend(more.into_iter().filter(|fact| !fact.mentions(first)));
+        let planes: Vec<HalfPlane> =
+            facts.iter().filter_map(|fact| self.half_plane(fact, [first, second], work)).collect();
+        let (pair, old) = ([first, second], [first, second].map(|own| self.entry(own).value.clone()));
+        for point in plane::inner_points(&planes, pair.map(|own| own.sort() == Sort::INT)) {
+            for (own, value) in pair.into_iter().zip(point) {
+                self.entry(own).value = Some(Some(Rational::try_from(value).unwrap_or_default().into()));
+            }
+            if facts.iter().all(|fact| self.holds(fact, work)) {
+                return true;
+            }
+        }
+        pair.into_iter().zip(old).for_each(|(own, old)| self.entry(own).value = old);
+        false
+    }
+
+    /// The values of normalised expressions in one solution. A value is `None` if Z3's can't be read.
+    pub fn sample(
+        &self,
+        exprs: &[Expr],
+        prover: &mut Prover,
+        budget: &Budget,
+    ) -> Result<Option<Vec<Option<Value>>>, Fault> {
+        let work = &mut Work::new(prover, budget);
+        let native: Vec<Option<Value>> = exprs.iter().map(|expr| self.evaluate(expr, work)).collect();
+        if self.is_settled() && native.iter().all(Option::is_some) {
+            return Ok(Some(native));
+        }
+        let names: Vec<Expr> = exprs
+            .iter()
+            .map(|expr| if expr.name().is_some() { expr.clone() } else { Expr::fresh(expr.sort()) })
+            .collect();
+        let mut formulas = self.about(exprs, prover);
+        formulas.extend(names.iter().zip(exprs).filter(|pair| pair.0 != pair.1).map(|(name, expr)| name.equals(expr)));
+        let model = prover.decide(&formulas, budget)?;
+        Ok(model.map(|model| names.iter().map(|name| model.expr(name).map(|value| value.to_value())).collect()))
+    }
+}
