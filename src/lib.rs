@@ -23,20 +23,22 @@ mod domains;
 mod engine;
 mod loader;
 mod machine;
+mod options;
 #[cfg(feature = "smt")]
 mod prover;
 #[cfg(feature = "smt")]
 pub mod smtlib;
 pub mod solver;
-mod strategy;
 mod syntax;
 mod term;
 mod unify;
 
 pub use engine::{
-    Answer, Conformance, Engine, Error, Explanation, Goal, Help, Loaded, Options, Query, Search, Statistics, Step,
-    Strategy, Violation,
+    Answer, Conformance, Engine, Error, Explanation, Goal, Help, Loaded, Query, Statistics, Step, Violation,
 };
 pub use machine::{Diagnostic, Location, Severity};
+pub use options::{Options, Search, Strategy};
+#[cfg(feature = "smt")]
+pub use prover::backend::host_z3;
 pub use solver::Interrupt;
 pub use term::{Args, Atom, Body, Fault, Integer, Rational, Symbol, Term, Var};

@@ -7,14 +7,14 @@ mod fd;
 #[cfg(feature = "smt")]
 mod smt;
 
-use crate::Strategy;
+use crate::Options;
 use crate::solver::Domain;
 
 #[cfg_attr(not(feature = "smt"), allow(unused_variables))]
-pub(crate) fn standard(strategy: Strategy) -> Vec<Domain> {
+pub(crate) fn standard(options: &Options) -> Vec<Domain> {
     vec![
         #[cfg(feature = "smt")]
-        smt::domain(strategy),
+        smt::domain(options),
         #[cfg(feature = "egraph")]
         egraph::domain(),
         fd::domain(),

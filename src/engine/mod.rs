@@ -6,7 +6,6 @@ mod error;
 mod explain;
 mod goal;
 mod help;
-mod options;
 mod query;
 
 use std::io::Write;
@@ -19,9 +18,9 @@ pub use self::error::Error;
 pub use self::explain::{Explanation, Step};
 pub use self::goal::Goal;
 pub use self::help::Help;
-pub use self::options::{Options, Search, Strategy};
 pub use self::query::{Query, Statistics};
 use crate::machine::{Definition, Diagnostic, Machine, Severity, Solutions, Space};
+use crate::options::{Options, Search};
 use crate::solver::{Domain, Interrupt};
 use crate::term::{Fault, Reason, Term};
 use crate::{builtins, loader};
@@ -75,13 +74,14 @@ impl Engine {
     pub fn with_options(options: Options) -> Engine {
         let mut machine = Box::new(Machine::new(loader::autoload));
         builtins::install(&mut machine);
-        for domain in crate::domains::standard(options.strategy) {
+        for domain in crate::domains::standard(&options) {
             machine.add_domain(domain.trusted()).expect("the standard domains have different names");
         }
         Engine { machine, options }
     }
 
-    /// The options, to change for later loads and queries. The strategy is fixed when the engine is made.
+    /// The options, to change for later loads and queries. Those that choose a strategy or a solver are fixed when the
+    /// engine is made.
     pub fn options(&mut self) -> &mut Options {
         &mut self.options
     }
@@ -135,6 +135,7 @@ impl Engine {
         machine.interrupt.reset();
         machine.interrupt.count_from(machine.inferences);
         machine.limits.set_memory(self.options.memory);
+        machine.interrupt.set_memory(self.options.memory.saturating_sub(machine.memory_in_use()));
         machine.limits.nursery = self.options.nursery / size_of::<u64>();
         machine.limits.directive_timeout = self.options.timeout;
         machine.sources.skips_initialization = !self.options.initialization;

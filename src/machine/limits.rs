@@ -116,6 +116,7 @@ impl Machine {
             return Err(stop);
         }
         self.interrupt.report(self.inferences);
+        self.interrupt.set_memory(self.limits.memory().saturating_sub(self.memory_in_use()));
         self.refresh_cases();
         let is_full = self.memory_in_use() > self.limits.memory();
         if is_full

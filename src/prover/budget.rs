@@ -20,6 +20,10 @@ impl Budget {
         Budget { deadline: Instant::now() + time, interrupt: interrupt.clone(), switches: Vec::new() }
     }
 
+    pub fn interrupt(&self) -> &Interrupt {
+        &self.interrupt
+    }
+
     pub fn is_spent(&self) -> bool {
         self.interrupt.is_raised() || self.switches.iter().any(|switch| switch.load(Relaxed)) || self.left().is_zero()
     }

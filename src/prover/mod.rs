@@ -12,7 +12,7 @@ use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use self::backend::z3::{Backend, out_of_time};
+use self::backend::{Backend, Method, Programs, out_of_time};
 pub(crate) use self::budget::Budget;
 use self::functions::{Evaluator, Functions, Problem, Settings};
 use self::logic::{Expr, Op, Traits, Value};
@@ -39,7 +39,7 @@ pub(crate) type Outcome = Option<Model>;
 
 /// Decides lists of formulas, under a program's axioms and with its recursive functions.
 pub(crate) struct Prover {
-    pub z3: Backend,
+    pub backend: Backend,
     pub evaluator: Evaluator,
     pub axioms: Vec<Expr>,
     pub settings: Settings,
@@ -47,8 +47,7 @@ pub(crate) struct Prover {
 
 impl Default for Prover {
     fn default() -> Prover {
-        let (z3, axioms, settings) = Default::default();
-        Prover { z3, evaluator: Evaluator::new(Arc::default()), axioms, settings }
+        Prover::new(Programs::default())
     }
 }
 
@@ -78,6 +77,11 @@ fn open_quantifiers(formula: &Expr, is_inside: bool, universals: &mut Vec<Expr>)
 }
 
 impl Prover {
+    pub fn new(programs: Programs) -> Prover {
+        let (backend, axioms, settings) = (Backend::new(programs), Vec::new(), Settings::default());
+        Prover { backend, evaluator: Evaluator::new(Arc::default()), axioms, settings }
+    }
+
     pub fn functions(&self) -> Arc<Functions> {
         self.evaluator.functions().clone()
     }
@@ -174,7 +178,7 @@ impl Prover {
         }
         plain.extend(quantified.into_iter().map(|entry| entry.2));
         let settings = Settings { strategy: Strategy::Unfold, ..self.settings.clone() };
-        Problem { formulas: &plain, functions: &functions, settings: &settings }.solve(&mut self.z3, budget)
+        Problem { formulas: &plain, functions: &functions, settings: &settings }.solve(&mut self.backend, budget)
     }
 
     /// Finds a model of some instances, looks for an instance that it violates, and so on.
@@ -208,7 +212,8 @@ impl Prover {
     fn solve(&mut self, formulas: &[Expr], budget: &Budget) -> Result<Outcome, Fault> {
         let functions = self.functions();
         if functions.reached_from(formulas).iter().any(|&id| functions.is_recursive(id)) {
-            return Problem { formulas, functions: &functions, settings: &self.settings }.solve(&mut self.z3, budget);
+            return Problem { formulas, functions: &functions, settings: &self.settings }
+                .solve(&mut self.backend, budget);
         }
         self.check(&formulas.iter().map(|formula| functions.inlined(formula)).collect::<Vec<_>>(), budget)
     }
@@ -216,8 +221,14 @@ impl Prover {
     fn check(&mut self, formulas: &[Expr], budget: &Budget) -> Result<Outcome, Fault> {
         match &self.settings.tactic {
             _ if formulas.is_empty() => Ok(Some(Model::default())),
-            Some(tactic) => self.z3.check_with(tactic, formulas, self.settings.shows_functions, budget),
-            None => self.z3.check(formulas, self.settings.shows_functions, budget),
+            Some(tactic) => self.backend.check_afresh(
+                Method::Tactic(tactic.clone()),
+                formulas,
+                formulas,
+                self.settings.shows_functions,
+                budget,
+            ),
+            None => self.backend.check(formulas, self.settings.shows_functions, budget),
         }
     }
 }

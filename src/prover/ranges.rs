@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
-use super::backend::z3::out_of_time;
+use super::backend::out_of_time;
 use super::logic::{Expr, Linear, Op, Relation, Sort, Traits};
 use super::{Budget, Model, Outcome, Prover};
 use crate::term::deeper;

@@ -2,10 +2,10 @@
 
 use dashu_int::UBig;
 
-use super::reader::Sexp;
 use super::scope::Binding;
-use super::terms::{Terms, constructor, fitted, literal};
+use super::terms::{Terms, constructor, fitted};
 use super::{Result, dialect};
+use crate::prover::logic::text::{Sexp, literal};
 use crate::prover::logic::{Class, Declaration, Expr, Inference, Kind, Op, Operator, Sort};
 
 /// A function's arguments, and the sort of its result if `as` states it.

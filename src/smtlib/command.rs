@@ -1,6 +1,6 @@
 //! A command, and what can be told of it without running it.
 
-use super::reader::{Position, Reader, Sexp};
+use crate::prover::logic::text::{Position, Reader, Sexp};
 
 pub(super) struct Command {
     pub sexp: Sexp,
@@ -32,9 +32,13 @@ impl Role {
 }
 
 impl Command {
+    pub fn read(reader: &mut Reader<impl std::io::Read>) -> super::Result<Option<Command>> {
+        Ok(reader.next()?.map(|sexp| Command { sexp, text: reader.take_text() }))
+    }
+
     /// A command that stands in for one that the script has at some position.
     pub fn made(text: &str, position: Position) -> Option<Command> {
-        let mut command = Reader::new(text.as_bytes()).command().ok()??;
+        let mut command = Command::read(&mut Reader::new(text.as_bytes())).ok()??;
         command.sexp.position = position;
         Some(command)
     }

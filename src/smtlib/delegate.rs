@@ -1,24 +1,41 @@
 //! Passes commands to Z3 as they are written.
 
 use std::sync::OnceLock;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use super::command::{Command, Role};
 use super::history::{Entry, History};
-use super::reader::{Position, Sexp, Shape};
+use super::risks::{check_widths, is_risky};
 use super::{Limits, Problem, Result};
+use crate::Fault;
 use crate::prover::Budget;
-use crate::prover::backend::z3::{Interpreter, escaped};
-use crate::prover::logic::{Refusal, Sort};
+use crate::prover::backend::{Interpreter, QUICK_TIME, out_of_time};
+use crate::prover::logic::text::escaped;
+use crate::prover::logic::text::{Position, Sexp, Shape};
 use crate::term::deeper;
 
 const QUICK_TACTIC: &str = "(check-sat-using (try-for default 500))";
+/// The least time after which a step that builds on earlier ones is taken to have stalled.
+const STALL_TIME: Duration = Duration::from_secs(1);
 
 #[derive(Default)]
 pub(super) struct Delegate {
     /// It is lost at a time-out, and made again from the history when it is next needed.
     z3: Option<Interpreter>,
-    has_pushed: bool,
+    /// Why it was last lost.
+    loss: Option<Fault>,
+    /// Set for good once a command has been slow, or might be beyond stopping.
+    needs_child: bool,
+    /// Whether Z3 has been told of a push or has checked, after which it uses its incremental solver.
+    is_incremental: bool,
+    /// Whether Z3 is told of no push, and so must be replaced at a pop.
+    is_flat: bool,
+    /// Whether checks step through optima, so that starting afresh would repeat one.
+    keeps_state: bool,
+    /// The time of the slowest check so far that gave a verdict.
+    slowest: Duration,
+    /// The check whose model can still be asked about.
+    last_check: Option<String>,
 }
 
 /// Z3's first complaint in a reply. It counts lines from the start of the command.
@@ -51,57 +68,35 @@ fn in_ascii(sexp: &Sexp) -> String {
     }
 }
 
-/// Refuses a width that Z3 would spend all its time and memory on, where it can't be interrupted.
-fn check_widths(command: &Sexp) -> Result<()> {
-    let is_width = |name: &str| match name {
-        "BitVec" | "repeat" | "zero_extend" | "sign_extend" | "int2bv" | "int_to_bv" | "nat2bv" => true,
-        "FloatingPoint" | "to_fp" | "to_fp_unsigned" | "fp.to_ubv" | "fp.to_sbv" => true,
-        "+zero" | "-zero" | "+oo" | "-oo" | "NaN" => true,
-        _ => name.strip_prefix("bv").is_some_and(|number| number.starts_with(|c: char| c.is_ascii_digit())),
-    };
-    let widths = command.parts().flat_map(|part| match part.form() {
-        Some(("_", [name, indices @ ..])) if name.word().is_some_and(is_width) => indices,
-        _ => &[],
-    });
-    for width in widths {
-        if let Some(Ok(bits)) = width.word().map(str::parse)
-            && let Err(refusal @ Refusal::Limit(_)) = Sort::bv(bits)
-        {
-            return Err(width.refused(refusal));
-        }
-    }
-    Ok(())
-}
-
-/// Older versions of Z3's library read scripts without the commands for optimisation.
+/// Other solvers, and older versions of Z3's library, read scripts without the commands for optimisation.
 pub(super) fn can_optimise(limits: &Limits) -> bool {
     static ANSWER: OnceLock<bool> = OnceLock::new();
     let budget = Budget::new(Duration::MAX, &limits.interrupt);
-    let probe = || Interpreter::new(&budget).and_then(|mut z3| z3.run("(minimize 0)", &budget)).ok();
-    ANSWER.get().or_else(|| probe().map(|reply| ANSWER.get_or_init(|| reply.is_empty()))) == Some(&true)
+    let probe = || Interpreter::in_this_process(&budget).and_then(|mut z3| z3.run("(minimize 0)", &budget)).ok();
+    limits.programs.solver().is_none()
+        && ANSWER.get().or_else(|| probe().map(|reply| ANSWER.get_or_init(|| reply.is_empty()))) == Some(&true)
 }
 
-fn out_of_time(start: Position) -> Problem {
-    Problem::limit(start, "the time limit was reached")
+fn is_verdict(reply: &Result<Option<String>>) -> bool {
+    matches!(reply, Ok(Some(verdict)) if verdict != "unknown")
 }
 
 impl Delegate {
-    /// Z3's reply, which is empty for plain success, or `None` if the time ran out.
+    /// Z3's reply, which is empty for plain success, or `None` if Z3 was lost.
     fn exchange(
         &mut self,
         start: Position,
-        step: impl FnOnce(&mut Interpreter) -> Option<String>,
+        step: impl FnOnce(&mut Interpreter) -> std::result::Result<String, Fault>,
     ) -> Result<Option<String>> {
-        let Some(reply) = self.z3.as_mut().and_then(step) else {
-            self.z3 = None;
-            return Ok(None);
-        };
-        let plain = Some(reply.trim_end()).filter(|&plain| plain != "success").unwrap_or_default();
+        let Some(reply) = self.z3.as_mut().map(step) else { return Ok(None) };
+        self.z3.take_if(|z3| reply.is_err() || z3.has_ended());
+        let Ok(reply) = reply.map_err(|fault| self.loss = Some(fault)) else { return Ok(None) };
+        let plain = Some(reply.trim()).filter(|&plain| plain != "success").unwrap_or_default();
         complaint(&reply, start).map_or(Ok(Some(plain.into())), Err)
     }
 
     fn send_text(&mut self, text: &str, start: Position, budget: &Budget) -> Result<Option<String>> {
-        self.exchange(start, |z3| z3.run(text, budget).ok())
+        self.exchange(start, |z3| z3.run(text, budget))
     }
 
     fn send(&mut self, command: &Command, budget: &Budget) -> Result<Option<String>> {
@@ -110,10 +105,14 @@ impl Delegate {
             ("set-option", [keyword, value])
                 if let Shape::Word(value) | Shape::Quoted(value) | Shape::Text(value) = &value.shape =>
             {
-                z3.set_option(text, &keyword.to_string(), value, budget).ok()
+                z3.set_option(text, &keyword.to_string(), value, budget)
             }
-            _ => z3.run(text, budget).ok(),
+            _ => z3.run(text, budget),
         })
+    }
+
+    fn is_in_child(&self, limits: &Limits) -> bool {
+        limits.programs.solver().is_some() || self.needs_child && limits.programs.has_host()
     }
 
     /// Starts Z3 if need be. Each earlier command gets the time that it had at first.
@@ -121,80 +120,184 @@ impl Delegate {
         if self.z3.is_some() {
             return Ok(());
         }
-        let z3 = Interpreter::new(&limits.for_change()).map_err(|fault| Problem::at(start, fault.to_string()))?;
-        self.z3 = Some(z3);
+        let started = match self.is_in_child(limits) {
+            true => Interpreter::in_child(&limits.programs, &limits.for_change()),
+            false => Interpreter::in_this_process(&limits.for_change()),
+        };
+        match started {
+            Ok(z3) => (self.z3, self.is_incremental) = (Some(z3), false),
+            Err(fault) if fault.as_unknown().is_some() => self.loss = Some(fault),
+            Err(fault) => return Err(Problem::at(start, fault.to_string())),
+        }
         for entry in &history.entries {
             match entry {
-                Entry::Push => self.push(1, limits),
+                Entry::Push if self.z3.is_some() => {
+                    self.open_levels(1, limits);
+                    if self.z3.is_none() {
+                        return self.catch_up(history, start, limits);
+                    }
+                }
                 Entry::Shared(command) => {
                     // A setting may speak of something that has since been popped.
                     if self.send(command, &limits.for_change()).is_err() && command.role() != Role::Setting {
                         self.z3 = None;
                     }
                 }
-                Entry::Gap | Entry::Private(_) => {}
+                _ => {}
             }
         }
         Ok(())
     }
 
+    /// Takes a step for a command: in this process if it is quick, and otherwise in a child.
+    fn perform(
+        &mut self,
+        command: &Command,
+        (history, limits): (&History, &Limits),
+        budget: &Budget,
+        step: impl Fn(&mut Delegate, &Budget) -> Result<Option<String>>,
+    ) -> Result<Option<String>> {
+        let start = command.sexp.position;
+        if limits.programs.has_host() && !self.is_in_child(limits) {
+            if !is_risky(&command.sexp) {
+                self.catch_up(history, start, limits)?;
+                let reply = step(self, &budget.at_most(QUICK_TIME))?;
+                if reply.is_some() || budget.is_spent() {
+                    return Ok(reply);
+                }
+            }
+            (self.z3, self.needs_child) = (None, true);
+            if let Some(check) = self.last_check.clone().filter(|_| command.role() == Role::Question) {
+                self.catch_up(history, start, limits)?;
+                self.send_text(&check, start, budget)?;
+            }
+        }
+        self.catch_up(history, start, limits)?;
+        step(self, budget)
+    }
+
     /// Z3 is dropped if it fails at this, so that it never differs from the history.
-    fn send_or_drop(&mut self, text: &str, limits: &Limits) {
-        if self.send_text(text, Position::default(), &limits.for_change()).is_err() {
+    fn send_or_drop(&mut self, text: &str, budget: &Budget) {
+        if self.send_text(text, Position::default(), budget).is_err() {
             self.z3 = None;
         }
     }
 
+    /// A push makes Z3 work on the assertions so far. If that stalls, it is better never told of one.
+    fn open_levels(&mut self, count: usize, limits: &Limits) {
+        if self.z3.is_some() && !self.is_flat {
+            self.send_or_drop(&format!("(push {count})"), &limits.for_change().at_most(self.patience()));
+            (self.is_incremental, self.is_flat) = (true, self.z3.is_none());
+        }
+    }
+
     pub fn push(&mut self, count: usize, limits: &Limits) {
-        self.has_pushed = true;
-        self.send_or_drop(&format!("(push {count})"), limits);
+        self.last_check = None;
+        self.open_levels(count, limits);
     }
 
     pub fn pop(&mut self, count: usize, limits: &Limits) {
-        self.send_or_drop(&format!("(pop {count})"), limits);
+        self.last_check = None;
+        match std::mem::take(&mut self.is_flat) {
+            true => self.z3 = None,
+            false => self.send_or_drop(&format!("(pop {count})"), &limits.for_change()),
+        }
+    }
+
+    pub fn keep_state(&mut self) {
+        self.keeps_state = true;
+    }
+
+    /// Why the last check had no reply, as `:reason-unknown` gives it.
+    pub fn reason_lost(&self) -> &'static str {
+        match self.loss.as_ref().and_then(Fault::as_unknown) {
+            Some(reason) if reason.contains("memory") => "memout",
+            Some(reason) if !reason.contains("time") => "incomplete",
+            _ => "timeout",
+        }
+    }
+
+    fn patience(&self) -> Duration {
+        STALL_TIME.max(4 * self.slowest)
     }
 
     /// While Z3 steps through optima, it ignores a change of assumptions. Any assertion ends that.
     pub fn forget_optima(&mut self, limits: &Limits) {
-        self.send_or_drop("(assert true)", limits);
+        self.send_or_drop("(assert true)", &limits.for_change());
     }
 
-    /// The verdict, or `None` if the time ran out.
+    /// The verdict, or `None` if a limit was reached.
     pub fn check(&mut self, command: &Command, history: &History, limits: &Limits) -> Result<Option<String>> {
-        let start = command.sexp.position;
         check_widths(&command.sexp)?;
-        self.catch_up(history, start, limits)?;
-        let budget = &limits.for_question(Duration::MAX);
-        let may_use_tactic = matches!(command.form(), ("check-sat", [])) && !history.summary.needs_solver;
-        // After a push, Z3 gives up or stalls on quantifiers that its tactics decide.
-        if may_use_tactic && self.has_pushed && history.summary.has_quantifiers {
-            let reply = self.send_text(QUICK_TACTIC, start, budget);
-            if matches!(&reply, Ok(Some(verdict)) if verdict != "unknown") {
-                return reply;
+        let (budget, started) = (&limits.for_question(Duration::MAX), Instant::now());
+        self.catch_up(history, command.sexp.position, limits)?;
+        let may_stall = self.is_incremental && !self.keeps_state;
+        let first = if may_stall { &budget.at_most(self.patience().min(budget.left() / 2)) } else { budget };
+        let mut reply = self.check_once(command, history, limits, first);
+        // Z3 has its best methods only for a first check with no push before it.
+        let has_stalled =
+            matches!(reply, Ok(None)) && first.is_spent() || matches!(&reply, Ok(Some(text)) if text == "unknown");
+        if may_stall && has_stalled && !budget.is_spent() {
+            let (was_cut_short, second) = (matches!(reply, Ok(None)), budget.at_most(budget.left() / 4 * 3));
+            (self.z3, self.is_flat) = (None, true);
+            reply = self.check_once(command, history, limits, &second);
+            if was_cut_short && !is_verdict(&reply) && (second.is_spent() || self.z3.is_some()) && !budget.is_spent() {
+                (self.z3, self.is_flat) = (None, false);
+                reply = self.check_once(command, history, limits, budget);
             }
         }
-        let reply = self.send(command, budget)?;
-        if may_use_tactic && reply.as_deref() == Some("unknown") {
-            return Ok(self.send_text("(check-sat-using default)", start, budget).unwrap_or(reply));
+        if is_verdict(&reply) {
+            (self.slowest, self.last_check) = (self.slowest.max(started.elapsed()), Some(command.text.clone()));
         }
-        Ok(reply)
+        reply
+    }
+
+    fn check_once(
+        &mut self,
+        command: &Command,
+        history: &History,
+        limits: &Limits,
+        budget: &Budget,
+    ) -> Result<Option<String>> {
+        let start = command.sexp.position;
+        let may_use_tactic =
+            matches!(command.form(), ("check-sat", [])) && !history.summary.needs_solver && limits.programs.is_z3();
+        self.perform(command, (history, limits), budget, |delegate, budget| {
+            // Its incremental solver gives up or stalls on quantifiers that its tactics decide.
+            if std::mem::replace(&mut delegate.is_incremental, true)
+                && may_use_tactic
+                && history.summary.has_quantifiers
+            {
+                let reply = delegate.send_text(QUICK_TACTIC, start, budget);
+                if is_verdict(&reply) {
+                    return reply;
+                }
+            }
+            let reply = delegate.send(command, budget)?;
+            if may_use_tactic && reply.as_deref() == Some("unknown") {
+                return Ok(delegate.send_text("(check-sat-using default)", start, budget).unwrap_or(reply));
+            }
+            Ok(reply)
+        })
     }
 
     /// Runs any other command.
     pub fn run(&mut self, command: &Command, history: &History, limits: &Limits) -> Result<String> {
-        let start = command.sexp.position;
         check_widths(&command.sexp)?;
-        self.catch_up(history, start, limits)?;
         let is_change = matches!(command.role(), Role::Setting | Role::Assertion | Role::Declaration);
+        self.last_check.take_if(|_| is_change);
         let budget = if is_change { limits.for_change() } else { limits.for_question(Duration::MAX) };
-        self.send(command, &budget)?.ok_or(out_of_time(start))
+        let reply =
+            self.perform(command, (history, limits), &budget, |delegate, budget| delegate.send(command, budget))?;
+        reply.ok_or_else(|| {
+            Problem::limit(command.sexp.position, self.loss.take().unwrap_or_else(out_of_time).to_string())
+        })
     }
 
     /// A term's value in the model of the last check.
     pub fn value(&mut self, term: &str, history: &History, limits: &Limits) -> Option<Sexp> {
         let question = Command::made(&format!("(get-value ({term}))"), Position::default())?;
         let mut reply = Command::made(&self.run(&question, history, limits).ok()?, Position::default())?;
-        let last = |list: &mut Sexp| if let Shape::List(items) = &mut list.shape { items.pop() } else { None };
-        last(&mut last(&mut reply.sexp)?)
+        reply.sexp.take_items().pop()?.take_items().pop()
     }
 }

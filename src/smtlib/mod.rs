@@ -6,8 +6,8 @@ mod delegate;
 mod dialect;
 mod history;
 mod print;
-mod reader;
 mod recursive;
+mod risks;
 mod scope;
 mod session;
 mod terms;
@@ -16,9 +16,10 @@ use std::io::{self, Read, Write};
 use std::time::Duration;
 
 use self::command::Command;
-use self::reader::{Position, Reader, Sexp, Shape};
 use self::session::Session;
 use crate::prover::Budget;
+use crate::prover::backend::Programs;
+use crate::prover::logic::text::{Position, Problem, Reader, Sexp, Shape, quoted};
 use crate::{Interrupt, Options, Strategy};
 
 type Result<T> = std::result::Result<T, Problem>;
@@ -29,35 +30,21 @@ const RECURSIVE_TIME: Duration = Duration::from_secs(60);
 const UNSUPPORTED_OPTIONS: [&str; 4] =
     [":regular-output-channel", ":diagnostic-output-channel", ":produce-assertions", ":interactive-mode"];
 
-struct Problem {
-    message: String,
-    position: Position,
-    /// Whether the command may be valid, but is too large.
-    is_limit: bool,
-}
-
 impl Problem {
-    fn at(position: Position, message: impl Into<String>) -> Problem {
-        Problem { message: message.into(), position, is_limit: false }
-    }
-
-    fn limit(position: Position, message: impl Into<String>) -> Problem {
-        Problem { is_limit: true, ..Problem::at(position, message) }
-    }
-
     fn unsupported(self) -> Problem {
         let message = format!("{} is not supported together with recursive functions", self.message);
         Problem { message, ..self }
     }
 }
 
-/// How long commands may take.
+/// How long commands may take, and which solver runs them.
 struct Limits {
     /// For every command.
     given: Option<Duration>,
     /// The script's own `:timeout`. It spares assertions and declarations, which must not be lost.
     asked: Option<Duration>,
     interrupt: Interrupt,
+    programs: Programs,
 }
 
 impl Limits {
@@ -104,15 +91,16 @@ pub struct Script {
 
 /// The version of the Z3 library in use, such as `5.5.0`.
 pub fn z3_version() -> &'static str {
-    let version = z3::full_version().trim_start_matches("Z3 ");
-    let end = version.match_indices(['.', ' ']).nth(2).map_or(version.len(), |found| found.0);
-    &version[..end]
+    crate::prover::backend::z3_version()
 }
 
 impl Script {
-    /// A session with nothing declared. Of the options, `timeout` and `strategy` apply, to each check.
+    /// A session with nothing declared. Of the options, `timeout` and `memory` apply to each command, and so do
+    /// `strategy`, `solver` and `z3_host`.
     pub fn new(options: Options) -> Script {
-        let limits = Limits { given: options.timeout, asked: None, interrupt: Interrupt::default() };
+        let programs = Programs::new(options.z3_host, options.solver.as_deref());
+        let limits = Limits { given: options.timeout, asked: None, interrupt: Interrupt::default(), programs };
+        limits.interrupt.set_memory(options.memory);
         let (strategy, warnings) = (options.strategy, Box::new(io::sink()));
         Script { strategy, session: Session::new(strategy), limits, prints_success: false, warnings }
     }
@@ -131,7 +119,7 @@ impl Script {
     /// error. `name` stands for the input in those errors.
     pub fn run(&mut self, name: &str, input: impl Read, mut output: impl Write) -> io::Result<usize> {
         let (mut reader, mut errors) = (Reader::new(input), 0);
-        while let Some(command) = reader.command().transpose() {
+        while let Some(command) = Command::read(&mut reader).transpose() {
             let is_last = matches!(command.as_ref().map(Command::form), Ok(("exit", [])));
             let leaves_gap = command.as_ref().map_or(!reader.met_stray_parenthesis(), |own| own.role().leaves_gap());
             let reply = command.and_then(|command| self.reply(command)).unwrap_or_else(|problem| {
@@ -140,7 +128,7 @@ impl Script {
                     self.session.note_gap();
                 }
                 let Problem { message, position: Position { line, column }, .. } = problem;
-                format!("(error {})", print::quoted(&format!("{name}:{line}:{column}: {message}")))
+                format!("(error {})", quoted(&format!("{name}:{line}:{column}: {message}")))
             });
             self.session.take_warnings().iter().try_for_each(|text| writeln!(self.warnings, "warning: {text}"))?;
             if !reply.is_empty() || self.prints_success {

@@ -4,11 +4,11 @@ use std::cell::RefCell;
 
 use indexmap::IndexSet;
 
-use super::reader::Sexp;
 use super::terms::Terms;
 use super::{Result, dialect};
 use crate::Atom;
 use crate::prover::functions::Functions;
+use crate::prover::logic::text::Sexp;
 use crate::prover::logic::{Constructor, Declaration, Expr, FunctionId, Kind, Sort};
 use crate::term::deeper;
 

@@ -1,54 +1,16 @@
 //! Reads a script's terms as expressions.
 
-use super::reader::{Sexp, Shape};
 use super::scope::{Binding, Scope};
 use super::{Result, print};
 use crate::prover::functions::Functions;
-use crate::prover::logic::{self, Expr, Op, Refusal, Sort, Value};
+use crate::prover::logic::text::{Sexp, Shape, literal, unescaped};
+use crate::prover::logic::{self, Expr, Op, Sort, Value};
 use crate::term::deeper;
-use crate::{Integer, Rational};
 
 pub(super) struct Terms<'t> {
     pub scope: &'t mut Scope,
     pub functions: &'t Functions,
     pub locals: im::HashMap<String, Expr>,
-}
-
-/// A string literal's characters, with its `\u` escapes read.
-fn unescaped(text: &str) -> Option<String> {
-    let mut parts = text.split("\\u");
-    let mut plain = String::from(parts.next()?);
-    for part in parts {
-        let (digits, rest) = match part.strip_prefix('{').and_then(|inner| inner.split_once('}')) {
-            Some(split) => split,
-            None => part.split_at_checked(4).unwrap_or(("", part)),
-        };
-        let is_escape = (1..=5).contains(&digits.len()) && digits.bytes().all(|digit| digit.is_ascii_hexdigit());
-        match u32::from_str_radix(digits, 16).ok().filter(|&code| is_escape && code <= 0x2ffff) {
-            Some(code) => plain.extend([char::from_u32(code)?].into_iter().chain(rest.chars())),
-            None => plain.extend(["\\u", part]),
-        }
-    }
-    Some(plain)
-}
-
-pub(super) fn literal(word: &str) -> Option<std::result::Result<Expr, Refusal>> {
-    let digits = |text: &str, radix| {
-        Integer::from_str_radix(text, radix).ok().filter(|_| text.chars().all(|c| c.is_digit(radix)))
-    };
-    let bits = |text: &str, radix: u32| {
-        let number = digits(text, radix)?;
-        Some(Sort::bv(text.len() as u64 * u64::from(radix.ilog2())).map(|sort| Expr::number(number, sort)))
-    };
-    match (word.split_at_checked(2), word.split_once('.')) {
-        (Some(("#x", text)), _) => bits(text, 16),
-        (Some(("#b", text)), _) => bits(text, 2),
-        (_, Some((whole, fraction))) if !whole.is_empty() => {
-            let scale = dashu_int::UBig::from(10u8).pow(fraction.len());
-            Some(Ok(Expr::number(Rational::from_parts(digits(&format!("{whole}{fraction}"), 10)?, scale), Sort::REAL)))
-        }
-        _ => digits(word, 10).map(|number| Ok(Expr::number(number, Sort::INT))),
-    }
 }
 
 pub(super) fn fitted(expr: Expr, sort: Sort, place: &Sexp) -> Result<Expr> {

@@ -1,6 +1,6 @@
 //! Stops a running query from another thread.
 
-use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
@@ -19,6 +19,10 @@ struct State {
     timed_out: AtomicBool,
     inferences: AtomicU64,
     earlier_inferences: AtomicU64,
+    /// The bytes that the machine leaves to solvers, and those that solvers' processes have taken.
+    memory: AtomicUsize,
+    #[cfg(feature = "smt")]
+    solver_memory: AtomicUsize,
     deadline: Mutex<Option<Instant>>,
 }
 
@@ -55,6 +59,22 @@ impl Interrupt {
 
     pub(crate) fn deadline(&self) -> MutexGuard<'_, Option<Instant>> {
         self.state.deadline.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    pub(crate) fn set_memory(&self, bytes: usize) {
+        self.state.memory.store(bytes, Relaxed);
+    }
+
+    #[cfg(feature = "smt")]
+    pub(crate) fn memory_left(&self) -> usize {
+        self.state.memory.load(Relaxed).saturating_sub(self.state.solver_memory.load(Relaxed))
+    }
+
+    /// Notes that a solver's process has changed in size, and returns whether some memory is left.
+    #[cfg(feature = "smt")]
+    pub(crate) fn count_solver_memory(&self, before: usize, now: usize) -> bool {
+        self.state.solver_memory.fetch_add(now.wrapping_sub(before), Relaxed);
+        self.memory_left() > 0
     }
 
     pub(crate) fn report(&self, inferences: u64) {

@@ -14,6 +14,8 @@ mod support;
 
 #[cfg(all(feature = "smt", feature = "egraph"))]
 mod z3 {
+    #[cfg(target_os = "linux")]
+    mod children;
     mod datatypes;
     mod domains;
     mod functions;

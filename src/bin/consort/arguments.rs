@@ -49,7 +49,7 @@ pub struct Settings {
     /// Give a query up as unknown after this long
     #[arg(long, global = true, value_name = "SECONDS", value_parser = seconds)]
     pub timeout: Option<Duration>,
-    /// The most memory for terms, stacks and clauses, such as 512M
+    /// The most memory for terms, stacks, clauses and solvers, such as 512M
     #[arg(long, global = true, value_name = "SIZE", default_value = "2G", value_parser = size)]
     memory: usize,
     /// The search order
@@ -58,6 +58,9 @@ pub struct Settings {
     /// How to solve for recursive functions
     #[arg(long, global = true, value_enum, default_value_t = StrategyName::Portfolio)]
     strategy: StrategyName,
+    /// Use this SMT-LIB solver, such as cvc5, in place of the built-in Z3
+    #[arg(long, global = true, value_name = "NAME", value_parser = program)]
+    solver: Option<String>,
     /// Print one JSON object for each query
     #[arg(long, global = true)]
     pub json: bool,
@@ -98,6 +101,8 @@ impl Settings {
         let mut options = Options::default();
         (options.timeout, options.memory) = (self.timeout, self.memory);
         (options.explain, options.trace) = (self.explain || self.dot.is_some(), self.trace);
+        (options.solver, options.allows_any_solver) = (self.solver.clone(), true);
+        options.z3_host = std::env::current_exe().ok();
         options.search = match self.search {
             SearchName::Depth => Search::DepthFirst,
             SearchName::Fair => Search::Fair,
@@ -122,6 +127,13 @@ pub fn version() -> &'static str {
     #[cfg(not(feature = "smt"))]
     let solver = "without Z3";
     format!("{} ({solver})", env!("CARGO_PKG_VERSION")).leak()
+}
+
+fn program(name: &str) -> Result<String, &'static str> {
+    let path = std::env::var_os("PATH").unwrap_or_default();
+    let is_on_path = || std::env::split_paths(&path).any(|directory| directory.join(name).is_file());
+    let exists = if name.contains('/') { Path::new(name).is_file() } else { name == "z3" || is_on_path() };
+    if exists { Ok(name.into()) } else { Err("there is no such program; install it, or give its path") }
 }
 
 fn answers(text: &str) -> Result<usize, &'static str> {

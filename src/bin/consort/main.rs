@@ -77,6 +77,10 @@ fn dispatch(arguments: &Arguments) -> Result<Status, Exit> {
 }
 
 fn main() -> ExitCode {
+    #[cfg(feature = "smt")]
+    if let Some(status) = consort::host_z3() {
+        return status;
+    }
     let work = || {
         let Exit(code) = dispatch(&Arguments::parse()).map_or_else(|exit| exit, Exit::from);
         let flushed = std::io::Write::flush(&mut render::Out).map_err(Exit::from);

@@ -12,16 +12,16 @@ use std::cell::RefCell;
 use std::rc::Rc;
 
 use self::language::Signature;
-use crate::Strategy;
+use crate::Options;
 use crate::Term;
 use crate::solver::Domain;
 
 const NAME: &str = "smt";
 
-pub(crate) fn domain(strategy: Strategy) -> Domain {
+pub(crate) fn domain(options: &Options) -> Domain {
     let signature = Rc::new(RefCell::new(Signature::with_lists()));
-    let known = signature.clone();
-    let domain = Domain::new(NAME, move || solver::Smt::new(signature.clone(), strategy))
+    let (known, options) = (signature.clone(), options.clone());
+    let domain = Domain::new(NAME, move || solver::Smt::new(signature.clone(), &options))
         .typed()
         .with_symbols()
         .sexp(language::to_sexp, move |body| language::from_sexp(&known.borrow(), body))

@@ -8,7 +8,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::language::{Declarations, Elaborator, Signature, Typed};
 use super::scopes::Scope;
-use crate::Strategy;
+use crate::Options;
+use crate::prover::backend::Programs;
 use crate::prover::functions::Settings;
 use crate::prover::logic::{Expr, Name, Op, Sort, Traits};
 use crate::prover::{Budget, Prover};
@@ -30,6 +31,7 @@ pub(super) struct Smt {
     pub state: State,
     pub saved: Vec<State>,
     is_literal: bool,
+    pub allows_any_solver: bool,
 }
 
 /// What backtracking restores. Cloning takes constant time.
@@ -60,16 +62,19 @@ pub(super) fn undecided<T>(result: Result<T>, cx: &Context) -> Result<std::resul
 }
 
 impl Smt {
-    pub fn new(signature: Rc<RefCell<Signature>>, strategy: Strategy) -> Smt {
-        let mut smt = Smt::default();
+    pub fn new(signature: Rc<RefCell<Signature>>, options: &Options) -> Smt {
+        let (strategy, solver) = (options.strategy, options.solver.clone());
+        let prover = Prover::new(Programs::new(options.z3_host.clone(), solver.as_deref()));
+        let mut smt = Smt { prover, allows_any_solver: options.allows_any_solver, ..Smt::default() };
         smt.declarations.signature = signature;
-        smt.state.settings.push_back(Rc::new(Settings { strategy, ..Settings::default() }));
+        smt.state.settings.push_back(Rc::new(Settings { strategy, solver, ..Settings::default() }));
         smt.refresh();
         smt
     }
 
     pub fn refresh(&mut self) {
         self.prover.settings = self.state.settings.last().map(|settings| (**settings).clone()).unwrap_or_default();
+        self.prover.backend.choose(self.prover.settings.solver.as_deref());
         self.state.store.is_literal = self.is_literal;
     }
 
@@ -145,7 +150,7 @@ impl Smt {
     }
 
     fn impose_outright(&mut self, formula: &Expr, preferred: Option<Name>, cx: &mut Context) -> Result<bool> {
-        let (budget, first, checks) = (self.budget(cx), self.state.store.next, self.prover.z3.checks);
+        let (budget, first, checks) = (self.budget(cx), self.state.store.next, self.prover.backend.checks);
         let simpler = formula.has(Traits::BINDER).then(|| self.without_quantifiers(formula, &budget));
         let mut work = Work { preferred, ..Work::new(&mut self.prover, &budget) };
         if !self.state.store.assume(simpler.as_ref().unwrap_or(formula), &mut work)? {
@@ -155,7 +160,7 @@ impl Smt {
         if !store.is_settled() {
             let budget = budget.millis(EAGER_MILLIS[usize::from(store.doubts_a_call(first))]);
             let holds = undecided(store.settle(first, &mut self.prover, &budget), cx)?;
-            (checks..self.prover.z3.checks).for_each(|_| cx.count("Z3 checks"));
+            (checks..self.prover.backend.checks).for_each(|_| cx.count("Z3 checks"));
             if holds == Ok(false) {
                 return Ok(false);
             }

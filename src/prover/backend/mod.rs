@@ -1,1 +1,195 @@
-pub(crate) mod z3;
+//! The solvers that decide formulas without recursive functions.
+//!
+//! Everything above this module speaks to a [`Session`], in expressions. There are two kinds: Z3 in this process, which
+//! is quick to reach but can't always be stopped, and any SMT-LIB solver in a child process, which can be killed.
+//! A [`Roving`] session starts as the first kind and becomes the second when a check turns out to be hard.
+
+mod interpreter;
+mod process;
+mod roving;
+mod session;
+mod tactic;
+mod z3;
+
+use std::rc::Rc;
+
+pub(crate) use self::interpreter::Interpreter;
+pub(crate) use self::process::Programs;
+pub use self::process::host_z3;
+use self::roving::Places;
+pub(crate) use self::roving::{QUICK_TIME, Roving};
+pub(crate) use self::session::{HornEngine, Method, Session};
+pub(crate) use self::tactic::Tactic;
+pub(crate) use self::z3::{MAX_DEPTH, z3_version};
+use super::logic::{Expr, Sort, Traits};
+use super::{Budget, Outcome};
+use crate::Fault;
+
+type Result<T> = std::result::Result<T, Fault>;
+
+/// After this many milliseconds, a check that builds on earlier ones is taken to have stalled.
+const STALL_MILLIS: u64 = 400;
+
+/// How the reason ends when a child does.
+const ENDED: &str = "ended without an answer";
+
+pub(crate) fn out_of_time() -> Fault {
+    Fault::unknown("the solver's time limit was reached")
+}
+
+/// Opens sessions, and picks the method that suits a list of formulas. It starts no solver until one is needed.
+#[derive(Default)]
+pub(crate) struct Backend {
+    places: Rc<Places>,
+    kept: Option<Kept>,
+    /// How many sessions have been opened or used again.
+    pub checks: u64,
+}
+
+/// A session that holds the formulas of the last check. The next one reuses as many as it starts with.
+struct Kept {
+    session: Roving,
+    formulas: Vec<Expr>,
+    /// How many formulas lie below each level.
+    levels: Vec<usize>,
+}
+
+impl Kept {
+    fn load(&mut self, formulas: &[Expr], budget: &Budget) -> Result<()> {
+        let common = self.formulas.iter().zip(formulas).take_while(|(old, new)| old == new).count();
+        let mut popped = 0;
+        while self.formulas.len() > common {
+            self.formulas.truncate(self.levels.pop().unwrap_or(0));
+            popped += 1;
+        }
+        self.session.pop(popped, budget)?;
+        // The newest formulas are the likeliest to go, so each gets its own level.
+        for (position, formula) in formulas.iter().enumerate().skip(self.formulas.len()) {
+            if position == common || position + 4 >= formulas.len() || position % 64 == 0 {
+                self.session.push(budget)?;
+                self.levels.push(position);
+            }
+            self.session.assert(std::slice::from_ref(formula), budget)?;
+            self.formulas.push(formula.clone());
+        }
+        Ok(())
+    }
+}
+
+impl Backend {
+    pub fn new(programs: Programs) -> Backend {
+        Backend { places: Rc::new(Places::new(programs)), ..Backend::default() }
+    }
+
+    pub fn programs(&self) -> &Programs {
+        &self.places.programs
+    }
+
+    /// Changes to another solver, or with `None` to the built-in Z3.
+    pub fn choose(&mut self, solver: Option<&str>) {
+        if self.programs().solver() != solver {
+            (self.places, self.kept) = (Rc::new(self.places.with_solver(solver)), None);
+        }
+    }
+
+    /// Makes sure that the chosen solver starts and answers.
+    pub fn probe(&mut self, budget: &Budget) -> Result<()> {
+        if self.programs().solver().is_some() {
+            self.session(Method::Incremental).check(&[], budget).map(drop)
+        } else {
+            Ok(())
+        }
+    }
+
+    /// An error unless the chosen solver is Z3, which alone has what is named.
+    pub fn require_z3(&self, capability: &str) -> Result<()> {
+        self.programs().require_z3(capability)
+    }
+
+    pub fn session(&mut self, method: Method) -> Roving {
+        self.checks += 1;
+        Roving::new(self.places.clone(), method)
+    }
+
+    /// The method for formulas that are checked again and again. Z3's incremental solver stalls on large circuits.
+    pub fn method_for<'e>(&self, formulas: impl IntoIterator<Item = &'e Expr>) -> Method {
+        let has_circuit = formulas.into_iter().any(|formula| formula.has(Traits::CIRCUIT));
+        if has_circuit && self.programs().is_z3() {
+            Method::Tactic(Tactic::named("default"))
+        } else {
+            Method::Incremental
+        }
+    }
+
+    /// Checks in a session that keeps the formulas. The model covers the variables of `shown`.
+    pub fn check_incrementally(
+        &mut self,
+        formulas: &[Expr],
+        shown: &[Expr],
+        with_functions: bool,
+        budget: &Budget,
+    ) -> Result<Outcome> {
+        if let method @ Method::Tactic(_) = self.method_for(formulas) {
+            return self.check_afresh(method, formulas, shown, with_functions, budget);
+        }
+        self.checks += 1;
+        // One hard check must not make all later ones go through the pipe.
+        let mut kept = self.kept.take().filter(|kept| !kept.session.has_moved()).unwrap_or_else(|| Kept {
+            session: Roving::new(self.places.clone(), Method::Incremental),
+            formulas: Vec::new(),
+            levels: Vec::new(),
+        });
+        kept.load(formulas, budget)?;
+        self.kept.insert(kept).session.outcome(shown, with_functions, budget)
+    }
+
+    pub fn check_afresh(
+        &mut self,
+        method: Method,
+        formulas: &[Expr],
+        shown: &[Expr],
+        with_functions: bool,
+        budget: &Budget,
+    ) -> Result<Outcome> {
+        let mut session = self.session(method);
+        session.assert(formulas, budget)?;
+        session.outcome(shown, with_functions, budget)
+    }
+
+    /// Tries the methods that suit the formulas, each for a while and the last for the rest of the budget.
+    pub fn check(&mut self, formulas: &[Expr], with_functions: bool, budget: &Budget) -> Result<Outcome> {
+        let has = |traits| formulas.iter().any(|formula| formula.has(traits));
+        let is_pure = !has(Traits::SHARED | Traits::THEORY);
+        let is_real = || {
+            let mut parts = formulas.iter().flat_map(|formula| formula.parts_with(Traits::VARIABLE));
+            parts.all(|part| part.sort() != Sort::INT)
+        };
+        let tactics: &[Option<&str>] = match (has(Traits::BINDER), has(Traits::NONLINEAR)) {
+            _ if !self.programs().is_z3() => &[None],
+            _ if has(Traits::CIRCUIT) => &[Some("default")],
+            (true, false) if is_pure => &[Some("qsat"), Some("default"), Some("qsat")],
+            (true, true) if is_pure && is_real() => &[Some("nlqsat"), Some("default"), Some("nlqsat")],
+            (true, _) => &[Some("smt"), Some("default")],
+            (false, true) if is_pure && is_real() => &[Some("qfnra-nlsat"), None, Some("default")],
+            (false, _) => &[None, Some("default")],
+        };
+        let mut outcome = Err(out_of_time());
+        for (position, tactic) in tactics.iter().enumerate() {
+            let share = match tactics.len() - position {
+                1 => budget.clone(),
+                _ => budget.at_most((budget.left() / 8).max(budget.millis(STALL_MILLIS).left())),
+            };
+            outcome = match tactic.map(Tactic::named).map(Method::Tactic) {
+                Some(method) => self.check_afresh(method, formulas, formulas, with_functions, &share),
+                None => self.check_incrementally(formulas, formulas, with_functions, &share),
+            };
+            // A solver that crashed or was killed is not started again.
+            let has_ended =
+                outcome.as_ref().is_err_and(|fault| fault.as_unknown().is_some_and(|reason| reason.ends_with(ENDED)));
+            if outcome.is_ok() || has_ended || budget.is_spent() {
+                break;
+            }
+        }
+        outcome
+    }
+}

@@ -5,7 +5,7 @@ use super::guards::guarded_calls;
 use super::termination::terminates;
 use super::unfold::Unfolding;
 use crate::Atom;
-use crate::prover::backend::z3::Backend;
+use crate::prover::backend::Backend;
 use crate::prover::logic::{Expr, FunctionId, Op, Value};
 use crate::prover::{Budget, Prover};
 
@@ -31,20 +31,22 @@ impl Admission {
 
 pub(crate) fn admission(prover: &mut Prover, id: FunctionId, budget: &Budget) -> Admission {
     let functions = prover.functions();
-    if !functions.is_recursive(id) || terminates(&functions, id, &mut prover.z3, &budget.at_most(budget.left() / 2)) {
+    if !functions.is_recursive(id)
+        || terminates(&functions, id, &mut prover.backend, &budget.at_most(budget.left() / 2))
+    {
         return Admission::Terminates;
     }
     if !functions.is_cheap_to_inline(id) {
         return Admission::Unproved;
     }
-    refute(&mut prover.evaluator, id, &mut prover.z3, budget)
+    refute(&mut prover.evaluator, id, &mut prover.backend, budget)
 }
 
 /// Tries arbitrary arguments, and then each choice of them with which the function comes to call itself again.
-fn refute(evaluator: &mut Evaluator, id: FunctionId, z3: &mut Backend, budget: &Budget) -> Admission {
+fn refute(evaluator: &mut Evaluator, id: FunctionId, backend: &mut Backend, budget: &Budget) -> Admission {
     let functions = evaluator.functions().clone();
     let arbitrary: Vec<Expr> = functions[id].parameters.iter().map(|parameter| Expr::fresh(parameter.sort())).collect();
-    let mut has_no_value = |args: Vec<Expr>, z3: &mut Backend| {
+    let mut has_no_value = |args: Vec<Expr>, backend: &mut Backend| {
         let mut unfolding = Unfolding::new(evaluator, budget);
         unfolding.visit(&functions.call(id, args), &Expr::truth(true), 0);
         for _ in 0..2 * LEVELS {
@@ -52,9 +54,9 @@ fn refute(evaluator: &mut Evaluator, id: FunctionId, z3: &mut Backend, budget: &
                 unfolding.unfold_level(usize::MAX);
             }
         }
-        matches!(z3.check_incrementally(&unfolding.facts, &[], false, budget), Ok(None))
+        matches!(backend.check_incrementally(&unfolding.facts, &[], false, budget), Ok(None))
     };
-    if has_no_value(arbitrary.clone(), z3) {
+    if has_no_value(arbitrary.clone(), backend) {
         return Admission::Inconsistent;
     }
     let mut found = Admission::Unproved;
@@ -67,7 +69,7 @@ fn refute(evaluator: &mut Evaluator, id: FunctionId, z3: &mut Backend, budget: &
             if callee == id {
                 let same = Expr::all(call.args().iter().zip(&arbitrary).map(|(new, old)| new.equals(old)));
                 let [formulas, escapes] = [same.clone(), !same].map(|last| [&path[..], &[last]].concat());
-                if let Ok(Some(model)) = z3.check_incrementally(&formulas, &arbitrary, false, budget) {
+                if let Ok(Some(model)) = backend.check_incrementally(&formulas, &arbitrary, false, budget) {
                     let value = |own: &Expr| {
                         let value = model.values.get(own).cloned().flatten().filter(Value::is_native);
                         value
@@ -75,8 +77,8 @@ fn refute(evaluator: &mut Evaluator, id: FunctionId, z3: &mut Backend, budget: &
                             .map_or(own.clone(), |value| Expr::value(value, own.sort()))
                     };
                     let args: Vec<Expr> = arbitrary.iter().map(value).collect();
-                    if has_no_value(args.clone(), z3) {
-                        if matches!(z3.check_incrementally(&escapes, &[], false, budget), Ok(None)) {
+                    if has_no_value(args.clone(), backend) {
+                        if matches!(backend.check_incrementally(&escapes, &[], false, budget), Ok(None)) {
                             return Admission::Inconsistent;
                         }
                         found = Admission::Partial(functions.call(id, args));

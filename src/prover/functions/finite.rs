@@ -11,7 +11,7 @@ use super::portfolio::too_deep;
 use super::unfold::Checker;
 use super::{Evaluator, Problem};
 use crate::Fault;
-use crate::prover::backend::z3::{Backend, out_of_time};
+use crate::prover::backend::{Backend, out_of_time};
 use crate::prover::logic::{Expr, FunctionId, Op, Sort};
 use crate::prover::{Budget, Outcome};
 
@@ -67,26 +67,24 @@ fn translate(problem: &Problem, formulas: &[Expr], size: usize) -> Vec<Expr> {
     facts
 }
 
-pub(super) fn solve(problem: &Problem, z3: &mut Backend, budget: &Budget) -> Result<Outcome, Fault> {
+pub(super) fn solve(problem: &Problem, backend: &mut Backend, budget: &Budget) -> Result<Outcome, Fault> {
     let limit = problem.settings.depth.unwrap_or(DEFAULT_SIZE);
     let mut evaluator = Evaluator::new(problem.functions.clone());
     let formulas: Vec<Expr> = problem.formulas.iter().map(|formula| problem.functions.inlined(formula)).collect();
-    z3.with(budget, |z3| {
-        if Checker::new(problem, z3)?.check(z3, &formulas, &[])?.is_some() {
-            return Ok(None);
+    if Checker::new(problem, backend).check(backend, &formulas, &[], budget)?.is_some() {
+        return Ok(None);
+    }
+    let mut size = 1.min(limit);
+    while !budget.is_spent() {
+        let mut checker = Checker::new(problem, backend);
+        if checker.check(backend, &translate(problem, &formulas, size), &[], budget)?.is_none() {
+            let model = problem.confirmed_model(&mut evaluator, &mut checker.session, u64::MAX, budget)?;
+            return model.map(Some).ok_or_else(|| Fault::unknown("evaluation did not confirm Z3's model"));
         }
-        let mut size = 1.min(limit);
-        while !budget.is_spent() {
-            let mut checker = Checker::new(problem, z3)?;
-            if checker.check(z3, &translate(problem, &formulas, size), &[])?.is_none() {
-                let model = problem.confirmed_model(&mut evaluator, (&mut checker.session, z3), u64::MAX, budget)?;
-                return model.map(Some).ok_or_else(|| Fault::unknown("evaluation did not confirm Z3's model"));
-            }
-            if size == limit {
-                return Err(too_deep());
-            }
-            size = (2 * size).min(limit);
+        if size == limit {
+            return Err(too_deep());
         }
-        Err(out_of_time())
-    })
+        size = (2 * size).min(limit);
+    }
+    Err(out_of_time())
 }

@@ -3,7 +3,7 @@
 
 use super::{Problem, unfold};
 use crate::Fault;
-use crate::prover::backend::z3::Backend;
+use crate::prover::backend::Backend;
 use crate::prover::logic::{Expr, Kind, Relation, Sort, Traits};
 use crate::prover::{Budget, Outcome};
 
@@ -24,7 +24,7 @@ fn steps_down(variable: &Expr) -> Vec<(Expr, Expr)> {
     (0..constructors).flat_map(parts).filter(|step| step.1.sort() == sort).collect()
 }
 
-pub(super) fn solve(problem: &Problem, z3: &mut Backend, budget: &Budget) -> Result<Outcome, Fault> {
+pub(super) fn solve(problem: &Problem, backend: &mut Backend, budget: &Budget) -> Result<Outcome, Fault> {
     let whole = Expr::all(problem.formulas.iter().cloned());
     let reached = problem.functions.reached_from(problem.formulas);
     // Shrinking a variable that a definition mentions would change the function too.
@@ -48,5 +48,5 @@ pub(super) fn solve(problem: &Problem, z3: &mut Backend, budget: &Budget) -> Res
     }
     let hypotheses = instances[1..].iter().map(|(guard, formula)| guard.implies(&!formula));
     let formulas: Vec<Expr> = problem.formulas.iter().cloned().chain(hypotheses).collect();
-    unfold::solve(&Problem { formulas: &formulas, ..*problem }, z3, budget)
+    unfold::solve(&Problem { formulas: &formulas, ..*problem }, backend, budget)
 }

@@ -5,24 +5,25 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::Duration;
 
 use super::{Evaluator, Functions, finite, induction, narrow, unfold};
+use crate::Fault;
 use crate::Strategy;
-use crate::prover::backend::z3::{Backend, Session, Translator, out_of_time};
+use crate::prover::backend::{Backend, Session, Tactic, out_of_time};
 use crate::prover::logic::{Expr, Op, Traits, Value};
 use crate::prover::{Budget, Model, Outcome};
-use crate::{Fault, Term};
 
 /// Narrowing needs no Z3 context, so it first gets this many milliseconds alone.
 const HEAD_START_MILLIS: u64 = 10;
-/// Induction and the search for a finite model wait for the easy cases to end, and then each gets a turn.
+/// Induction and the search for a finite model wait for the easy cases to end, and then take turns.
 const WAIT: Duration = Duration::from_millis(80);
-const TURN: Duration = Duration::from_millis(300);
+const FIRST_TURN: Duration = Duration::from_millis(300);
 const STACK_BYTES: usize = 256 << 20;
 
 #[derive(Clone, Default)]
 pub(crate) struct Settings {
     pub strategy: Strategy,
     pub depth: Option<usize>,
-    pub tactic: Option<Term>,
+    pub tactic: Option<Tactic>,
+    pub solver: Option<String>,
     pub timeout: Option<Duration>,
     /// Whether a model must also interpret the uninterpreted functions.
     pub shows_functions: bool,
@@ -42,28 +43,30 @@ pub(super) fn too_deep() -> Fault {
 }
 
 impl Problem<'_> {
-    pub fn solve(&self, z3: &mut Backend, budget: &Budget) -> Result<Outcome, Fault> {
+    pub fn solve(&self, backend: &mut Backend, budget: &Budget) -> Result<Outcome, Fault> {
         match self.settings.strategy {
-            Strategy::Unfold => unfold::solve(self, z3, budget),
-            Strategy::FiniteModel => finite::solve(self, z3, budget),
-            Strategy::Narrow => narrow::solve(self, z3, budget),
+            Strategy::Unfold => unfold::solve(self, backend, budget),
+            Strategy::FiniteModel => finite::solve(self, backend, budget),
+            Strategy::Narrow => narrow::solve(self, backend, budget),
             Strategy::Portfolio => {
-                narrow::solve(self, z3, &budget.millis(HEAD_START_MILLIS)).or_else(|_| self.race(z3, budget))
+                narrow::solve(self, backend, &budget.millis(HEAD_START_MILLIS)).or_else(|_| self.race(backend, budget))
             }
         }
     }
 
-    fn race(&self, z3: &mut Backend, budget: &Budget) -> Result<Outcome, Fault> {
+    fn race(&self, backend: &mut Backend, budget: &Budget) -> Result<Outcome, Fault> {
         let is_over = Arc::new(AtomicBool::new(false));
         let budget = &budget.with_switch(&is_over);
-        let enter =
-            |attempt: Attempt, z3: &mut Backend| attempt(self, z3, budget).inspect(|_| is_over.store(true, Relaxed));
+        let enter = |attempt: Attempt, backend: &mut Backend| {
+            attempt(self, backend, budget).inspect(|_| is_over.store(true, Relaxed))
+        };
         std::thread::scope(|scope| {
             let others = [narrow::solve, take_turns].map(|attempt: Attempt| {
                 let thread = std::thread::Builder::new().stack_size(STACK_BYTES);
-                thread.spawn_scoped(scope, move || enter(attempt, &mut Backend::default()))
+                let programs = backend.programs().clone();
+                thread.spawn_scoped(scope, move || enter(attempt, &mut Backend::new(programs)))
             });
-            let own = enter(unfold::solve, z3);
+            let own = enter(unfold::solve, backend);
             let others = others.into_iter().filter_map(|thread| thread.ok()?.join().ok());
             others.fold(own, |best, next| best.or_else(|fault| next.or(Err(fault))))
         })
@@ -74,7 +77,7 @@ impl Problem<'_> {
         &self,
         evaluator: &mut Evaluator,
         model: &Model,
-        mut source: Option<(&mut Session, &mut Translator)>,
+        mut source: Option<&mut dyn Session>,
         calls: u64,
         budget: &Budget,
     ) -> bool {
@@ -93,7 +96,7 @@ impl Problem<'_> {
         };
         let value = |variable: &Expr| exact(model.values.get(variable).cloned().flatten(), variable);
         let mut oracle =
-            |closed: &Expr| source.as_mut().and_then(|(session, z3)| exact(session.value(z3, closed).ok()?, closed));
+            |closed: &Expr| source.as_mut().and_then(|session| exact(session.value(closed, budget).ok()?, closed));
         let mut checked =
             self.formulas.iter().filter(|formula| formula.has(Traits::CALL) || !formula.has(Traits::BINDER));
         checked
@@ -104,41 +107,53 @@ impl Problem<'_> {
     pub(super) fn confirmed_model(
         &self,
         evaluator: &mut Evaluator,
-        (session, z3): (&mut Session, &mut Translator),
+        session: &mut dyn Session,
         calls: u64,
         budget: &Budget,
     ) -> Result<Option<Model>, Fault> {
-        let mut model = session.model(z3, self.formulas)?;
-        if !self.confirms(evaluator, &model, Some((session, z3)), calls, budget) {
+        let mut model = session.model(self.formulas, budget)?;
+        if !self.confirms(evaluator, &model, Some(session), calls, budget) {
             return Ok(None);
         }
-        self.interpret_functions(&mut model, session, z3).map(|()| Some(model))
+        self.interpret_functions(&mut model, session, budget).map(|()| Some(model))
     }
 
     pub(super) fn interpret_functions(
         &self,
         model: &mut Model,
-        session: &mut Session,
-        z3: &mut Translator,
+        session: &mut dyn Session,
+        budget: &Budget,
     ) -> Result<(), Fault> {
         if self.settings.shows_functions {
             let bodies = self.functions.reached_from(self.formulas).into_iter().map(|id| self.functions.body(id));
             self.formulas
                 .iter()
                 .chain(bodies)
-                .try_for_each(|formula| session.interpret_functions(z3, formula, model))?;
+                .try_for_each(|formula| session.interpret_functions(formula, model, budget))?;
         }
         Ok(())
     }
 }
 
-fn take_turns(problem: &Problem, z3: &mut Backend, budget: &Budget) -> Result<Outcome, Fault> {
+/// Runs the other strategies in turns that grow until the budget is spent, so that a busy machine only delays a verdict.
+fn take_turns(problem: &Problem, backend: &mut Backend, budget: &Budget) -> Result<Outcome, Fault> {
+    // With only two cores, this thread mostly leaves them to unfolding and narrowing, which win more often.
     let has_core = std::thread::available_parallelism().is_ok_and(|cores| cores.get() > 2);
-    let waiting = budget.at_most(if has_core { Duration::ZERO } else { WAIT });
-    while !waiting.is_spent() {
-        std::thread::sleep(Duration::from_millis(1));
+    let (mut attempts, mut turn, mut rest) = (vec![induction::solve as Attempt, finite::solve], FIRST_TURN, WAIT);
+    while !attempts.is_empty() && !budget.is_spent() {
+        let resting = budget.at_most(if has_core { Duration::ZERO } else { rest });
+        while !resting.is_spent() {
+            std::thread::sleep(Duration::from_millis(1));
+        }
+        for attempt in std::mem::take(&mut attempts) {
+            let share = budget.at_most(turn);
+            match attempt(problem, backend, &share) {
+                Ok(outcome) => return Ok(outcome),
+                // One that gave up would give up again.
+                Err(_) => attempts.extend(share.is_spent().then_some(attempt)),
+            }
+        }
+        (rest, turn) = (turn * 2 * attempts.len() as u32, turn.saturating_mul(4));
     }
-    induction::solve(problem, z3, &budget.at_most(TURN))
-        .or_else(|_| finite::solve(problem, z3, &budget.at_most(if has_core { budget.left() } else { TURN })))
-        .or(Err(out_of_time()))
+    Err(out_of_time())
 }

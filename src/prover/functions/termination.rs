@@ -8,7 +8,7 @@ use indexmap::IndexSet;
 use super::Functions;
 use super::guards::{guarded_calls, is_built_by};
 use crate::prover::Budget;
-use crate::prover::backend::z3::Backend;
+use crate::prover::backend::Backend;
 use crate::prover::logic::{Expr, FunctionId, Kind, Op, Relation, Sort, Traits};
 use crate::term::deeper;
 
@@ -108,7 +108,7 @@ fn compare_numbers(new: &Expr, old: &Expr, holds: &mut dyn FnMut(Expr) -> bool) 
 }
 
 /// Whether a recursive function and those that are mutually recursive with it are shown to terminate.
-pub(super) fn terminates(functions: &Functions, id: FunctionId, z3: &mut Backend, budget: &Budget) -> bool {
+pub(super) fn terminates(functions: &Functions, id: FunctionId, backend: &mut Backend, budget: &Budget) -> bool {
     let cycle = functions.cycle(id);
     let (mut calls, inlines) = (Vec::new(), functions.is_cheap_to_inline(id));
     for (caller, &id) in cycle.iter().enumerate() {
@@ -127,7 +127,7 @@ pub(super) fn terminates(functions: &Functions, id: FunctionId, z3: &mut Backend
                 claim.as_bool().unwrap_or_else(|| {
                     let formulas = [&known[..], &[!claim]].concat();
                     matches!(
-                        z3.check_incrementally(&formulas, &[], false, &budget.at_most(budget.left() / 2)),
+                        backend.check_incrementally(&formulas, &[], false, &budget.at_most(budget.left() / 2)),
                         Ok(None)
                     )
                 })

@@ -8,10 +8,10 @@ use indexmap::IndexMap;
 use super::guards::guarded_calls;
 use super::portfolio::too_deep;
 use super::{Evaluator, Problem};
-use crate::prover::backend::z3::{Backend, Session, Translator, out_of_time, tactic_for_circuits};
+use crate::Fault;
+use crate::prover::backend::{Backend, Method, Roving, Session, out_of_time};
 use crate::prover::logic::{Expr, Op, Sort};
 use crate::prover::{Budget, Outcome};
-use crate::{Fault, Term};
 
 const DEFAULT_DEPTH: usize = 2_000;
 /// The calls spent on checking a model that was found without the assumptions, and may be wrong.
@@ -73,39 +73,46 @@ impl<'u> Unfolding<'u> {
     }
 }
 
-/// A solver for a growing list of facts. One made from a tactic starts afresh each time, and gives no cores.
+/// A solver for a growing list of facts. With a tactic it starts afresh each time, and gives no cores.
 pub(super) struct Checker {
-    tactic: Option<Term>,
-    pub session: Session,
+    method: Method,
+    pub session: Roving,
     asserted: usize,
 }
 
 impl Checker {
-    pub fn new(problem: &Problem, z3: &Translator) -> Result<Checker, Fault> {
-        Ok(Checker { tactic: problem.settings.tactic.clone(), session: z3.session()?, asserted: 0 })
+    pub fn new(problem: &Problem, backend: &mut Backend) -> Checker {
+        let method = problem.settings.tactic.clone().map_or(Method::Incremental, Method::Tactic);
+        Checker { method, session: backend.session(Method::Incremental), asserted: 0 }
     }
 
     /// `None` if there is a model, and otherwise the positions of the assumptions that stand in its way.
     pub fn check(
         &mut self,
-        z3: &mut Translator,
+        backend: &mut Backend,
         facts: &[Expr],
         assumptions: &[Expr],
+        budget: &Budget,
     ) -> Result<Option<Vec<usize>>, Fault> {
-        if self.tactic.is_none() {
-            self.tactic = tactic_for_circuits(facts[self.asserted..].iter().chain(assumptions));
+        if let Method::Incremental = self.method {
+            self.method = backend.method_for(facts[self.asserted..].iter().chain(assumptions));
         }
-        if let Some(tactic) = &self.tactic {
-            self.session = z3.session_with(tactic)?.holding(z3, facts)?.holding(z3, assumptions)?;
-            return Ok((!self.session.check(z3, &[])?).then(|| (0..assumptions.len()).collect()));
+        if let Method::Tactic(_) = self.method {
+            self.session = backend.session(self.method.clone());
+            self.session.assert(&[facts, assumptions].concat(), budget)?;
+            return Ok((!self.session.check(&[], budget)?).then(|| (0..assumptions.len()).collect()));
         }
-        facts[self.asserted..].iter().try_for_each(|fact| self.session.assert(z3, fact))?;
+        self.session.assert(&facts[self.asserted..], budget)?;
         self.asserted = facts.len();
-        if self.session.check(z3, assumptions)? { Ok(None) } else { self.session.core(z3, assumptions).map(Some) }
+        if self.session.check(assumptions, budget)? {
+            Ok(None)
+        } else {
+            self.session.core(assumptions, budget).map(Some)
+        }
     }
 }
 
-pub(super) fn solve(problem: &Problem, z3: &mut Backend, budget: &Budget) -> Result<Outcome, Fault> {
+pub(super) fn solve(problem: &Problem, backend: &mut Backend, budget: &Budget) -> Result<Outcome, Fault> {
     let limit = problem.settings.depth.unwrap_or(DEFAULT_DEPTH);
     let mut evaluator = Evaluator::new(problem.functions.clone());
     let mut unfolding = Unfolding::new(&mut evaluator, budget);
@@ -113,37 +120,34 @@ pub(super) fn solve(problem: &Problem, z3: &mut Backend, budget: &Budget) -> Res
         let formula = unfolding.visit(formula, &Expr::truth(true), 0);
         unfolding.facts.push(formula);
     }
-    z3.with(budget, |z3| {
-        let mut checker = Checker::new(problem, z3)?;
-        for round in (1usize..).take_while(|_| !budget.is_spent()) {
-            let open = unfolding.open_calls();
-            let assumptions: Vec<Expr> = open.iter().map(|&position| !&unfolding.calls[position].is_made).collect();
-            let Some(core) = checker.check(z3, &unfolding.facts, &assumptions)? else {
-                let model =
-                    problem.confirmed_model(unfolding.evaluator, (&mut checker.session, z3), u64::MAX, budget)?;
-                let doubt = || Fault::unknown("evaluation did not confirm Z3's model");
-                return model.map(Some).ok_or_else(|| if budget.is_spent() { out_of_time() } else { doubt() });
-            };
-            let mut next: Vec<usize> = core.iter().map(|&position| open[position]).collect();
-            next.retain(|&position| unfolding.calls[position].depth < limit);
-            // A core need not be minimal, so it can name assumptions when the facts alone have no model.
-            if core.is_empty() || next.is_empty() || round < 8 || round % 4 == 0 {
-                if core.is_empty() || checker.check(z3, &unfolding.facts, &[])?.is_some() {
-                    return Ok(None);
-                }
-                let source = (&mut checker.session, &mut *z3);
-                if problem.settings.depth.is_none()
-                    && let Some(model) = problem.confirmed_model(unfolding.evaluator, source, LUCKY_CALLS, budget)?
-                {
-                    return Ok(Some(model));
-                }
-                if next.is_empty() {
-                    return Err(too_deep());
-                }
-                unfolding.unfold_level(limit);
+    let mut checker = Checker::new(problem, backend);
+    for round in (1usize..).take_while(|_| !budget.is_spent()) {
+        let open = unfolding.open_calls();
+        let assumptions: Vec<Expr> = open.iter().map(|&position| !&unfolding.calls[position].is_made).collect();
+        let Some(core) = checker.check(backend, &unfolding.facts, &assumptions, budget)? else {
+            let model = problem.confirmed_model(unfolding.evaluator, &mut checker.session, u64::MAX, budget)?;
+            let doubt = || Fault::unknown("evaluation did not confirm Z3's model");
+            return model.map(Some).ok_or_else(|| if budget.is_spent() { out_of_time() } else { doubt() });
+        };
+        let mut next: Vec<usize> = core.iter().map(|&position| open[position]).collect();
+        next.retain(|&position| unfolding.calls[position].depth < limit);
+        // A core need not be minimal, so it can name assumptions when the facts alone have no model.
+        if core.is_empty() || next.is_empty() || round < 8 || round % 4 == 0 {
+            if core.is_empty() || checker.check(backend, &unfolding.facts, &[], budget)?.is_some() {
+                return Ok(None);
             }
-            next.into_iter().for_each(|position| unfolding.unfold(position));
+            if problem.settings.depth.is_none()
+                && let Some(model) =
+                    problem.confirmed_model(unfolding.evaluator, &mut checker.session, LUCKY_CALLS, budget)?
+            {
+                return Ok(Some(model));
+            }
+            if next.is_empty() {
+                return Err(too_deep());
+            }
+            unfolding.unfold_level(limit);
         }
-        Err(out_of_time())
-    })
+        next.into_iter().for_each(|position| unfolding.unfold(position));
+    }
+    Err(out_of_time())
 }

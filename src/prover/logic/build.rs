@@ -78,28 +78,6 @@ impl Expr {
         Expr::value(number.into().into(), sort)
     }
 
-    /// The float of a sort that is nearest to a number.
-    pub fn nearest_float(number: Rational, sort: Sort) -> Expr {
-        let args = vec![Expr::nearest_even(), Expr::number(number, Sort::REAL)];
-        Expr::builtin("to_fp", &[sort.width(0) as u32, sort.width(1) as u32], args, sort)
-    }
-
-    pub fn float(number: f64, sort: Sort) -> Expr {
-        let special = match number {
-            _ if number.is_nan() => "NaN",
-            f64::INFINITY => "+oo",
-            f64::NEG_INFINITY => "-oo",
-            0.0 if number.is_sign_positive() => "+zero",
-            0.0 => "-zero",
-            _ => return Expr::nearest_float(Rational::try_from(number).unwrap_or_default(), sort),
-        };
-        Expr::builtin(special, &[sort.width(0) as u32, sort.width(1) as u32], Vec::new(), sort)
-    }
-
-    pub fn nearest_even() -> Expr {
-        Expr::builtin("RNE", &[], Vec::new(), Sort::ROUNDING)
-    }
-
     /// An SMT-LIB function on arguments whose sorts are known to fit.
     pub fn builtin(name: &'static str, indices: &[u32], args: Vec<Expr>, sort: Sort) -> Expr {
         Expr::make(Op::Builtin(Builtin { name, indices: indices.into() }), args, sort)
@@ -177,6 +155,16 @@ impl Expr {
         let mut difference = Linear::of(self);
         difference.add(other, &Rational::NEG_ONE);
         difference.compared(relation, self.sort())
+    }
+
+    /// The same, with `x > 4` over integers as `x >= 5`. Solvers and their versions differ in which they write.
+    pub fn with_loose_bound(self) -> Expr {
+        match (self.op(), self.args()) {
+            (Op::Compare(Relation::Less), [sum]) if sum.sort() == Sort::INT => {
+                sum.compared(Relation::AtMost, &Expr::number(-1, Sort::INT))
+            }
+            _ => self,
+        }
     }
 
     /// `self + factor * other`.

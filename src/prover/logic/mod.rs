@@ -2,12 +2,14 @@
 
 mod build;
 mod expr;
+mod float;
 mod infer;
 mod linear;
 mod operators;
 mod primitive;
 mod quantify;
 mod sort;
+pub(crate) mod text;
 mod unspecified;
 mod value;
 

@@ -29,6 +29,14 @@ impl Expr {
         Expr::all(outer.into_iter().chain([bound]))
     }
 
+    /// A Horn clause in just the form that Spacer expects, with all its variables universal.
+    pub fn horn_clause(premise: &Expr, conclusion: &Expr) -> Expr {
+        let arrow = Op::Builtin(super::Builtin { name: "=>", indices: Default::default() });
+        let rule = Expr::raw(arrow, vec![premise.clone(), conclusion.clone()], Sort::BOOL);
+        let variables: Vec<Expr> = rule.variables().into_iter().collect();
+        if variables.is_empty() { rule } else { Expr::raw(Op::Forall, [variables, vec![rule]].concat(), Sort::BOOL) }
+    }
+
     /// A binder just as given. It gets variables of its own, so that none is ever both free and bound.
     pub fn bind(op: Op, variables: &[Expr], body: &Expr, sort: Sort) -> Expr {
         let mut args: Vec<Expr> = variables.iter().map(|variable| Expr::fresh(variable.sort())).collect();

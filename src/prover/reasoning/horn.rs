@@ -2,7 +2,7 @@
 
 use super::Result;
 use crate::Fault;
-use crate::prover::backend::z3::{HornEngine, out_of_time};
+use crate::prover::backend::{HornEngine, Method, Session, out_of_time};
 use crate::prover::logic::{Expr, Traits};
 use crate::prover::{Budget, Prover};
 
@@ -37,15 +37,16 @@ impl Prover {
         let (mut engines, mut millis) =
             (vec![HornEngine::Spacer, HornEngine::Guided, HornEngine::Bounded], FIRST_TURN_MILLIS);
         let (mut position, mut reason) = (0, None);
+        let clauses: Vec<Expr> =
+            rules.iter().map(|(premise, conclusion)| Expr::horn_clause(premise, conclusion)).collect();
         while !engines.is_empty() && !budget.is_spent() {
             let (engine, turn) = (engines[position], budget.millis(millis));
-            let outcome = self.z3.with(&turn, |z3| {
-                let mut session = z3.horn_session(engine)?;
-                rules.iter().try_for_each(|(premise, conclusion)| session.assert_rule(z3, premise, conclusion))?;
-                if !session.check(z3, &[])? {
-                    return Ok(None);
-                }
-                heads.iter().map(|head| session.interpretation(z3, head)).collect::<Result<Vec<_>>>().map(Some)
+            let mut session = self.backend.session(Method::Horn(engine));
+            let outcome = session.assert(&clauses, &turn).and_then(|()| {
+                let has_invariants = session.check(&[], &turn)?;
+                has_invariants
+                    .then(|| heads.iter().map(|head| session.interpretation(head, budget)).collect())
+                    .transpose()
             });
             match outcome {
                 Ok(found) if found.is_none() || engine != HornEngine::Bounded => return Ok(found),

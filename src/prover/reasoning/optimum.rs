@@ -5,7 +5,7 @@ use rustc_hash::FxHashSet;
 
 use super::Result;
 use crate::prover::Store;
-use crate::prover::backend::z3::out_of_time;
+use crate::prover::backend::{Method, Session, out_of_time};
 use crate::prover::logic::{Expr, Kind, Op, Relation, Sort, Traits};
 use crate::prover::{Budget, Prover};
 use crate::{Fault, Integer, Rational};
@@ -67,8 +67,11 @@ impl Search<'_> {
     }
 
     fn ask_optimiser(&mut self) -> Result<Option<Least>> {
-        let Some((facts, objective, true)) = self.plain() else { return Ok(None) };
-        let factors = self.prover.z3.with(&self.budget, |z3| z3.minimum(&facts, &objective))?;
+        let Some((facts, objective, true)) = self.plain().filter(|_| self.prover.backend.programs().is_z3()) else {
+            return Ok(None);
+        };
+        let mut session = self.prover.backend.session(Method::Incremental);
+        let factors = session.assert(&facts, &self.budget).and_then(|()| session.minimum(&objective, &self.budget))?;
         Ok(factors.map(|[infinite, value, infinitesimal]| match (infinite.is_zero(), infinitesimal.is_zero()) {
             (false, _) => Least::Unbounded,
             (true, true) => Least::Attained(value),

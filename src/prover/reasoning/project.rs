@@ -1,9 +1,10 @@
 //! Eliminates variables from a formula, and drops what is redundant in it.
 
 use super::Result;
+use crate::Fault;
+use crate::prover::backend::{Method, Session, Tactic};
 use crate::prover::logic::{Expr, Name, Op, Traits};
 use crate::prover::{Budget, Prover, Store};
-use crate::{Fault, Term};
 
 /// With more conjuncts than this, redundant ones are not dropped.
 const MAX_PRUNED: usize = 32;
@@ -14,18 +15,23 @@ impl Prover {
         if !formula.has(Traits::BINDER) {
             return Some(formula.clone());
         }
-        if formula.has(Traits::SHARED | Traits::THEORY | Traits::NONLINEAR | Traits::CALL) {
+        if formula.has(Traits::SHARED | Traits::THEORY | Traits::NONLINEAR | Traits::CALL)
+            || !self.backend.programs().is_z3()
+        {
             return None;
         }
         [("qe2", 2), ("qe", 1)].into_iter().find_map(|(name, share)| {
-            let tactic = Term::compound("then", [name, "simplify"].map(Term::atom));
-            let result = self.z3.with(&budget.at_most(budget.left() / share), |z3| z3.transform(&tactic, formula));
+            let tactic = Tactic::Then([name, "simplify"].map(Tactic::named).into());
+            let (mut session, share) =
+                (self.backend.session(Method::Incremental), &budget.at_most(budget.left() / share));
+            let result =
+                session.assert(std::slice::from_ref(formula), share).and_then(|()| session.transform(&tactic, share));
             let result = result.ok().flatten().filter(|result| !result.has(Traits::BINDER))?;
             // Elimination has been wrong before, so each direction is proved in a check of its own.
             let differences = [[formula.clone(), !&result], [!formula, result.clone()]];
             let mut is_refuted = |parts: &[Expr; 2]| {
                 let parts = parts.each_ref().map(|part| part.without_outer_exists());
-                matches!(self.z3.check(&parts, false, budget), Ok(None))
+                matches!(self.backend.check(&parts, false, budget), Ok(None))
             };
             differences.iter().all(&mut is_refuted).then_some(result)
         })
@@ -44,6 +50,9 @@ impl Prover {
                     "unsupported",
                     "only Boolean and linear arithmetic constraints can be projected",
                 ));
+            }
+            if part.has(Traits::BINDER) {
+                self.backend.require_z3("quantifier elimination")?;
             }
             let plain = self.eliminate(part, budget);
             parts.push(plain.ok_or_else(|| Fault::unknown("Z3 could not eliminate the other variables"))?);

@@ -1,7 +1,7 @@
 //! Minimal unsatisfiable and minimal correction subsets, one at a time, as in MARCO (Liffiton and others, 2016).
 
 use super::Result;
-use crate::prover::backend::z3::{Session, Translator};
+use crate::prover::backend::{Method, Session};
 use crate::prover::logic::{Expr, Sort, Traits, Value};
 use crate::prover::{Budget, Prover, Store};
 
@@ -39,12 +39,9 @@ fn grow(mut satisfied: Subset, count: usize, test: Test) -> Result<Subset> {
     Ok((0..count).filter(|position| satisfied.binary_search(position).is_err()).collect())
 }
 
-fn chosen(session: &mut Session, z3: &mut Translator, formulas: &[Expr]) -> Result<Subset> {
-    let mut holds = Vec::new();
-    for (position, formula) in formulas.iter().enumerate() {
-        holds.extend((session.value(z3, formula)? == Some(Value::Bool(true))).then_some(position));
-    }
-    Ok(holds)
+fn chosen(session: &mut dyn Session, formulas: &[Expr], budget: &Budget) -> Result<Subset> {
+    let values = session.values(formulas, budget)?;
+    Ok((0..formulas.len()).filter(|&position| values[position] == Some(Value::Bool(true))).collect())
 }
 
 impl Prover {
@@ -95,20 +92,19 @@ impl Prover {
             Some(facts) => {
                 let functions = self.functions();
                 let formulas: Vec<Expr> = formulas.iter().map(|formula| functions.inlined(formula)).collect();
-                self.z3.with(budget, |z3| {
-                    let mut session = z3.session()?.holding(z3, &facts)?;
-                    settle(&mut |subset| match session.check(z3, &assumed(subset))? {
-                        true if for_conflicts => Ok(Ok(subset.clone())),
-                        true => chosen(&mut session, z3, &formulas).map(|mut holds| {
-                            holds.extend(subset);
-                            holds.sort_unstable();
-                            holds.dedup();
-                            Ok(holds)
-                        }),
-                        false => {
-                            Ok(Err(session.core(z3, &assumed(subset))?.into_iter().map(|at| subset[at]).collect()))
-                        }
-                    })
+                let mut session = self.backend.session(Method::Incremental);
+                session.assert(&facts, budget)?;
+                settle(&mut |subset| match session.check(&assumed(subset), budget)? {
+                    true if for_conflicts => Ok(Ok(subset.clone())),
+                    true => chosen(&mut session, &formulas, budget).map(|mut holds| {
+                        holds.extend(subset);
+                        holds.sort_unstable();
+                        holds.dedup();
+                        Ok(holds)
+                    }),
+                    false => {
+                        Ok(Err(session.core(&assumed(subset), budget)?.into_iter().map(|at| subset[at]).collect()))
+                    }
                 })?
             }
             None => settle(&mut |subset| {

@@ -13,7 +13,7 @@ use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use self::bounds::Bound;
-use super::backend::z3::MAX_DEPTH;
+use super::backend::MAX_DEPTH;
 use super::logic::{Expr, Name, Op, Traits, Value};
 use super::{Budget, Prover};
 use crate::Fault;
@@ -237,7 +237,7 @@ impl Store {
             let outcome = match self.is_literal
                 && !facts.iter().any(|fact| fact.has(Traits::CALL | Traits::BINDER | Traits::SHARED))
             {
-                true => prover.z3.check_incrementally(&facts, &[], false, budget),
+                true => prover.backend.check_incrementally(&facts, &[], false, budget),
                 false => prover.decide(&facts, budget),
             };
             match outcome {

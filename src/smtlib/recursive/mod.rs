@@ -12,11 +12,11 @@ use self::objectives::Objective;
 pub(super) use self::objectives::Priority;
 use self::values::Solution;
 use super::command::{Command, Role};
-use super::reader::Sexp;
 use super::scope::{Binding, Definition, Scope, datatype};
 use super::terms::Terms;
 use super::{Problem, Result};
 use crate::Strategy;
+use crate::prover::logic::text::Sexp;
 use crate::prover::logic::{Expr, FunctionId, Sort};
 use crate::prover::{Optimum, Prover};
 
@@ -62,8 +62,8 @@ fn unknown(name: &str, command: &Sexp) -> Problem {
 }
 
 impl Recursive {
-    pub fn new(strategy: Strategy) -> Recursive {
-        let mut script = Recursive::default();
+    pub fn new(strategy: Strategy, limits: &super::Limits) -> Recursive {
+        let mut script = Recursive { prover: Prover::new(limits.programs.clone()), ..Recursive::default() };
         (script.prover.settings.strategy, script.prover.settings.shows_functions) = (strategy, true);
         script
     }

@@ -1,9 +1,9 @@
 //! Optimises several objectives, with the priorities that Z3 offers and in its notation.
 
 use crate::Fault;
+use crate::prover::logic::text::Sexp;
 use crate::prover::logic::{Expr, Kind, Relation, Sort};
 use crate::prover::{Budget, Optimum, Prover};
-use crate::smtlib::reader::Sexp;
 use crate::smtlib::scope::Scope;
 use crate::smtlib::{Result, print};
 

@@ -6,9 +6,9 @@ use super::objectives::Objective;
 use super::values::{self, AskZ3};
 use super::{Found, Recursive, unknown};
 use crate::prover::Budget;
+use crate::prover::logic::text::Sexp;
 use crate::prover::logic::{Expr, Op, Sort};
 use crate::smtlib::command::Command;
-use crate::smtlib::reader::Sexp;
 use crate::smtlib::scope::Binding;
 use crate::smtlib::{Result, print};
 
@@ -51,7 +51,7 @@ impl Recursive {
             }
             ("get-unsat-core" | "get-unsat-assumptions", []) => self.core(name == "get-unsat-core", command, budget),
             ("get-info", [_]) if let Some(Found::Unknown(reason)) = &self.found => {
-                Ok(format!("(:reason-unknown {})", print::quoted(reason)))
+                Ok(format!("(:reason-unknown {})", crate::prover::logic::text::quoted(reason)))
             }
             ("get-assertions" | "get-proof" | "labels", []) | ("get-info" | "apply" | "get-consequences", [_, ..]) => {
                 Ok("unsupported".into())

@@ -3,10 +3,10 @@
 use indexmap::IndexMap;
 
 use crate::Atom;
+use crate::prover::logic::text::Sexp;
 use crate::prover::logic::{Expr, Op, Sort, Traits, Value};
 use crate::prover::{Budget, Model, Prover};
 use crate::smtlib::print;
-use crate::smtlib::reader::Sexp;
 use crate::smtlib::scope::Scope;
 use crate::smtlib::terms::Terms;
 use crate::term::deeper;

@@ -11,14 +11,14 @@ use crate::smtlib::{Limits, Result};
 
 impl Session {
     /// Empties both solvers, and returns what they held.
-    fn restart(&mut self) -> Vec<Entry> {
-        (self.z3, self.has_own_answer) = Default::default();
-        self.own.iter_mut().for_each(|own| **own = Recursive::new(self.strategy));
+    fn restart(&mut self, limits: &Limits) -> Vec<Entry> {
+        (self.z3, self.has_recursive_answer) = Default::default();
+        self.recursive.iter_mut().for_each(|recursive| **recursive = Recursive::new(self.strategy, limits));
         std::mem::take(&mut self.history).entries
     }
 
     pub(super) fn reset_assertions(&mut self, limits: &Limits) {
-        let kept: Vec<Entry> = self.restart().into_iter().filter_map(Entry::without_assertion).collect();
+        let kept: Vec<Entry> = self.restart(limits).into_iter().filter_map(Entry::without_assertion).collect();
         self.leftovers.clear();
         for command in kept.iter().filter_map(Entry::command).filter(|_| !self.has_global_declarations) {
             self.leftovers.extend(command.names().map(|name| (name.into(), command.clone())));
@@ -35,8 +35,9 @@ impl Session {
     pub(super) fn change_over_leftovers(&mut self, command: Rc<Command>, limits: &Limits) -> Result<String> {
         let names = command.names().take_while(|_| !self.leftovers.is_empty());
         let replaced: Vec<Rc<Command>> = names.filter_map(|name| self.leftovers.get(name).cloned()).collect();
-        let is_replaced =
-            |entry: &Entry| entry.command().is_some_and(|own| replaced.iter().any(|old| Rc::ptr_eq(old, own)));
+        let is_replaced = |entry: &Entry| {
+            entry.command().is_some_and(|recursive| replaced.iter().any(|old| Rc::ptr_eq(old, recursive)))
+        };
         if replaced.is_empty() {
             return self.change(command, limits);
         }
@@ -44,10 +45,10 @@ impl Session {
             if replaced[0].text == command.text && !command.is_recursive() {
                 return Ok(String::new());
             }
-            let entries = self.restart();
+            let entries = self.restart(limits);
             self.repeat(entries.into_iter().filter(|entry| !is_replaced(entry)), limits);
         }
-        self.leftovers.retain(|_, old| !replaced.iter().any(|own| Rc::ptr_eq(old, own)));
+        self.leftovers.retain(|_, old| !replaced.iter().any(|recursive| Rc::ptr_eq(old, recursive)));
         self.change(command, limits)
     }
 }

@@ -11,10 +11,10 @@ use std::rc::Rc;
 use super::command::{Command, Role};
 use super::delegate::{self, Delegate};
 use super::history::{Entry, History};
-use super::reader::Sexp;
 use super::recursive::{Admissibility, Priority, Recursive};
 use super::{Limits, Result};
 use crate::Strategy;
+use crate::prover::logic::text::Sexp;
 
 /// The most levels that one command may open.
 const MAX_LEVELS: usize = 1 << 16;
@@ -24,9 +24,9 @@ pub(super) struct Session {
     strategy: Strategy,
     history: History,
     z3: Delegate,
-    own: Option<Box<Recursive>>,
+    recursive: Option<Box<Recursive>>,
     /// Whether Consort's solver answered the last check.
-    has_own_answer: bool,
+    has_recursive_answer: bool,
     /// Why the last check was `unknown`, if its solver can't tell.
     reason_unknown: Option<&'static str>,
     priority: Priority,
@@ -51,7 +51,7 @@ impl Session {
     }
 
     pub fn take_warnings(&mut self) -> Vec<String> {
-        self.own.as_mut().map(|own| std::mem::take(&mut own.warnings)).unwrap_or_default()
+        self.recursive.as_mut().map(|recursive| std::mem::take(&mut recursive.warnings)).unwrap_or_default()
     }
 
     pub fn run(&mut self, command: Command, limits: &Limits) -> Result<String> {
@@ -80,24 +80,24 @@ impl Session {
         }
     }
 
-    fn own(&mut self) -> &mut Recursive {
-        self.own.get_or_insert_with(|| {
-            let mut own = Recursive::new(self.strategy);
+    fn recursive(&mut self, limits: &Limits) -> &mut Recursive {
+        self.recursive.get_or_insert_with(|| {
+            let mut recursive = Recursive::new(self.strategy, limits);
             for entry in &self.history.entries {
                 match entry {
-                    Entry::Push => own.push(),
+                    Entry::Push => recursive.push(),
                     Entry::Shared(command) if command.role() != Role::Setting => {
-                        own.change(command).unwrap_or_else(|problem| own.leave_out(command, &problem));
+                        recursive.change(command).unwrap_or_else(|problem| recursive.leave_out(command, &problem));
                     }
                     _ => {}
                 }
             }
-            own.into()
+            recursive.into()
         })
     }
 
     fn mentions_private(&self, command: &Command) -> bool {
-        self.own.as_ref().is_some_and(|own| own.mentions_private(&command.sexp))
+        self.recursive.as_ref().is_some_and(|recursive| recursive.mentions_private(&command.sexp))
     }
 
     /// Asserts or declares.
@@ -105,7 +105,7 @@ impl Session {
         let is_private = command.is_recursive()
             || self.mentions_private(&command)
             || command.is_objective() && !delegate::can_optimise(limits);
-        let read = (is_private || self.own.is_some()).then(|| self.own().change(&command));
+        let read = (is_private || self.recursive.is_some()).then(|| self.recursive(limits).change(&command));
         let read = match read {
             Some(Err(problem)) if is_private || problem.is_limit => return Err(problem),
             read => read,
@@ -114,8 +114,9 @@ impl Session {
         // Z3 keeps the names of its own sorts to itself, though `List` is the standard's first example of a datatype.
         let declares_sort =
             matches!(command.form().0, "declare-datatype" | "declare-datatypes" | "declare-sort" | "define-sort");
-        let read =
-            read.or_else(|| (declares_sort && matches!(reply, Some(Err(_)))).then(|| self.own().change(&command)));
+        let read = read.or_else(|| {
+            (declares_sort && matches!(reply, Some(Err(_)))).then(|| self.recursive(limits).change(&command))
+        });
         match (reply, read) {
             // Z3's rarer commands may be questions.
             (Some(Ok(reply)), _) if command.role() == Role::Other && !reply.is_empty() && !is_unsupported(&reply) => {
@@ -126,7 +127,7 @@ impl Session {
             }
             (Some(Ok(reply)), read) if !is_unsupported(&reply) => {
                 if let Some(Err(problem)) = read {
-                    self.own().leave_out(&command, &problem);
+                    self.recursive(limits).leave_out(&command, &problem);
                 }
                 self.history.add(Entry::Shared(command));
                 Ok(reply)
@@ -134,7 +135,7 @@ impl Session {
             (Some(refusal), None | Some(Err(_))) => refusal.inspect(|_| self.note_gap()),
             // Consort reads some of the standard that Z3, or an older Z3, does not.
             _ => {
-                self.own().make_private(&command);
+                self.recursive(limits).make_private(&command);
                 self.history.add(Entry::Private(command));
                 Ok(String::new())
             }
@@ -151,7 +152,7 @@ impl Session {
             _ => self.priority,
         };
         let reply = match self.z3.run(&command, &self.history, limits) {
-            Err(_) if is_needless && self.own.is_some() => return Ok(String::new()),
+            Err(_) if is_needless && self.recursive.is_some() => return Ok(String::new()),
             reply => reply?,
         };
         self.priority = priority;
@@ -163,13 +164,13 @@ impl Session {
         self.z3.push(count, limits);
         for _ in 0..count {
             self.history.add(Entry::Push);
-            self.own.iter_mut().for_each(|own| own.push());
+            self.recursive.iter_mut().for_each(|recursive| recursive.push());
         }
     }
 
     fn pop(&mut self, count: usize, limits: &Limits) {
         self.z3.pop(count, limits);
-        self.own.iter_mut().for_each(|own| own.pop(count));
+        self.recursive.iter_mut().for_each(|recursive| recursive.pop(count));
         let ended = self.history.pop(count);
         // Z3's library refuses that option, so the declarations are made again.
         if self.has_global_declarations {
@@ -181,7 +182,7 @@ impl Session {
     fn repeat(&mut self, entries: impl IntoIterator<Item = Entry>, limits: &Limits) {
         for entry in entries {
             if let Entry::Private(_) = entry {
-                self.own();
+                self.recursive(limits);
             }
             match entry {
                 Entry::Push => self.push(1, limits),
@@ -199,20 +200,22 @@ impl Session {
     fn check(&mut self, command: &Command, limits: &Limits) -> Result<String> {
         let (budget, leftovers) = (limits.for_search(), &self.leftovers);
         let is_leftover = |name: &str| leftovers.contains_key(name);
-        let admissibility = self.own.as_mut().map(|own| own.admissibility(command, &is_leftover, &budget));
-        self.has_own_answer = admissibility == Some(Admissibility::Inconsistent)
-            || self.own.as_ref().is_some_and(|own| own.is_needed())
+        let admissibility =
+            self.recursive.as_mut().map(|recursive| recursive.admissibility(command, &is_leftover, &budget));
+        self.has_recursive_answer = admissibility == Some(Admissibility::Inconsistent)
+            || self.recursive.as_ref().is_some_and(|recursive| recursive.is_needed())
             || self.mentions_private(command);
         self.reason_unknown = None;
         if self.priority != Priority::Lexicographic {
+            self.z3.keep_state();
             let written = command.sexp.to_string();
             if std::mem::replace(&mut self.last_check, written) != self.last_check {
                 self.z3.forget_optima(limits);
-                self.own.iter_mut().for_each(|own| own.forget_answer());
+                self.recursive.iter_mut().for_each(|recursive| recursive.forget_answer());
             }
         }
-        let reply = match &mut self.own {
-            Some(own) if self.has_own_answer => Some(own.check(command, self.priority, &budget)?),
+        let reply = match &mut self.recursive {
+            Some(recursive) if self.has_recursive_answer => Some(recursive.check(command, self.priority, &budget)?),
             _ => match self.z3.check(command, &self.history, limits)? {
                 // Z3 says so when it has shown a model for each objective, and then starts again.
                 Some(verdict)
@@ -223,9 +226,9 @@ impl Session {
                 reply => reply,
             },
         };
-        let Some(reply) = reply else { return Ok(self.unknown("timeout")) };
-        if let Some(own) = self.own.as_mut().filter(|_| !self.has_own_answer) {
-            own.note_verdict(command, &reply);
+        let Some(reply) = reply else { return Ok(self.unknown(self.z3.reason_lost())) };
+        if let Some(recursive) = self.recursive.as_mut().filter(|_| !self.has_recursive_answer) {
+            recursive.note_verdict(command, &reply);
         }
         let is_doubtful = self.history.summary.has_gap || admissibility == Some(Admissibility::Partial);
         Ok(if is_doubtful && reply.starts_with("sat") { self.unknown("incomplete") } else { reply })
@@ -246,19 +249,19 @@ impl Session {
             "get-info" => keyword == Some(":reason-unknown"),
             _ => !matches!(name, "get-option" | "simplify" | "help" | "echo" | "exit"),
         };
-        let (mentions_private, Session { own, z3, history, has_own_answer, .. }) =
+        let (mentions_private, Session { recursive, z3, history, has_recursive_answer, .. }) =
             (self.mentions_private(command), &mut *self);
-        let reply = match own {
-            Some(own) if is_about_assertions && (*has_own_answer || own.is_needed()) => {
-                own.ask(command, None, &limits.for_search())
+        let reply = match recursive {
+            Some(recursive) if is_about_assertions && (*has_recursive_answer || recursive.is_needed()) => {
+                recursive.ask(command, None, &limits.for_search())
             }
-            Some(own) if mentions_private => {
-                own.ask(command, Some(&mut |term| z3.value(term, history, limits)), &limits.for_search())
+            Some(recursive) if mentions_private => {
+                recursive.ask(command, Some(&mut |term| z3.value(term, history, limits)), &limits.for_search())
             }
             // Consort needs no option to find a core, and older versions of Z3 refuse theirs.
-            Some(own) if name.starts_with("get-unsat-") => z3
+            Some(recursive) if name.starts_with("get-unsat-") => z3
                 .run(command, history, limits)
-                .or_else(|problem| own.ask(command, None, &limits.for_search()).or(Err(problem))),
+                .or_else(|problem| recursive.ask(command, None, &limits.for_search()).or(Err(problem))),
             _ => z3.run(command, history, limits),
         }?;
         // `get-consequences` checks as well.

@@ -3,18 +3,15 @@
 mod horn;
 mod optimum;
 mod project;
+mod settings;
 mod subsets;
-
-use std::rc::Rc;
-use std::time::Duration;
 
 use super::NAME;
 use super::solver::Smt;
 use super::values::is_irrational;
-use crate::Strategy;
 use crate::prover::Store;
 use crate::prover::logic::{Expr, Name, Op, Relation, Sort};
-use crate::solver::{Context, Verdict};
+use crate::solver::Context;
 use crate::{Fault, Rational, Term};
 
 type Result<T> = std::result::Result<T, Fault>;
@@ -63,7 +60,7 @@ impl Smt {
                 let (formula, budget) = (self.formulas(&[constraint], cx)?.remove(0), self.budget(cx));
                 return self.state.view().map_or(Ok(true), |view| view.entails(&formula, &mut self.prover, &budget));
             }
-            ("$enter_settings", [options]) => return self.enter_settings(options).map(|()| true),
+            ("$enter_settings", [options]) => return self.enter_settings(options, cx).map(|()| true),
             ("$exit_settings", []) => return self.exit_settings(cx),
             ("$admits", [comparison]) => return self.admits(comparison, cx),
             ("$model", [variables, choice]) => (choice, self.choice(variables, cx)?),
@@ -148,52 +145,5 @@ impl Smt {
             values.push(forced.unwrap_or(Term::atom("free")));
         }
         Ok(Term::list(values))
-    }
-
-    fn enter_settings(&mut self, options: &Term) -> Result<()> {
-        let mut settings = self.prover.settings.clone();
-        for option in items(options)? {
-            match option.parts() {
-                Some(("strategy", [name])) => {
-                    settings.strategy = match name.as_atom() {
-                        Some("unfold") => Strategy::Unfold,
-                        Some("finite_model") => Strategy::FiniteModel,
-                        Some("narrow") => Strategy::Narrow,
-                        Some("portfolio" | "default") => Strategy::Portfolio,
-                        _ => return Err(Fault::domain_error("strategy", name)),
-                    }
-                }
-                Some(("depth", [depth])) if let Some(Ok(depth)) = depth.as_i64().map(usize::try_from) => {
-                    settings.depth = Some(depth)
-                }
-                Some(("timeout", [seconds]))
-                    if let Some(Ok(time)) =
-                        seconds.as_rational().map(|seconds| Duration::try_from_secs_f64(seconds.to_f64().value())) =>
-                {
-                    settings.timeout = Some(time);
-                }
-                Some(("tactic", [tactic])) => {
-                    let budget = crate::prover::Budget::new(Duration::from_secs(5), &Default::default());
-                    self.prover.z3.with(&budget, |z3| z3.session_with(tactic).map(drop))?;
-                    settings.tactic = Some(tactic.clone());
-                }
-                _ => return Err(Fault::domain_error("funrec_option", option)),
-            }
-        }
-        self.state.settings.push_back(Rc::new(settings));
-        self.refresh();
-        Ok(())
-    }
-
-    /// What the goal's own settings could not decide stays undecided.
-    fn exit_settings(&mut self, cx: &mut Context) -> Result<bool> {
-        let verdict = self.decide(cx)?;
-        self.state.settings.pop_back();
-        self.refresh();
-        if let Verdict::Unknown(reason) = &verdict {
-            self.state.undecided = Some(reason.as_str().into());
-            cx.check_later();
-        }
-        Ok(verdict != Verdict::Unsat)
     }
 }

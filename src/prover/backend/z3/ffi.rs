@@ -69,11 +69,6 @@ pub(super) enum View {
 /// A constructor's name, and for each field its sort or the position of a datatype declared along with it.
 pub(super) type ConstructorShape = (String, Vec<std::result::Result<Ast, usize>>);
 
-pub(super) enum Setting {
-    Flag(bool),
-    Word(&'static str),
-}
-
 macro_rules! call {
     ($z3:expr, $function:ident($($arg:expr),*)) => {{
         let z3: &Z3 = &$z3;
@@ -127,6 +122,12 @@ pub(super) fn set_parameter(name: &str, value: &str) {
         Z3_global_param_set(name.as_ptr(), value.as_ptr());
         Z3_toggle_warning_messages(false);
     }
+}
+
+/// Roughly how many bytes Z3 has in use, in all contexts.
+pub(super) fn allocated_bytes() -> usize {
+    // SAFETY: it takes no argument, and only reads a counter.
+    unsafe { Z3_get_estimated_alloc_size() as usize }
 }
 
 impl Remote {
@@ -210,7 +211,7 @@ impl Z3 {
     }
 
     /// Runs SMT-LIB commands, and returns Z3's replies, errors included.
-    pub(super) fn run_script(&self, commands: &str) -> String {
+    pub fn run_script(&self, commands: &str) -> String {
         let commands = c_string(commands);
         // SAFETY: the context is alive.
         owned(unsafe { Z3_eval_smtlib2_string(self.0.raw, commands.as_ptr()) })
@@ -338,22 +339,22 @@ impl Z3 {
         }
     }
 
-    fn settings(&self, settings: &[(&str, Setting)]) -> Result<Object<_Z3_params>> {
+    fn settings(&self, settings: &[(&str, &str)]) -> Result<Object<_Z3_params>> {
         let all = self.own(call!(self, Z3_mk_params())?, (Z3_params_inc_ref, Z3_params_dec_ref))?;
         // Z3 must leave the signal handlers alone: Ctrl-C belongs to the program.
-        for (name, setting) in settings.iter().chain(&[("ctrl_c", Setting::Flag(false))]) {
+        for (name, setting) in settings.iter().chain(&[("ctrl_c", "false")]) {
             let name = self.symbol(name)?;
-            match *setting {
-                Setting::Flag(flag) => call!(self, Z3_params_set_bool(all.raw, name, flag))?,
-                Setting::Word(word) => {
-                    self.symbol(word).and_then(|word| call!(self, Z3_params_set_symbol(all.raw, name, word)))?
+            match setting.parse() {
+                Ok(flag) => call!(self, Z3_params_set_bool(all.raw, name, flag))?,
+                Err(_) => {
+                    self.symbol(setting).and_then(|word| call!(self, Z3_params_set_symbol(all.raw, name, word)))?
                 }
             }
         }
         Ok(all)
     }
 
-    fn solver(&self, raw: Option<Z3_solver>, settings: &[(&str, Setting)]) -> Result<Solver> {
+    fn solver(&self, raw: Option<Z3_solver>, settings: &[(&str, &str)]) -> Result<Solver> {
         let solver = self.own(raw, (Z3_solver_inc_ref, Z3_solver_dec_ref))?;
         let settings = self.settings(settings)?;
         call!(self, Z3_solver_set_params(solver.raw, settings.raw)).map(|()| solver)
@@ -363,7 +364,7 @@ impl Z3 {
         self.solver(call!(self, Z3_mk_simple_solver())?, &[])
     }
 
-    pub(super) fn tactic_solver(&self, tactic: &Tactic, settings: &[(&str, Setting)]) -> Result<Solver> {
+    pub(super) fn tactic_solver(&self, tactic: &Tactic, settings: &[(&str, &str)]) -> Result<Solver> {
         self.solver(call!(self, Z3_mk_solver_from_tactic(tactic.raw))?, settings)
     }
 
@@ -520,6 +521,10 @@ impl Solver {
         }
     }
 
+    pub fn assertions(&self) -> Result<Vec<Ast>> {
+        self.z3.items(call!(self.z3, Z3_solver_get_assertions(self.raw))?)
+    }
+
     pub fn model(&self) -> Result<Model> {
         self.z3.own(call!(self.z3, Z3_solver_get_model(self.raw))?, (Z3_model_inc_ref, Z3_model_dec_ref))
     }
@@ -555,12 +560,12 @@ impl Tactic {
         self.z3.own_tactic(call!(self.z3, Z3_tactic_try_for(self.raw, millis))?)
     }
 
-    /// What a formula becomes, as a disjunction of conjunctions.
-    pub fn transform(&self, formula: &Ast) -> Result<Vec<Vec<Ast>>> {
+    /// What some formulas become, as a disjunction of conjunctions.
+    pub fn transform(&self, formulas: &[Ast]) -> Result<Vec<Vec<Ast>>> {
         let z3 = &self.z3;
         let own = |goal| z3.own(goal, (Z3_goal_inc_ref, Z3_goal_dec_ref));
         let goal = own(call!(z3, Z3_mk_goal(false, false, false))?)?;
-        call!(z3, Z3_goal_assert(goal.raw, formula.raw))?;
+        formulas.iter().try_for_each(|formula| call!(z3, Z3_goal_assert(goal.raw, formula.raw)))?;
         let settings = z3.own(call!(z3, Z3_mk_params())?, (Z3_params_inc_ref, Z3_params_dec_ref))?;
         let result = call!(z3, Z3_tactic_apply_ex(self.raw, goal.raw, settings.raw))?;
         let result = z3.own(result, (Z3_apply_result_inc_ref, Z3_apply_result_dec_ref))?;

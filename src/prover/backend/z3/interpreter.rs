@@ -1,8 +1,8 @@
 //! Z3's own interpreter of SMT-LIB: text in, text out.
 
 use super::ffi::{self, Z3};
+use super::turns;
 use super::watchdog::Watchdog;
-use super::{out_of_time, turns};
 use crate::Fault;
 use crate::prover::Budget;
 
@@ -16,7 +16,9 @@ pub(crate) struct Interpreter {
 
 impl Interpreter {
     pub fn new(budget: &Budget) -> Result<Interpreter, Fault> {
+        static LEAVE_CTRL_C: std::sync::Once = std::sync::Once::new();
         let _turn = turns::shared(budget)?;
+        LEAVE_CTRL_C.call_once(|| _ = ffi::parameter("ctrl_c").inspect(|_| ffi::set_parameter("ctrl_c", "false")));
         Ok(Interpreter { z3: Z3::new()?, watchdog: Watchdog::default(), parameters: Vec::new() })
     }
 
@@ -46,8 +48,19 @@ impl Interpreter {
         };
         let before: Vec<_> = names.into_iter().filter_map(|name| Some((name, ffi::parameter(name)?))).collect();
         self.parameters.iter().for_each(|(name, value)| ffi::set_parameter(name, value));
-        let (reply, was_interrupted) = self.watchdog.watch(&self.z3, budget, || self.z3.run_script(command));
+        let reply = self.watchdog.watch(&self.z3, budget, || self.z3.run_script(command));
         before.iter().for_each(|(name, value)| ffi::set_parameter(name, value));
-        if was_interrupted { Err(out_of_time()) } else { Ok(reply) }
+        reply.inspect(|reply| self.pass_on_ctrl_c(reply))
+    }
+
+    /// During a check, older versions of Z3 take Ctrl-C for themselves. It belongs to the program.
+    fn pass_on_ctrl_c(&self, reply: &str) {
+        if reply.starts_with("unknown") && self.z3.run_script("(get-info :reason-unknown)").contains("keyboard") {
+            // SAFETY: it takes no pointer.
+            #[cfg(unix)]
+            unsafe {
+                libc::raise(libc::SIGINT)
+            };
+        }
     }
 }

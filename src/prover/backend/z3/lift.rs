@@ -1,11 +1,10 @@
 //! Reads Z3's terms back as expressions. Functions are recognised by name, which every version agrees on.
 
-use dashu_base::BitTest;
 use rustc_hash::FxHashMap;
 
 use super::Translator;
 use super::ffi::{Ast, View};
-use crate::prover::logic::{Builtin, Expr, Kind, Op, Relation, Sort, Value, apply};
+use crate::prover::logic::{Builtin, Expr, Kind, Op, Sort, Value, apply};
 use crate::term::deeper;
 use crate::{Integer, Rational};
 
@@ -22,13 +21,7 @@ impl Translator {
         if let Some((_, known)) = done.get(&term.id()) {
             return Some(known.clone());
         }
-        let mut expr = deeper(|| self.lift_root(term, done))?;
-        // Versions of Z3 differ in whether they write `x > 4` or `x >= 5`.
-        if let (Op::Compare(Relation::Less), [sum]) = (expr.op(), expr.args())
-            && sum.sort() == Sort::INT
-        {
-            expr = sum.compared(Relation::AtMost, &Expr::number(-1, Sort::INT));
-        }
+        let expr = deeper(|| self.lift_root(term, done))?.with_loose_bound();
         done.insert(term.id(), (term.clone(), expr.clone()));
         Some(expr)
     }
@@ -122,22 +115,8 @@ impl Translator {
 
     /// A finite float, as its exact value.
     fn lift_float(&mut self, term: &Ast, sort: Sort) -> Option<Expr> {
-        let (exponent_bits, fraction_bits) = (sort.width(0), sort.width(1) - 1);
-        let packed = Sort::bv((exponent_bits + fraction_bits + 1) as u64).ok()?;
+        let packed = Sort::bv((sort.width(0) + sort.width(1)) as u64).ok()?;
         let bits = self.computed_integer("fp.to_ieee_bv", std::slice::from_ref(term), &[sort, packed])?;
-        let low = |bits: Integer, count: usize| bits & ((Integer::ONE << count) - Integer::ONE);
-        let exponent = isize::try_from(low(&bits >> fraction_bits, exponent_bits)).ok()?;
-        let sign = if bits.bit(exponent_bits + fraction_bits) { -1.0 } else { 1.0 };
-        let fraction = low(bits, fraction_bits);
-        if exponent == (1 << exponent_bits) - 1 {
-            return Some(Expr::float(if fraction.is_zero() { sign * f64::INFINITY } else { f64::NAN }, sort));
-        }
-        if exponent == 0 && fraction.is_zero() {
-            return Some(Expr::float(sign * 0.0, sort));
-        }
-        let significand = Rational::from((fraction + (Integer::from(exponent != 0) << fraction_bits)) * sign as i8);
-        let power = exponent.max(1) - ((1 << (exponent_bits - 1)) - 1) - fraction_bits as isize;
-        let scale = (power.abs() < 1 << 20).then(|| Rational::from(Integer::ONE << power.unsigned_abs()))?;
-        Some(Expr::nearest_float(if power < 0 { significand / scale } else { significand * scale }, sort))
+        Expr::float_of_bits(bits, sort)
     }
 }

@@ -1,21 +1,16 @@
 //! Turns expressions into Z3's terms.
 
-use std::fmt::Write;
-
 use rustc_hash::FxHashMap;
 
 use super::ffi::{Ast, View, Z3};
+use super::{MAX_DEPTH, Result, z3_version};
 use crate::Fault;
+use crate::prover::logic::text::escaped;
 use crate::prover::logic::{Builtin, Expr, Kind, Linear, Name, Op, Relation, Sort, Traits, Value};
 use crate::term::deeper;
 
-type Result<T> = std::result::Result<T, Fault>;
-
-/// How deep a constraint may nest once it is simplified.
-pub(crate) const MAX_DEPTH: usize = 10_000;
-
 /// A context, with what is known to stand for what.
-pub(crate) struct Translator {
+pub(super) struct Translator {
     pub(super) z3: Z3,
     sorts: FxHashMap<Sort, Ast>,
     pub(super) sorts_by_id: FxHashMap<usize, Sort>,
@@ -27,15 +22,6 @@ pub(crate) struct Translator {
     /// The values of uninterpreted sorts that models have shown.
     pub(super) elements: Vec<Ast>,
     done: FxHashMap<Expr, Ast>,
-}
-
-/// A string literal's text, in SMT-LIB's escapes.
-pub(crate) fn escaped(text: &str) -> String {
-    text.chars().fold(String::new(), |mut escaped, c| {
-        let is_plain = matches!(c, ' '..='~') && c != '\\';
-        let _ = if is_plain { escaped.write_char(c) } else { write!(escaped, "\\u{{{:x}}}", u32::from(c)) };
-        escaped
-    })
 }
 
 impl Translator {
@@ -127,7 +113,7 @@ impl Translator {
 
     /// Datatypes that recur through a sequence go through Z3's parser, which needs no function that old versions lack.
     fn parsed_datatypes(&mut self, group: &[Sort]) -> Result<Vec<Ast>> {
-        if ::z3::full_version().trim_start_matches("Z3 ").starts_with("4.8.") {
+        if z3_version().starts_with("4.8.") {
             return Err(Fault::unknown("Z3 4.8 can crash on a datatype that recurs through a sequence"));
         }
         let is_outer = |sort: &Sort| !sort.contents().contains(&group[0]);

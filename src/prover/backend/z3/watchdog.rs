@@ -1,9 +1,11 @@
-//! Interrupts Z3 when a budget is spent. Z3's own time limits would miss a cancelled query.
+//! Interrupts Z3 when a budget of time or memory is spent. Z3's own time limits would miss a cancelled query.
 
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
-use super::ffi::{Remote, Z3};
+use super::ffi::{Remote, Z3, allocated_bytes};
+use super::{Result, out_of_time};
+use crate::Fault;
 use crate::prover::Budget;
 
 const TICK: Duration = Duration::from_millis(4);
@@ -12,10 +14,18 @@ const IDLE_TICKS: usize = 50;
 /// Z3 recurses on deep terms.
 const STACK_BYTES: usize = 256 << 20;
 
+#[derive(Clone, Copy)]
+enum Limit {
+    Time,
+    Memory,
+}
+
 #[derive(Default)]
 struct State {
     watched: Option<(Budget, Remote)>,
-    has_fired: bool,
+    /// What Z3 had in use when the watched work was first looked at.
+    bytes_before: Option<usize>,
+    passed: Option<Limit>,
     is_asleep: bool,
     is_closed: bool,
 }
@@ -37,9 +47,12 @@ impl Shared {
         let (mut state, mut idle) = (self.lock(), 0);
         while !state.is_closed {
             idle = if state.watched.is_some() { 0 } else { idle + 1 };
-            if let Some((_, remote)) = state.watched.as_ref().filter(|watched| watched.0.is_spent()) {
-                remote.interrupt();
-                state.has_fired = true;
+            if let State { watched: Some((budget, remote)), bytes_before, passed, .. } = &mut *state {
+                let bytes = allocated_bytes();
+                let is_too_large =
+                    bytes.saturating_sub(*bytes_before.get_or_insert(bytes)) > budget.interrupt().memory_left();
+                *passed = passed.or(budget.is_spent().then_some(Limit::Time)).or(is_too_large.then_some(Limit::Memory));
+                passed.inspect(|_| remote.interrupt());
             }
             state.is_asleep = idle > IDLE_TICKS;
             let pause = if state.is_asleep { Duration::from_secs(3600) } else { TICK };
@@ -58,8 +71,8 @@ impl Default for Watchdog {
 }
 
 impl Watchdog {
-    /// Also tells whether Z3 was interrupted. The context is then unfit for more work.
-    pub fn watch<T>(&self, z3: &Z3, budget: &Budget, work: impl FnOnce() -> T) -> (T, bool) {
+    /// It is `unknown` if Z3 was interrupted. The context is then unfit for more work.
+    pub fn watch<T>(&self, z3: &Z3, budget: &Budget, work: impl FnOnce() -> T) -> Result<T> {
         let mut state = self.0.lock();
         state.watched = Some((budget.clone(), z3.remote()));
         if std::mem::take(&mut state.is_asleep) {
@@ -68,8 +81,12 @@ impl Watchdog {
         drop(state);
         let result = stacker::maybe_grow(STACK_BYTES / 8, STACK_BYTES, work);
         let mut state = self.0.lock();
-        state.watched = None;
-        (result, std::mem::take(&mut state.has_fired))
+        (state.watched, state.bytes_before) = (None, None);
+        match state.passed.take() {
+            None => Ok(result),
+            Some(Limit::Time) => Err(out_of_time()),
+            Some(Limit::Memory) => Err(Fault::unknown("the solver's memory limit was reached")),
+        }
     }
 }
 

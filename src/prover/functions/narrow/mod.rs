@@ -10,7 +10,7 @@ use super::code::Program;
 use super::portfolio::too_deep;
 use super::{Evaluator, Problem};
 use crate::Fault;
-use crate::prover::backend::z3::{Backend, out_of_time, tactic_for_circuits};
+use crate::prover::backend::{Backend, Session, out_of_time};
 use crate::prover::logic::{Expr, Sort, Traits, Value};
 use crate::prover::{Budget, Model, Outcome};
 use crate::term::deeper;
@@ -22,7 +22,7 @@ const MAX_NODES: usize = 1 << 25;
 struct Search<'s> {
     problem: &'s Problem<'s>,
     budget: &'s Budget,
-    z3: &'s mut Backend,
+    backend: &'s mut Backend,
     evaluator: Evaluator,
     graph: Graph<'s>,
     root: Ref,
@@ -35,7 +35,7 @@ struct Search<'s> {
     passes: u64,
 }
 
-pub(super) fn solve(problem: &Problem, z3: &mut Backend, budget: &Budget) -> Result<Outcome, Fault> {
+pub(super) fn solve(problem: &Problem, backend: &mut Backend, budget: &Budget) -> Result<Outcome, Fault> {
     let unsupported = || Fault::unknown("narrowing can't handle quantifiers, or data inside another theory");
     let formula = Expr::all(problem.formulas.iter().cloned());
     if formula.has(Traits::BINDER) {
@@ -57,7 +57,7 @@ pub(super) fn solve(problem: &Problem, z3: &mut Backend, budget: &Budget) -> Res
     let mut search = Search {
         problem,
         budget,
-        z3,
+        backend,
         evaluator,
         graph,
         root,
@@ -163,7 +163,7 @@ impl Search<'_> {
     fn assume(&mut self, condition: Expr, truth: bool) -> bool {
         self.graph.conditions.push(if truth { condition } else { !condition });
         let path = self.path();
-        !matches!(self.z3.check_incrementally(&path, &[], false, &self.budget.millis(200)), Ok(None))
+        !matches!(self.backend.check_incrementally(&path, &[], false, &self.budget.millis(200)), Ok(None))
     }
 
     /// The formulas hold on this branch, so whatever satisfies its guards is a model.
@@ -180,11 +180,11 @@ impl Search<'_> {
             }
         }
         let path = self.path();
-        let Search { graph, variables, evaluator, z3, was_cut_off, .. } = self;
-        let found = z3.with(&budget.millis(2_000), |z3| {
-            let empty = tactic_for_circuits(&path).map_or_else(|| z3.session(), |own| z3.session_with(&own))?;
-            let mut session = empty.holding(z3, &path)?;
-            if !session.check(z3, &[])? {
+        let Search { graph, variables, evaluator, backend, was_cut_off, .. } = self;
+        let (mut session, share) = (backend.session(backend.method_for(&path)), &budget.millis(2_000));
+        let mut solve = || {
+            session.assert(&path, share)?;
+            if !session.check(&[], share)? {
                 return Ok(None);
             }
             let mut model = model(graph, variables, &mut |graph, node, _| {
@@ -193,14 +193,15 @@ impl Search<'_> {
                     Node::Symbolic(position) => graph.exprs[position as usize].clone(),
                     _ => return None,
                 };
-                session.value(z3, &expr).ok().flatten()
+                session.value(&expr, budget).ok().flatten()
             });
             let is_whole = model.values.values().all(Option::is_some);
-            if is_whole && problem.confirms(evaluator, &model, Some((&mut session, z3)), calls, budget) {
-                return problem.interpret_functions(&mut model, &mut session, z3).map(|()| Some(model));
+            if is_whole && problem.confirms(evaluator, &model, Some(&mut session), calls, budget) {
+                return problem.interpret_functions(&mut model, &mut session, budget).map(|()| Some(model));
             }
             Err(too_deep())
-        });
+        };
+        let found = solve();
         *was_cut_off |= found.is_err();
         Ok(found.ok().flatten())
     }

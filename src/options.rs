@@ -1,8 +1,22 @@
 //! An engine's settings.
 
+use std::path::PathBuf;
 use std::time::Duration;
 
-pub use crate::strategy::Strategy;
+/// How constraints on recursive functions are solved.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Strategy {
+    /// All of the others together. The first to decide wins.
+    #[default]
+    Portfolio,
+    /// Unfolds calls lazily, ever deeper.
+    Unfold,
+    /// Looks for a model in which the function is called on finitely many arguments.
+    FiniteModel,
+    /// Evaluates on partly known arguments, and refines them as evaluation needs.
+    Narrow,
+}
 
 /// The order in which proofs are looked for.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -21,7 +35,7 @@ pub enum Search {
 pub struct Options {
     /// How long each query and directive may run before it is unknown. Time between answers does not count.
     pub timeout: Option<Duration>,
-    /// The bytes that terms, stacks and clauses may take. The default is 2 GiB.
+    /// The bytes that terms, stacks, clauses and solvers may take. The default is 2 GiB.
     pub memory: usize,
     /// The least number of bytes allocated between garbage collections. The default is 2 MiB.
     pub nursery: usize,
@@ -29,6 +43,16 @@ pub struct Options {
     pub search: Search,
     /// How constraints on recursive functions are solved.
     pub strategy: Strategy,
+    /// The SMT-LIB solver to use in place of the built-in Z3, as a program's name or path.
+    pub solver: Option<String>,
+    /// Whether `funrec/2` may name any program as its solver, and not only `solver` or a well-known one. The default
+    /// is false.
+    pub allows_any_solver: bool,
+    /// A program in which the built-in Z3 can run hard checks: the `consort` command, or one that calls `host_z3`.
+    ///
+    /// With one, `timeout`, `memory` and cancelling always hold, and a crash in Z3 is `unknown`. Without, which is the
+    /// default, Z3 stays in this process, where it can ignore them while it builds a large term or circuit.
+    pub z3_host: Option<PathBuf>,
     /// Whether loading runs `initialization/1` goals, and ends at a directive's `halt`. The default is true.
     pub initialization: bool,
     /// Whether queries record what [`Query::explanation`](crate::Query::explanation) needs. This slows them.
@@ -47,6 +71,9 @@ impl Default for Options {
             nursery: 2 << 20,
             search: Search::default(),
             strategy: Strategy::default(),
+            solver: None,
+            allows_any_solver: false,
+            z3_host: None,
             initialization: true,
             explain: false,
             jit: true,

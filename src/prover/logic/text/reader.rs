@@ -4,34 +4,11 @@ use std::io::{self, ErrorKind, Read};
 
 use encoding_rs::{Decoder, UTF_8, UTF_16BE, UTF_16LE};
 
-use super::command::Command;
-use super::{Problem, Result};
-use crate::prover::logic::Refusal;
-use crate::term::deeper;
+use super::{Position, Problem, Result, Sexp, Shape};
 
 const MAX_NESTING: usize = 200_000;
 
-#[derive(Clone, Copy, Default, PartialEq)]
-pub(super) struct Position {
-    pub line: usize,
-    pub column: usize,
-}
-
-pub(super) enum Shape {
-    /// A symbol, a keyword or a number.
-    Word(String),
-    /// A symbol between bars.
-    Quoted(String),
-    Text(String),
-    List(Vec<Sexp>),
-}
-
-pub(super) struct Sexp {
-    pub shape: Shape,
-    pub position: Position,
-}
-
-pub(super) struct Reader<R> {
+pub(crate) struct Reader<R> {
     input: R,
     decoder: Option<Decoder>,
     buffer: String,
@@ -42,99 +19,6 @@ pub(super) struct Reader<R> {
     /// The text of the command so far.
     taken: String,
     pub failure: Option<io::Error>,
-}
-
-impl Sexp {
-    pub fn word(&self) -> Option<&str> {
-        if let Shape::Word(word) = &self.shape { Some(word) } else { None }
-    }
-
-    pub fn symbol(&self) -> Result<&str> {
-        match &self.shape {
-            Shape::Word(word) if !word.starts_with(|c: char| c.is_ascii_digit() || c == ':' || c == '#') => Ok(word),
-            Shape::Quoted(name) => Ok(name),
-            _ => Err(self.problem("expected a symbol")),
-        }
-    }
-
-    pub fn numeral(&self) -> Result<u32> {
-        let digits = self.word().filter(|word| word.bytes().all(|byte| byte.is_ascii_digit()));
-        let digits = digits.ok_or_else(|| self.problem("expected a numeral"))?;
-        digits.parse().map_err(|_| self.problem("this numeral is too large here"))
-    }
-
-    pub fn list(&self) -> Result<&[Sexp]> {
-        if let Shape::List(items) = &self.shape {
-            Ok(items)
-        } else {
-            Err(self.problem("expected a list in parentheses"))
-        }
-    }
-
-    /// The word that a list starts with, and the rest.
-    pub fn form(&self) -> Option<(&str, &[Sexp])> {
-        let Shape::List(items) = &self.shape else { return None };
-        items.split_first().and_then(|(head, rest)| Some((head.word()?, rest)))
-    }
-
-    /// What follows a keyword.
-    pub fn attribute<'a>(attributes: &'a [Sexp], keyword: &str) -> Option<&'a Sexp> {
-        attributes.windows(2).find(|pair| pair[0].word() == Some(keyword)).map(|pair| &pair[1])
-    }
-
-    pub fn problem(&self, message: impl Into<String>) -> Problem {
-        Problem::at(self.position, message)
-    }
-
-    pub fn refused(&self, refusal: Refusal) -> Problem {
-        match refusal {
-            Refusal::Invalid(message) => self.problem(message),
-            Refusal::Limit(message) => Problem::limit(self.position, message),
-        }
-    }
-
-    /// This and all inside it, in the order they are written.
-    pub fn parts(&self) -> impl Iterator<Item = &Sexp> {
-        let mut pending = vec![self];
-        std::iter::from_fn(move || {
-            let part = pending.pop()?;
-            if let Shape::List(items) = &part.shape {
-                pending.extend(items.iter().rev());
-            }
-            Some(part)
-        })
-    }
-
-    pub fn symbols(&self) -> impl Iterator<Item = &str> {
-        self.parts().filter_map(|part| match &part.shape {
-            Shape::Word(name) | Shape::Quoted(name) => Some(name.as_str()),
-            Shape::List(_) | Shape::Text(_) => None,
-        })
-    }
-}
-
-impl std::fmt::Display for Sexp {
-    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
-        match &self.shape {
-            Shape::Word(word) => f.write_str(word),
-            Shape::Quoted(name) => write!(f, "|{name}|"),
-            Shape::Text(text) => f.write_str(&super::print::quoted(text)),
-            Shape::List(items) => {
-                write!(f, "({})", items.iter().map(|item| deeper(|| item.to_string())).collect::<Vec<_>>().join(" "))
-            }
-        }
-    }
-}
-
-impl Drop for Sexp {
-    fn drop(&mut self) {
-        let Shape::List(items) = &mut self.shape else { return };
-        while let Some(mut item) = items.pop() {
-            if let Shape::List(inner) = &mut item.shape {
-                items.append(inner);
-            }
-        }
-    }
 }
 
 impl<R: Read> Reader<R> {
@@ -210,13 +94,18 @@ impl<R: Read> Reader<R> {
         }
     }
 
+    /// The text of the last S-expression.
+    pub fn take_text(&mut self) -> String {
+        std::mem::take(&mut self.taken)
+    }
+
     /// Whether the last problem was with a parenthesis between commands, so that none was lost.
     pub fn met_stray_parenthesis(&self) -> bool {
         self.taken == ")"
     }
 
-    /// The next command. After a problem inside one, the rest of it is skipped.
-    pub fn command(&mut self) -> Result<Option<Command>> {
+    /// The next S-expression. After a problem inside one, the rest of it is skipped.
+    pub fn next(&mut self) -> Result<Option<Sexp>> {
         let (mut open, mut problem) = (Vec::<(Position, Vec<Sexp>)>::new(), None);
         loop {
             self.take_while(char::is_whitespace)?;
@@ -259,7 +148,7 @@ impl<R: Read> Reader<R> {
             let sexp = Sexp { shape, position };
             match open.last_mut() {
                 Some(outer) => outer.1.push(sexp),
-                None => return problem.map_or(Ok(Some(Command { sexp, text: std::mem::take(&mut self.taken) })), Err),
+                None => return problem.map_or(Ok(Some(sexp)), Err),
             }
         }
     }
