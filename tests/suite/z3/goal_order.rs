@@ -240,13 +240,6 @@ fn every_order_of_goals_has_the_solutions_of_brute_force() {
             let query = query + "value(A), value(B), value(C)";
             let (found, is_undecided) = solutions(&mut engine, &query);
             let is_right = if is_undecided { found.is_subset(&expected) } else { found == expected };
-            if !is_right && std::env::var("KEEP_GOING").is_ok() {
-                println!("WRONG {} {} {query}\n   {found:?}\n   {expected:?}", query.len(), is_undecided);
-                continue;
-            }
-            if is_undecided && std::env::var("KEEP_GOING").is_ok() {
-                println!("UNK {} {query}", query.len());
-            }
             assert!(is_right, "{query}\nfound {found:?}\nexpected {expected:?}");
             (total, undecided) = (total + 1, undecided + usize::from(is_undecided));
         }
