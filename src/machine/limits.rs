@@ -5,8 +5,8 @@ use std::sync::mpsc::{RecvTimeoutError, SyncSender, sync_channel};
 use std::time::{Duration, Instant};
 
 use super::Machine;
-use super::assumptions::Assumption;
-use super::choices::Choice;
+use crate::machine::database::assumptions::Assumption;
+use crate::machine::execution::choices::Choice;
 use crate::term::{Cell, Fault, Register, Result, Undo};
 
 /// Addresses have 32 bits, and a step may overshoot the limit a little.

@@ -1,37 +1,16 @@
 //! The abstract machine that runs compiled processes.
 
-mod arithmetic;
-mod assumptions;
-mod cases;
-mod choices;
-mod clauses;
+mod bridge;
 mod code;
-mod collect;
 mod compile;
-mod enter;
-mod exceptions;
-mod fair;
-mod frames;
-mod functions;
-mod guards;
-mod host;
+mod database;
+mod execution;
 #[cfg(target_arch = "x86_64")]
 mod jit;
 mod limits;
-mod meta;
-mod observe;
+mod observation;
 mod op;
-mod postponed;
-mod program;
-mod pruning;
-mod query;
-mod run;
-mod scopes;
-mod solvers;
 mod source;
-mod structures;
-mod table;
-mod values;
 
 use std::io::Write;
 use std::rc::Rc;
@@ -39,17 +18,17 @@ use std::rc::Rc;
 use indexmap::IndexMap;
 use rustc_hash::FxHashMap;
 
-use self::choices::{Choice, Cursor};
-pub(crate) use self::clauses::Access;
 use self::code::{Code, Instruction};
+pub(crate) use self::database::clauses::Access;
+pub(crate) use self::database::program::{Control, Definition, PredicateId, Solutions, Space};
+pub(crate) use self::database::table::Clause;
+use self::execution::choices::{Choice, Cursor};
+pub(crate) use self::execution::query::Run;
 pub(crate) use self::limits::Limits;
-pub(crate) use self::observe::{Failure, Observer, Port, Step};
+pub(crate) use self::observation::observe::{Failure, Observer, Port, Step};
 pub(crate) use self::op::{Native, Next};
-pub(crate) use self::program::{Control, Definition, PredicateId, Solutions, Space};
-pub(crate) use self::query::Run;
 pub use self::source::{Diagnostic, Location, Severity};
 pub(crate) use self::source::{Place, Sources};
-pub(crate) use self::table::Clause;
 use crate::calculus::Key;
 use crate::solver::Interrupt;
 use crate::syntax::Syntax;
@@ -101,9 +80,9 @@ pub(crate) struct Machine {
     /// How many runs are nested in the outermost.
     nesting: usize,
     cursors: Vec<(usize, Cursor)>,
-    assumptions: Vec<assumptions::Assumption>,
-    fair_searches: Vec<fair::Search>,
-    pruning: pruning::Pruning,
+    assumptions: Vec<database::assumptions::Assumption>,
+    fair_searches: Vec<execution::fair::Search>,
+    pruning: execution::pruning::Pruning,
     /// An exception on its way to a `catch/3`.
     ball: Option<Fault>,
     /// The clause that the latest error came from.
@@ -115,8 +94,8 @@ pub(crate) struct Machine {
     shapes: FxHashMap<Box<[Cell]>, Rc<Code>>,
     #[cfg(target_arch = "x86_64")]
     jit: jit::Jit,
-    pub program: program::Program,
-    pub solvers: solvers::Solvers,
+    pub program: database::program::Program,
+    pub solvers: bridge::solvers::Solvers,
     pub limits: Limits,
     pub interrupt: Interrupt,
     pub inferences: u64,
@@ -154,7 +133,7 @@ impl Machine {
             cursors: Vec::new(),
             assumptions: Vec::new(),
             fair_searches: Vec::new(),
-            pruning: pruning::Pruning::default(),
+            pruning: execution::pruning::Pruning::default(),
             ball: None,
             error_place: None,
             error_sites: Vec::new(),
@@ -162,8 +141,8 @@ impl Machine {
             shapes: FxHashMap::default(),
             #[cfg(target_arch = "x86_64")]
             jit: jit::Jit::default(),
-            program: program::Program::default(),
-            solvers: solvers::Solvers::default(),
+            program: database::program::Program::default(),
+            solvers: bridge::solvers::Solvers::default(),
             limits: Limits::default(),
             interrupt,
             inferences: 0,

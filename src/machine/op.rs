@@ -7,8 +7,8 @@ use rustc_hash::FxHashMap;
 
 use super::Machine;
 use super::code::Instruction;
-use super::functions::Function;
-use super::program::PredicateId;
+use crate::machine::database::program::PredicateId;
+use crate::machine::execution::functions::Function;
 use crate::term::{Cell, Result, Stored};
 
 pub(crate) type Reg = u16;

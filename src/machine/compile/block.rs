@@ -3,8 +3,8 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::roles::Role;
+use crate::machine::database::program::PredicateId;
 use crate::machine::op::{Op, Reg};
-use crate::machine::program::PredicateId;
 use crate::machine::source::Place;
 use crate::term::Cell;
 

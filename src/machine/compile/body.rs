@@ -6,8 +6,8 @@ use super::block::{Block, End, Operand, Step, Target};
 use super::path::{Alternative, Goal, Path};
 use super::{Compiler, Entry};
 use crate::calculus::{Clause, Process};
+use crate::machine::database::program::{Definition, Space};
 use crate::machine::op::{NativeCall, Op, Reg};
-use crate::machine::program::{Definition, Space};
 use crate::solver::Shortcut;
 use crate::term::{Atom, Internal, Result, Term, Var};
 

@@ -20,9 +20,9 @@ use self::path::{Alternative, Goal, Path};
 use super::Machine;
 use super::code::Code;
 use super::op::Reg;
-use super::program::Space;
 use super::source::Place;
 use crate::calculus::{Calculus, Clause, Process, Uses};
+use crate::machine::database::program::Space;
 use crate::term::{Fault, Result, Term, Var};
 
 /// How many copies of each goal specialisation may make, on average.

@@ -5,8 +5,8 @@ use super::body::Body;
 use super::path::Goal;
 use super::{Compiler, Entry};
 use crate::calculus::{Assumed, Binder, Clause, Conditional, Process};
+use crate::machine::database::program::Space;
 use crate::machine::op::{Jump, Op, Reg};
-use crate::machine::program::Space;
 use crate::term::{Atom, Fault, Internal, Result, Term};
 
 impl Body {

@@ -4,7 +4,7 @@ use super::Compiler;
 use super::block::{Operand, Step};
 use super::body::Body;
 use super::path::{Alternative, Known, Path};
-use crate::machine::functions::Function;
+use crate::machine::execution::functions::Function;
 use crate::machine::op::{Arg, Op, Reg, Shape, Template};
 use crate::term::{Atom, Cell, Heap, Result, Term};
 

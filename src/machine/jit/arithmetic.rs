@@ -3,7 +3,7 @@
 use dynasmrt::{DynamicLabel, DynasmApi, DynasmLabelApi};
 
 use super::emitter::{Emitter, RAX, RDI, Tags, x64};
-use crate::machine::functions::Function;
+use crate::machine::execution::functions::Function;
 use crate::machine::op::{Op, Reg, Relation};
 use crate::term::{Cell, Tag};
 

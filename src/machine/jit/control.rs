@@ -5,11 +5,11 @@ use std::mem::offset_of;
 use dynasmrt::{DynasmApi, DynasmLabelApi};
 
 use super::emitter::{Emitter, HELD, RAX, field, x64};
-use crate::machine::choices::Choice;
 use crate::machine::code::Instruction;
+use crate::machine::database::program::PredicateId;
+use crate::machine::execution::choices::Choice;
+use crate::machine::execution::run::FRAME_HEADER;
 use crate::machine::op::{Jump, Op, Reg, Slot};
-use crate::machine::program::PredicateId;
-use crate::machine::run::FRAME_HEADER;
 use crate::term::{Cell, Register, Tag, Undo};
 
 const CHOICE: i32 = size_of::<Choice>() as i32;

@@ -69,7 +69,7 @@ impl Machine {
     /// Runs translated code for as long as there is some, and returns the instruction to interpret next.
     #[inline(always)]
     pub(super) fn run_translated(&mut self, next: *const Instruction) -> *const Instruction {
-        let start = super::run::instruction(next).translation.load(Relaxed);
+        let start = crate::machine::execution::run::instruction(next).translation.load(Relaxed);
         if !start.is_null() {
             return self.enter_translation(start);
         }

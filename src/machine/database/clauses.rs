@@ -5,14 +5,14 @@ use std::rc::Rc;
 
 use smallvec::SmallVec;
 
-use super::Machine;
-use super::choices::Cursor;
-use super::code::{Code, Instruction};
-use super::compile::Entry;
-use super::op::{Next, Op};
 use super::program::{Definition, PredicateId};
-use super::source::Place;
 use super::table::{Clause, Position, Table};
+use crate::machine::Machine;
+use crate::machine::code::{Code, Instruction};
+use crate::machine::compile::Entry;
+use crate::machine::execution::choices::Cursor;
+use crate::machine::op::{Next, Op};
+use crate::machine::source::Place;
 use crate::term::{Atom, Cell, Result, Stored, Term};
 
 /// What to do with each clause that matches. Unless it is run, the register after the arguments holds the body.
@@ -23,7 +23,7 @@ pub(crate) enum Access {
     Retract,
 }
 
-pub(super) struct ClauseCursor {
+pub(in crate::machine) struct ClauseCursor {
     predicate: PredicateId,
     access: Access,
     table: Rc<RefCell<Table>>,

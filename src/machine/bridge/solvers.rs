@@ -6,12 +6,12 @@
 use std::collections::VecDeque;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 
-use super::Machine;
-use super::op::Next;
 use super::postponed::Mode;
-use super::program::{Definition, Space};
-use super::source::Place;
 use crate::calculus::Key;
+use crate::machine::Machine;
+use crate::machine::database::program::{Definition, Space};
+use crate::machine::op::Next;
+use crate::machine::source::Place;
 use crate::solver::{Context, Domain, Effect, Hub, SEXP, Shortcuts, Solver, Verdict};
 use crate::term::{Atom, Cell, Fault, Internal, Register, Result, Term, View};
 
@@ -36,11 +36,11 @@ pub(crate) struct Solvers {
     /// The domain of each open level.
     pub(super) levels: Vec<usize>,
     /// For each variable that solvers know, `'$tuple'(Variable, Number, Watchers)`.
-    pub(super) variables: Vec<Cell>,
-    pub(super) effects: VecDeque<(usize, Effect)>,
+    pub(in crate::machine) variables: Vec<Cell>,
+    pub(in crate::machine) effects: VecDeque<(usize, Effect)>,
     /// The goals that the running `add` or `call` has offered.
-    pub(super) offered: Option<Vec<Term>>,
-    pub(super) mode: Mode,
+    pub(in crate::machine) offered: Option<Vec<Term>>,
+    pub(in crate::machine) mode: Mode,
     /// The place of each declaration that solvers have been given.
     pub declarations: Vec<Option<Place>>,
 }
@@ -58,7 +58,7 @@ impl Solvers {
         self.slots[domain].domain.name
     }
 
-    pub(super) fn domain(&self, domain: usize) -> &Domain {
+    pub(in crate::machine) fn domain(&self, domain: usize) -> &Domain {
         &self.slots[domain].domain
     }
 
@@ -71,7 +71,7 @@ impl Solvers {
         self.domains().position(|domain| domain.name == name)
     }
 
-    pub(super) fn bytes(&self) -> usize {
+    pub(in crate::machine) fn bytes(&self) -> usize {
         (self.variables.len() + self.levels.len()) * BYTES_EACH
     }
 
@@ -80,12 +80,12 @@ impl Solvers {
         solver.get_or_insert_with(|| (domain.start)())
     }
 
-    pub(super) fn take(&mut self, domain: usize) -> Box<dyn Solver> {
+    pub(in crate::machine) fn take(&mut self, domain: usize) -> Box<dyn Solver> {
         let slot = &mut self.slots[domain];
         slot.solver.take().unwrap_or_else(|| (slot.domain.start)())
     }
 
-    pub(super) fn put(&mut self, domain: usize, solver: Box<dyn Solver>) {
+    pub(in crate::machine) fn put(&mut self, domain: usize, solver: Box<dyn Solver>) {
         self.slots[domain].solver = Some(solver);
     }
 
@@ -128,7 +128,7 @@ impl Machine {
         self.solvers.position(name).ok_or_else(|| Fault::existence("domain", name.into()))
     }
 
-    pub(super) fn shortcuts_for(&self, goal: &Term) -> Option<Shortcuts> {
+    pub(in crate::machine) fn shortcuts_for(&self, goal: &Term) -> Option<Shortcuts> {
         let owns = |domain: &&Domain| match goal {
             Term::Foreign(name, _) => domain.name == *name && !self.has_derivations(),
             _ => goal.callable().is_some_and(|(name, args)| domain.predicates.contains(&(name, args.len()))),
@@ -142,12 +142,12 @@ impl Machine {
         derive.is_some_and(|id| self.program[id].is_defined() || self.program[id].is_assumed)
     }
 
-    pub(super) fn synchronise_variables(&mut self) {
+    pub(in crate::machine) fn synchronise_variables(&mut self) {
         self.solvers.variables.truncate(self.heap.counter(Register::SolverVariables));
     }
 
     /// Pops the levels that backtracking has left behind.
-    pub(super) fn synchronise(&mut self) {
+    pub(in crate::machine) fn synchronise(&mut self) {
         self.synchronise_variables();
         while self.solvers.levels.len() > self.heap.counter(Register::SolverLevels) {
             let domain = self.solvers.levels.pop().expect("there are levels left");
@@ -323,7 +323,7 @@ impl Machine {
     }
 
     /// The same for a goal of one of its predicates.
-    pub(super) fn call_solver(&mut self, domain: usize, goal: Cell) -> Result<Vec<Term>> {
+    pub(in crate::machine) fn call_solver(&mut self, domain: usize, goal: Cell) -> Result<Vec<Term>> {
         let shown = self.show_to(domain, goal);
         self.with_alternatives(domain, goal, &shown, |solver, cx| solver.call(&shown, cx))
     }
@@ -342,7 +342,7 @@ impl Machine {
         Ok(if holds? { offered } else { Vec::new() })
     }
 
-    pub(super) fn try_each(&mut self, goals: Vec<Term>) -> Next {
+    pub(in crate::machine) fn try_each(&mut self, goals: Vec<Term>) -> Next {
         match &goals[..] {
             [] => Next::Fail,
             [Term::Atom(Atom::TRUE)] => Next::Proceed,

@@ -2,9 +2,9 @@
 
 use rustc_hash::FxHashMap;
 
-use super::Machine;
-use super::program::Space;
 use super::solvers::{TERMS, members};
+use crate::machine::Machine;
+use crate::machine::database::program::Space;
 use crate::solver::{Effect, Host, Interrupt, SEXP, Solver};
 use crate::term::{Atom, Cell, Fault, Register, Result, Symbol, Term, Var, deeper};
 

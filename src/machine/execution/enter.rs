@@ -4,13 +4,13 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use smallvec::SmallVec;
 
-use super::Machine;
 use super::choices::Cursor;
-use super::clauses::Access;
-use super::code::Instruction;
-use super::compile::Entry;
-use super::op::{Native, NativeCall, Next, Op};
-use super::program::{Closure, Definition, PredicateId, Space};
+use crate::machine::Machine;
+use crate::machine::code::Instruction;
+use crate::machine::compile::Entry;
+use crate::machine::database::clauses::Access;
+use crate::machine::database::program::{Closure, Definition, PredicateId, Space};
+use crate::machine::op::{Native, NativeCall, Next, Op};
 use crate::term::{Atom, Cell, Fault, Names, Result, Term};
 
 /// A static predicate with more clauses than this is indexed as a table, not compiled as a whole.
@@ -50,7 +50,7 @@ impl Machine {
     }
 
     /// Runs a predicate's own definition, or else the library's.
-    pub(super) fn enter_definition(&mut self, id: PredicateId) -> Result<Next> {
+    pub(in crate::machine) fn enter_definition(&mut self, id: PredicateId) -> Result<Next> {
         let target = if self.program[id].is_defined() { Some(id) } else { self.library_for(id)? };
         let Some(target) = target else {
             let predicate = &self.program[id];
@@ -94,7 +94,7 @@ impl Machine {
         Ok(self.program.library_version(id))
     }
 
-    pub(super) fn goal_in_registers(&mut self, id: PredicateId) -> Cell {
+    pub(in crate::machine) fn goal_in_registers(&mut self, id: PredicateId) -> Cell {
         let (name, arity) = self.program[id].key;
         self.heap.compound(name, &self.registers[..arity])
     }

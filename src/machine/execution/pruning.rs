@@ -4,8 +4,8 @@
 //! of a condition, and change what the goal proves. So the branch fails at a call that no cut, negation or `findall/3`
 //! is waiting on.
 
-use super::Machine;
-use super::op::Next;
+use crate::machine::Machine;
+use crate::machine::op::Next;
 use crate::term::{Atom, Cell, Register, Result, Tag};
 
 /// Offsets in the record of a search.
@@ -14,7 +14,7 @@ const CHOICE: usize = 2;
 const IS_HOPELESS: usize = 3;
 
 #[derive(Default)]
-pub(super) struct Pruning {
+pub(in crate::machine) struct Pruning {
     is_due: bool,
     /// The count of inferences before which a waiting cut is not looked for again.
     resting_until: u64,
@@ -42,7 +42,7 @@ impl Machine {
         Ok(true)
     }
 
-    pub(super) fn note_constraint(&mut self) {
+    pub(in crate::machine) fn note_constraint(&mut self) {
         if self.heap.register(Register::Pruning) != Cell::ZERO {
             self.pruning.is_due = true;
             self.heap.ask_attention();
@@ -50,7 +50,7 @@ impl Machine {
     }
 
     /// Whether the call whose first `arity` registers are in use must fail.
-    pub(super) fn is_pruned(&mut self, arity: usize) -> Result<bool> {
+    pub(in crate::machine) fn is_pruned(&mut self, arity: usize) -> Result<bool> {
         let search = self.heap.register(Register::Pruning);
         if search == Cell::ZERO {
             return Ok(false);

@@ -1,14 +1,14 @@
 //! Choice points: making them, returning to them and cutting them.
 
-use super::Machine;
-use super::clauses::ClauseCursor;
-use super::code::Instruction;
-use super::op::{Next, Op};
-use super::program::Solutions;
+use crate::machine::Machine;
+use crate::machine::code::Instruction;
+use crate::machine::database::clauses::ClauseCursor;
+use crate::machine::database::program::Solutions;
+use crate::machine::op::{Next, Op};
 use crate::term::{Cell, Register, Result};
 
 #[derive(Clone, Copy)]
-pub(super) struct Choice {
+pub(in crate::machine) struct Choice {
     pub alternative: *const Instruction,
     pub continuation: *const Instruction,
     pub frame: u32,
@@ -21,13 +21,13 @@ pub(super) struct Choice {
 }
 
 /// The state of an enumeration that is too big for a choice point's registers.
-pub(super) enum Cursor {
+pub(in crate::machine) enum Cursor {
     Clauses(ClauseCursor),
     Solutions(Solutions),
 }
 
 /// Stands in for the alternative of a choice point that a soft cut has disabled.
-pub(super) static DISABLED: Instruction = Instruction::new(Op::Resume(|machine| {
+pub(in crate::machine) static DISABLED: Instruction = Instruction::new(Op::Resume(|machine| {
     machine.pop_choice();
     Ok(Next::Fail)
 }));
@@ -40,7 +40,7 @@ impl Machine {
 
     /// Makes sure that the stack has room up to `top`.
     #[inline(always)]
-    pub(super) fn reach(&mut self, top: usize) {
+    pub(in crate::machine) fn reach(&mut self, top: usize) {
         if top > self.stack.len() {
             self.grow_stack(top);
         }
@@ -61,7 +61,7 @@ impl Machine {
     }
 
     #[inline(always)]
-    pub(super) fn push_choice(&mut self, alternative: *const Instruction, saved: usize) {
+    pub(in crate::machine) fn push_choice(&mut self, alternative: *const Instruction, saved: usize) {
         let start = self.frame.max(self.protected);
         let top = start + saved;
         self.reach(top);
@@ -97,7 +97,7 @@ impl Machine {
 
     /// Restores the state of the newest choice point, which stays, and returns its alternative.
     #[inline(always)]
-    pub(super) fn backtrack(&mut self) -> *const Instruction {
+    pub(in crate::machine) fn backtrack(&mut self) -> *const Instruction {
         let choice = *self.choices.top();
         self.heap.undo_to(choice.trail as usize);
         self.heap.return_to(choice.heap as usize);
@@ -114,7 +114,7 @@ impl Machine {
 
     /// Removes choice points without asking whether the constraints so far can be relied on.
     #[inline(always)]
-    pub(super) fn truncate_choices(&mut self, height: usize) {
+    pub(in crate::machine) fn truncate_choices(&mut self, height: usize) {
         self.choices.set_height(height);
         let newest = *self.choices.top();
         self.heap.set_boundary(newest.heap as usize);
@@ -122,13 +122,13 @@ impl Machine {
     }
 
     #[inline(always)]
-    pub(super) fn pop_choice(&mut self) {
+    pub(in crate::machine) fn pop_choice(&mut self) {
         self.truncate_choices(self.choices.len() - 1);
     }
 
     /// Commits to the present branch. It fails if the branch turns out to have no solution.
     #[inline(always)]
-    pub(super) fn cut(&mut self, height: usize) -> Result<bool> {
+    pub(in crate::machine) fn cut(&mut self, height: usize) -> Result<bool> {
         if height < self.choices.len() {
             if self.heap.register(Register::UncheckedStamp) != Cell::ZERO && !self.check_before_cut(height)? {
                 return Ok(false);
@@ -146,7 +146,7 @@ impl Machine {
     }
 
     /// Pushes a choice point that owns a cursor.
-    pub(super) fn push_cursor(&mut self, alternative: &'static Instruction, saved: usize, cursor: Cursor) {
+    pub(in crate::machine) fn push_cursor(&mut self, alternative: &'static Instruction, saved: usize, cursor: Cursor) {
         let position = self.choices.len();
         self.drop_cursors(position);
         self.cursors.push((position, cursor));
@@ -154,12 +154,12 @@ impl Machine {
     }
 
     /// The cursor of the newest choice point. A cut leaves its cursors behind, to be dropped here.
-    pub(super) fn cursor(&mut self) -> &mut Cursor {
+    pub(in crate::machine) fn cursor(&mut self) -> &mut Cursor {
         self.drop_cursors(self.choices.len());
         &mut self.cursors.last_mut().expect("the choice point has a cursor").1
     }
 
-    pub(super) fn pop_cursor(&mut self) {
+    pub(in crate::machine) fn pop_cursor(&mut self) {
         self.pop_choice();
         self.drop_cursors(self.choices.len());
     }

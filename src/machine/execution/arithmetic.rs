@@ -2,9 +2,9 @@
 
 use smallvec::SmallVec;
 
-use super::Machine;
 use super::functions::Function;
-use super::op::Relation;
+use crate::machine::Machine;
+use crate::machine::op::Relation;
 use crate::term::{Atom, Cell, Fault, Integer, Number, Result, Tag, Term, View};
 
 enum Task {
@@ -15,7 +15,7 @@ enum Task {
 
 impl Machine {
     #[inline(always)]
-    pub(super) fn add(&mut self, left: Cell, right: Cell) -> Result<Cell> {
+    pub(in crate::machine) fn add(&mut self, left: Cell, right: Cell) -> Result<Cell> {
         match (left.0 as i64).checked_add(right.0.wrapping_sub(Tag::INT) as i64) {
             Some(sum) if left.both_small(right) => Ok(Cell(sum as u64)),
             _ => self.apply_slowly(Function::Add, left, right),
@@ -31,7 +31,7 @@ impl Machine {
     }
 
     #[inline(always)]
-    pub(super) fn apply(&mut self, function: Function, left: Cell, right: Cell) -> Result<Cell> {
+    pub(in crate::machine) fn apply(&mut self, function: Function, left: Cell, right: Cell) -> Result<Cell> {
         if left.both_small(right)
             && let Some(result) = function.on_small(left.int(), right.int()).and_then(Cell::try_small)
         {
@@ -64,7 +64,7 @@ impl Machine {
     }
 
     #[inline(always)]
-    pub(super) fn test(&mut self, relation: Relation, left: Cell, right: Cell) -> Result<bool> {
+    pub(in crate::machine) fn test(&mut self, relation: Relation, left: Cell, right: Cell) -> Result<bool> {
         if left.both_small(right) {
             Ok(relation.admits(left.order(right)))
         } else {
@@ -82,7 +82,7 @@ impl Machine {
     }
 
     #[inline(always)]
-    pub(super) fn evaluate(&mut self, cell: Cell) -> Result<Cell> {
+    pub(in crate::machine) fn evaluate(&mut self, cell: Cell) -> Result<Cell> {
         if cell.is_small() { Ok(cell) } else { self.evaluate_slowly(cell) }
     }
 

@@ -2,10 +2,10 @@
 
 use indexmap::IndexSet;
 
-use super::Machine;
-use super::program::Space;
 use super::solvers::{TERMS, members};
-use super::source::Severity;
+use crate::machine::Machine;
+use crate::machine::database::program::Space;
+use crate::machine::source::Severity;
 use crate::solver::{Effect, Purpose};
 use crate::term::{Atom, Cell, Fault, Number, Register, Result, Tag, Term, Var, View};
 
@@ -15,7 +15,7 @@ const WATCHERS: usize = 2;
 
 impl Machine {
     /// Gives a variable a number by which solvers know it.
-    pub(super) fn enrol(&mut self, variable: Cell) -> Var {
+    pub(in crate::machine) fn enrol(&mut self, variable: Cell) -> Var {
         self.synchronise_variables();
         if variable.is_attributed() {
             return Var::new(self.heap.at(variable.address() + NUMBER).index());
@@ -106,7 +106,7 @@ impl Machine {
     }
 
     #[inline(never)]
-    pub(super) fn solve_deferred(&mut self, unified: bool) -> Result<bool> {
+    pub(in crate::machine) fn solve_deferred(&mut self, unified: bool) -> Result<bool> {
         if !unified {
             self.heap.deferred.clear();
             return Ok(false);
@@ -207,7 +207,7 @@ impl Machine {
             return Ok(());
         }
         if is_first {
-            self.define(id, super::Definition::Undefined);
+            self.define(id, crate::machine::Definition::Undefined);
         }
         self.program[id].is_generated = true;
         self.add_clause_term(id, head, &body, None)

@@ -1,11 +1,11 @@
 //! Starts, resumes and ends runs of the machine. A run may be nested in a built-in or a solver.
 
-use super::Machine;
-use super::code::Instruction;
-use super::compile::Entry;
-use super::op::{Next, Op};
-use super::program::Space;
-use super::source::Place;
+use crate::machine::Machine;
+use crate::machine::code::Instruction;
+use crate::machine::compile::Entry;
+use crate::machine::database::program::Space;
+use crate::machine::op::{Next, Op};
+use crate::machine::source::Place;
 use crate::term::{Atom, Cell, Fault, Reason, Register, Result, Term, Var, deeper};
 
 const MAX_NESTING: usize = 200;
@@ -22,7 +22,7 @@ pub(crate) struct Run {
 
 enum Start {
     /// A compiled query, and the tuple of its variables.
-    Code(std::rc::Rc<super::code::Code>, Cell),
+    Code(std::rc::Rc<crate::machine::code::Code>, Cell),
     Goal(Cell),
     Resume,
 }
@@ -36,7 +36,7 @@ impl Machine {
     /// Begins to run a goal given as a tree, and also returns the cell of each of `variables`.
     pub fn begin_query(&mut self, goal: &Term, variables: &[Var], place: Option<Place>) -> Result<(Run, Vec<Cell>)> {
         let head = Term::compound(Atom::TUPLE, variables.iter().map(|&var| var.into()));
-        if variables.len() > super::MAX_PREDICATE_ARITY {
+        if variables.len() > crate::machine::MAX_PREDICATE_ARITY {
             return Err(Fault::resource("query_variables"));
         }
         self.error_place = place;

@@ -4,16 +4,16 @@
 //! `H => Goal` or `forall X:T :: Goal`. Before anything relies on the branch they are tried again, since their
 //! variables may have values or sorts by then. Those that are left must be shown to have a solution.
 
-use super::Machine;
-use super::program::{Definition, Space};
 use super::scopes::Scope;
 use super::solvers::TERMS;
+use crate::machine::Machine;
+use crate::machine::database::program::{Definition, Space};
 use crate::solver::Verdict;
 use crate::syntax::Quantified;
 use crate::term::{Cell, Fault, Register, Result, Term, deeper};
 
 #[derive(Clone, Copy, PartialEq, Default)]
-pub(super) enum Mode {
+pub(in crate::machine) enum Mode {
     #[default]
     Searching,
     /// Postponed goals are being added for good, with no choice point to fall back on.

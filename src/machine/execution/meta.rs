@@ -3,11 +3,11 @@
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::compile::Entry;
-use super::op::Next;
-use super::program::Space;
-use super::{MAX_PREDICATE_ARITY, Machine};
 use crate::calculus::{Key, is_control};
+use crate::machine::compile::Entry;
+use crate::machine::database::program::Space;
+use crate::machine::op::Next;
+use crate::machine::{MAX_PREDICATE_ARITY, Machine};
 use crate::term::{Atom, Cell, Fault, Heap, Internal, Result, Tag, Term, Var, View, deeper};
 
 /// Beyond this many goals, the rest of a formula is called in its turn.

@@ -2,11 +2,11 @@
 
 use std::ops::ControlFlow;
 
-use super::Machine;
 use super::choices::{Choice, DISABLED};
-use super::code::Instruction;
-use super::op::{Live, Op};
 use super::run::{fetch, slot_address};
+use crate::machine::Machine;
+use crate::machine::code::Instruction;
+use crate::machine::op::{Live, Op};
 
 /// A frame, and the instruction at which its clause goes on.
 pub(super) type Continuation = (usize, *const Instruction);

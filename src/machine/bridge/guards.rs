@@ -6,9 +6,9 @@
 //! - to the scope's owner, if the solver can restate it;
 //! - on hold (see `postponed.rs`), until one of those is so or the branch is given up as unknown.
 
-use super::Machine;
 use super::postponed::Mode;
 use super::scopes::Scope;
+use crate::machine::Machine;
 use crate::solver::{Guard, Restated};
 use crate::term::{Atom, Cell, Fault, Register, Result, Term};
 

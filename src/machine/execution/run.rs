@@ -2,14 +2,14 @@
 
 use std::sync::atomic::Ordering::Relaxed;
 
-use super::Machine;
 use super::choices::DISABLED;
-use super::code::Instruction;
-use super::op::{Cases, Jump, Kind, Next, Op, Reg};
+use crate::machine::Machine;
+use crate::machine::code::Instruction;
+use crate::machine::op::{Cases, Jump, Kind, Next, Op, Reg};
 use crate::term::{Cell, Result, Tag};
 
 /// A frame ends in its predecessor and its continuation, and its slots lie below them.
-pub(super) const FRAME_HEADER: usize = 2;
+pub(in crate::machine) const FRAME_HEADER: usize = 2;
 
 #[inline(always)]
 pub(super) fn slot_address(frame: usize, slot: u16) -> usize {
@@ -18,14 +18,14 @@ pub(super) fn slot_address(frame: usize, slot: u16) -> usize {
 
 /// The instruction at a code pointer.
 #[inline(always)]
-pub(super) fn instruction<'c>(pointer: *const Instruction) -> &'c Instruction {
+pub(in crate::machine) fn instruction<'c>(pointer: *const Instruction) -> &'c Instruction {
     // SAFETY: a code pointer is a static instruction, or lies in a `Code` that `Machine::code` keeps for as long as
     // a continuation, a choice point or an assumption points into it. Jumps stay inside their `Code`.
     unsafe { &*pointer }
 }
 
 #[inline(always)]
-pub(super) fn fetch<'c>(pointer: *const Instruction) -> &'c Op {
+pub(in crate::machine) fn fetch<'c>(pointer: *const Instruction) -> &'c Op {
     &instruction(pointer).op
 }
 
@@ -43,17 +43,17 @@ impl Cases {
 
 impl Machine {
     #[inline(always)]
-    pub(super) fn reg(&self, register: Reg) -> Cell {
+    pub(in crate::machine) fn reg(&self, register: Reg) -> Cell {
         self.registers[register as usize]
     }
 
     #[inline(always)]
-    pub(super) fn value(&self, register: Reg) -> Cell {
+    pub(in crate::machine) fn value(&self, register: Reg) -> Cell {
         self.heap.deref(self.reg(register))
     }
 
     #[inline(always)]
-    pub(super) fn set(&mut self, register: Reg, value: Cell) {
+    pub(in crate::machine) fn set(&mut self, register: Reg, value: Cell) {
         self.registers[register as usize] = value;
     }
 
@@ -68,7 +68,7 @@ impl Machine {
 
     /// The frame and continuation that a frame will return to.
     #[inline(always)]
-    pub(super) fn caller(&self, frame: usize) -> (usize, *const Instruction) {
+    pub(in crate::machine) fn caller(&self, frame: usize) -> (usize, *const Instruction) {
         (self.stack.at(frame - 1).0 as usize, std::ptr::with_exposed_provenance(self.stack.at(frame - 2).0 as usize))
     }
 

@@ -9,8 +9,8 @@ use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHasher};
 
-use super::code::Code;
-use super::source::Place;
+use crate::machine::code::Code;
+use crate::machine::source::Place;
 use crate::term::{Atom, Cell, Heap, Stored, Tag};
 
 pub(super) const NONE: u32 = u32::MAX;
@@ -74,7 +74,7 @@ impl Clause {
 
     /// Where a rule keeps its code once it has run on its own.
     #[inline(always)]
-    pub(super) fn code(&self) -> Option<&RefCell<Option<Rc<Code>>>> {
+    pub(in crate::machine) fn code(&self) -> Option<&RefCell<Option<Rc<Code>>>> {
         if let Kind::Rule(rule) = &self.kind { Some(&rule.code) } else { None }
     }
 
@@ -87,17 +87,17 @@ impl Clause {
         self.erased.get() != u64::MAX
     }
 
-    pub(super) fn bytes(&self) -> usize {
+    pub(in crate::machine) fn bytes(&self) -> usize {
         size_of::<Clause>() + 48 + size_of_val(self.term.cells())
     }
 
     #[inline(always)]
-    pub(super) fn head(&self) -> Cell {
+    pub(in crate::machine) fn head(&self) -> Cell {
         if self.is_rule() { self.term.at(2) } else { self.term.at(0) }
     }
 
     /// The domain whose atom is the whole body.
-    pub(super) fn posts_to(&self) -> Option<Atom> {
+    pub(in crate::machine) fn posts_to(&self) -> Option<Atom> {
         let body = self.is_rule().then(|| self.term.at(3)).filter(|body| body.tag() == Tag::FOREIGN)?;
         Some(self.term.at(body.address() + 1).name())
     }
@@ -212,7 +212,7 @@ impl Table {
         self.clauses.len() - self.erased
     }
 
-    pub(super) fn insert(&mut self, clause: Rc<Clause>, in_front: bool) {
+    pub(in crate::machine) fn insert(&mut self, clause: Rc<Clause>, in_front: bool) {
         let slot = self.clauses.len() as u32;
         self.indexes.iter_mut().for_each(|index| index.insert(slot, &clause, in_front));
         self.clauses.push(clause);

@@ -1,10 +1,10 @@
 //! Watches a search, for traces and explanations. The program is compiled afresh with each goal wrapped, so a
 //! normal run pays nothing.
 
-use super::Machine;
-use super::program::Space;
-use super::source::{Location, Place};
 use crate::calculus::{Key, solver_atom};
+use crate::machine::Machine;
+use crate::machine::database::program::Space;
+use crate::machine::source::{Location, Place};
 use crate::syntax::Style;
 use crate::term::{Atom, Cell, Internal, Names, Reason, Register, Result, Term, Var, deeper};
 
@@ -137,7 +137,7 @@ impl Machine {
         let location = self.sources.locate(clause);
         location.map_or(clause, |location| Locator::new(&location, clause).place(&Term::atom(name)))
     }
-    pub(super) fn instrumented(&self, body: &Term, place: Option<Place>) -> Term {
+    pub(in crate::machine) fn instrumented(&self, body: &Term, place: Option<Place>) -> Term {
         let location = place.filter(|_| self.observer.is_some()).and_then(|place| self.sources.locate(place));
         let (Some(clause), Some(location)) = (place, location) else { return body.clone() };
         Locator::new(&location, clause).instrument(body)

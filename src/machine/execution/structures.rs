@@ -1,7 +1,7 @@
 //! The instructions that match, build and compare terms.
 
-use super::Machine;
-use super::op::{Arg, Reg, Relation, Shape, Template};
+use crate::machine::Machine;
+use crate::machine::op::{Arg, Reg, Relation, Shape, Template};
 use crate::term::{Cell, Result, Tag};
 
 impl Machine {
@@ -23,7 +23,7 @@ impl Machine {
 
     /// Unifies two dereferenced cells, deciding here the cases that need no check and no solver.
     #[inline(always)]
-    pub(super) fn get_value(&mut self, left: Cell, right: Cell) -> Result<bool> {
+    pub(in crate::machine) fn get_value(&mut self, left: Cell, right: Cell) -> Result<bool> {
         let (variable, value) = if left.is_ref() { (left, right) } else { (right, left) };
         if variable.is_ref() {
             if !value.is_ref()
@@ -154,7 +154,7 @@ impl Machine {
     }
 
     #[inline(never)]
-    pub(super) fn put_template(&mut self, template: &Template) -> Cell {
+    pub(in crate::machine) fn put_template(&mut self, template: &Template) -> Cell {
         let root = self.heap.restore(&template.stored);
         if template.variables.is_empty() {
             return root;
@@ -192,7 +192,7 @@ impl Machine {
     }
 
     #[inline(always)]
-    pub(super) fn test_order(&mut self, relation: Relation, left: Cell, right: Cell) -> Result<bool> {
+    pub(in crate::machine) fn test_order(&mut self, relation: Relation, left: Cell, right: Cell) -> Result<bool> {
         let is_identity = relation.is_identity();
         if left == right
             || is_identity && (left.is_atom() || left.is_small()) && !right.is_pointer() && right.is_ground()

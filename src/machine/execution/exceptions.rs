@@ -1,8 +1,8 @@
 //! `catch/3`. Its choice point's alternative is the recovery, which a thrown ball reaches by backtracking.
 
-use super::Machine;
-use super::code::Instruction;
-use super::op::Next;
+use crate::machine::Machine;
+use crate::machine::code::Instruction;
+use crate::machine::op::Next;
 use crate::term::{Cell, Fault, Internal, Reason, Register, Result, Term};
 
 /// How many callers are searched for a clause of the program to blame.

@@ -3,14 +3,14 @@
 //! A round reports only the proofs that were too long for the one before, so each comes once. A goal that a cut, a
 //! negation or `findall/3` is waiting on runs to its end, since cutting it short would be taken for failure.
 
-use super::Machine;
-use super::code::Instruction;
-use super::op::{Next, Op};
+use crate::machine::Machine;
+use crate::machine::code::Instruction;
+use crate::machine::op::{Next, Op};
 use crate::term::{Cell, Register, Result};
 
 const FIRST_BOUND: usize = 8;
 
-pub(super) struct Search {
+pub(in crate::machine) struct Search {
     /// The position of its choice point.
     choice: usize,
     previous_bound: usize,
@@ -105,7 +105,7 @@ impl Machine {
     }
 
     /// Counts a call, and returns false if it is beyond the bound.
-    pub(super) fn take_fair_step(&mut self, arity: usize) -> bool {
+    pub(in crate::machine) fn take_fair_step(&mut self, arity: usize) -> bool {
         self.heap.ask_attention();
         let steps = self.heap.counter(Register::FairSteps) + 1;
         self.heap.set_counter(Register::FairSteps, steps);

@@ -6,10 +6,10 @@
 
 use std::rc::Rc;
 
-use super::Machine;
-use super::code::Instruction;
-use super::op::{Next, Op};
 use super::program::PredicateId;
+use crate::machine::Machine;
+use crate::machine::code::Instruction;
+use crate::machine::op::{Next, Op};
 use crate::term::{Cell, Register, Result};
 
 const STRIDE: u32 = 16;
@@ -35,7 +35,7 @@ impl Drop for Chain {
 type Index = im::OrdMap<(u32, Option<Cell>), Rc<Chain>>;
 
 /// An assumption is known by its position plus one, so that zero can mean none.
-pub(super) struct Assumption {
+pub(in crate::machine) struct Assumption {
     predicate: PredicateId,
     pub head: Cell,
     /// The variables that `code` shares with the goal that made the assumption.
@@ -64,16 +64,16 @@ impl Machine {
 
     /// How many assumptions this branch or a choice point can reach. Later ones may point above the heap.
     #[inline(always)]
-    pub(super) fn assumptions_needed(&self) -> usize {
+    pub(in crate::machine) fn assumptions_needed(&self) -> usize {
         self.heap.counter(Register::Assumption).max(self.choices.last().map_or(0, |top| top.assumptions as usize))
     }
 
-    pub(super) fn trim_assumptions(&mut self) {
+    pub(in crate::machine) fn trim_assumptions(&mut self) {
         self.assumptions.truncate(self.assumptions_needed());
     }
 
     #[inline(never)]
-    pub(super) fn assume(
+    pub(in crate::machine) fn assume(
         &mut self,
         predicate: PredicateId,
         head: Cell,
@@ -93,7 +93,7 @@ impl Machine {
         self.restore_counter(Register::Assumption, saved).map(|()| true)
     }
 
-    pub(super) fn is_assumed_now(&mut self, predicate: PredicateId) -> bool {
+    pub(in crate::machine) fn is_assumed_now(&mut self, predicate: PredicateId) -> bool {
         self.find_assumption(self.heap.counter(Register::Assumption), &Wanted { predicate, keys: [None; KEYS] }) != 0
     }
 
@@ -162,7 +162,7 @@ impl Machine {
     }
 
     /// Tries the assumptions about a predicate, newest first, and then its own definition.
-    pub(super) fn try_assumptions(&mut self, predicate: PredicateId) -> Result<Next> {
+    pub(in crate::machine) fn try_assumptions(&mut self, predicate: PredicateId) -> Result<Next> {
         let wanted = self.wanted(predicate);
         match self.find_assumption(self.heap.counter(Register::Assumption), &wanted) {
             0 => self.enter_definition(predicate),

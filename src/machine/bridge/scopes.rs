@@ -1,16 +1,16 @@
 //! Symbols, typed variables and hypotheses: the scopes that goals open and close.
 
-use super::Machine;
-use super::choices::DISABLED;
-use super::code::Instruction;
-use super::op::{Next, Op};
-use super::run::fetch;
+use crate::machine::Machine;
+use crate::machine::code::Instruction;
+use crate::machine::execution::choices::DISABLED;
+use crate::machine::execution::run::fetch;
+use crate::machine::op::{Next, Op};
 use crate::solver::Verdict;
 use crate::term::{Atom, Cell, Fault, Register, Result, Symbol, Term, View};
 
 /// An open hypothesis or typed symbol. It is kept on the heap, so that backtracking restores it.
 #[derive(Clone, Copy)]
-pub(super) struct Scope {
+pub(in crate::machine) struct Scope {
     /// The domain that has it.
     pub owner: usize,
     /// A variable made as it opened, whose address and scope tell what is older.
@@ -47,7 +47,7 @@ impl Machine {
     }
 
     /// The open scopes, the innermost first.
-    pub(super) fn scopes(&self) -> impl Iterator<Item = Scope> {
+    pub(in crate::machine) fn scopes(&self) -> impl Iterator<Item = Scope> {
         self.heap.items(self.heap.register(Register::Scopes)).map(|record| {
             let [owner, stamp, opened, unguarded] = [1, 2, 3, 4].map(|field| self.heap.load(record.address() + field));
             Scope { owner: owner.index(), stamp, opened, unguarded: unguarded.index() }
@@ -100,7 +100,7 @@ impl Machine {
 
     /// Makes a symbol. Also returns the state that closing its scope needs.
     #[inline(never)]
-    pub(super) fn open_symbol(&mut self, of_type: Option<Cell>) -> Result<(Cell, Cell)> {
+    pub(in crate::machine) fn open_symbol(&mut self, of_type: Option<Cell>) -> Result<(Cell, Cell)> {
         let state = self.heap.register(Register::SolverVariables);
         let claimed = of_type.map(|of_type| self.claimant(of_type)).transpose()?;
         let symbol = Symbol::new(self.next_scope()?, claimed.as_ref().map(|claimed| claimed.0));

@@ -5,15 +5,15 @@ use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::Machine;
-use super::code::{Code, Instruction};
-use super::op::{Native, Next};
 use super::table::Table;
 use crate::calculus::{Key, Vocabulary, is_control};
+use crate::machine::Machine;
+use crate::machine::code::{Code, Instruction};
+use crate::machine::op::{Native, Next};
 use crate::term::{Atom, Fault, Result, Stack, Term};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
-pub(crate) struct PredicateId(pub(super) u32);
+pub(crate) struct PredicateId(pub(in crate::machine) u32);
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
 pub(crate) enum Space {
@@ -44,7 +44,7 @@ pub(crate) struct Predicate {
     pub key: Key,
     pub space: Space,
     pub definition: Definition,
-    pub(super) code: Option<Rc<Code>>,
+    pub(in crate::machine) code: Option<Rc<Code>>,
     pub is_dynamic: bool,
     /// Whether its clauses may stand apart.
     pub is_scattered: bool,
@@ -61,7 +61,7 @@ pub(crate) struct Predicate {
     /// Whether code was compiled on the understanding that the program leaves it to the library.
     is_relied_on: bool,
     /// Whether it depends on a disjunctive rule.
-    pub(super) needs_cases: bool,
+    pub(in crate::machine) needs_cases: bool,
     pub(super) callees: FxHashSet<PredicateId>,
     /// The library's predicate with the same key, which may be this one.
     namesake: Option<PredicateId>,
@@ -71,12 +71,12 @@ pub(crate) struct Program {
     predicates: Vec<Predicate>,
     ids: FxHashMap<(Space, Key), PredicateId>,
     /// Where a call to each predicate jumps. Null sends it the slow way.
-    pub(super) entries: Stack<*const Instruction>,
+    pub(in crate::machine) entries: Stack<*const Instruction>,
     /// Rises each time a clause is erased.
     pub(super) generation: u64,
     pub vocabulary: Vocabulary,
     /// Roughly how much memory the clauses take.
-    pub(super) bytes: usize,
+    pub(in crate::machine) bytes: usize,
     /// The same for the atoms that the running query has made, which are never freed.
     pub atom_bytes: usize,
     /// The predicates that a case of a disjunctive rule concludes.
@@ -133,7 +133,7 @@ impl Predicate {
 
 impl Program {
     #[inline(always)]
-    pub(super) fn entry(&self, id: PredicateId) -> *const Instruction {
+    pub(in crate::machine) fn entry(&self, id: PredicateId) -> *const Instruction {
         self.entries.at(id.0 as usize)
     }
 
@@ -189,13 +189,13 @@ impl Program {
     }
 
     /// Whether the program leaves a predicate to the library. If so, code may be compiled on that understanding.
-    pub(super) fn rely_on_library(&mut self, id: PredicateId) -> bool {
+    pub(in crate::machine) fn rely_on_library(&mut self, id: PredicateId) -> bool {
         let predicate = &mut self[id];
         predicate.is_relied_on = predicate.space == Space::Library || !(predicate.is_defined() || predicate.is_assumed);
         predicate.is_relied_on
     }
 
-    pub(super) fn builtin(&mut self, id: PredicateId) -> Option<PredicateId> {
+    pub(in crate::machine) fn builtin(&mut self, id: PredicateId) -> Option<PredicateId> {
         let library =
             self.library_version(id).filter(|&library| matches!(self[library].definition, Definition::Native(_)))?;
         self.rely_on_library(id).then_some(library)
@@ -252,7 +252,7 @@ impl Machine {
         }
     }
 
-    pub(super) fn open_to_assumptions(&mut self, id: PredicateId) {
+    pub(in crate::machine) fn open_to_assumptions(&mut self, id: PredicateId) {
         if !std::mem::replace(&mut self.program[id].is_assumed, true) {
             self.changed(id);
         }
@@ -264,7 +264,7 @@ impl Machine {
         if let Some(table) = predicate.table() {
             return Ok(table.clone());
         }
-        if predicate.key.1 > super::MAX_PREDICATE_ARITY {
+        if predicate.key.1 > crate::machine::MAX_PREDICATE_ARITY {
             return Err(Fault::resource("predicate_arity"));
         }
         if predicate.is_defined() || self.program.is_protected(id) {

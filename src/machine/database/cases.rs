@@ -2,11 +2,11 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::Machine;
-use super::code::Instruction;
-use super::op::{Next, Op};
 use super::program::{PredicateId, Space};
 use crate::calculus::{Key, Uses};
+use crate::machine::Machine;
+use crate::machine::code::Instruction;
+use crate::machine::op::{Next, Op};
 use crate::term::Internal;
 
 /// The last alternative of such a predicate. Its one saved register holds the goal.
@@ -40,7 +40,7 @@ impl Machine {
         }
     }
 
-    pub(super) fn refresh_cases(&mut self) {
+    pub(in crate::machine) fn refresh_cases(&mut self) {
         if self.program.concluded_by_cases.is_empty() || !std::mem::take(&mut self.program.cases_are_stale) {
             return;
         }
@@ -56,7 +56,7 @@ impl Machine {
         }
     }
 
-    pub(super) fn offer_cases(&mut self, id: PredicateId) {
+    pub(in crate::machine) fn offer_cases(&mut self, id: PredicateId) {
         let (goal, first) = (self.goal_in_registers(id), self.registers[0]);
         self.registers[0] = goal;
         self.push_choice(&BY_CASES, 1);

@@ -7,8 +7,8 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashSet;
 
-use super::Machine;
-use super::code::Code;
+use crate::machine::Machine;
+use crate::machine::code::Code;
 use crate::term::{Cell, Heap, Tag, Undo};
 
 pub(super) struct Bits(Vec<u64>);
@@ -114,7 +114,7 @@ impl Collector {
 
 impl Machine {
     /// Collects at a call whose first `arity` registers are in use.
-    pub(super) fn collect(&mut self, arity: usize) {
+    pub(in crate::machine) fn collect(&mut self, arity: usize) {
         let start = self.choices[self.base];
         let (floor, first_undo) = (start.heap as usize, start.trail as usize);
         self.heap.forget_generations();
@@ -188,7 +188,7 @@ impl Machine {
         trail.truncate(kept);
     }
 
-    pub(super) fn keep_code(&mut self, code: Code) -> Rc<Code> {
+    pub(in crate::machine) fn keep_code(&mut self, code: Code) -> Rc<Code> {
         self.code.push(Rc::new(code));
         if self.code.len() > self.limits.code_threshold {
             self.heap.ask_attention();
@@ -197,7 +197,7 @@ impl Machine {
     }
 
     /// Frees the code that no predicate owns and nothing points into. Only the outermost run may do this.
-    pub(super) fn collect_code(&mut self, is_running: bool) {
+    pub(in crate::machine) fn collect_code(&mut self, is_running: bool) {
         let mut pointers = FxHashSet::default();
         if is_running {
             self.each_root(|_| {}, |pointer| _ = pointers.insert(pointer));

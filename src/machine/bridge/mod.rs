@@ -1,0 +1,8 @@
+//! The bridge to solvers: it passes them goals and bindings, and keeps them in step with the search.
+
+mod guards;
+mod host;
+mod postponed;
+mod scopes;
+pub(super) mod solvers;
+mod values;

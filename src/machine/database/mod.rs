@@ -1,0 +1,7 @@
+//! The clause database: predicates, their indexed clauses, and the rules that goals assume.
+
+pub(super) mod assumptions;
+mod cases;
+pub(super) mod clauses;
+pub(super) mod program;
+pub(super) mod table;
