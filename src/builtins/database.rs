@@ -38,7 +38,7 @@ pub(super) const BUILTINS: &[Builtin] = &[
             let Some(value) = keepable(m, args[1])? else { return Ok(false) };
             let name = m.atom_argument(args[0])?;
             let version = scoped_key(m, name)[1].index() + 1;
-            m.globals.insert(name, (version, value));
+            m.program.globals.insert(name, (version, value));
             Ok(true)
         },
     ),
@@ -91,7 +91,7 @@ fn keepable(m: &mut Machine, term: Cell) -> Result<Option<Stored>> {
     if !m.rely()? {
         return Ok(None);
     }
-    m.changes += 1;
+    m.program.changes += 1;
     let (mut stored, mut survey) = m.heap.store(term);
     if survey.attributed || survey.symbols {
         let (term, constraints) = m.with_constraints(term)?;
@@ -190,7 +190,7 @@ fn predicate_kind(m: &mut Machine, args: &[Cell]) -> Result<bool> {
 
 /// A name, and how often `nb_setval/2` has set it. A later setting outdates what backtracking would undo.
 fn scoped_key(m: &Machine, name: Atom) -> [Cell; 2] {
-    [Cell::atom(name), Cell::count(m.globals.get(&name).map_or(0, |global| global.0))]
+    [Cell::atom(name), Cell::count(m.program.globals.get(&name).map_or(0, |global| global.0))]
 }
 
 fn set_scoped(m: &mut Machine, name: Atom, value: Cell) -> Result<()> {
@@ -210,7 +210,7 @@ fn global(m: &mut Machine, name: Atom) -> Result<Option<Cell>> {
             scoped = Some(m.heap.at(entry.address() + 3));
         }
     })?;
-    let Some((_, stored)) = m.globals.get(&name).filter(|_| scoped.is_none()) else { return Ok(scoped) };
+    let Some((_, stored)) = m.program.globals.get(&name).filter(|_| scoped.is_none()) else { return Ok(scoped) };
     let value = m.heap.restore(stored);
     // A large value is copied once for each branch, and not at each reading.
     if stored.cells().len() > MAX_COPIED_GLOBAL {

@@ -77,15 +77,15 @@ fn depends_on_each(m: &mut Machine, args: &[Cell]) -> Result<bool> {
 fn new_bag(m: &mut Machine, args: &[Cell]) -> Result<bool> {
     let choice = m.choice_height();
     // An exception leaves its bags behind.
-    while m.bags.pop_if(|bag| bag.choice >= choice).is_some() {}
-    m.bags.push(Bag { choice, answers: Vec::new(), goals: Vec::new(), bytes: 0 });
-    m.unify(args[0], Cell::count(m.bags.len() - 1))
+    while m.exec.bags.pop_if(|bag| bag.choice >= choice).is_some() {}
+    m.exec.bags.push(Bag { choice, answers: Vec::new(), goals: Vec::new(), bytes: 0 });
+    m.unify(args[0], Cell::count(m.exec.bags.len() - 1))
 }
 
 /// Always fails, for the next answer.
 fn collect(m: &mut Machine, args: &[Cell]) -> Result<bool> {
     let position = m.bag_position(args[0])?;
-    if !m.check_before_cut(m.bags[position].choice)? {
+    if !m.check_before_cut(m.exec.bags[position].choice)? {
         return Ok(false);
     }
     let (mut stored, survey) = m.heap.store(args[1]);
@@ -94,10 +94,10 @@ fn collect(m: &mut Machine, args: &[Cell]) -> Result<bool> {
         let goal = m.conjunction(&goals);
         let pair = m.heap.cons(answer, goal);
         stored = m.heap.store(pair).0;
-        let bag = &mut m.bags[position];
+        let bag = &mut m.exec.bags[position];
         bag.goals.push(bag.answers.len());
     }
-    let bag = &mut m.bags[position];
+    let bag = &mut m.exec.bags[position];
     bag.bytes += 32 + size_of_val(stored.cells());
     bag.answers.push(stored);
     let bytes = bag.bytes;
@@ -106,8 +106,8 @@ fn collect(m: &mut Machine, args: &[Cell]) -> Result<bool> {
 }
 
 fn collected(m: &mut Machine) -> Result<Next> {
-    m.bags.truncate(m.bag_position(m.argument(0))? + 1);
-    let Bag { answers, goals: constrained, .. } = m.bags.pop().expect("the position is valid");
+    m.exec.bags.truncate(m.bag_position(m.argument(0))? + 1);
+    let Bag { answers, goals: constrained, .. } = m.exec.bags.pop().expect("the position is valid");
     let mut answers: Vec<Cell> = answers.into_iter().map(|stored| m.heap.restore(&stored)).collect();
     let mut goals = Vec::new();
     for position in constrained {
@@ -127,7 +127,7 @@ fn collected(m: &mut Machine) -> Result<Next> {
 impl Machine {
     fn bag_position(&self, bag: Cell) -> Result<usize> {
         Some(bag.index())
-            .filter(|&position| bag.is_small() && position < self.bags.len())
+            .filter(|&position| bag.is_small() && position < self.exec.bags.len())
             .ok_or_else(|| self.domain_error("bag", bag))
     }
 }

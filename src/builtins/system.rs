@@ -42,13 +42,13 @@ pub(super) const BUILTINS: &[Builtin] = &[
         let name = QUOTES.iter().find(|entry| entry.1 == m.syntax.quotes).map_or("string", |entry| entry.0);
         m.unify(args[0], Cell::atom(name.into()))
     }),
-    native("$inferences(Count)", "", |m, args| m.unify(args[0], Cell::count(m.inferences as usize))),
+    native("$inferences(Count)", "", |m, args| m.unify(args[0], Cell::count(m.exec.inferences as usize))),
     native("get_time(Seconds)", "The time since 1970, as a float.", |m, args| {
         m.unify_term(args[0], &std::time::UNIX_EPOCH.elapsed().unwrap_or_default().as_secs_f64().into())
     }),
     native("$seed(Seed)", "", |m, args| {
         let seed = m.integer_argument(args[0])?;
-        m.random.seed(seed as u64);
+        m.exec.random.seed(seed as u64);
         Ok(true)
     }),
     native(

@@ -56,7 +56,7 @@ fn describe(machine: &Machine, writer: &Writer, steps: &[machine::Step]) -> Vec<
 }
 
 pub(super) fn proof(machine: &mut Machine, query: &[(&str, Cell)]) -> Result<Option<Explanation>> {
-    if machine.observer.is_none() {
+    if machine.observation.observer.is_none() {
         return Ok(None);
     }
     let proof = machine.proof();
@@ -69,7 +69,7 @@ pub(super) fn proof(machine: &mut Machine, query: &[(&str, Cell)]) -> Result<Opt
 }
 
 pub(super) fn failure(machine: &mut Machine, query: &[(String, Var)]) -> Option<Explanation> {
-    let observer = machine.observer.as_mut()?;
+    let observer = machine.observation.observer.as_mut()?;
     observer.query.clear();
     let machine::Failure { path, mut constraints } = observer.failure.clone()?;
     // Drops each constraint without which the rest still fail.

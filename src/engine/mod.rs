@@ -133,7 +133,7 @@ impl Engine {
         let machine = &mut *self.machine;
         machine.reset();
         machine.interrupt.reset();
-        machine.interrupt.count_from(machine.inferences);
+        machine.interrupt.count_from(machine.exec.inferences);
         machine.limits.set_memory(self.options.memory);
         machine.limits.nursery = self.options.nursery / size_of::<u64>();
         machine.limits.directive_timeout = self.options.timeout;

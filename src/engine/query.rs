@@ -74,7 +74,7 @@ fn fair(goal: &Term) -> Term {
 
 impl<'e> Query<'e> {
     pub(super) fn new(machine: &'e mut Machine, goal: Goal, options: &Options) -> Query<'e> {
-        machine.counts.clear();
+        machine.observation.counts.clear();
         let place = goal.location().map(|location| machine.sources.adopt(location));
         let (search, timeout, statistics) = (options.search, options.timeout, Statistics::default());
         let (state, undecided, proof) = (State::Ready, None, None);
@@ -93,7 +93,7 @@ impl<'e> Query<'e> {
     /// What the query has cost so far.
     pub fn statistics(&self) -> Statistics {
         Statistics {
-            events: self.machine.counts.iter().map(|(&event, &count)| (event, count)).collect(),
+            events: self.machine.observation.counts.iter().map(|(&event, &count)| (event, count)).collect(),
             ..self.statistics
         }
     }
@@ -124,7 +124,7 @@ impl<'e> Query<'e> {
         let goal = if self.search == Search::Fair { &fair(goal) } else { goal };
         let variables: Vec<Var> = self.goal.names.iter().map(|named| named.1).collect();
         let (run, cells) = self.machine.begin_query(goal, &variables, self.place)?;
-        self.machine.observer.iter_mut().for_each(|observer| observer.query = cells.clone());
+        self.machine.observation.observer.iter_mut().for_each(|observer| observer.query = cells.clone());
         self.state = State::Running(run, cells);
         Ok(())
     }
@@ -132,7 +132,7 @@ impl<'e> Query<'e> {
     fn find(&mut self) -> Result<Option<Answer>, Fault> {
         let State::Running(run, cells) = &mut self.state else { return Ok(None) };
         while self.machine.advance(run)? {
-            self.machine.error_place = self.place;
+            self.machine.exec.error_place = self.place;
             let names: Vec<(&str, Cell)> =
                 self.goal.names.iter().map(|named| named.0.as_str()).zip(cells.iter().copied()).collect();
             match Answer::read(self.machine, &names)? {
@@ -171,18 +171,19 @@ impl Iterator for Query<'_> {
             (state, goal) => goal.ok().filter(|_| matches!(state, State::Ready)),
         };
         self.is_busy = true;
-        let (started, inferences, changes) = (Instant::now(), self.machine.inferences, self.machine.changes);
+        let (started, inferences, changes) =
+            (Instant::now(), self.machine.exec.inferences, self.machine.program.changes);
         self.machine.set_deadline(self.timeout.map(|timeout| timeout.saturating_sub(self.statistics.time)));
         let found = goal.map_or(Ok(()), |goal| self.start(&goal)).and_then(|()| self.find());
         self.machine.set_deadline(None);
         self.statistics.time += started.elapsed();
-        self.statistics.inferences += self.machine.inferences - inferences;
-        self.statistics.changes += self.machine.changes - changes;
+        self.statistics.inferences += self.machine.exec.inferences - inferences;
+        self.statistics.changes += self.machine.program.changes - changes;
         if !matches!(found, Ok(Some(_))) {
             self.end();
         }
         self.is_busy = false;
-        let place = self.machine.error_place.or(self.place);
+        let place = self.machine.exec.error_place.or(self.place);
         found.map_err(|fault| Error::new(fault, place.and_then(|place| self.machine.sources.locate(place)))).transpose()
     }
 }

@@ -1,7 +1,21 @@
 //! Compiled code, and pointers into it.
 
+use std::rc::Rc;
+
+use rustc_hash::FxHashMap;
+
 use super::op::Op;
 use super::source::Place;
+use crate::term::Cell;
+
+/// Keeps compiled code alive for the raw pointers into it.
+#[derive(Default)]
+pub(super) struct CodeStore {
+    /// All compiled code that may still run.
+    pub all: Vec<Rc<Code>>,
+    /// The code for called goals, by their connectives and predicate names.
+    pub shapes: FxHashMap<Box<[Cell]>, Rc<Code>>,
+}
 
 pub(crate) struct Instruction {
     pub op: Op,

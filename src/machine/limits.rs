@@ -83,14 +83,14 @@ impl Machine {
     }
 
     pub fn memory_in_use(&self) -> usize {
-        (self.heap.height() + self.frame.max(self.protected)) * size_of::<Cell>()
+        (self.heap.height() + self.exec.frame.max(self.exec.protected)) * size_of::<Cell>()
             + self.heap.trail.len() * size_of::<Undo>()
-            + self.choices.len() * size_of::<Choice>()
-            + self.assumptions.len() * size_of::<Assumption>()
+            + self.exec.choices.len() * size_of::<Choice>()
+            + self.program.assumptions.len() * size_of::<Assumption>()
             + self.program.bytes
             + self.program.atom_bytes
             + self.solvers.bytes()
-            + self.bags.iter().map(|bag| bag.bytes).sum::<usize>()
+            + self.exec.bags.iter().map(|bag| bag.bytes).sum::<usize>()
             + self.output.captured.len()
     }
 
@@ -115,7 +115,7 @@ impl Machine {
             self.heap.ask_attention();
             return Err(stop);
         }
-        self.interrupt.report(self.inferences);
+        self.interrupt.report(self.exec.inferences);
         self.refresh_cases();
         let is_full = self.memory_in_use() > self.limits.memory();
         if is_full
@@ -130,7 +130,7 @@ impl Machine {
             }
             self.plan_collection();
         }
-        if self.nesting == 0 && self.code.len() > self.limits.code_threshold {
+        if self.exec.nesting == 0 && self.code.all.len() > self.limits.code_threshold {
             self.collect_code(true);
         }
         Ok(!self.is_pruned(arity)? && (self.heap.counter(Register::FairSearch) == 0 || self.take_fair_step(arity)))
@@ -138,16 +138,12 @@ impl Machine {
 
     /// Waits with the next collection until the work that it will take has been paid for.
     pub(super) fn plan_collection(&mut self) {
-        let work = self.heap.height() + self.frame.max(self.protected) + 4 * self.choices.len();
+        let work = self.heap.height() + self.exec.frame.max(self.exec.protected) + 4 * self.exec.choices.len();
         let room = self.limits.memory().saturating_sub(self.memory_in_use()) / size_of::<Cell>();
         let step = if self.limits.nursery < 1 << 10 { work / 16 } else { 3 * work };
         self.limits.heap_threshold = self.heap.height() + step.max(self.limits.nursery).min(room + 1);
         self.limits.trail_threshold = 2 * self.heap.trail.len() + self.limits.nursery + work;
         self.heap.set_limit(self.limits.heap_threshold);
-    }
-
-    pub fn count(&mut self, event: &'static str) {
-        *self.counts.entry(event).or_default() += 1;
     }
 
     /// Gives back the memory that a large query left unused.
@@ -156,8 +152,8 @@ impl Machine {
         self.heap.set_limit(self.heap.height());
         self.heap.cells.shrink_to(KEPT);
         self.heap.trail.shrink_to(KEPT);
-        self.choices.shrink_to(KEPT);
-        self.stack.truncate(KEPT);
-        self.stack.shrink_to(KEPT);
+        self.exec.choices.shrink_to(KEPT);
+        self.exec.stack.truncate(KEPT);
+        self.exec.stack.shrink_to(KEPT);
     }
 }

@@ -160,9 +160,10 @@ impl Machine {
             return Ok(false);
         }
         let position = self.choices_before(scope);
-        let is_waiting = self.choices.get(position).is_some_and(|choice| std::ptr::eq(choice.alternative, &VACUOUS));
+        let is_waiting =
+            self.exec.choices.get(position).is_some_and(|choice| std::ptr::eq(choice.alternative, &VACUOUS));
         if is_waiting && self.is_guarded_throughout(scope) {
-            self.choices[position].alternative = &DISABLED;
+            self.exec.choices[position].alternative = &DISABLED;
             if position + 1 == self.choice_height() {
                 self.pop_choice();
             }
@@ -171,12 +172,12 @@ impl Machine {
     }
 
     fn choices_before(&self, scope: Scope) -> usize {
-        self.choices.partition_point(|choice| choice.heap as usize <= scope.stamp.address())
+        self.exec.choices.partition_point(|choice| choice.heap as usize <= scope.stamp.address())
     }
 
     /// Whether a choice point would take a failure to mean that there is no proof.
     fn is_fallback(&self, position: usize) -> bool {
-        match fetch(self.choices[position].alternative) {
+        match fetch(self.exec.choices[position].alternative) {
             Op::Retry { live, .. } | Op::Trust { live } => live.is_fallback,
             other => matches!(other, Op::Stop(_)),
         }
@@ -187,7 +188,7 @@ impl Machine {
     pub(super) fn fallback_depth(&self, domain: usize) -> (usize, bool) {
         let starts: Vec<usize> = self.scopes_of(domain).into_iter().map(|scope| self.choices_before(scope)).collect();
         let newest = starts.first().and_then(|&first| (first..self.choice_height()).rfind(|&at| self.is_fallback(at)));
-        let is_programs = |at: usize| !matches!(fetch(self.choices[at].alternative), Op::Stop(_));
+        let is_programs = |at: usize| !matches!(fetch(self.exec.choices[at].alternative), Op::Stop(_));
         newest.map_or((0, false), |newest| (starts.partition_point(|&start| start <= newest), is_programs(newest)))
     }
 

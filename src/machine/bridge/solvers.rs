@@ -307,7 +307,7 @@ impl Machine {
     /// Proves a solver's atom: by adding it, and then by any rule for it.
     pub fn prove_atom(&mut self, atom: Cell, with_rules: bool) -> Result<Next> {
         if with_rules && self.has_derivations() {
-            self.registers[0] = atom;
+            self.exec.registers[0] = atom;
             return Ok(Next::Enter(self.program.predicate(Space::Library, (Internal::AddOrDerive.into(), 1))));
         }
         let offered = self.add_atom(atom)?;
@@ -347,7 +347,7 @@ impl Machine {
             [] => Next::Fail,
             [Term::Atom(Atom::TRUE)] => Next::Proceed,
             _ => {
-                self.registers[0] = self.take_from_solver(&Term::list(goals));
+                self.exec.registers[0] = self.take_from_solver(&Term::list(goals));
                 Next::Enter(self.program.predicate(Space::Library, (Internal::Alternatives.into(), 1)))
             }
         }

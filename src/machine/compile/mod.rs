@@ -66,7 +66,7 @@ impl Machine {
         }
         compiler.procedure(&processes, entry)?;
         let (code, registers) = emit::emit(compiler.procedures)?;
-        self.registers_used = self.registers_used.max(registers);
+        self.exec.registers_used = self.exec.registers_used.max(registers);
         Ok(self.keep_code(code))
     }
 }

@@ -59,17 +59,17 @@ struct Wanted {
 
 impl Machine {
     fn assumption(&self, number: usize) -> &Assumption {
-        &self.assumptions[number - 1]
+        &self.program.assumptions[number - 1]
     }
 
     /// How many assumptions this branch or a choice point can reach. Later ones may point above the heap.
     #[inline(always)]
     pub(in crate::machine) fn assumptions_needed(&self) -> usize {
-        self.heap.counter(Register::Assumption).max(self.choices.last().map_or(0, |top| top.assumptions as usize))
+        self.heap.counter(Register::Assumption).max(self.exec.choices.last().map_or(0, |top| top.assumptions as usize))
     }
 
     pub(in crate::machine) fn trim_assumptions(&mut self) {
-        self.assumptions.truncate(self.assumptions_needed());
+        self.program.assumptions.truncate(self.assumptions_needed());
     }
 
     #[inline(never)]
@@ -85,8 +85,17 @@ impl Machine {
         let depth = if previous == 0 { 1 } else { self.assumption(previous).depth + 1 };
         let mut arguments = self.heap.children(head);
         let keys = std::array::from_fn(|_| self.heap.key(self.heap.load(arguments.next()?)));
-        self.assumptions.push(Assumption { predicate, head, shared, code, keys, previous, depth, indexes: None });
-        self.heap.set_counter(Register::Assumption, self.assumptions.len());
+        self.program.assumptions.push(Assumption {
+            predicate,
+            head,
+            shared,
+            code,
+            keys,
+            previous,
+            depth,
+            indexes: None,
+        });
+        self.heap.set_counter(Register::Assumption, self.program.assumptions.len());
     }
 
     pub fn drop_assumptions(&mut self, saved: Cell) -> Result<bool> {
@@ -149,7 +158,7 @@ impl Machine {
             next = self.assumption(next).previous;
         }
         for number in missing.into_iter().rev() {
-            let assumption = &mut self.assumptions[number - 1];
+            let assumption = &mut self.program.assumptions[number - 1];
             for key in [assumption.keys[position]].into_iter().chain((position == 0).then_some(Some(EVERY_KEY))) {
                 let key = (assumption.predicate.0, key);
                 index.insert(key, Rc::new(Chain { number, rest: index.get(&key).cloned() }));
@@ -171,9 +180,9 @@ impl Machine {
     }
 
     fn next_assumption(&mut self) -> Result<Next> {
-        let saved = self.choices.top().saved as usize;
+        let saved = self.exec.choices.top().saved as usize;
         let (predicate, number) =
-            (PredicateId(self.registers[saved - 2].index() as u32), self.registers[saved - 1].index());
+            (PredicateId(self.exec.registers[saved - 2].index() as u32), self.exec.registers[saved - 1].index());
         self.pop_choice();
         if number == 0 {
             self.enter_definition(predicate)
@@ -186,18 +195,18 @@ impl Machine {
         let (arity, barrier) = (self.program[wanted.predicate].key.1, self.choice_height());
         let &Assumption { head, shared, code, previous, .. } = self.assumption(number);
         let next = self.find_assumption(previous, wanted);
-        self.registers_used = self.registers_used.max(arity + 2);
+        self.exec.registers_used = self.exec.registers_used.max(arity + 2);
         if next != 0 || self.definition_may_match(wanted, arity) {
-            self.registers[arity] = Cell::count(wanted.predicate.0 as usize);
-            self.registers[arity + 1] = Cell::count(next);
+            self.exec.registers[arity] = Cell::count(wanted.predicate.0 as usize);
+            self.exec.registers[arity + 1] = Cell::count(next);
             self.push_choice(&NEXT_ASSUMPTION, arity + 2);
         }
         if let Some(code) = code {
-            (self.registers[arity], self.registers[arity + 1]) = (shared, Cell::barrier(barrier));
+            (self.exec.registers[arity], self.exec.registers[arity + 1]) = (shared, Cell::barrier(barrier));
             return Ok(Next::Jump(code));
         }
         for (register, address) in self.heap.children(head).enumerate() {
-            if !self.unify(self.registers[register], self.heap.at(address))? {
+            if !self.unify(self.exec.registers[register], self.heap.at(address))? {
                 return Ok(Next::Fail);
             }
         }

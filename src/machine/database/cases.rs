@@ -57,10 +57,10 @@ impl Machine {
     }
 
     pub(in crate::machine) fn offer_cases(&mut self, id: PredicateId) {
-        let (goal, first) = (self.goal_in_registers(id), self.registers[0]);
-        self.registers[0] = goal;
+        let (goal, first) = (self.goal_in_registers(id), self.exec.registers[0]);
+        self.exec.registers[0] = goal;
         self.push_choice(&BY_CASES, 1);
-        self.registers[0] = first;
+        self.exec.registers[0] = first;
     }
 
     /// Whether proving one predicate may come to call any of some others.

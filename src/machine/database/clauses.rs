@@ -97,18 +97,18 @@ impl Machine {
         let arguments = self.heap.children(goal);
         let arity = arguments.len();
         for (register, address) in arguments.enumerate() {
-            self.registers[register] = self.heap.at(address);
+            self.exec.registers[register] = self.heap.at(address);
         }
         for (offset, &cell) in extra.iter().enumerate() {
-            self.registers[arity + offset] = cell;
+            self.exec.registers[arity + offset] = cell;
         }
-        self.registers_used = self.registers_used.max(arity + extra.len() + 2);
+        self.exec.registers_used = self.exec.registers_used.max(arity + extra.len() + 2);
     }
 
     #[inline(always)]
     fn keys(&self, arity: usize) -> Keys {
         let mut keys = Keys::new();
-        self.registers[..arity].iter().for_each(|&arg| keys.push(self.heap.key(self.heap.deref(arg))));
+        self.exec.registers[..arity].iter().for_each(|&arg| keys.push(self.heap.key(self.heap.deref(arg))));
         keys
     }
 
@@ -118,7 +118,7 @@ impl Machine {
         let arity = self.program[predicate].key.1;
         let (keys, barrier) = (self.keys(arity), self.choice_height());
         let mut table = shared.borrow_mut();
-        let mut position = table.start(&self.registers[..arity], &self.heap, self.program.generation);
+        let mut position = table.start(&self.exec.registers[..arity], &self.heap, self.program.generation);
         let Some(first) = table.advance(&mut position, &keys).cloned() else { return Ok(Next::Fail) };
         let next = table.advance(&mut position, &keys).cloned();
         drop(table);
@@ -131,7 +131,7 @@ impl Machine {
 
     fn next_clause(&mut self) -> Result<Next> {
         let barrier = self.choice_height() - 1;
-        let saved = self.choices.top().saved as usize;
+        let saved = self.exec.choices.top().saved as usize;
         let mut keys = self.keys(saved);
         let Cursor::Clauses(cursor) = self.cursor() else { unreachable!("this choice point walks clauses") };
         let (predicate, access) = (cursor.predicate, cursor.access);
@@ -158,7 +158,7 @@ impl Machine {
                 Some(entry) => entry,
                 None => self.compile_alone(predicate, clause).map(|made| code.borrow_mut().insert(made).entry())?,
             };
-            self.registers[arity] = Cell::barrier(barrier);
+            self.exec.registers[arity] = Cell::barrier(barrier);
             return Ok(Next::Jump(entry));
         }
         // A fact whose arguments are all constants needs no copy on the heap.
@@ -178,7 +178,7 @@ impl Machine {
         }
         if access != Access::Run {
             let body = if clause.is_rule() { placed(self, 3) } else { Cell::atom(Atom::TRUE) };
-            if !self.unify(self.registers[arity], body)? {
+            if !self.unify(self.exec.registers[arity], body)? {
                 return Ok(Next::Fail);
             }
         }
@@ -186,7 +186,7 @@ impl Machine {
             if !self.rely()? {
                 return Ok(Next::Fail);
             }
-            self.changes += 1;
+            self.program.changes += 1;
             self.erase(predicate, clause);
         }
         Ok(Next::Proceed)

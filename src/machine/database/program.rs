@@ -5,12 +5,13 @@ use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::assumptions::Assumption;
 use super::table::Table;
 use crate::calculus::{Key, Vocabulary, is_control};
 use crate::machine::Machine;
 use crate::machine::code::{Code, Instruction};
 use crate::machine::op::{Native, Next};
-use crate::term::{Atom, Fault, Result, Stack, Term};
+use crate::term::{Atom, Fault, Result, Stack, Stored, Term};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
 pub(crate) struct PredicateId(pub(in crate::machine) u32);
@@ -67,6 +68,10 @@ pub(crate) struct Predicate {
     namesake: Option<PredicateId>,
 }
 
+/// Loads the library that defines a predicate, and says whether there is one.
+pub(crate) type Autoload = fn(&mut Machine, Key) -> Result<bool>;
+
+/// Everything that a goal can call or look up.
 pub(crate) struct Program {
     predicates: Vec<Predicate>,
     ids: FxHashMap<(Space, Key), PredicateId>,
@@ -84,11 +89,22 @@ pub(crate) struct Program {
     pub(super) cases_are_stale: bool,
     /// The name and source of the library that offers each predicate. Filled when first needed.
     pub exports: FxHashMap<Key, (&'static str, &'static str)>,
+    pub(in crate::machine) autoload: Autoload,
+    /// The rules that `=>` has assumed, on this branch or one that a choice point can return to.
+    pub(in crate::machine) assumptions: Vec<Assumption>,
+    /// For each global variable, how often `nb_setval/2` has set it, and its value.
+    pub globals: FxHashMap<Atom, (usize, Stored)>,
+    /// How often the program has changed its clauses or called `nb_setval/2`.
+    pub changes: u64,
 }
 
-impl Default for Program {
-    fn default() -> Program {
+impl Program {
+    pub(in crate::machine) fn new(autoload: Autoload) -> Program {
         Program {
+            autoload,
+            assumptions: Vec::new(),
+            globals: FxHashMap::default(),
+            changes: 0,
             predicates: Vec::new(),
             ids: FxHashMap::default(),
             entries: Stack::with_capacity(1 << 9),
@@ -242,7 +258,7 @@ impl Machine {
 
     /// Has everything compiled again when it is next called.
     pub fn discard_code(&mut self) {
-        self.shapes.clear();
+        self.code.shapes.clear();
         self.program.entries.fill(std::ptr::null());
         for predicate in &mut self.program.predicates {
             predicate.code = None;

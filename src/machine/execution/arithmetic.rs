@@ -173,7 +173,7 @@ impl Machine {
             "min_integer" => Number::Int(i64::MIN.into()),
             "max_tagged_integer" => Number::Int((i64::MAX >> 4).into()),
             "min_tagged_integer" => Number::Int((i64::MIN >> 4).into()),
-            "random_float" => Number::Float(self.random.f64()),
+            "random_float" => Number::Float(self.exec.random.f64()),
             "cputime" => Number::Float(self.limits.started.elapsed().as_secs_f64()),
             "realtime" => Number::Int(since_epoch().as_secs().into()),
             _ => return Err(Fault::type_error("evaluable", &Term::indicator(name, 0))),
@@ -184,7 +184,7 @@ impl Machine {
         match limit {
             Number::Int(limit) if limit > Integer::ZERO => {
                 // One word more than the limit has makes the bias of the remainder negligible.
-                let words: Vec<u64> = (0..=limit.as_sign_words().1.len()).map(|_| self.random.u64(..)).collect();
+                let words: Vec<u64> = (0..=limit.as_sign_words().1.len()).map(|_| self.exec.random.u64(..)).collect();
                 Ok(Number::Int(Integer::from(dashu_int::UBig::from_words(&words)) % limit))
             }
             other => Err(Fault::type_error("positive_integer", &other.into())),

@@ -35,13 +35,13 @@ pub(in crate::machine) static DISABLED: Instruction = Instruction::new(Op::Resum
 impl Machine {
     #[inline(always)]
     pub fn choice_height(&self) -> usize {
-        self.choices.len()
+        self.exec.choices.len()
     }
 
     /// Makes sure that the stack has room up to `top`.
     #[inline(always)]
     pub(in crate::machine) fn reach(&mut self, top: usize) {
-        if top > self.stack.len() {
+        if top > self.exec.stack.len() {
             self.grow_stack(top);
         }
     }
@@ -49,64 +49,67 @@ impl Machine {
     #[cold]
     fn grow_stack(&mut self, top: usize) {
         // A frame may leave slots unwritten, so all get a value now.
-        self.stack.resize(top + top / 8, Cell::ZERO);
+        self.exec.stack.resize(top + top / 8, Cell::ZERO);
         self.heap.ask_attention();
     }
 
     #[cold]
     fn grow_choices(&mut self) {
-        let wanted = self.choices.len() / 4;
-        self.choices.reserve_exact(wanted);
+        let wanted = self.exec.choices.len() / 4;
+        self.exec.choices.reserve_exact(wanted);
         self.heap.ask_attention();
     }
 
     #[inline(always)]
     pub(in crate::machine) fn push_choice(&mut self, alternative: *const Instruction, saved: usize) {
-        let start = self.frame.max(self.protected);
+        let start = self.exec.frame.max(self.exec.protected);
         let top = start + saved;
         self.reach(top);
         for register in 0..saved {
             // Registers were just written one by one. Opaque reads keep this from becoming a wide copy, which stalls.
-            self.stack.put(start + register, self.register_alone(register));
+            self.exec.stack.put(start + register, self.register_alone(register));
         }
-        let height = self.choices.len();
-        if height == self.choices.capacity() {
+        let height = self.exec.choices.len();
+        if height == self.exec.choices.capacity() {
             self.grow_choices();
         }
         let choice = Choice {
             alternative,
-            continuation: self.continuation,
-            frame: self.frame as u32,
+            continuation: self.exec.continuation,
+            frame: self.exec.frame as u32,
             top: top as u32,
             saved: saved as u32,
             trail: self.heap.trail.len() as u32,
             heap: self.heap.height() as u32,
             assumptions: self.assumptions_needed() as u32,
         };
-        self.choices.set_height(height + 1);
-        self.choices.put(height, choice);
+        self.exec.choices.set_height(height + 1);
+        self.exec.choices.put(height, choice);
         self.heap.boundary = self.heap.height();
-        self.protected = top;
+        self.exec.protected = top;
     }
 
     #[inline(always)]
     fn register_alone(&self, register: usize) -> Cell {
         // SAFETY: the pointer comes from a reference.
-        unsafe { std::ptr::read_volatile(&self.registers[register as u16 as usize]) }
+        unsafe { std::ptr::read_volatile(&self.exec.registers[register as u16 as usize]) }
     }
 
     /// Restores the state of the newest choice point, which stays, and returns its alternative.
     #[inline(always)]
     pub(in crate::machine) fn backtrack(&mut self) -> *const Instruction {
-        let choice = *self.choices.top();
+        let choice = *self.exec.choices.top();
         self.heap.undo_to(choice.trail as usize);
         self.heap.return_to(choice.heap as usize);
-        (self.frame, self.continuation) = (choice.frame as usize, choice.continuation);
+        (self.exec.frame, self.exec.continuation) = (choice.frame as usize, choice.continuation);
         let start = (choice.top - choice.saved) as usize;
         for register in 0..choice.saved as usize {
             // SAFETY: the pointer comes from a reference. The write is volatile for the reason in `push_choice`.
             unsafe {
-                std::ptr::write_volatile(&mut self.registers[register as u16 as usize], self.stack.at(start + register))
+                std::ptr::write_volatile(
+                    &mut self.exec.registers[register as u16 as usize],
+                    self.exec.stack.at(start + register),
+                )
             }
         }
         choice.alternative
@@ -115,21 +118,21 @@ impl Machine {
     /// Removes choice points without asking whether the constraints so far can be relied on.
     #[inline(always)]
     pub(in crate::machine) fn truncate_choices(&mut self, height: usize) {
-        self.choices.set_height(height);
-        let newest = *self.choices.top();
+        self.exec.choices.set_height(height);
+        let newest = *self.exec.choices.top();
         self.heap.set_boundary(newest.heap as usize);
-        self.protected = newest.top as usize;
+        self.exec.protected = newest.top as usize;
     }
 
     #[inline(always)]
     pub(in crate::machine) fn pop_choice(&mut self) {
-        self.truncate_choices(self.choices.len() - 1);
+        self.truncate_choices(self.exec.choices.len() - 1);
     }
 
     /// Commits to the present branch. It fails if the branch turns out to have no solution.
     #[inline(always)]
     pub(in crate::machine) fn cut(&mut self, height: usize) -> Result<bool> {
-        if height < self.choices.len() {
+        if height < self.exec.choices.len() {
             if self.heap.register(Register::UncheckedStamp) != Cell::ZERO && !self.check_before_cut(height)? {
                 return Ok(false);
             }
@@ -142,29 +145,33 @@ impl Machine {
     #[cold]
     pub fn check_before_cut(&mut self, height: usize) -> Result<bool> {
         let stamp = self.heap.register(Register::UncheckedStamp);
-        if stamp == Cell::ZERO || stamp.address() < self.choices[height].heap as usize { Ok(true) } else { self.rely() }
+        if stamp == Cell::ZERO || stamp.address() < self.exec.choices[height].heap as usize {
+            Ok(true)
+        } else {
+            self.rely()
+        }
     }
 
     /// Pushes a choice point that owns a cursor.
     pub(in crate::machine) fn push_cursor(&mut self, alternative: &'static Instruction, saved: usize, cursor: Cursor) {
-        let position = self.choices.len();
+        let position = self.exec.choices.len();
         self.drop_cursors(position);
-        self.cursors.push((position, cursor));
+        self.exec.cursors.push((position, cursor));
         self.push_choice(alternative, saved);
     }
 
     /// The cursor of the newest choice point. A cut leaves its cursors behind, to be dropped here.
     pub(in crate::machine) fn cursor(&mut self) -> &mut Cursor {
-        self.drop_cursors(self.choices.len());
-        &mut self.cursors.last_mut().expect("the choice point has a cursor").1
+        self.drop_cursors(self.exec.choices.len());
+        &mut self.exec.cursors.last_mut().expect("the choice point has a cursor").1
     }
 
     pub(in crate::machine) fn pop_cursor(&mut self) {
         self.pop_choice();
-        self.drop_cursors(self.choices.len());
+        self.drop_cursors(self.exec.choices.len());
     }
 
     pub(super) fn drop_cursors(&mut self, height: usize) {
-        while self.cursors.pop_if(|cursor| cursor.0 >= height).is_some() {}
+        while self.exec.cursors.pop_if(|cursor| cursor.0 >= height).is_some() {}
     }
 }

@@ -115,7 +115,7 @@ impl Collector {
 impl Machine {
     /// Collects at a call whose first `arity` registers are in use.
     pub(in crate::machine) fn collect(&mut self, arity: usize) {
-        let start = self.choices[self.base];
+        let start = self.exec.choices[self.exec.base];
         let (floor, first_undo) = (start.heap as usize, start.trail as usize);
         self.heap.forget_generations();
         self.synchronise_variables();
@@ -129,7 +129,7 @@ impl Machine {
         });
         let changed: FxHashSet<usize> = seen.into_iter().map(|entry| entry.1).collect();
 
-        let mut slots = Bits::new(self.frame.max(self.protected));
+        let mut slots = Bits::new(self.exec.frame.max(self.exec.protected));
         self.each_root(|address| _ = slots.insert(address), |_| {});
         let mut collector =
             Collector { floor, live: Bits::new(self.heap.height() - floor), before: Vec::new(), pending: Vec::new() };
@@ -147,10 +147,10 @@ impl Machine {
         for undo in &mut self.heap.trail[first_undo..] {
             *undo = Undo { address: collector.moved_address(undo.address), old: collector.moved(undo.old) };
         }
-        for choice in &mut self.choices[self.base..] {
+        for choice in &mut self.exec.choices[self.exec.base..] {
             choice.heap = collector.moved_address(choice.heap as usize) as u32;
         }
-        self.heap.boundary = self.choices.top().heap as usize;
+        self.heap.boundary = self.exec.choices.top().heap as usize;
         collector.slide(&mut self.heap);
     }
 
@@ -161,21 +161,22 @@ impl Machine {
         changed: &FxHashSet<usize>,
         mut update: impl FnMut(&Heap, Cell) -> Cell,
     ) {
-        slots.each(|address| self.stack[address] = update(&self.heap, self.stack[address]));
+        slots.each(|address| self.exec.stack[address] = update(&self.heap, self.exec.stack[address]));
         for &address in changed {
             self.heap.cells[address] = update(&self.heap, self.heap.at(address));
         }
-        let assumed = self.assumptions.iter_mut().flat_map(|assumption| [&mut assumption.head, &mut assumption.shared]);
-        for root in self.registers[..arity].iter_mut().chain(&mut self.solvers.variables).chain(assumed) {
+        let assumed =
+            self.program.assumptions.iter_mut().flat_map(|assumption| [&mut assumption.head, &mut assumption.shared]);
+        for root in self.exec.registers[..arity].iter_mut().chain(&mut self.solvers.variables).chain(assumed) {
             *root = update(&self.heap, *root);
         }
     }
 
     /// Filters the run's trail. `keep` also gets the position and heap height of the entry's choice point.
     fn retain_trail(&mut self, mut keep: impl FnMut(&Undo, (usize, usize)) -> bool) {
-        let (trail, choices) = (&mut self.heap.trail, &mut self.choices);
-        let mut kept = choices[self.base].trail as usize;
-        for position in self.base..choices.len() {
+        let (trail, choices) = (&mut self.heap.trail, &mut self.exec.choices);
+        let mut kept = choices[self.exec.base].trail as usize;
+        for position in self.exec.base..choices.len() {
             let end = choices.get(position + 1).map_or(trail.len(), |next| next.trail as usize);
             let start = std::mem::replace(&mut choices[position].trail, kept as u32) as usize;
             for entry in start..end {
@@ -189,11 +190,11 @@ impl Machine {
     }
 
     pub(in crate::machine) fn keep_code(&mut self, code: Code) -> Rc<Code> {
-        self.code.push(Rc::new(code));
-        if self.code.len() > self.limits.code_threshold {
+        self.code.all.push(Rc::new(code));
+        if self.code.all.len() > self.limits.code_threshold {
             self.heap.ask_attention();
         }
-        self.code[self.code.len() - 1].clone()
+        self.code.all[self.code.all.len() - 1].clone()
     }
 
     /// Frees the code that no predicate owns and nothing points into. Only the outermost run may do this.
@@ -201,14 +202,14 @@ impl Machine {
         let mut pointers = FxHashSet::default();
         if is_running {
             self.each_root(|_| {}, |pointer| _ = pointers.insert(pointer));
-            pointers.extend(self.assumptions.iter().filter_map(|assumption| assumption.code));
+            pointers.extend(self.program.assumptions.iter().filter_map(|assumption| assumption.code));
         }
         let mut pointers: Vec<_> = pointers.into_iter().collect();
         pointers.sort_unstable();
-        self.code.retain(|code| {
+        self.code.all.retain(|code| {
             let next = pointers.get(pointers.partition_point(|&pointer| pointer < code.entry()));
             Rc::strong_count(code) > 1 || next.is_some_and(|&pointer| code.position(pointer).is_some())
         });
-        self.limits.code_threshold = 256 + 2 * self.code.len() + self.frame.max(self.protected) / 64;
+        self.limits.code_threshold = 256 + 2 * self.code.all.len() + self.exec.frame.max(self.exec.protected) / 64;
     }
 }

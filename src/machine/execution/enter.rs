@@ -25,7 +25,7 @@ impl Machine {
         loop {
             next = match next {
                 Next::Jump(target) => return Ok(target),
-                Next::Proceed => return Ok(self.continuation),
+                Next::Proceed => return Ok(self.exec.continuation),
                 Next::Fail => {
                     self.interrupt.check()?;
                     return Ok(self.backtrack());
@@ -90,13 +90,13 @@ impl Machine {
         if let Some(loaded) = self.program.library_version(id) {
             return Ok(Some(loaded));
         }
-        (self.autoload)(self, self.program[id].key)?;
+        (self.program.autoload)(self, self.program[id].key)?;
         Ok(self.program.library_version(id))
     }
 
     pub(in crate::machine) fn goal_in_registers(&mut self, id: PredicateId) -> Cell {
         let (name, arity) = self.program[id].key;
-        self.heap.compound(name, &self.registers[..arity])
+        self.heap.compound(name, &self.exec.registers[..arity])
     }
 
     /// Compiles a static predicate if need be, and returns its entry point.
@@ -208,8 +208,8 @@ impl Machine {
         let (goal, mut names) = (self.force(goal)?, Names::default());
         let term = self.heap.export(goal, None, |variable| names.name(variable));
         let solutions = closure(term.children()).map_err(|fault| self.in_context(fault, id))?;
-        self.registers[0] = goal;
-        self.registers[1] = self.heap.compound(Atom::TUPLE, &names.cells);
+        self.exec.registers[0] = goal;
+        self.exec.registers[1] = self.heap.compound(Atom::TUPLE, &names.cells);
         self.push_cursor(&NEXT_SOLUTION, 2, Cursor::Solutions(solutions));
         self.next_solution()
     }

@@ -25,7 +25,7 @@ impl Machine {
 
     /// Unifies the catcher with the ball, if there is one. Returns the goal that restores the ball's constraints.
     pub fn catch_ball(&mut self, catcher: Cell) -> Result<Option<Cell>> {
-        let Some(fault) = self.ball.take() else { return Ok(None) };
+        let Some(fault) = self.exec.ball.take() else { return Ok(None) };
         let Reason::Thrown(ball) = fault.reason() else { return Err(fault) };
         let scope = self.heap.scope();
         let ball = ball.replace(|part| match part {
@@ -40,7 +40,7 @@ impl Machine {
         if self.unify(catcher, self.heap.at(first))? {
             return Ok(Some(self.heap.at(first + 1)));
         }
-        self.ball = Some(fault.clone());
+        self.exec.ball = Some(fault.clone());
         Err(fault)
     }
 
@@ -48,13 +48,13 @@ impl Machine {
     #[cold]
     pub(super) fn raised_at(&mut self, site: *const Instruction, fault: Fault) -> Fault {
         // A ball that is passing a catch keeps its first site.
-        if self.ball.take().is_none() {
-            self.error_sites.clear();
-            self.error_sites.extend([site, self.continuation]);
-            let (mut frame, bottom) = (self.frame, self.choices[self.base].frame as usize);
-            while frame > bottom && self.error_sites.len() < MAX_SITES {
+        if self.exec.ball.take().is_none() {
+            self.exec.error_sites.clear();
+            self.exec.error_sites.extend([site, self.exec.continuation]);
+            let (mut frame, bottom) = (self.exec.frame, self.exec.choices[self.exec.base].frame as usize);
+            while frame > bottom && self.exec.error_sites.len() < MAX_SITES {
                 let (outer, continuation) = self.caller(frame);
-                self.error_sites.push(continuation);
+                self.exec.error_sites.push(continuation);
                 frame = outer;
             }
         }
@@ -79,24 +79,26 @@ impl Machine {
                 match self.check_solvers() {
                     Ok(crate::solver::Verdict::Unsat) => continue,
                     Err(other) if matches!(other.reason(), Reason::Abandoned(_)) => fault = other,
-                    Ok(crate::solver::Verdict::Unknown(reason)) if self.heap.counter(Register::Catch) > self.base => {
+                    Ok(crate::solver::Verdict::Unknown(reason))
+                        if self.heap.counter(Register::Catch) > self.exec.base =>
+                    {
                         fault = Fault::unknown(reason);
                     }
                     _ => {}
                 }
             }
             if let Reason::Abandoned(choice) = *fault.reason() {
-                self.truncate_choices(choice.clamp(self.base + 1, self.choice_height()));
+                self.truncate_choices(choice.clamp(self.exec.base + 1, self.choice_height()));
                 continue;
             }
             let catch = self.heap.counter(Register::Catch);
-            if catch <= self.base || !matches!(fault.reason(), Reason::Thrown(_)) {
-                let place = |&site: &*const Instruction| self.code.iter().find_map(|code| code.place(site));
-                self.error_place = self.error_sites.iter().find_map(place);
+            if catch <= self.exec.base || !matches!(fault.reason(), Reason::Thrown(_)) {
+                let place = |&site: &*const Instruction| self.code.all.iter().find_map(|code| code.place(site));
+                self.exec.error_place = self.exec.error_sites.iter().find_map(place);
                 return Err(fault);
             }
             self.truncate_choices(catch);
-            self.ball = Some(fault);
+            self.exec.ball = Some(fault);
         }
     }
 }

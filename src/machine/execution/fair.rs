@@ -10,7 +10,7 @@ use crate::term::{Cell, Register, Result};
 
 const FIRST_BOUND: usize = 8;
 
-pub(in crate::machine) struct Search {
+pub(super) struct Search {
     /// The position of its choice point.
     choice: usize,
     previous_bound: usize,
@@ -30,18 +30,18 @@ impl Machine {
     pub fn begin_fair(&mut self) -> Result<Next> {
         // A search that is fair already would never get its turn back from an endless one inside it.
         let enclosing = self.heap.counter(Register::FairSearch).checked_sub(1);
-        if enclosing.is_some_and(|own| self.commitment_depth(0, self.fair_searches[own].choice).is_none()) {
-            return self.unify(self.registers[0], Cell::NIL).map(Next::from);
+        if enclosing.is_some_and(|own| self.commitment_depth(0, self.exec.fair_searches[own].choice).is_none()) {
+            return self.unify(self.exec.registers[0], Cell::NIL).map(Next::from);
         }
         let choice = self.choice_height();
         let outer = [Register::FairSearch, Register::FairSteps].map(|register| self.heap.register(register));
         let state = self.heap.list(&outer);
-        if !self.unify(self.registers[0], state)? {
+        if !self.unify(self.exec.registers[0], state)? {
             return Ok(Next::Fail);
         }
-        while self.fair_searches.pop_if(|search| search.choice >= choice).is_some() {}
+        while self.exec.fair_searches.pop_if(|search| search.choice >= choice).is_some() {}
         let (bound, stride) = (FIRST_BOUND, 1);
-        self.fair_searches.push(Search {
+        self.exec.fair_searches.push(Search {
             choice,
             previous_bound: 0,
             bound,
@@ -55,7 +55,7 @@ impl Machine {
     }
 
     fn begin_round(&mut self) -> Next {
-        self.heap.set_counter(Register::FairSearch, self.fair_searches.len());
+        self.heap.set_counter(Register::FairSearch, self.exec.fair_searches.len());
         self.heap.set_counter(Register::FairSteps, 1);
         self.heap.ask_attention();
         Next::Proceed
@@ -63,8 +63,8 @@ impl Machine {
 
     fn next_round(&mut self) -> Result<Next> {
         let height = self.choice_height();
-        while self.fair_searches.pop_if(|search| search.choice >= height).is_some() {}
-        let search = self.fair_searches.last_mut().expect("the choice point has a search");
+        while self.exec.fair_searches.pop_if(|search| search.choice >= height).is_some() {}
+        let search = self.exec.fair_searches.last_mut().expect("the choice point has a search");
         if !std::mem::take(&mut search.was_cut_off) {
             self.pop_choice();
             return Ok(Next::Fail);
@@ -90,7 +90,7 @@ impl Machine {
             return Err(self.domain_error("saved_state", state));
         }
         let steps = self.heap.counter(Register::FairSteps);
-        let search = &mut self.fair_searches[self.heap.counter(Register::FairSearch) - 1];
+        let search = &mut self.exec.fair_searches[self.heap.counter(Register::FairSearch) - 1];
         search.was_cut_off |= steps > search.bound;
         let is_new = (search.previous_bound + 1..=search.bound).contains(&steps);
         let outer_steps = self.heap.load(self.heap.load(state.address() + 1).address()).index();
@@ -110,7 +110,7 @@ impl Machine {
         let steps = self.heap.counter(Register::FairSteps) + 1;
         self.heap.set_counter(Register::FairSteps, steps);
         let position = self.heap.counter(Register::FairSearch) - 1;
-        let search = &mut self.fair_searches[position];
+        let search = &mut self.exec.fair_searches[position];
         search.work.0 += 1;
         if steps <= search.bound {
             search.committed_until = 0;
@@ -120,7 +120,7 @@ impl Machine {
         }
         let choice = search.choice;
         let is_committed = self.commitment_depth(arity, choice).is_some();
-        let search = &mut self.fair_searches[position];
+        let search = &mut self.exec.fair_searches[position];
         if is_committed {
             search.committed_until = steps + steps / 8;
         } else {

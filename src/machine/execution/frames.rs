@@ -52,11 +52,11 @@ impl Machine {
 
     /// Visits each stack address that may still be read, and each code pointer. Some come more than once.
     pub(super) fn each_root(&self, mut visit: impl FnMut(usize), mut visit_code: impl FnMut(*const Instruction)) {
-        let mut walked = super::collect::Bits::new(self.frame.max(self.protected) + 1);
-        let choices = &self.choices[self.base..];
+        let mut walked = super::collect::Bits::new(self.exec.frame.max(self.exec.protected) + 1);
+        let choices = &self.exec.choices[self.exec.base..];
         let resumptions: Vec<_> = choices.iter().filter_map(|choice| self.resumption(choice, &mut visit)).collect();
         choices.iter().for_each(|choice| visit_code(choice.alternative));
-        for start in [(self.frame, self.continuation)].into_iter().chain(resumptions) {
+        for start in [(self.exec.frame, self.exec.continuation)].into_iter().chain(resumptions) {
             let _ = self.continuations(start).try_for_each(|continuation| {
                 Machine::slots_of(continuation).for_each(&mut visit);
                 visit_code(continuation.1);

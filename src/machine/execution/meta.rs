@@ -212,19 +212,19 @@ impl Machine {
         if nodes[1..] == [Cell::functor(Atom::new("::"), 2), PARAMETER, PARAMETER] {
             return Err(self.type_error("callable", goal));
         }
-        let entry = match self.shapes.get(&nodes[..]) {
+        let entry = match self.code.shapes.get(&nodes[..]) {
             Some(code) => code.entry(),
             None => {
                 let head = Term::compound(Atom::TUPLE, (0..parameters.len()).map(|number| Var::new(number).into()));
                 let code =
                     self.compile(&[(head, goal_of(&nodes[1..], parameters.len()), None)], space, Entry::Predicate)?;
-                if self.shapes.len() >= MAX_SHAPES {
-                    self.shapes.clear();
+                if self.code.shapes.len() >= MAX_SHAPES {
+                    self.code.shapes.clear();
                 }
-                self.shapes.entry(nodes[..].into()).or_insert(code).entry()
+                self.code.shapes.entry(nodes[..].into()).or_insert(code).entry()
             }
         };
-        self.registers[..parameters.len()].copy_from_slice(&parameters);
+        self.exec.registers[..parameters.len()].copy_from_slice(&parameters);
         Ok(Next::Jump(entry))
     }
 }

@@ -5,11 +5,88 @@ pub(super) mod choices;
 mod collect;
 mod enter;
 mod exceptions;
-pub(super) mod fair;
+mod fair;
 mod frames;
 pub(super) mod functions;
 mod meta;
-pub(super) mod pruning;
+mod pruning;
 pub(super) mod query;
 pub(super) mod run;
 mod structures;
+
+use self::choices::{Choice, Cursor};
+use crate::machine::code::Instruction;
+use crate::machine::source::Place;
+use crate::term::{Cell, Fault, Stack, Stored};
+
+/// Where the search stands, apart from the terms on the heap.
+pub(crate) struct Execution {
+    /// Frames, and the registers that choice points saved.
+    pub(super) stack: Stack<Cell>,
+    pub(super) choices: Stack<Choice>,
+    /// The top of the stack that the newest choice point protects.
+    pub(super) protected: usize,
+    /// One for every possible register number, so that indexing needs no check.
+    pub(super) registers: Box<[Cell; 1 << 16]>,
+    /// How many registers any code so far has used. A nested run saves that many.
+    pub(super) registers_used: usize,
+    /// The end of the current frame.
+    pub(super) frame: usize,
+    /// Where execution goes on when the current predicate succeeds.
+    pub(super) continuation: *const Instruction,
+    /// The number of predicate calls so far.
+    pub inferences: u64,
+    /// The height of the choice stack when the innermost run began.
+    base: usize,
+    /// How many runs are nested in the outermost.
+    pub(super) nesting: usize,
+    /// The enumerations in progress, each with the position of its choice point.
+    cursors: Vec<(usize, Cursor)>,
+    fair_searches: Vec<fair::Search>,
+    pruning: pruning::Pruning,
+    pub bags: Vec<Bag>,
+    /// An exception on its way to a `catch/3`.
+    ball: Option<Fault>,
+    /// The instruction that raised the latest error, and those of its nearest callers.
+    error_sites: Vec<*const Instruction>,
+    /// The clause that the latest error came from.
+    pub error_place: Option<Place>,
+    pub random: fastrand::Rng,
+}
+
+/// The answers of a running `findall/3`, each with the goals that restore its constraints.
+pub(crate) struct Bag {
+    /// The position of its choice point.
+    pub choice: usize,
+    pub answers: Vec<Stored>,
+    /// The positions of the answers that are stored as `[Answer|Goal]`.
+    pub goals: Vec<usize>,
+    pub bytes: usize,
+}
+
+impl Execution {
+    pub(super) fn new() -> Execution {
+        let mut stack = Stack::with_capacity(1 << 12);
+        stack.resize(1 << 12, Cell::ZERO);
+        Execution {
+            stack,
+            choices: Stack::with_capacity(1 << 8),
+            protected: 0,
+            registers: vec![Cell::default(); 1 << 16].into_boxed_slice().try_into().expect("the length is right"),
+            registers_used: 16,
+            frame: 0,
+            continuation: std::ptr::null(),
+            inferences: 0,
+            base: 0,
+            nesting: 0,
+            cursors: Vec::new(),
+            fair_searches: Vec::new(),
+            pruning: pruning::Pruning::default(),
+            bags: Vec::new(),
+            ball: None,
+            error_sites: Vec::new(),
+            error_place: None,
+            random: fastrand::Rng::new(),
+        }
+    }
+}

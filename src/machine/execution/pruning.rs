@@ -14,7 +14,7 @@ const CHOICE: usize = 2;
 const IS_HOPELESS: usize = 3;
 
 #[derive(Default)]
-pub(in crate::machine) struct Pruning {
+pub(super) struct Pruning {
     is_due: bool,
     /// The count of inferences before which a waiting cut is not looked for again.
     resting_until: u64,
@@ -23,12 +23,12 @@ pub(in crate::machine) struct Pruning {
 impl Machine {
     /// Takes the guard, and unifies the second argument with the state that ending needs.
     pub fn begin_pruning(&mut self) -> Result<Next> {
-        if !self.unify(self.registers[1], self.heap.register(Register::Pruning))? {
+        if !self.unify(self.exec.registers[1], self.heap.register(Register::Pruning))? {
             return Ok(Next::Fail);
         }
         // The choice point tells the goal's barriers from older ones.
         let search =
-            self.heap.compound(Atom::TUPLE, &[self.registers[0], Cell::count(self.choice_height()), Cell::ZERO]);
+            self.heap.compound(Atom::TUPLE, &[self.exec.registers[0], Cell::count(self.choice_height()), Cell::ZERO]);
         self.heap.set_register(Register::Pruning, search);
         self.push_choice(&super::choices::DISABLED, 0);
         Ok(Next::Proceed)
@@ -44,7 +44,7 @@ impl Machine {
 
     pub(in crate::machine) fn note_constraint(&mut self) {
         if self.heap.register(Register::Pruning) != Cell::ZERO {
-            self.pruning.is_due = true;
+            self.exec.pruning.is_due = true;
             self.heap.ask_attention();
         }
     }
@@ -56,7 +56,7 @@ impl Machine {
             return Ok(false);
         }
         if self.heap.at(search.address() + IS_HOPELESS) == Cell::ZERO {
-            if !std::mem::take(&mut self.pruning.is_due) {
+            if !std::mem::take(&mut self.exec.pruning.is_due) {
                 return Ok(false);
             }
             let mut run = self.begin(self.heap.at(search.address() + GUARD))?;
@@ -68,18 +68,19 @@ impl Machine {
             self.heap.assign(search.address() + IS_HOPELESS, Cell::count(1));
         }
         self.heap.ask_attention();
-        if self.inferences < self.pruning.resting_until {
+        if self.exec.inferences < self.exec.pruning.resting_until {
             return Ok(false);
         }
         let depth = self.commitment_depth(arity, self.heap.at(search.address() + CHOICE).index());
-        self.pruning.resting_until = self.inferences + depth.unwrap_or(0) as u64 / 8;
+        self.exec.pruning.resting_until = self.exec.inferences + depth.unwrap_or(0) as u64 / 8;
         Ok(depth.is_none())
     }
 
     /// How far up the callers the nearest cut waits that would keep the choice point at `choice`, if one does.
     pub(super) fn commitment_depth(&self, arity: usize, choice: usize) -> Option<usize> {
-        let slots = self.continuations((self.frame, self.continuation)).flat_map(Machine::slots_of);
-        let mut pending = self.registers[..arity].iter().copied().chain(slots.map(|address| self.stack.at(address)));
+        let slots = self.continuations((self.exec.frame, self.exec.continuation)).flat_map(Machine::slots_of);
+        let mut pending =
+            self.exec.registers[..arity].iter().copied().chain(slots.map(|address| self.exec.stack.at(address)));
         pending.position(|cell| cell.tag() == Tag::BARRIER && cell.index() > choice)
     }
 }

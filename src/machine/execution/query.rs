@@ -39,7 +39,7 @@ impl Machine {
         if variables.len() > crate::machine::MAX_PREDICATE_ARITY {
             return Err(Fault::resource("query_variables"));
         }
-        self.error_place = place;
+        self.exec.error_place = place;
         let code = self.compile(&[(head, goal.clone(), place)], Space::User, Entry::Predicate)?;
         let cells: Vec<Cell> = variables.iter().map(|_| self.heap.fresh()).collect();
         // Put in a list by hand, since they are not captured by anything that the program can see.
@@ -50,15 +50,15 @@ impl Machine {
     }
 
     fn begin_with(&mut self, start: Start) -> Result<Run> {
-        let is_nested = self.base != 0;
-        if self.nesting >= MAX_NESTING {
+        let is_nested = self.exec.base != 0;
+        if self.exec.nesting >= MAX_NESTING {
             return Err(Fault::resource("nested_calls"));
         }
-        self.nesting += usize::from(is_nested);
-        let run = Run { start, outer_base: self.base, bags: self.bags.len() };
-        self.base = self.choice_height();
-        self.push_choice(&FAILED, if is_nested { self.registers_used } else { 0 });
-        self.continuation = &SUCCEEDED;
+        self.exec.nesting += usize::from(is_nested);
+        let run = Run { start, outer_base: self.exec.base, bags: self.exec.bags.len() };
+        self.exec.base = self.choice_height();
+        self.push_choice(&FAILED, if is_nested { self.exec.registers_used } else { 0 });
+        self.exec.continuation = &SUCCEEDED;
         self.heap.set_counter(Register::Catch, 0);
         self.heap.set_counter(Register::FairSearch, 0);
         self.heap.set_register(Register::Pruning, Cell::ZERO);
@@ -82,33 +82,33 @@ impl Machine {
     }
 
     pub fn has_choices(&self) -> bool {
-        self.choice_height() > self.base + 1
+        self.choice_height() > self.exec.base + 1
     }
 
     /// Ends a run, undoing all that it did.
     pub fn end(&mut self, run: Run) {
-        if self.nesting == 0 {
+        if self.exec.nesting == 0 {
             self.heap.forget_generations();
         }
-        self.truncate_choices(self.base + 1);
+        self.truncate_choices(self.exec.base + 1);
         self.backtrack();
         self.pop_choice();
-        self.drop_cursors(self.base);
-        self.bags.truncate(run.bags);
-        self.ball = None;
-        self.base = run.outer_base;
+        self.drop_cursors(self.exec.base);
+        self.exec.bags.truncate(run.bags);
+        self.exec.ball = None;
+        self.exec.base = run.outer_base;
         self.synchronise();
-        if self.base != 0 {
-            self.nesting -= 1;
+        if self.exec.base != 0 {
+            self.exec.nesting -= 1;
             self.heap.ask_attention();
             return;
         }
         self.heap.undo_to(0);
-        self.heap.cells.truncate(self.choices[0].heap as usize);
-        self.assumptions.clear();
+        self.heap.cells.truncate(self.exec.choices[0].heap as usize);
+        self.program.assumptions.clear();
         self.output.redirected.clear();
         self.program.atom_bytes = 0;
-        if self.code.len() > self.limits.code_threshold {
+        if self.code.all.len() > self.limits.code_threshold {
             self.collect_code(false);
         }
         self.shrink();
@@ -118,11 +118,11 @@ impl Machine {
     pub fn reset(&mut self) {
         self.heap.clear();
         self.truncate_choices(1);
-        (self.base, self.nesting, self.frame, self.continuation) = (0, 0, 0, std::ptr::null());
-        (self.ball, self.pruning, self.solvers.offered, self.solvers.mode) = Default::default();
-        self.assumptions.clear();
-        self.fair_searches.clear();
-        self.bags.clear();
+        (self.exec.base, self.exec.nesting, self.exec.frame, self.exec.continuation) = (0, 0, 0, std::ptr::null());
+        (self.exec.ball, self.exec.pruning, self.solvers.offered, self.solvers.mode) = Default::default();
+        self.program.assumptions.clear();
+        self.exec.fair_searches.clear();
+        self.exec.bags.clear();
         self.solvers.effects.clear();
         self.output.redirected.clear();
         self.sources.loading.clear();
@@ -135,7 +135,7 @@ impl Machine {
     /// Runs to the next proof whose constraints are known to have a solution.
     pub fn advance_reliably(&mut self, run: &mut Run) -> Result<bool> {
         while self.advance(run)? {
-            match self.check_before_cut(self.base) {
+            match self.check_before_cut(self.exec.base) {
                 Err(fault) if matches!(fault.reason(), Reason::Abandoned(_)) => {}
                 Ok(false) => {}
                 outcome => return outcome,
@@ -154,7 +154,7 @@ impl Machine {
 
     /// Gives a step of loading its own time limit, unless a running query has one already.
     pub fn timed<T>(&mut self, step: impl FnOnce(&mut Machine) -> T) -> T {
-        if self.base != 0 || self.limits.directive_timeout.is_none() {
+        if self.exec.base != 0 || self.limits.directive_timeout.is_none() {
             return step(self);
         }
         self.set_deadline(self.limits.directive_timeout);

@@ -19,7 +19,7 @@ pub(super) fn slot_address(frame: usize, slot: u16) -> usize {
 /// The instruction at a code pointer.
 #[inline(always)]
 pub(in crate::machine) fn instruction<'c>(pointer: *const Instruction) -> &'c Instruction {
-    // SAFETY: a code pointer is a static instruction, or lies in a `Code` that `Machine::code` keeps for as long as
+    // SAFETY: a code pointer is a static instruction, or lies in a `Code` that `CodeStore` keeps for as long as
     // a continuation, a choice point or an assumption points into it. Jumps stay inside their `Code`.
     unsafe { &*pointer }
 }
@@ -44,7 +44,7 @@ impl Cases {
 impl Machine {
     #[inline(always)]
     pub(in crate::machine) fn reg(&self, register: Reg) -> Cell {
-        self.registers[register as usize]
+        self.exec.registers[register as usize]
     }
 
     #[inline(always)]
@@ -54,34 +54,37 @@ impl Machine {
 
     #[inline(always)]
     pub(in crate::machine) fn set(&mut self, register: Reg, value: Cell) {
-        self.registers[register as usize] = value;
+        self.exec.registers[register as usize] = value;
     }
 
     #[inline(always)]
     fn allocate(&mut self, size: u16) {
-        let end = self.frame.max(self.protected) + size as usize + FRAME_HEADER;
+        let end = self.exec.frame.max(self.exec.protected) + size as usize + FRAME_HEADER;
         self.reach(end);
-        self.stack.put(end - 1, Cell(self.frame as u64));
-        self.stack.put(end - 2, Cell(self.continuation.expose_provenance() as u64));
-        self.frame = end;
+        self.exec.stack.put(end - 1, Cell(self.exec.frame as u64));
+        self.exec.stack.put(end - 2, Cell(self.exec.continuation.expose_provenance() as u64));
+        self.exec.frame = end;
     }
 
     /// The frame and continuation that a frame will return to.
     #[inline(always)]
     pub(in crate::machine) fn caller(&self, frame: usize) -> (usize, *const Instruction) {
-        (self.stack.at(frame - 1).0 as usize, std::ptr::with_exposed_provenance(self.stack.at(frame - 2).0 as usize))
+        (
+            self.exec.stack.at(frame - 1).0 as usize,
+            std::ptr::with_exposed_provenance(self.exec.stack.at(frame - 2).0 as usize),
+        )
     }
 
     #[inline(always)]
     fn deallocate(&mut self) {
-        (self.frame, self.continuation) = self.caller(self.frame);
+        (self.exec.frame, self.exec.continuation) = self.caller(self.exec.frame);
     }
 
     #[inline(always)]
     fn save(&mut self, saves: &[(u16, Reg); 3]) {
-        let frame = self.frame;
+        let frame = self.exec.frame;
         for &(slot, src) in saves {
-            self.stack.put(slot_address(frame, slot), self.reg(src));
+            self.exec.stack.put(slot_address(frame, slot), self.reg(src));
         }
     }
 
@@ -144,7 +147,7 @@ impl Machine {
         }
         macro_rules! enter {
             ($predicate:expr) => {{
-                self.inferences += 1;
+                self.exec.inferences += 1;
                 let entry = self.program.entry($predicate);
                 pc = if entry.is_null() || attention.load(Relaxed) {
                     attempt!(self.follow(Next::Enter($predicate)))
@@ -165,8 +168,8 @@ impl Machine {
                 Op::Move { dst, src } => self.set(dst, self.reg(src)),
                 Op::Moves(ref moves) => moves.iter().for_each(|&(dst, src)| self.set(dst, self.reg(src))),
                 Op::Load(ref loads) => {
-                    let frame = self.frame;
-                    loads.iter().for_each(|&(dst, slot)| self.set(dst, self.stack.at(slot_address(frame, slot))));
+                    let frame = self.exec.frame;
+                    loads.iter().for_each(|&(dst, slot)| self.set(dst, self.exec.stack.at(slot_address(frame, slot))));
                 }
                 Op::Save(ref saves) => self.save(saves),
                 Op::Allocate { size, ref saves } => {
@@ -176,12 +179,12 @@ impl Machine {
                 Op::AllocateEmpty { size } => self.allocate(size),
 
                 Op::PutConst { dst, value } => self.set(dst, value),
-                Op::PutVar { dst } => self.registers[dst as usize] = self.heap.fresh(),
+                Op::PutVar { dst } => self.exec.registers[dst as usize] = self.heap.fresh(),
                 Op::PutList { dst, head, tail } => {
-                    self.registers[dst as usize] = self.heap.cons(self.reg(head), self.reg(tail));
+                    self.exec.registers[dst as usize] = self.heap.cons(self.reg(head), self.reg(tail));
                 }
-                Op::PutStruct { dst, ref shape } => self.registers[dst as usize] = self.put_struct(shape).0,
-                Op::PutTerm { dst, ref template } => self.registers[dst as usize] = self.put_template(template),
+                Op::PutStruct { dst, ref shape } => self.exec.registers[dst as usize] = self.put_struct(shape).0,
+                Op::PutTerm { dst, ref template } => self.exec.registers[dst as usize] = self.put_template(template),
 
                 Op::GetConst { src, value } => require!(self.get_const(self.value(src), value)),
                 Op::GetValue { left, right } => require!(self.get_value(self.value(left), self.value(right))),
@@ -235,21 +238,24 @@ impl Machine {
                 }
 
                 Op::Add { dst, left, right } => {
-                    self.registers[dst as usize] = attempt!(self.add(self.value(left), self.value(right)));
+                    self.exec.registers[dst as usize] = attempt!(self.add(self.value(left), self.value(right)));
                 }
                 Op::Subtract { dst, left, right } => {
-                    self.registers[dst as usize] = attempt!(self.subtract(self.value(left), self.value(right)));
+                    self.exec.registers[dst as usize] = attempt!(self.subtract(self.value(left), self.value(right)));
                 }
                 Op::AddConst { dst, left, right } => {
-                    self.registers[dst as usize] = attempt!(self.add(self.value(left), right));
+                    self.exec.registers[dst as usize] = attempt!(self.add(self.value(left), right));
                 }
                 Op::Apply { function, dst, left, right } => {
-                    self.registers[dst as usize] = attempt!(self.apply(function, self.value(left), self.value(right)));
+                    self.exec.registers[dst as usize] =
+                        attempt!(self.apply(function, self.value(left), self.value(right)));
                 }
                 Op::ApplyConst { function, dst, left, right } => {
-                    self.registers[dst as usize] = attempt!(self.apply(function, self.value(left), right));
+                    self.exec.registers[dst as usize] = attempt!(self.apply(function, self.value(left), right));
                 }
-                Op::Evaluate { dst, src } => self.registers[dst as usize] = attempt!(self.evaluate(self.value(src))),
+                Op::Evaluate { dst, src } => {
+                    self.exec.registers[dst as usize] = attempt!(self.evaluate(self.value(src)))
+                }
                 Op::Argument { dst, position, src } => {
                     match attempt!(self.nth_argument(self.value(position), self.value(src))) {
                         Some(argument) => self.set(dst, argument),
@@ -270,11 +276,11 @@ impl Machine {
                 }
 
                 Op::Call { predicate, .. } => {
-                    self.continuation = pc.wrapping_add(1);
+                    self.exec.continuation = pc.wrapping_add(1);
                     enter!(predicate)
                 }
                 Op::CallLocal { target, .. } => {
-                    self.continuation = pc.wrapping_add(1);
+                    self.exec.continuation = pc.wrapping_add(1);
                     jump!(target)
                 }
                 Op::Execute { predicate } => enter!(predicate),
@@ -285,12 +291,12 @@ impl Machine {
                     enter!(predicate)
                 }
                 Op::Proceed => {
-                    pc = self.continuation;
+                    pc = self.exec.continuation;
                     continue;
                 }
                 Op::DeallocateProceed => {
                     self.deallocate();
-                    pc = self.continuation;
+                    pc = self.exec.continuation;
                     continue;
                 }
                 Op::Fail => fail!(),
@@ -299,7 +305,7 @@ impl Machine {
                     self.push_choice(pc.wrapping_offset(alternative as isize), saved as usize)
                 }
                 Op::Retry { alternative, .. } => {
-                    self.choices.top().alternative = pc.wrapping_offset(alternative as isize)
+                    self.exec.choices.top().alternative = pc.wrapping_offset(alternative as isize)
                 }
                 Op::Trust { .. } => self.pop_choice(),
                 Op::Mark { dst } => self.set(dst, Cell::barrier(self.choice_height())),
@@ -308,7 +314,7 @@ impl Machine {
                 Op::SoftCut { barrier } => {
                     let position = self.reg(barrier).index();
                     require!(self.check_before_cut(position));
-                    self.choices[position].alternative = &DISABLED;
+                    self.exec.choices[position].alternative = &DISABLED;
                     if position + 1 == self.choice_height() {
                         self.pop_choice();
                     }

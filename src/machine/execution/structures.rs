@@ -79,8 +79,8 @@ impl Machine {
             return Ok(false);
         }
         let address = self.heap.allocate(2);
-        self.registers[head as usize] = self.heap.fresh_at(address);
-        self.registers[tail as usize] = self.heap.fresh_at(address + 1);
+        self.exec.registers[head as usize] = self.heap.fresh_at(address);
+        self.exec.registers[tail as usize] = self.heap.fresh_at(address + 1);
         self.get_built(cell, Cell::pointer(Tag::LIST, address), false)
     }
 
@@ -96,7 +96,7 @@ impl Machine {
         let head = self.heap.capture(head);
         let address = self.heap.allocate(2);
         self.heap.cells.put(address, head);
-        self.registers[tail as usize] = self.heap.fresh_at(address + 1);
+        self.exec.registers[tail as usize] = self.heap.fresh_at(address + 1);
         self.get_built(cell, Cell::pointer(Tag::LIST, address), !head.is_ground())
     }
 
@@ -143,7 +143,7 @@ impl Machine {
                     self.heap.cells.put(address, value);
                 }
                 Arg::Fresh(dst) => {
-                    self.registers[dst as usize] = self.heap.fresh_at(address);
+                    self.exec.registers[dst as usize] = self.heap.fresh_at(address);
                     fresh = 0;
                 }
                 Arg::Const(value) => self.heap.cells.put(address, value),

@@ -72,7 +72,7 @@ impl Emitter {
                 if matches!(op, Op::DeallocateProceed) {
                     self.deallocate();
                 }
-                x64!(self; mov rax, [machine + field!(continuation)]);
+                x64!(self; mov rax, [machine + field!(exec.continuation)]);
                 self.dispatch();
             }
             Op::Fail => x64!(self; jmp =>self.fail),
@@ -116,8 +116,8 @@ impl Emitter {
     /// Leaves the first free position of the stack in `rsi`, and in `rdi` the one that is some cells further.
     fn reach(&mut self, cells: i32) {
         x64!(self
-            ; mov rsi, [machine + field!(frame)]
-            ; mov rdi, [machine + field!(protected)]
+            ; mov rsi, [machine + field!(exec.frame)]
+            ; mov rdi, [machine + field!(exec.protected)]
             ; cmp rsi, rdi
             ; cmovb rsi, rdi
             ; lea rdi, [rsi + cells]
@@ -129,7 +129,7 @@ impl Emitter {
     /// Makes the frame that ends at the position in `rdi` the present one.
     fn set_frame(&mut self) {
         x64!(self
-            ; mov [machine + field!(frame)], rdi
+            ; mov [machine + field!(exec.frame)], rdi
             ; mov frame, [machine + field!(jit.stack.start)]
             ; lea frame, [frame + rdi * 8]
         );
@@ -137,13 +137,13 @@ impl Emitter {
 
     fn allocate(&mut self, size: u16) {
         self.reach(i32::from(size) + FRAME_HEADER as i32);
-        x64!(self; mov rax, [machine + field!(frame)]; mov rdx, [machine + field!(continuation)]);
+        x64!(self; mov rax, [machine + field!(exec.frame)]; mov rdx, [machine + field!(exec.continuation)]);
         self.set_frame();
         x64!(self; mov [frame - 8], rax; mov [frame - 16], rdx);
     }
 
     fn deallocate(&mut self) {
-        x64!(self; mov rdi, [frame - 8]; mov rdx, [frame - 16]; mov [machine + field!(continuation)], rdx);
+        x64!(self; mov rdi, [frame - 8]; mov rdx, [frame - 16]; mov [machine + field!(exec.continuation)], rdx);
         self.set_frame();
     }
 
@@ -153,7 +153,7 @@ impl Emitter {
 
     fn set_continuation(&mut self) {
         let next = self.address_of(1);
-        x64!(self; mov rax, QWORD next; mov [machine + field!(continuation)], rax);
+        x64!(self; mov rax, QWORD next; mov [machine + field!(exec.continuation)], rax);
     }
 
     /// Counts a call, and leaves its first instruction in `rax`.
@@ -166,7 +166,7 @@ impl Emitter {
             ; mov rax, [rax + 8 * predicate.0 as i32]
             ; test rax, rax
             ; jz =>self.give_up
-            ; inc QWORD [machine + field!(inferences)]
+            ; inc QWORD [machine + field!(exec.inferences)]
         );
     }
 
@@ -197,9 +197,9 @@ impl Emitter {
         self.end_of_choices();
         self.set_alternative(alternative);
         x64!(self
-            ; mov rax, [machine + field!(continuation)]
+            ; mov rax, [machine + field!(exec.continuation)]
             ; mov [rsi + choice!(continuation)], rax
-            ; mov rax, [machine + field!(frame)]
+            ; mov rax, [machine + field!(exec.frame)]
             ; mov [rsi + choice!(frame)], eax
             ; mov [rsi + choice!(top)], edi
             ; mov DWORD [rsi + choice!(saved)], saved.into()
@@ -213,7 +213,7 @@ impl Emitter {
             ; cmovb eax, edx
             ; mov [rsi + choice!(assumptions)], eax
             ; mov [machine + field!(heap.boundary)], height
-            ; mov [machine + field!(protected)], rdi
+            ; mov [machine + field!(exec.protected)], rdi
         );
     }
 
@@ -239,7 +239,7 @@ impl Emitter {
             ; cmovb rax, rdx
             ; mov [machine + field!(heap.boundary)], rax
             ; mov eax, [rsi + choice!(top)]
-            ; mov [machine + field!(protected)], rax
+            ; mov [machine + field!(exec.protected)], rax
         );
     }
 
@@ -272,7 +272,7 @@ impl Emitter {
             ; undone:
             ; mov edi, [rsi + choice!(frame)]
             ; mov rax, [rsi + choice!(continuation)]
-            ; mov [machine + field!(continuation)], rax
+            ; mov [machine + field!(exec.continuation)], rax
         );
         self.set_frame();
         x64!(self

@@ -58,7 +58,7 @@ impl Machine {
     /// Turns translation on or off. Off also drops what has been translated, so no run may be in progress.
     pub fn set_jit(&mut self, is_on: bool) {
         if !is_on && !self.jit.is_off {
-            for code in &self.code {
+            for code in &self.code.all {
                 code.instructions.iter().for_each(|own| own.translation.store(std::ptr::null_mut(), Relaxed));
                 code.translation.take();
             }
@@ -83,8 +83,8 @@ impl Machine {
     /// Code that is often found running is soon translated, and code that runs once seldom is.
     #[cold]
     fn translate_around(&mut self, running: *const Instruction) {
-        self.jit.countdown = INTERVAL + 4 * self.code.len();
-        let code = self.code.iter().rfind(|code| !self.jit.is_off && code.position(running).is_some());
+        self.jit.countdown = INTERVAL + 4 * self.code.all.len();
+        let code = self.code.all.iter().rfind(|code| !self.jit.is_off && code.position(running).is_some());
         if let Some(code) = code.filter(|code| code.translation.borrow().is_none()) {
             // A system may refuse executable memory, and then the interpreter goes on.
             code.translation.replace(Some(emitter::translate(&code.instructions)));
@@ -95,18 +95,18 @@ impl Machine {
     #[inline(always)]
     fn enter_translation(&mut self, start: *const u8) -> *const Instruction {
         // Backtracking loads all the held registers, however few were saved.
-        self.stack.reserve(HELD.len());
-        let limits = (self.stack.len(), self.heap.trail.capacity(), self.choices.capacity());
-        self.jit.stack = Area::of(&mut self.stack, limits.0);
+        self.exec.stack.reserve(HELD.len());
+        let limits = (self.exec.stack.len(), self.heap.trail.capacity(), self.exec.choices.capacity());
+        self.jit.stack = Area::of(&mut self.exec.stack, limits.0);
         self.jit.trail = Area::of(&mut self.heap.trail, limits.1);
-        self.jit.choices = Area::of(&mut self.choices, limits.2);
+        self.jit.choices = Area::of(&mut self.exec.choices, limits.2);
         (self.jit.heap_limit, self.jit.generation_floor) = (self.heap.limit(), self.heap.generation_floor());
         self.jit.entries = self.program.entries.as_ptr().expose_provenance();
         self.jit.attention = self.heap.attention.as_ptr().expose_provenance();
 
-        let mut held: [u64; HELD.len()] = std::array::from_fn(|register| self.registers[register].0);
-        let (mut height, frame) = (self.heap.height(), self.jit.stack.start + self.frame * size_of::<u64>());
-        let (cells, registers) = (self.heap.cells.as_mut_ptr(), self.registers.as_mut_ptr());
+        let mut held: [u64; HELD.len()] = std::array::from_fn(|register| self.exec.registers[register].0);
+        let (mut height, frame) = (self.heap.height(), self.jit.stack.start + self.exec.frame * size_of::<u64>());
+        let (cells, registers) = (self.heap.cells.as_mut_ptr(), self.exec.registers.as_mut_ptr());
         let next: *const Instruction;
         // SAFETY: `start` lies in the translation of an instruction, which lives as long as that points to it. The
         // code touches only what the instruction may, within the limits set above, and keeps to these registers.
@@ -134,10 +134,10 @@ impl Machine {
                 out("rdi") _,
             );
         }
-        (0..HELD.len()).for_each(|register| self.registers[register].0 = held[register]);
+        (0..HELD.len()).for_each(|register| self.exec.registers[register].0 = held[register]);
         self.heap.cells.set_height(height);
         self.heap.trail.set_height(self.jit.trail.height);
-        self.choices.set_height(self.jit.choices.height);
+        self.exec.choices.set_height(self.jit.choices.height);
         next
     }
 }

@@ -126,10 +126,10 @@ fn expects_failures((name, arity): Key) -> bool {
 impl Machine {
     /// Starts or stops watching, from the next query on.
     pub fn watch_goals(&mut self, is_on: bool, traces: bool) {
-        if is_on != self.observer.is_some() {
+        if is_on != self.observation.observer.is_some() {
             self.discard_code();
         }
-        self.observer = is_on.then(|| Observer { traces, ..Observer::default() });
+        self.observation.observer = is_on.then(|| Observer { traces, ..Observer::default() });
     }
 
     /// Where in a clause's body a name is first called.
@@ -138,7 +138,8 @@ impl Machine {
         location.map_or(clause, |location| Locator::new(&location, clause).place(&Term::atom(name)))
     }
     pub(in crate::machine) fn instrumented(&self, body: &Term, place: Option<Place>) -> Term {
-        let location = place.filter(|_| self.observer.is_some()).and_then(|place| self.sources.locate(place));
+        let location =
+            place.filter(|_| self.observation.observer.is_some()).and_then(|place| self.sources.locate(place));
         let (Some(clause), Some(location)) = (place, location) else { return body.clone() };
         Locator::new(&location, clause).instrument(body)
     }
@@ -177,7 +178,7 @@ impl Machine {
 
     /// Gives a call its number.
     pub fn begin_call(&mut self) -> usize {
-        self.observer.as_mut().map_or(0, |observer| {
+        self.observation.observer.as_mut().map_or(0, |observer| {
             observer.has_exited.push(false);
             observer.has_exited.len() - 1
         })
@@ -186,7 +187,7 @@ impl Machine {
     pub fn observe(&mut self, port: Port, goal: Cell, place: Cell, call: usize) -> Result<()> {
         let is_due =
             |observer: &mut Observer| observer.has_exited.get(call).is_some_and(|&done| !done || port != Port::Fail);
-        let Some(mut observer) = self.observer.take_if(is_due) else { return Ok(()) };
+        let Some(mut observer) = self.observation.observer.take_if(is_due) else { return Ok(()) };
         let (mut depth, mut constraints, mut calls) = self.record();
         let is_constraint = self.is_constraint(goal);
         observer.has_exited[call] |= port == Port::Exit;
@@ -231,7 +232,7 @@ impl Machine {
         };
         let record = self.heap.compound(Atom::TUPLE, &[Cell::count(depth), Cell::count(constraints), calls]);
         self.heap.set_register(Register::Proof, record);
-        self.observer = Some(observer);
+        self.observation.observer = Some(observer);
         traced
     }
 
