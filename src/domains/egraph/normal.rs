@@ -13,7 +13,7 @@ impl Equalities {
     /// Calls a predicate on some terms and `N` variables, and returns what those became.
     ///
     /// It sees names in place of symbols and of variables that stand for numbers, so that it can't constrain them.
-    fn ask<const N: usize>(
+    fn call_hook<const N: usize>(
         &mut self,
         setting: &Setting,
         name: Atom,
@@ -81,7 +81,7 @@ impl Equalities {
         cx: &mut Context,
     ) -> Result<Option<Term>> {
         let Some(name) = setting.theory.settings.normal else { return Ok(None) };
-        Ok(self.ask(setting, name, &[given, term], cx)?.map(|[normal]| normal))
+        Ok(self.call_hook(setting, name, &[given, term], cx)?.map(|[normal]| normal))
     }
 
     /// Equations that together make two terms equal, and are the only way to if the unknowns are numbers.
@@ -93,7 +93,7 @@ impl Equalities {
         cx: &mut Context,
     ) -> Result<Option<Vec<[Term; 2]>>> {
         let Some(name) = setting.theory.settings.split else { return Ok(None) };
-        let found = self.ask(setting, name, &[&Term::list(unknowns.iter().cloned()), left, right], cx)?;
+        let found = self.call_hook(setting, name, &[&Term::list(unknowns.iter().cloned()), left, right], cx)?;
         let sides = |part: &Term| {
             if let Some(("=", [left, right])) = part.parts() { Some([left.clone(), right.clone()]) } else { None }
         };

@@ -33,7 +33,7 @@ impl Machine {
             }
         };
         let name = self.solvers.name(owner);
-        let restated = shown.map(|shown| self.consult(domain, |solver, cx| solver.restate(shown, name, cx)));
+        let restated = shown.map(|shown| self.ask_solver(domain, |solver, cx| solver.restate(shown, name, cx)));
         Ok(Some(match restated.transpose()? {
             Some(Restated::Query) => return Ok(None),
             // Failing keeps a search finite. That the hypothesis may be false is tried when the search has ended.
@@ -68,7 +68,7 @@ impl Machine {
                 continue;
             }
             let outer: Vec<_> = outer.into_iter().map(|variable| self.enrol(variable)).collect();
-            match self.consult(scope.owner, |solver, cx| solver.guard(&outer, cx))? {
+            match self.ask_solver(scope.owner, |solver, cx| solver.guard(&outer, cx))? {
                 Guard::Needless => {}
                 guard => return Ok(Some((scope.owner, guard))),
             }
@@ -130,7 +130,7 @@ impl Machine {
 
     /// A domain's hypothesis as one of the domain that assumes for it.
     pub(super) fn restated_hypothesis(&mut self, domain: usize, atom: &Term, deputy: Atom) -> Result<Cell> {
-        let restated = match self.consult(domain, |solver, cx| solver.restate(atom, deputy, cx))? {
+        let restated = match self.ask_solver(domain, |solver, cx| solver.restate(atom, deputy, cx))? {
             Restated::Atom(atom) => atom,
             Restated::Known(holds) => holds.into(),
             _ => return Err(Fault::domain_error("hypothesis", atom)),

@@ -246,9 +246,9 @@ impl Machine {
         }
         for domain in members(self.solvers.levels[levels..].iter().fold(0, |set, domain| set | 1 << domain)) {
             // Asking may open one more level, which must be counted too.
-            self.consult(domain, |_, _| Ok(()))?;
+            self.ask_solver(domain, |_, _| Ok(()))?;
             let opened = self.solvers.levels[levels..].iter().filter(|&&owner| owner == domain).count();
-            if !self.consult(domain, |solver, cx| solver.is_conservative(opened, touched, cx))? {
+            if !self.ask_solver(domain, |solver, cx| solver.is_conservative(opened, touched, cx))? {
                 *objectors |= 1 << domain;
                 return Ok(false);
             }
@@ -283,7 +283,7 @@ impl Machine {
                     _ => fault,
                 })?;
                 let evaluated = match self.solvers.position(*owner) {
-                    Some(domain) => deeper(|| self.ask(domain, |solver, cx| solver.evaluate(body, cx)))?,
+                    Some(domain) => deeper(|| self.ask_solver_queuing(domain, |solver, cx| solver.evaluate(body, cx)))?,
                     None => (**body).clone(),
                 };
                 let whole = deeper(|| self.translate_within(*owner, &evaluated, &mut FxHashMap::default(), depth + 1))?;

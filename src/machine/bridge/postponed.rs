@@ -137,7 +137,7 @@ impl Machine {
                 return Ok(self.open_hypothesis(hypothesis)? && self.add_again(inner)? && self.close_scope()?);
             }
             _ if matches!(goal, Term::Foreign(..)) => self.add_atom(cell)?,
-            _ if let Some(domain) = self.predicate_owner(goal) => self.call_solver(domain, cell)?,
+            _ if let Some(domain) = self.predicate_owner(goal) => self.call_domain_predicate(domain, cell)?,
             _ => {
                 self.postpone(cell);
                 return Ok(true);

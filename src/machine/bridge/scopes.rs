@@ -36,7 +36,7 @@ impl Scope {
 static VACUOUS: Instruction = Instruction::new(Op::Resume(|machine| {
     machine.pop_choice();
     let owner = machine.innermost_scope().owner;
-    let is_false = machine.with_solver(owner, |solver, cx| solver.refute(cx))?;
+    let is_false = machine.tell_solver(owner, |solver, cx| solver.refute(cx))?;
     Ok((is_false && machine.unify_term(machine.argument(1), &true.into())?).into())
 }));
 
@@ -95,7 +95,7 @@ impl Machine {
         if !self.is_scoped() {
             self.heap.set_register(Register::Unguarded, Cell::ZERO);
         }
-        self.with_solver(scope.owner, |solver, cx| solver.discharge(cx))
+        self.tell_solver(scope.owner, |solver, cx| solver.discharge(cx))
     }
 
     /// Makes a symbol. Also returns the state that closing its scope needs.
@@ -107,7 +107,7 @@ impl Machine {
         if let (Some((domain, claimed)), Some(of_type)) = (claimed, of_type) {
             let opened = self.heap.compound(Atom::COLON, &[Cell::symbol(symbol), of_type]);
             self.enter_scope(domain, opened);
-            self.with_solver(domain, |solver, cx| solver.symbol(symbol, &claimed, cx).map(|()| true))?;
+            self.tell_solver(domain, |solver, cx| solver.symbol(symbol, &claimed, cx).map(|()| true))?;
         }
         Ok((Cell::symbol(symbol), state))
     }
@@ -140,7 +140,7 @@ impl Machine {
         }
         self.next_scope()?;
         self.enter_scope(domain, hypothesis);
-        self.with_solver(domain, |solver, cx| solver.assume(&atom, cx).map(|()| true))
+        self.tell_solver(domain, |solver, cx| solver.assume(&atom, cx).map(|()| true))
     }
 
     /// Assumes the first argument. On backtracking it makes that false instead, and binds the second to `true`.
@@ -202,7 +202,7 @@ impl Machine {
     pub fn declare(&mut self, term: Cell, of_type: Cell) -> Result<bool> {
         let (domain, of_type) = self.claimant(of_type)?;
         let term = self.show_to(domain, term);
-        self.with_solver(domain, |solver, cx| solver.variable(&term, &of_type, cx))
+        self.tell_solver(domain, |solver, cx| solver.variable(&term, &of_type, cx))
     }
 
     /// Tells a solver the types that other solvers give to the variables of a term, if it claims those types.
@@ -215,7 +215,7 @@ impl Machine {
             if watchers >> domain & 1 == 0
                 && let Some(of_type) = self.type_of(&variable.into())
                 && self.solvers.solver(domain).claims(&of_type)
-                && !self.with_solver(domain, |solver, cx| solver.variable(&variable.into(), &of_type, cx))?
+                && !self.tell_solver(domain, |solver, cx| solver.variable(&variable.into(), &of_type, cx))?
             {
                 return Ok(false);
             }

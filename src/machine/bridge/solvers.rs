@@ -2,6 +2,10 @@
 //!
 //! Backtracking does nothing for them. It only restores a register that says how many levels are open, and the
 //! surplus is popped when a solver is next needed. A solver is pushed only when it is used under a new choice point.
+//!
+//! `tell_solver` calls a method that may add constraints, and `ask_solver` one that only reads them. Both then carry
+//! out the effects that the solver requested through its `Context`. Their `_queuing` forms leave those in the queue,
+//! for a caller that is working it off already.
 
 use std::collections::VecDeque;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
@@ -182,8 +186,8 @@ impl Machine {
         }
     }
 
-    /// Calls a solver's method. What it asks for stays in the queue.
-    pub(super) fn ask<T>(
+    /// Calls a solver's method, and leaves the effects that it requests in the queue.
+    pub(super) fn ask_solver_queuing<T>(
         &mut self,
         domain: usize,
         method: impl FnOnce(&mut dyn Solver, &mut Context) -> Result<T>,
@@ -196,26 +200,26 @@ impl Machine {
         result.unwrap_or_else(|panic| resume_unwind(panic))
     }
 
-    /// Calls a solver's method that may add constraints, and then does what it asked for.
-    pub fn with_solver(
+    /// Calls a solver's method that may add constraints, and then carries out the effects that it requested.
+    pub fn tell_solver(
         &mut self,
         domain: usize,
         method: impl FnOnce(&mut dyn Solver, &mut Context) -> Result<bool>,
     ) -> Result<bool> {
         let waiting = std::mem::take(&mut self.solvers.effects);
-        let outcome = self.constrain(domain, method).and_then(|holds| Ok(holds && self.run_effects()?));
+        let outcome = self.tell_solver_queuing(domain, method).and_then(|holds| Ok(holds && self.run_effects()?));
         self.solvers.effects = waiting;
         outcome
     }
 
     /// Calls a solver's method that only reads, and then makes the bindings that it asked for.
-    pub fn consult<T>(
+    pub fn ask_solver<T>(
         &mut self,
         domain: usize,
         method: impl FnOnce(&mut dyn Solver, &mut Context) -> Result<T>,
     ) -> Result<T> {
         let waiting = std::mem::take(&mut self.solvers.effects);
-        let result = self.ask(domain, method).and_then(|value| {
+        let result = self.ask_solver_queuing(domain, method).and_then(|value| {
             // A forced value that another solver rejects shows that the branch has no solution.
             if !self.run_effects()? {
                 self.mark_unchecked(MAX_DOMAINS);
@@ -226,12 +230,13 @@ impl Machine {
         result
     }
 
-    pub(super) fn constrain(
+    /// Calls a solver's method that may add constraints, and notes what must be checked again because of them.
+    pub(super) fn tell_solver_queuing(
         &mut self,
         domain: usize,
         method: impl FnOnce(&mut dyn Solver, &mut Context) -> Result<bool>,
     ) -> Result<bool> {
-        let holds = self.ask(domain, method)?;
+        let holds = self.ask_solver_queuing(domain, method)?;
         if self.heap.counter(Register::Shared) >> domain & 1 != 0 {
             self.mark_unchecked(domain);
         }
@@ -258,7 +263,7 @@ impl Machine {
             members((self.heap.counter(Register::Shared) | self.heap.counter(Register::Unchecked) & 1) & !done).next()
         {
             done |= 1 << domain;
-            if !self.with_solver(domain, |solver, cx| solver.share(cx).map(|()| true))? {
+            if !self.tell_solver(domain, |solver, cx| solver.share(cx).map(|()| true))? {
                 return Ok(false);
             }
         }
@@ -276,7 +281,7 @@ impl Machine {
         }
         let mut verdict = Verdict::Sat;
         for domain in members(self.heap.counter(Register::Unchecked)) {
-            match self.consult(domain, |solver, cx| solver.check(cx))? {
+            match self.ask_solver(domain, |solver, cx| solver.check(cx))? {
                 Verdict::Sat if !is_refuted(self) => {}
                 Verdict::Unknown(reason) => verdict = Verdict::Unknown(reason),
                 _ => return Ok(Verdict::Unsat),
@@ -323,7 +328,7 @@ impl Machine {
     }
 
     /// The same for a goal of one of its predicates.
-    pub(in crate::machine) fn call_solver(&mut self, domain: usize, goal: Cell) -> Result<Vec<Term>> {
+    pub(in crate::machine) fn call_domain_predicate(&mut self, domain: usize, goal: Cell) -> Result<Vec<Term>> {
         let shown = self.show_to(domain, goal);
         self.with_alternatives(domain, goal, &shown, |solver, cx| solver.call(&shown, cx))
     }
@@ -337,7 +342,7 @@ impl Machine {
     ) -> Result<Vec<Term>> {
         let outer = self.solvers.offered.replace(vec![true.into()]);
         let holds =
-            self.divert(domain, goal, Some(shown)).transpose().unwrap_or_else(|| self.with_solver(domain, method));
+            self.divert(domain, goal, Some(shown)).transpose().unwrap_or_else(|| self.tell_solver(domain, method));
         let offered = std::mem::replace(&mut self.solvers.offered, outer).unwrap_or_default();
         Ok(if holds? { offered } else { Vec::new() })
     }
@@ -369,14 +374,14 @@ impl Machine {
     ) -> Result<T> {
         self.solvers.declarations.push(place);
         self.solvers.slots[domain].has_declarations = true;
-        self.undoing(|machine| machine.consult(domain, method))
+        self.undoing(|machine| machine.ask_solver(domain, method))
     }
 
     /// Tells the solvers that have had declarations that no more are coming for now.
     pub fn complete_declarations(&mut self) -> Result<()> {
         for domain in 0..self.solvers.slots.len() {
             if std::mem::take(&mut self.solvers.slots[domain].has_declarations) {
-                self.undoing(|machine| machine.consult(domain, |solver, cx| solver.complete(cx)))?;
+                self.undoing(|machine| machine.ask_solver(domain, |solver, cx| solver.complete(cx)))?;
             }
         }
         Ok(())

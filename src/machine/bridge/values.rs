@@ -184,7 +184,8 @@ impl Machine {
             return Ok(true);
         }
         let atom = self.show_to(domain, cell);
-        Ok(self.declare_known_types(domain, &atom)? && self.constrain(domain, |solver, cx| solver.add(&atom, cx))?)
+        Ok(self.declare_known_types(domain, &atom)?
+            && self.tell_solver_queuing(domain, |solver, cx| solver.add(&atom, cx))?)
     }
 
     /// The same, and then does what it asked for.
@@ -285,7 +286,7 @@ impl Machine {
             return Ok(holds);
         }
         let (left, right) = (self.show_to(solver, left), self.show_to(solver, right));
-        self.constrain(solver, |solver, cx| solver.unify(&left, &right, cx))
+        self.tell_solver_queuing(solver, |solver, cx| solver.unify(&left, &right, cx))
     }
 
     /// Binds a variable that solvers know, and tells its watchers other than those in `silent`.
@@ -306,7 +307,7 @@ impl Machine {
                 continue;
             }
             let value = self.show_to(domain, value);
-            if !self.constrain(domain, |solver, cx| solver.bound(number, &value, cx))? {
+            if !self.tell_solver_queuing(domain, |solver, cx| solver.bound(number, &value, cx))? {
                 return Ok(false);
             }
             // The next watcher must see the number with its type.
@@ -368,7 +369,7 @@ impl Machine {
             let solvers = self.interpreter(part).ok().flatten().map_or(self.watchers_of(part), |domain| 1 << domain);
             for domain in members(solvers) {
                 let term = self.show_to(domain, part);
-                if let Some(value) = self.consult(domain, |solver, cx| solver.zonk(&term, cx))? {
+                if let Some(value) = self.ask_solver(domain, |solver, cx| solver.zonk(&term, cx))? {
                     let now = self.heap.deref(part);
                     if now.needs_solver() {
                         unbound.push((self.show_for(None, now), value));
@@ -413,7 +414,7 @@ impl Machine {
                 );
             }
             for (domain, variables) in &watched {
-                let own = self.consult(*domain, |solver, cx| solver.residue(variables, purpose, cx))?;
+                let own = self.ask_solver(*domain, |solver, cx| solver.residue(variables, purpose, cx))?;
                 goals.extend(own.iter().map(|goal| self.take_from_solver(goal)));
             }
             // A variable that one solver brings in may have constraints in another.
@@ -439,7 +440,7 @@ impl Machine {
             let missing: Vec<Var> =
                 variables.iter().copied().filter(|&var| example.iter().all(|found| found.0 != var)).collect();
             if !missing.is_empty() {
-                example.extend(self.consult(*domain, |solver, cx| solver.example(&missing, cx))?);
+                example.extend(self.ask_solver(*domain, |solver, cx| solver.example(&missing, cx))?);
             }
         }
         Ok(example

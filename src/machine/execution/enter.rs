@@ -78,7 +78,8 @@ impl Machine {
             Definition::Closure(ref closure) => self.call_closure(&closure.clone(), target),
             Definition::Solver(domain) => {
                 let goal = self.goal_in_registers(target);
-                let offered = self.call_solver(domain, goal).map_err(|fault| self.in_context(fault, target))?;
+                let offered =
+                    self.call_domain_predicate(domain, goal).map_err(|fault| self.in_context(fault, target))?;
                 Ok(self.try_each(offered))
             }
             Definition::Undefined => unreachable!("the target is defined"),
