@@ -1,10 +1,10 @@
 //! Changing and inspecting the program, and global variables.
 
-use super::{Builtin, control, native};
+use super::{Builtin, control, internal_native, native};
 use crate::calculus::{Key, is_control};
 use crate::loader::{add_rule, declare_dynamic, each_indicator};
 use crate::machine::{Access, Clause, Machine, Next, PredicateId, Space};
-use crate::term::{Atom, Cell, Fault, Register, Result, Stored, Term};
+use crate::term::{Atom, Cell, Fault, Internal, Register, Result, Stored, Term};
 
 const MAX_COPIED_GLOBAL: usize = 64;
 
@@ -28,9 +28,9 @@ pub(super) const BUILTINS: &[Builtin] = &[
     }),
     native("discontiguous(Predicates)", "Declares predicates whose clauses may stand apart.", scatter),
     native("multifile(Predicates)", "", scatter),
-    native("$make_dynamic(Head)", "", |m, args| dynamic_predicate(m, key(m, args[0])?).map(|_| true)),
-    native("$predicates(Name, List)", "", predicates),
-    native("$predicate_kind(Head, Kind, Clauses)", "", predicate_kind),
+    internal_native(Internal::MakeDynamic, |m, args| dynamic_predicate(m, key(m, args[0])?).map(|_| true)),
+    internal_native(Internal::Predicates, predicates),
+    internal_native(Internal::PredicateKind, predicate_kind),
     native(
         "nb_setval(Name, Value)",
         "Sets a global variable to a copy of Value, which backtracking leaves in place.",
@@ -47,7 +47,7 @@ pub(super) const BUILTINS: &[Builtin] = &[
     }),
     native("nb_getval(Name, Value)", "Reads a global variable.", get_global),
     native("b_getval(Name, Value)", "", get_global),
-    native("$global(Name, Value)", "", |m, args| {
+    internal_native(Internal::Global, |m, args| {
         global(m, m.atom_argument(args[0])?)?.map_or(Ok(false), |value| m.unify(args[1], value))
     }),
 ];

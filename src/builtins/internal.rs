@@ -1,6 +1,6 @@
 //! The steps that compiled code and the libraries are made of.
 
-use super::{Builtin, control, native};
+use super::{Builtin, internal_control, internal_native};
 use crate::loader::each_indicator;
 use crate::machine::{Bag, Machine, Next, Port};
 use crate::solver::Purpose;
@@ -8,51 +8,51 @@ use crate::syntax::translate_grammar_body;
 use crate::term::{Atom, Cell, Fault, Internal, Names, Result, Term};
 
 pub(super) const BUILTINS: &[Builtin] = &[
-    control("$call(Goal)", "", super::control::call::<0>),
-    control("$constrain(Atom)", "", |m| m.prove_atom(m.argument(0), true)),
-    control("$add(Atom)", "", |m| m.prove_atom(m.argument(0), false)),
-    native("$declare(Term, Type)", "", |m, args| m.declare(args[0], args[1])),
-    native("$close_symbol(Symbol, State)", "", |m, args| m.close_symbol(args[0], args[1])),
-    control("$hypothesis(Atom, IsFalse)", "", Machine::assume_or_refute),
-    native("$note_proof", "", |m, _| m.note_proof()),
-    native("$discharge", "", |m, _| m.close_scope()),
-    native("$is_guarded(Domain, Term)", "", |m, args| m.is_guarded(args[0].name(), args[1])),
-    native("$drop_assumptions(Saved)", "", |m, args| m.drop_assumptions(args[0])),
-    native("$depends_on_each(Goal, Cases)", "", depends_on_each),
-    native("$agree", "", |m, _| m.gather_constraints()),
-    native("$enter_catch(Outer)", "", |m, args| {
+    internal_control(Internal::Call, super::control::call::<0>),
+    internal_control(Internal::Constrain, |m| m.prove_atom(m.argument(0), true)),
+    internal_control(Internal::Add, |m| m.prove_atom(m.argument(0), false)),
+    internal_native(Internal::Declare, |m, args| m.declare(args[0], args[1])),
+    internal_native(Internal::CloseSymbol, |m, args| m.close_symbol(args[0], args[1])),
+    internal_control(Internal::Hypothesis, Machine::assume_or_refute),
+    internal_native(Internal::NoteProof, |m, _| m.note_proof()),
+    internal_native(Internal::Discharge, |m, _| m.close_scope()),
+    internal_native(Internal::IsGuarded, |m, args| m.is_guarded(args[0].name(), args[1])),
+    internal_native(Internal::DropAssumptions, |m, args| m.drop_assumptions(args[0])),
+    internal_native(Internal::DependsOnEach, depends_on_each),
+    internal_native(Internal::Agree, |m, _| m.gather_constraints()),
+    internal_native(Internal::EnterCatch, |m, args| {
         let outer = m.enter_catch();
         m.unify(args[0], outer)
     }),
-    native("$exit_catch(Outer)", "", |m, args| m.exit_catch(args[0])),
-    control("$caught(Catcher)", "", |m| {
+    internal_native(Internal::ExitCatch, |m, args| m.exit_catch(args[0])),
+    internal_control(Internal::Caught, |m| {
         m.catch_ball(m.argument(0))?.map_or(Ok(Next::Fail), |goal| proceed_with(m, goal))
     }),
-    native("$new_bag(Bag)", "", new_bag),
-    native("$collect(Bag, Answer)", "", collect),
-    control("$collected(Bag, Answers, Tail)", "", collected),
-    control("$begin_fair(State)", "", Machine::begin_fair),
-    control("$end_fair(State)", "", |m| m.end_fair(m.argument(0)).map(Next::from)),
-    control("$begin_pruning(Guard, Outer)", "", Machine::begin_pruning),
-    native("$end_pruning(Outer)", "", |m, args| m.end_pruning(args[0])),
-    native("$begin_call(Call)", "", |m, args| {
+    internal_native(Internal::NewBag, new_bag),
+    internal_native(Internal::Collect, collect),
+    internal_control(Internal::Collected, collected),
+    internal_control(Internal::BeginFair, Machine::begin_fair),
+    internal_control(Internal::EndFair, |m| m.end_fair(m.argument(0)).map(Next::from)),
+    internal_control(Internal::BeginPruning, Machine::begin_pruning),
+    internal_native(Internal::EndPruning, |m, args| m.end_pruning(args[0])),
+    internal_native(Internal::BeginCall, |m, args| {
         let call = m.begin_call();
         m.unify(args[0], Cell::count(call))
     }),
-    native("$port(Port, Goal, Place, Call)", "", |m, args| {
+    internal_native(Internal::Port, |m, args| {
         let port = [Port::Call, Port::Exit, Port::Redo, Port::Fail].get(args[0].index()).copied();
         m.observe(port.ok_or_else(|| m.domain_error("port", args[0]))?, args[1], args[2], args[3].index())
             .map(|()| true)
     }),
-    native("$has_only_differences(Term)", "", |m, args| Ok(m.has_only_differences(args[0]))),
-    native("$force(Term, Value)", "", |m, args| {
+    internal_native(Internal::HasOnlyDifferences, |m, args| Ok(m.has_only_differences(args[0]))),
+    internal_native(Internal::Force, |m, args| {
         let value = m.force(args[0])?;
         m.unify(args[1], value)
     }),
-    native("$describe(Ball, Text)", "", |m, args| {
+    internal_native(Internal::Describe, |m, args| {
         m.unify_term(args[1], &Fault::throw(m.heap.to_tree(args[0])).to_string().into())
     }),
-    native("$grammar_goal(Body, Start, End, Goal)", "", grammar_goal),
+    internal_native(Internal::GrammarGoal, grammar_goal),
 ];
 
 /// Goes on with a goal that is nearly always `true`.

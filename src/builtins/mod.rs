@@ -18,7 +18,7 @@ use std::rc::Rc;
 pub(crate) use self::listing::list_predicates;
 use crate::loader::signature_key;
 use crate::machine::{Control, Definition, Machine, Native, Solutions, Space};
-use crate::term::{Result, Term};
+use crate::term::{Internal, Result, Term};
 
 #[derive(Clone, Copy)]
 enum Run {
@@ -27,23 +27,38 @@ enum Run {
     Relation(fn(&[Term]) -> Result<Solutions>),
 }
 
+pub(crate) enum Name {
+    /// `doc` is empty if the entry above covers this one too.
+    Public {
+        signature: &'static str,
+        doc: &'static str,
+    },
+    Internal(Internal),
+}
+
 pub(crate) struct Builtin {
-    pub signature: &'static str,
-    /// Empty if the entry above covers this one too.
-    pub doc: &'static str,
+    pub name: Name,
     run: Run,
 }
 
 const fn native(signature: &'static str, doc: &'static str, run: Native) -> Builtin {
-    Builtin { signature, doc, run: Run::Native(run) }
+    Builtin { name: Name::Public { signature, doc }, run: Run::Native(run) }
 }
 
 const fn control(signature: &'static str, doc: &'static str, run: Control) -> Builtin {
-    Builtin { signature, doc, run: Run::Control(run) }
+    Builtin { name: Name::Public { signature, doc }, run: Run::Control(run) }
 }
 
 const fn relation(signature: &'static str, doc: &'static str, run: fn(&[Term]) -> Result<Solutions>) -> Builtin {
-    Builtin { signature, doc, run: Run::Relation(run) }
+    Builtin { name: Name::Public { signature, doc }, run: Run::Relation(run) }
+}
+
+const fn internal_native(name: Internal, run: Native) -> Builtin {
+    Builtin { name: Name::Internal(name), run: Run::Native(run) }
+}
+
+const fn internal_control(name: Internal, run: Control) -> Builtin {
+    Builtin { name: Name::Internal(name), run: Run::Control(run) }
 }
 
 pub(crate) const TOPICS: &[(&str, &[Builtin])] = &[
@@ -67,8 +82,11 @@ const CORE: &[(usize, &str)] = &[
 
 pub(crate) fn install(machine: &mut Machine) {
     for builtin in TOPICS.iter().flat_map(|topic| topic.1) {
-        let (name, arity) = signature_key(builtin.signature);
-        let id = machine.program.predicate(Space::Library, (name.hidden_if_internal(), arity));
+        let key = match builtin.name {
+            Name::Public { signature, .. } => signature_key(signature),
+            Name::Internal(name) => name.key(),
+        };
+        let id = machine.program.predicate(Space::Library, key);
         machine.program[id].is_public = true;
         let definition = match builtin.run {
             Run::Native(run) => Definition::Native(run),

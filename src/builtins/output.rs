@@ -1,10 +1,10 @@
 //! Writing text and terms.
 
 use super::arguments::Form;
-use super::{Builtin, format, listing, native};
+use super::{Builtin, format, internal_native, listing, native};
 use crate::machine::Machine;
 use crate::syntax::Style;
-use crate::term::{Cell, Fault, Reason, Result, Term, Var, deeper};
+use crate::term::{Cell, Fault, Internal, Reason, Result, Term, Var, deeper};
 
 pub(super) const BUILTINS: &[Builtin] = &[
     native("write(Term)", "Writes Term without quotes.", |m, args| write(m, args[0], plain, "")),
@@ -53,15 +53,15 @@ pub(super) const BUILTINS: &[Builtin] = &[
     native("flush_output", "Sends buffered output on.", |m, _| {
         m.output.sink.as_mut().map_or(Ok(()), |sink| sink.flush()).map(|()| true).map_err(write_error)
     }),
-    native("$redirect", "", |m, _| {
+    internal_native(Internal::Redirect, |m, _| {
         m.output.redirected.push(String::new());
         Ok(true)
     }),
-    native("$redirected(String)", "", |m, args| {
+    internal_native(Internal::Redirected, |m, args| {
         let text = m.output.redirected.pop().unwrap_or_default();
         m.unify_text(args[0], &text, Form::String)
     }),
-    native("$write_error(Text)", "", |m, args| {
+    internal_native(Internal::WriteError, |m, args| {
         let text = m.atomic_text(args[0])?;
         m.output
             .error_sink

@@ -1,10 +1,10 @@
 //! Loading, operators, flags, clocks and domains.
 
-use super::{Builtin, native};
+use super::{Builtin, internal_native, native};
 use crate::loader::use_module;
 use crate::machine::Machine;
 use crate::syntax::Quotes;
-use crate::term::{Cell, Fault, Result, Term};
+use crate::term::{Cell, Fault, Internal, Result, Term};
 
 const QUOTES: [(&str, Quotes); 4] =
     [("string", Quotes::String), ("codes", Quotes::Codes), ("chars", Quotes::Chars), ("atom", Quotes::Atom)];
@@ -24,7 +24,7 @@ pub(super) const BUILTINS: &[Builtin] = &[
         let args: Vec<Term> = args.iter().map(|&arg| m.heap.to_tree(arg)).collect();
         m.syntax.operators.declare(&args).map(|()| true)
     }),
-    native("$operators(List)", "", |m, args| {
+    internal_native(Internal::Operators, |m, args| {
         let mut operators: Vec<_> =
             m.syntax.operators.iter().map(|(name, op)| (name.as_str(), op.priority, op.fixity.name())).collect();
         operators.sort_unstable();
@@ -38,15 +38,15 @@ pub(super) const BUILTINS: &[Builtin] = &[
         "Sets `double_quotes` to `string`, `codes`, `chars` or `atom`. The occurs check can't be turned off. Other flags are ignored.",
         set_flag,
     ),
-    native("$double_quotes(Value)", "", |m, args| {
+    internal_native(Internal::DoubleQuotes, |m, args| {
         let name = QUOTES.iter().find(|entry| entry.1 == m.syntax.quotes).map_or("string", |entry| entry.0);
         m.unify(args[0], Cell::atom(name.into()))
     }),
-    native("$inferences(Count)", "", |m, args| m.unify(args[0], Cell::count(m.exec.inferences as usize))),
+    internal_native(Internal::Inferences, |m, args| m.unify(args[0], Cell::count(m.exec.inferences as usize))),
     native("get_time(Seconds)", "The time since 1970, as a float.", |m, args| {
         m.unify_term(args[0], &std::time::UNIX_EPOCH.elapsed().unwrap_or_default().as_secs_f64().into())
     }),
-    native("$seed(Seed)", "", |m, args| {
+    internal_native(Internal::Seed, |m, args| {
         let seed = m.integer_argument(args[0])?;
         m.exec.random.seed(seed as u64);
         Ok(true)

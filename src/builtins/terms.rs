@@ -3,9 +3,9 @@
 use smallvec::SmallVec;
 
 use super::internal::proceed_with;
-use super::{Builtin, control, native};
+use super::{Builtin, control, internal_native, native};
 use crate::machine::{Machine, Next};
-use crate::term::{Atom, Cell, Fault, Number, Result, Tag};
+use crate::term::{Atom, Cell, Fault, Internal, Number, Result, Tag};
 
 pub(super) const BUILTINS: &[Builtin] = &[
     native("functor(Term, Name, Arity)", "Term has this name and this many arguments.", functor),
@@ -49,7 +49,7 @@ pub(super) const BUILTINS: &[Builtin] = &[
             m.unify_term(both, &crate::term::Term::list(pair))
         },
     ),
-    native("$copy_unconstrained(Term, Copy)", "", |m, args| {
+    internal_native(Internal::CopyUnconstrained, |m, args| {
         let kept: Vec<Cell> =
             m.heap.variables(args[0]).into_iter().filter(|&variable| m.is_watched(variable)).collect();
         let kept = m.heap.list(&kept);
@@ -57,12 +57,12 @@ pub(super) const BUILTINS: &[Builtin] = &[
         let copy = m.heap.copy(whole).0;
         m.unify(wanted, copy)
     }),
-    native("$skip_list(List, Length, Tail)", "", |m, args| {
+    internal_native(Internal::SkipList, |m, args| {
         let (length, tail) = m.heap.skip_list(args[0]);
         Ok(m.unify(args[1], Cell::count(length))? && m.unify(args[2], tail)?)
     }),
-    native("$fresh_list(Length, List)", "", fresh_list),
-    native("$range_list(Low, High, List)", "", |m, args| {
+    internal_native(Internal::FreshList, fresh_list),
+    internal_native(Internal::RangeList, |m, args| {
         let (low, high) = (m.integer_argument(args[0])?, m.integer_argument(args[1])?);
         m.ensure_room((high.saturating_sub(low).max(0) as usize).saturating_mul(16))?;
         let list = (low..=high).rev().fold(Cell::NIL, |tail, item| {
@@ -71,7 +71,7 @@ pub(super) const BUILTINS: &[Builtin] = &[
         });
         m.unify(args[2], list)
     }),
-    native("$foreign(Term, Domain, Body)", "", |m, args| match m.heap.view(args[0]) {
+    internal_native(Internal::Foreign, |m, args| match m.heap.view(args[0]) {
         crate::term::View::Foreign(domain, body) => {
             Ok(m.unify(args[1], Cell::atom(domain))? && m.unify(args[2], m.heap.at(body))?)
         }

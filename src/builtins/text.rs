@@ -1,10 +1,10 @@
 //! Converting between atoms, strings, numbers, lists of characters and terms.
 
 use super::arguments::Form;
-use super::{Builtin, native};
+use super::{Builtin, internal_native, native};
 use crate::machine::Machine;
 use crate::syntax::{Style, read_number, read_term};
-use crate::term::{Atom, Cell, Fault, Result, Term};
+use crate::term::{Atom, Cell, Fault, Internal, Result, Term};
 
 pub(super) const BUILTINS: &[Builtin] = &[
     native("atom_codes(Atom, Codes)", "The two hold the same text. Either may be given.", |m, a| {
@@ -73,7 +73,7 @@ pub(super) const BUILTINS: &[Builtin] = &[
             m.unify(wanted, pair)
         },
     ),
-    native("$join_text(Form, A, B, Joined)", "", |m, args| {
+    internal_native(Internal::JoinText, |m, args| {
         let form = if args[0].name().as_str() == "atom" { Form::Atom } else { Form::String };
         let (left, right) = (m.atomic_text(args[1])?, m.atomic_text(args[2])?);
         m.ensure_room(2 * (left.len() + right.len()))?;
@@ -83,7 +83,7 @@ pub(super) const BUILTINS: &[Builtin] = &[
             Ok(m.atomic_text(args[3])? == [left, right].concat())
         }
     }),
-    native("$character_class(Char, Class)", "", character_class),
+    internal_native(Internal::CharacterClass, character_class),
 ];
 
 fn convert(m: &mut Machine, args: &[Cell], left: Form, right: Form) -> Result<bool> {

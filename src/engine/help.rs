@@ -1,6 +1,6 @@
 //! The documentation of predicates, gathered from where they are defined.
 
-use crate::builtins::TOPICS;
+use crate::builtins::{Name, TOPICS};
 use crate::loader::{documentation, signature_key};
 use crate::machine::Machine;
 
@@ -26,10 +26,11 @@ impl Help {
 pub(super) fn all(machine: &Machine) -> Vec<Help> {
     let mut entries: Vec<Help> = Vec::new();
     for &(topic, builtins) in TOPICS {
-        for builtin in builtins.iter().filter(|builtin| !builtin.signature.starts_with('$')) {
-            match entries.last_mut().filter(|_| builtin.doc.is_empty()) {
-                Some(above) => above.signatures.push(builtin.signature),
-                None => entries.push(Help { topic, signatures: vec![builtin.signature], text: builtin.doc.into() }),
+        for builtin in builtins {
+            let Name::Public { signature, doc } = builtin.name else { continue };
+            match entries.last_mut().filter(|_| doc.is_empty()) {
+                Some(above) => above.signatures.push(signature),
+                None => entries.push(Help { topic, signatures: vec![signature], text: doc.into() }),
             }
         }
     }

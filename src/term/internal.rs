@@ -3,7 +3,7 @@
 use super::{Atom, Term};
 
 macro_rules! internal {
-    ($($(#[$doc:meta])* $variant:ident = $name:literal,)*) => {
+    ($($(#[$doc:meta])* $variant:ident = $name:literal ($($parameter:ident),*),)*) => {
         /// A name that Rust code shares with the built-in table or with `stdlib/core.clp`.
         ///
         /// Each is a [hidden](Atom::hidden) atom. Many of these steps trust their arguments, so no program may call one.
@@ -15,6 +15,12 @@ macro_rules! internal {
                 match self { $(Internal::$variant => $name,)* }
             }
 
+            /// The name and arity of its predicate.
+            pub fn key(self) -> (Atom, usize) {
+                let parameters: &[&str] = match self { $(Internal::$variant => &[$(stringify!($parameter)),*],)* };
+                (self.into(), parameters.len())
+            }
+
             /// The one that an atom names.
             pub fn of(atom: Atom) -> Option<Internal> {
                 match atom.is_hidden().then(|| atom.as_str())? { $($name => Some(Internal::$variant),)* _ => None }
@@ -24,36 +30,74 @@ macro_rules! internal {
 }
 
 internal! {
-    AddOrDerive = "$add_or_derive",
-    Alternatives = "$alternatives",
-    Argument = "$argument",
-    Call = "$call",
-    CallEach = "$call_each",
-    Caught = "$caught",
-    CloseSymbol = "$close_symbol",
-    Collect = "$collect",
-    Collected = "$collected",
-    Constrain = "$constrain",
+    // Defined in `builtins/`.
+    Add = "$add" (Atom),
+    Agree = "$agree" (),
+    BeginCall = "$begin_call" (Call),
+    BeginFair = "$begin_fair" (State),
+    BeginPruning = "$begin_pruning" (Guard, Outer),
+    Call = "$call" (Goal),
+    Caught = "$caught" (Catcher),
+    CharacterClass = "$character_class" (Char, Class),
+    CloseSymbol = "$close_symbol" (Symbol, State),
+    Collect = "$collect" (Bag, Answer),
+    Collected = "$collected" (Bag, Answers, Tail),
+    Constrain = "$constrain" (Atom),
+    CopyUnconstrained = "$copy_unconstrained" (Term, Copy),
+    Declare = "$declare" (Term, Type),
+    DependsOnEach = "$depends_on_each" (Goal, Cases),
+    Describe = "$describe" (Ball, Text),
+    Discharge = "$discharge" (),
+    DoubleQuotes = "$double_quotes" (Value),
+    DropAssumptions = "$drop_assumptions" (Saved),
+    EndFair = "$end_fair" (State),
+    EndPruning = "$end_pruning" (Outer),
+    EnterCatch = "$enter_catch" (Outer),
+    ExitCatch = "$exit_catch" (Outer),
+    Force = "$force" (Term, Value),
+    Foreign = "$foreign" (Term, Domain, Body),
+    FreshList = "$fresh_list" (Length, List),
+    Global = "$global" (Name, Value),
+    GrammarGoal = "$grammar_goal" (Body, Start, End, Goal),
+    HasOnlyDifferences = "$has_only_differences" (Term),
+    Hypothesis = "$hypothesis" (Atom, IsFalse),
+    Inferences = "$inferences" (Count),
+    IsGuarded = "$is_guarded" (Domain, Term),
+    JoinText = "$join_text" (Form, A, B, Joined),
+    MakeDynamic = "$make_dynamic" (Head),
+    NewBag = "$new_bag" (Bag),
+    NoteProof = "$note_proof" (),
+    Operators = "$operators" (List),
+    Port = "$port" (Port, Goal, Place, Call),
+    PredicateKind = "$predicate_kind" (Head, Kind, Clauses),
+    Predicates = "$predicates" (Name, List),
+    RangeList = "$range_list" (Low, High, List),
+    Redirect = "$redirect" (),
+    Redirected = "$redirected" (String),
+    Seed = "$seed" (Seed),
+    SkipList = "$skip_list" (List, Length, Tail),
+    WriteError = "$write_error" (Text),
+
+    // Compiled to instructions.
+    Argument = "$argument" (Position, Term, Argument),
+    Input = "$input" (Term),
+    Output = "$output" (Term),
+
+    // Defined in `stdlib/core.clp`.
+    AddOrDerive = "$add_or_derive" (Atom),
+    Alternatives = "$alternatives" (Goals),
+    CallEach = "$call_each" (Goals),
+    Fair = "$fair" (Goal),
+    NewSplit = "$new_split" (Rule, Instance),
+    Observe = "$observe" (Shown, Goal, Place),
+    Split = "$split" (Goal),
+    Splitting = "$splitting" (Rule, Instance),
+
+    // Terms that are not goals.
     /// Wraps a thrown ball and the goal that restores its constraints.
-    Constrained = "$constrained",
-    Declare = "$declare",
-    DependsOnEach = "$depends_on_each",
-    Discharge = "$discharge",
-    DropAssumptions = "$drop_assumptions",
-    EnterCatch = "$enter_catch",
-    ExitCatch = "$exit_catch",
-    Fair = "$fair",
-    Hypothesis = "$hypothesis",
-    Input = "$input",
+    Constrained = "$constrained" (Ball, Goal),
     /// Qualifies a goal that is to be looked up among the libraries' predicates.
-    Library = "$library",
-    NewBag = "$new_bag",
-    NewSplit = "$new_split",
-    NoteProof = "$note_proof",
-    Observe = "$observe",
-    Output = "$output",
-    Split = "$split",
-    Splitting = "$splitting",
+    Library = "$library" (),
 }
 
 impl Internal {

@@ -313,7 +313,7 @@ impl Machine {
     pub fn prove_atom(&mut self, atom: Cell, with_rules: bool) -> Result<Next> {
         if with_rules && self.has_derivations() {
             self.exec.registers[0] = atom;
-            return Ok(Next::Enter(self.program.predicate(Space::Library, (Internal::AddOrDerive.into(), 1))));
+            return Ok(Next::Enter(self.program.predicate(Space::Library, Internal::AddOrDerive.key())));
         }
         let offered = self.add_atom(atom)?;
         Ok(self.try_each(offered))
@@ -353,7 +353,7 @@ impl Machine {
             [Term::Atom(Atom::TRUE)] => Next::Proceed,
             _ => {
                 self.exec.registers[0] = self.take_from_solver(&Term::list(goals));
-                Next::Enter(self.program.predicate(Space::Library, (Internal::Alternatives.into(), 1)))
+                Next::Enter(self.program.predicate(Space::Library, Internal::Alternatives.key()))
             }
         }
     }

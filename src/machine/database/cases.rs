@@ -12,7 +12,7 @@ use crate::term::Internal;
 /// The last alternative of such a predicate. Its one saved register holds the goal.
 static BY_CASES: Instruction = Instruction::new(Op::Resume(|machine| {
     machine.pop_choice();
-    Ok(Next::Enter(machine.program.predicate(Space::User, (Internal::Split.into(), 1))))
+    Ok(Next::Enter(machine.program.predicate(Space::User, Internal::Split.key())))
 }));
 
 impl Machine {
