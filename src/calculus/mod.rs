@@ -10,12 +10,14 @@
 //! and [`Calculus::search`] on its way to the machine.
 
 mod apply;
+mod arguments;
 mod reading;
 mod search;
 mod uses;
 
 use std::rc::Rc;
 
+pub(crate) use self::arguments::{Role, goal_arguments};
 pub(crate) use apply::{Way, constraints_in};
 pub(crate) use reading::{is_control, solver_atom};
 pub(crate) use uses::Uses;

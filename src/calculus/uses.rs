@@ -2,7 +2,7 @@
 
 use indexmap::IndexSet;
 
-use super::{Assumed, Calculus, Clause, Formula, Key, Process, Rule, Way};
+use super::{Assumed, Calculus, Clause, Formula, Key, Process, Rule, Way, goal_arguments};
 use crate::syntax::Quantified;
 use crate::term::{Term, Var, deeper};
 
@@ -11,6 +11,8 @@ use crate::term::{Term, Var, deeper};
 pub(crate) struct Uses {
     /// Each call, with the head of the clause it stands in.
     pub calls: Vec<(Option<Key>, Key)>,
+    /// Each call that stands in an argument, with the predicate that it is passed to.
+    pub passed: Vec<(Key, Key)>,
     pub assumed: Vec<Key>,
     /// The predicates that a case of a disjunctive rule concludes.
     pub splits_on: Vec<Key>,
@@ -20,18 +22,6 @@ pub(crate) struct Uses {
 
 fn key(term: &Term) -> Option<Key> {
     term.callable().map(|(name, args)| (name, args.len()))
-}
-
-/// The arguments of a built-in goal that are goals themselves.
-fn goal_arguments(goal: &Term) -> Vec<&Term> {
-    match goal.parts() {
-        Some(("call" | "once" | "ignore" | "not" | "fair", [goal])) | Some(("^" | "funrec" | "best", [_, goal])) => {
-            vec![goal]
-        }
-        Some(("findall" | "bagof" | "setof" | "aggregate_all", [_, goal, _, ..])) => vec![goal],
-        Some(("forall", [first, second]) | ("catch", [first, _, second])) => vec![first, second],
-        _ => Vec::new(),
-    }
 }
 
 impl Calculus<'_> {
@@ -48,7 +38,9 @@ impl Calculus<'_> {
                 if let Some(("assert" | "asserta" | "assertz" | "retract" | "retractall", [clause])) = goal.parts() {
                     uses.modified.extend(key(clause.split(":-")[0]));
                 }
-                for inner in goal_arguments(goal).into_iter().filter(|inner| inner.as_var().is_none()) {
+                let direct_calls = uses.calls.len();
+                let arguments = goal_arguments(goal).iter().map(|&(position, _)| &goal.children()[position]);
+                for inner in arguments.filter(|inner| inner.as_var().is_none()) {
                     // A goal that waits for its assumption reads as a call of itself.
                     match self.formula(inner) {
                         Ok(Formula::Atom(same)) if same.children().first() == Some(inner) => {}
@@ -56,6 +48,7 @@ impl Calculus<'_> {
                         Err(_) => {}
                     }
                 }
+                uses.passed.extend(uses.calls[direct_calls..].iter().filter_map(|call| Some((call.1, key(goal)?))));
             }
             Formula::Match(..) | Formula::Cut => {}
             Formula::And(parts) | Formula::Or(parts) => {

@@ -13,6 +13,8 @@ use std::io::Write;
 use std::path::Path;
 use std::rc::Rc;
 
+use rustc_hash::FxHashSet;
+
 pub use self::answer::Answer;
 pub use self::conformance::{Conformance, Violation};
 pub use self::error::Error;
@@ -147,7 +149,13 @@ impl Engine {
     pub fn undefined_predicates(&mut self) -> Vec<Diagnostic> {
         let machine = &mut *self.machine;
         let mut warnings = Vec::new();
-        for (key, place) in std::mem::take(&mut machine.sources.calls) {
+        let mut calls = std::mem::take(&mut machine.sources.calls);
+        // What is passed to the program's own `limit/2`, say, need not be a goal.
+        let passed = std::mem::take(&mut machine.sources.passed).into_iter();
+        let data: FxHashSet<_> =
+            passed.filter(|&(_, receiver)| machine.program.user_defines(receiver)).map(|(key, _)| key).collect();
+        calls.retain(|key, _| !data.contains(key));
+        for (key, place) in calls {
             let id = machine.program.predicate(Space::User, key);
             let predicate = &machine.program[id];
             let is_known = predicate.is_defined() || predicate.is_assumed || predicate.is_modified || key.0.is_hidden();

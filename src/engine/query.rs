@@ -4,6 +4,7 @@ use std::time::{Duration, Instant};
 
 use super::explain::{self, Explanation};
 use super::{Answer, Error, Goal, Options, Search};
+use crate::calculus::Role;
 use crate::machine::{Machine, Place, Run};
 use crate::solver::Verdict;
 use crate::term::{Cell, Fault, Internal, Term, Var, deeper};
@@ -47,18 +48,16 @@ pub struct Statistics {
 }
 
 /// Makes a goal's search fair, and also that of each part that commits to its first proof.
-fn fair(goal: &Term) -> Term {
-    fn within(goal: &Term) -> Term {
-        let (whole, inner): (&[usize], &[usize]) = match goal.parts().unwrap_or_default() {
-            ("once" | "ignore" | r"\+", [_]) => (&[0], &[]),
-            ("findall", [_, _, _]) | ("limit", [_, _]) => (&[1], &[]),
-            ("->", [_, _]) => (&[0], &[1]),
-            ("," | ";", [_, _]) => (&[], &[0, 1]),
-            _ => return goal.clone(),
-        };
+fn fair(goal: &Term, machine: &Machine) -> Term {
+    fn within(goal: &Term, machine: &Machine) -> Term {
         let mut children = goal.children().to_vec();
-        whole.iter().for_each(|&position| children[position] = deeper(|| fair(&children[position])));
-        inner.iter().for_each(|&position| children[position] = deeper(|| within(&children[position])));
+        for &(position, role) in machine.program.goal_arguments(goal) {
+            match role {
+                Role::Committed => children[position] = deeper(|| fair(&children[position], machine)),
+                Role::Branch => children[position] = deeper(|| within(&children[position], machine)),
+                Role::Called | Role::Inspected => {}
+            }
+        }
         goal.with_children(&children)
     }
     if let Some((",", [_, _])) = goal.parts()
@@ -67,9 +66,9 @@ fn fair(goal: &Term) -> Term {
     {
         let [before, after] =
             [&goals[..cut], &goals[cut + 1..]].map(|goals| Term::conjunction(goals.iter().copied().cloned()));
-        return Term::conjunction([Term::compound("once", [deeper(|| fair(&before))]), fair(&after)]);
+        return Term::conjunction([Term::compound("once", [deeper(|| fair(&before, machine))]), fair(&after, machine)]);
     }
-    Internal::Fair.goal([within(goal)])
+    Internal::Fair.goal([within(goal, machine)])
 }
 
 impl<'e> Query<'e> {
@@ -121,7 +120,7 @@ impl<'e> Query<'e> {
             return Err(Fault::stray_symbol(symbol));
         }
         self.machine.complete_declarations()?;
-        let goal = if self.search == Search::Fair { &fair(goal) } else { goal };
+        let goal = if self.search == Search::Fair { &fair(goal, self.machine) } else { goal };
         let variables: Vec<Var> = self.goal.names.iter().map(|named| named.1).collect();
         let (run, cells) = self.machine.begin_query(goal, &variables, self.place)?;
         self.machine.observation.observer.iter_mut().for_each(|observer| observer.query = cells.clone());

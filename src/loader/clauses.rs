@@ -87,6 +87,7 @@ pub(super) fn note(machine: &mut Machine, uses: &Uses, place: Option<Place>) {
     }
     if let Some(place) = place {
         uses.calls.iter().for_each(|call| _ = machine.sources.calls.entry(call.1).or_insert(place));
+        machine.sources.passed.extend(&uses.passed);
     }
 }
 

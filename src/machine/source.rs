@@ -143,6 +143,8 @@ pub(crate) struct Sources {
     pub queries: Vec<(Result<ReadTerm, SyntaxError>, Place)>,
     /// The first call of each predicate that was not defined at the time.
     pub calls: IndexMap<Key, Place>,
+    /// Those that stood in an argument, with the predicate that they were passed to.
+    pub passed: FxHashSet<(Key, Key)>,
     /// Whether part of the program being loaded was lost to an error.
     pub is_incomplete: bool,
     /// Whether `initialization/1` goals are left unrun.

@@ -7,7 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::assumptions::Assumption;
 use super::table::Table;
-use crate::calculus::{Key, Vocabulary, is_control};
+use crate::calculus::{Key, Role, Vocabulary, goal_arguments, is_control};
 use crate::machine::Machine;
 use crate::machine::code::{Code, Instruction};
 use crate::machine::op::{Native, Next};
@@ -217,6 +217,17 @@ impl Program {
         self.rely_on_library(id).then_some(library)
     }
 
+    /// Whether the program has a definition for a predicate, which then hides the library's.
+    pub fn user_defines(&self, key: Key) -> bool {
+        self.find(Space::User, key).is_some_and(|id| self[id].is_defined())
+    }
+
+    /// The arguments of a goal that are goals themselves, as far as is known.
+    pub fn goal_arguments(&self, goal: &Term) -> &'static [(usize, Role)] {
+        let is_redefined = goal.callable().is_some_and(|(name, args)| self.user_defines((name, args.len())));
+        if is_redefined { &[] } else { goal_arguments(goal) }
+    }
+
     /// Whether a program is barred from defining a predicate.
     pub fn is_protected(&self, id: PredicateId) -> bool {
         let Predicate { key, space, .. } = self[id];
@@ -226,7 +237,7 @@ impl Program {
 
     /// Records that a library's predicate is a constraint of a domain, unless the program has its own.
     pub fn note_constraint(&mut self, key: Key, domain: Atom) {
-        if !self.find(Space::User, key).is_some_and(|id| self[id].is_defined()) {
+        if !self.user_defines(key) {
             self.vocabulary.constraints.insert(key, domain);
         }
     }

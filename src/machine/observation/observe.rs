@@ -1,9 +1,9 @@
 //! Watches a search, for traces and explanations. The program is compiled afresh with each goal wrapped, so a
 //! normal run pays nothing.
 
-use crate::calculus::{Key, solver_atom};
+use crate::calculus::{Key, Role, solver_atom};
 use crate::machine::Machine;
-use crate::machine::database::program::Space;
+use crate::machine::database::program::{Program, Space};
 use crate::machine::source::{Location, Place};
 use crate::syntax::Style;
 use crate::term::{Atom, Cell, Internal, Names, Reason, Register, Result, Term, Var, deeper};
@@ -84,27 +84,26 @@ impl Locator<'_> {
         self.clause.with(start + at..self.position)
     }
 
-    fn instrument(&mut self, goal: &Term) -> Term {
+    /// Wraps each goal inside a formula in the step that reports it.
+    fn instrument(&mut self, goal: &Term, program: &Program) -> Term {
         let observed = |shown: &Term, goal: Term, place| {
             Internal::Observe.goal([shown.clone(), goal, Place::to_term(Some(place))])
         };
-        let goals: &[usize] = match goal.parts().unwrap_or_default() {
-            ("!" | "true", []) => &[],
-            ("," | ";" | "->" | "*->" | "forall", [_, _]) => &[0, 1],
-            (r"\+" | "once" | "ignore" | "call" | "fair", [_]) => &[0],
-            _ if matches!(goal.as_internal(), Some((Internal::Fair, _))) => &[0],
-            ("=>" | "::", [_, _]) | ("findall", [_, _, _]) => &[1],
-            ("catch", [_, _, _]) => &[0, 2],
-            (name, _) if name.starts_with('$') => &[],
+        let arguments = program.goal_arguments(goal).iter().filter(|argument| argument.1 != Role::Inspected);
+        let goals: Vec<usize> = arguments.map(|argument| argument.0).collect();
+        match goal.parts().unwrap_or_default() {
+            _ if !goals.is_empty() => {}
+            ("!" | "true", []) => return goal.clone(),
+            (name, _) if name.starts_with('$') => return goal.clone(),
             _ => return observed(goal, goal.clone(), self.place(goal)),
-        };
+        }
         let own = goal.callable().filter(|own| expects_failures((own.0, own.1.len()))).map(|_| self.name(goal));
         if let Some(("=>", _)) = goal.parts() {
             self.place(goal);
         }
         let mut children = goal.children().to_vec();
-        for &position in goals {
-            children[position] = deeper(|| self.instrument(&children[position]));
+        for position in goals {
+            children[position] = deeper(|| self.instrument(&children[position], program));
         }
         let whole = goal.with_children(&children);
         if let Some(place) = own { observed(goal, whole, place) } else { whole }
@@ -120,7 +119,7 @@ impl Locator<'_> {
 
 /// Whether it is no fault of a goal that goals inside it fail.
 fn expects_failures((name, arity): Key) -> bool {
-    matches!((name.as_str(), arity), (r"\+", 1) | ("forall", 2) | ("findall", 3))
+    matches!((name.as_str(), arity), (r"\+" | "not", 1) | ("forall", 2) | ("findall", 3 | 4))
 }
 
 impl Machine {
@@ -141,7 +140,7 @@ impl Machine {
         let location =
             place.filter(|_| self.observation.observer.is_some()).and_then(|place| self.sources.locate(place));
         let (Some(clause), Some(location)) = (place, location) else { return body.clone() };
-        Locator::new(&location, clause).instrument(body)
+        Locator::new(&location, clause).instrument(body, &self.program)
     }
 
     /// The depth, the number of constraints and the list of calls so far, newest first.
@@ -241,8 +240,8 @@ impl Machine {
         if let Some(domain) = self.solvers.domains().find(|domain| domain.predicates.contains(&key)) {
             return Some(domain.name);
         }
-        let is_own = self.program.find(Space::User, key).is_some_and(|id| self.program[id].is_defined());
-        let table = self.program[self.program.find(Space::Library, key).filter(|_| !is_own)?].table()?.borrow();
+        let is_redefined = self.program.user_defines(key);
+        let table = self.program[self.program.find(Space::Library, key).filter(|_| !is_redefined)?].table()?.borrow();
         table.clauses().next().filter(|_| table.len() == 1)?.posts_to()
     }
 
