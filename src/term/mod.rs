@@ -38,3 +38,9 @@ pub type Rational = dashu_ratio::RBig;
 pub(crate) fn deeper<T>(step: impl FnOnce() -> T) -> T {
     stacker::maybe_grow(256 << 10, 4 << 20, step)
 }
+
+/// Runs a library's recursion, which can't call [`deeper`] at each step, with stack enough for all of it.
+#[cfg(feature = "egraph")]
+pub(crate) fn with_large_stack<T>(work: impl FnOnce() -> T) -> T {
+    stacker::maybe_grow(32 << 20, 256 << 20, work)
+}

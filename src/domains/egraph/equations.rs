@@ -6,8 +6,9 @@ use super::matching::{Solution, Unknowns, solutions};
 use super::numbers::{Owners, is_operation};
 use super::saturate::End;
 use super::setting::{Setting, equation};
-use super::solver::{Equalities, Result, Waiting, with_room};
+use super::solver::{Equalities, Result, Waiting};
 use crate::solver::{Context, Restated};
+use crate::term::with_large_stack;
 use crate::{Fault, Term, Var};
 
 /// The sides of an equation or a disequality in the theory's own terms.
@@ -149,7 +150,7 @@ impl Equalities {
                 ..Solution::default()
             });
         }
-        let (mut found, has_ended) = with_room(|| solutions(graph, sides, classes, &unknowns, &settings.costs));
+        let (mut found, has_ended) = with_large_stack(|| solutions(graph, sides, classes, &unknowns, &settings.costs));
         found.iter_mut().flat_map(|own| &mut own.values).flatten().for_each(|side| *side = owners.written(side));
         let is_free = |side: &&Term| {
             side.as_var().is_some()

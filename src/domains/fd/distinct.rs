@@ -1,6 +1,7 @@
 //! Removes every value that no assignment of distinct values uses (Régin, AAAI 1994).
 
 use super::space::{Conflict, Id, Space, Step};
+use crate::term::deeper;
 
 /// With values spread wider than this, only the fixed variables' values are removed.
 const MAX_SPREAD: u64 = 1 << 14;
@@ -38,8 +39,7 @@ impl Matching {
             (self.starts[variable]..self.starts[variable + 1]).find_map(|at| {
                 let value = self.values[at];
                 let is_new = std::mem::replace(&mut self.visits[value], round) != round;
-                (is_new && stacker::maybe_grow(64 << 10, 1 << 20, || self.augment(self.holders[value], round)))
-                    .then_some(value)
+                (is_new && deeper(|| self.augment(self.holders[value], round))).then_some(value)
             })
         });
         taken.map(|value| self.holders[value] = variable).is_some()
@@ -54,7 +54,7 @@ impl Components<'_> {
         self.stack.push(variable);
         for holder in self.matching.of(variable).iter().map(|&value| self.matching.holders[value]) {
             if holder != NONE && self.order[holder] == NONE {
-                earliest = earliest.min(stacker::maybe_grow(64 << 10, 1 << 20, || self.visit(holder)));
+                earliest = earliest.min(deeper(|| self.visit(holder)));
             } else if holder != NONE && self.roots[holder] == NONE {
                 earliest = earliest.min(self.order[holder]);
             }

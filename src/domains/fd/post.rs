@@ -10,6 +10,7 @@ use super::linear::{Linear, MAX_CONSTANT, MAX_FACTOR, Relation};
 use super::propagators::Propagator;
 use super::space::{Conflict, Id, Space};
 use super::values::{INFINITY, LIMIT, Ranges, Values};
+use crate::term::deeper;
 use crate::{Fault, Integer, Term, Var};
 
 pub(super) enum Stop {
@@ -45,10 +46,6 @@ pub(super) struct Poster<'p> {
 struct Sum {
     terms: Vec<(Integer, Id)>,
     constant: Integer,
-}
-
-fn deeper<T>(step: impl FnOnce() -> T) -> T {
-    stacker::maybe_grow(128 << 10, 4 << 20, step)
 }
 
 fn infix(name: &str, left: &Term, right: &Term) -> Term {
