@@ -3,6 +3,7 @@
 mod atom;
 mod boxed;
 mod cell;
+pub(crate) mod exact;
 mod fault;
 mod generations;
 mod heap;

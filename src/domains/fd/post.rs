@@ -5,12 +5,13 @@ use std::rc::Rc;
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
-use super::functions::{Function, Undefined};
+use super::functions::Function;
 use super::linear::{Linear, MAX_CONSTANT, MAX_FACTOR, Relation};
 use super::propagators::Propagator;
 use super::space::{Conflict, Id, Space};
 use super::values::{INFINITY, LIMIT, Ranges, Values};
 use crate::term::deeper;
+use crate::term::exact::Undefined;
 use crate::{Fault, Integer, Term, Var};
 
 pub(super) enum Stop {

@@ -7,6 +7,7 @@ use dashu_base::{Abs, BitTest, Gcd, Signed, UnsignedAbs};
 use rustc_hash::FxHashMap;
 
 use crate::calculus::Key;
+use crate::term::exact::{Undefined, bits, floored_div, floored_mod, power};
 use crate::term::{Atom, Fault, Integer, Number, Rational, Result, Term};
 
 /// The most bits that an integer result may have.
@@ -143,19 +144,11 @@ impl Function {
     }
 
     fn on_integers(self, left: &Integer, right: &Integer) -> Result<Integer> {
-        let floored = || {
-            let remainder = left % nonzero(right)?;
-            Ok::<_, Fault>(if !remainder.is_zero() && remainder.sign() != right.sign() {
-                remainder + right
-            } else {
-                remainder
-            })
-        };
         Ok(match self {
             Function::Quotient => left / nonzero(right)?,
             Function::Rem => left % nonzero(right)?,
-            Function::Mod => floored()?,
-            Function::Div => (left - floored()?) / right,
+            Function::Mod => floored_mod(left, nonzero(right)?),
+            Function::Div => floored_div(left, nonzero(right)?),
             Function::And => left & right,
             Function::Or => left | right,
             Function::Xor => left ^ right,
@@ -179,20 +172,13 @@ impl Function {
             return finite(float(base)?.powf(float(exponent)?));
         };
         let value = exact(base)?;
-        if value.is_int() && value.numerator().unsigned_abs() <= 1u8.into() {
-            if exponent.is_negative() && value.is_zero() {
-                return Err(Fault::evaluation("zero_divisor"));
-            }
-            let parity = if exponent.is_zero() { 0 } else { 2 - usize::from(exponent.bit(0)) };
-            return Ok(Number::Int(value.numerator().pow(parity)));
-        }
-        if exponent.is_negative() && value.is_int() {
+        if exponent.is_negative() && value.is_int() && bits(&value) > 1 {
             return finite(base.to_f64().powf(exponent.to_f64().value()));
         }
-        let times = usize::try_from(exponent.unsigned_abs()).unwrap_or(usize::MAX);
-        room_for((bits(&value) - 1).saturating_mul(times))?;
-        let power = Rational::from_parts(value.numerator().pow(times), value.denominator().pow(times));
-        Ok(Number::from(if exponent.is_negative() { Rational::ONE / power } else { power }))
+        power(&value, exponent, MAX_BITS).map(Number::from).map_err(|undefined| match undefined {
+            Undefined::NoValue => Fault::evaluation("zero_divisor"),
+            Undefined::TooLarge => Fault::resource("integer_size"),
+        })
     }
 
     pub fn unary(self, value: &Number) -> Result<Number> {
@@ -260,10 +246,6 @@ impl Function {
             other => unreachable!("{other:?} is not a function of one float"),
         })
     }
-}
-
-fn bits(value: &Rational) -> usize {
-    value.numerator().unsigned_abs().bit_len().max(value.denominator().bit_len())
 }
 
 fn room_for(bits: usize) -> Result<()> {
