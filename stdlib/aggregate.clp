@@ -108,7 +108,7 @@ distinct(Witness, Goal) :-
     flag('distinct number', Number, Number + 1),
     (   call(Goal),
         copy_term(Witness, Plain, Goals), copy_term(Plain, Pattern),
-        \+ ( in_program('$distinct'(Number, Pattern, Seen)), Seen =@= Plain-Goals ),
+        \+ ( '$in_program'('$distinct'(Number, Pattern, Seen)), Seen =@= Plain-Goals ),
         assertz('$distinct'(Number, Plain, Plain-Goals))
     ;   retractall('$distinct'(Number, _, _)), fail
     ).

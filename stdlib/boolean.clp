@@ -3,7 +3,7 @@
 % The rewrites find small terms. Equality is decided by a normal form, a reduced and ordered decision tree, since
 % saturating under distributivity would seldom end.
 
-:- theory(boolean, [normal('$boolean_normal'), nodes(20000)]).
+:- theory(boolean, [normal('$library':boolean_normal_form), nodes(20000)]).
 
 boolean{and(X, Y) = and(Y, X)}.
 boolean{or(X, Y) = or(Y, X)}.
@@ -29,10 +29,10 @@ boolean{and(or(X, Y), or(X, Z)) ==> or(X, and(Y, Z))}.
 
 %! decision_tree(Formula, Normal)
 % Normal is a formula that is the same for all that are equivalent to Formula. It tests one name after another.
-decision_tree(Formula, Normal) :- '$boolean_normal'([], Formula, Normal).
+decision_tree(Formula, Normal) :- boolean_normal_form([], Formula, Normal).
 
 % Where the assumed equations fail, every formula is taken as false.
-'$boolean_normal'(Equations, Formula, Normal) :-
+boolean_normal_form(Equations, Formula, Normal) :-
     boolean_conjunction(Equations, Assumed),
     boolean_plain(Assumed, Plain),
     boolean_names([Plain], Found), sort(Found, Names),

@@ -5,18 +5,18 @@
 % Powers is a list of Base-Exponent with the greatest base first. The standard order then is the graded
 % lexicographic order. A base is any term that is no polynomial, with its arguments in normal form.
 
-:- theory(cas, [normal('$cas_normal'), split('$cas_split'), nodes(1000000), cost(diff/2, 1000000), cost(integral/2, 1000000), cost(integral/4, 1000000)]).
+:- theory(cas, [normal('$library':cas_normal_form), split('$library':cas_split_equation), nodes(1000000), cost(diff/2, 1000000), cost(integral/2, 1000000), cost(integral/4, 1000000)]).
 
 %! polynomial(Term, Normal)
 % Normal is Term multiplied out, with derivatives and integrals worked out and the highest powers first.
 polynomial(Term, Normal) :- cas_reduced([], Term, Normal).
 
-'$cas_normal'(Equations, Term, Normal) :-
+cas_normal_form(Equations, Term, Normal) :-
     polynomial(Term, Plain),
     ( Equations == [] -> Normal = Plain ; cas_given(Equations, Given), cas_under(Given, Plain, Normal) ).
 
 % Solves for a variable that has a number for its coefficient, or else compares the coefficients of the other names.
-'$cas_split'(Unknowns, Left, Right, Equations) :-
+cas_split_equation(Unknowns, Left, Right, Equations) :-
     cas_read(Left - Right, P),
     (   select(m(1, [Variable-1])-C, P, Rest), var(Variable), \+ cas_holds(Rest, [Variable])
     ->  Factor is -1 rdiv C, cas_scaled(Rest, m(0, []), Factor, Scaled, []), cas_write(Scaled, Value), Equations = [Variable = Value]

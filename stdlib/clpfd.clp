@@ -86,7 +86,7 @@ indomain(Variable) :- labeling([], [Variable]).
 labeling(Options, Terms) :-
     must_be(list, Options), must_be(list, Terms), fd_variables(Terms, Variables),
     '$force'(Options, _),
-    ( '$is_guarded'(fd, Variables) -> Guarded = true ; Tuple =.. [variables|Variables], '$select'(leftmost, Tuple, _) ),
+    ( '$is_guarded'(fd, Variables) -> Guarded = true ; Tuple =.. [variables|Variables], fd:'$select'(leftmost, Tuple, _) ),
     fd_options(Options, Plan, Aims),
     Plan = plan(Rule, Order, Choice),
     ignore(Rule = leftmost), ignore(Order = up), ignore(Choice = step),
@@ -97,7 +97,7 @@ labeling(Options, Terms) :-
 
 fd_variables([], []).
 fd_variables([Term|Terms], [Variable|Variables]) :-
-    ( nonvar(Term), '$foreign'(Term, _, _) -> Variable #= Term ; Variable = Term ),
+    ( nonvar(Term), '$domain_term'(Term, _, _) -> Variable #= Term ; Variable = Term ),
     fd_variables(Terms, Variables).
 
 % Under a hypothesis that may be false, smt holds the constraints, and a value holds only there.
@@ -147,12 +147,12 @@ fd_label(Variables, Plan) :- Tuple =.. [variables|Variables], fd_label_tuple(Tup
 fd_label_each([], _, _).
 fd_label_each([First|Rest], Order, Choice) :-
     (   nonvar(First) -> fd_label_each(Rest, Order, Choice)
-    ;   '$select'(leftmost, variables(First), choice(_, Min, Max)),
+    ;   fd:'$select'(leftmost, variables(First), choice(_, Min, Max)),
         fd_branch(Choice, Order, First, Min, Max),
         fd_label_each([First|Rest], Order, Choice)
     ).
 
-fd_label_tuple(Tuple, Plan) :- Plan = plan(Rule, _, _), '$select'(Rule, Tuple, Next), fd_label_next(Next, Tuple, Plan).
+fd_label_tuple(Tuple, Plan) :- Plan = plan(Rule, _, _), fd:'$select'(Rule, Tuple, Next), fd_label_next(Next, Tuple, Plan).
 
 fd_label_next(done, _, _).
 fd_label_next(choice(Variable, Min, Max), Tuple, Plan) :-
@@ -176,12 +176,12 @@ fd_unfixable :- throw(error(unsupported("a variable that smt knows can't be labe
 %! fd_sup(Variable, Max)
 %! fd_size(Variable, Size)
 % The values that propagation has left to Variable, their bounds, and their number or `sup`.
-fd_dom(Variable, Domain) :- '$domain'(Variable, Domain).
+fd_dom(Variable, Domain) :- fd:'$domain'(Variable, Domain).
 fd_inf(Variable, Min) :- fd_ranges(Variable, [Min.._|_]).
 fd_sup(Variable, Max) :- fd_ranges(Variable, Ranges), last(Ranges, _..Max).
 fd_size(Variable, Size) :- fd_ranges(Variable, Ranges), fd_count(Ranges, 0, Size).
 
-fd_ranges(Variable, Ranges) :- '$domain'(Variable, Domain), fd_ranges(Domain, Ranges, []).
+fd_ranges(Variable, Ranges) :- fd:'$domain'(Variable, Domain), fd_ranges(Domain, Ranges, []).
 
 fd_ranges(Domain, Ranges, Tail) :-
     (   Domain = Low \/ High -> fd_ranges(Low, Ranges, Rest), fd_ranges(High, Rest, Tail)

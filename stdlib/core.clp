@@ -201,23 +201,23 @@ grammar_connective('[|]').
 '$alternatives'([Goal]) :- !, call(Goal).
 '$alternatives'([Goal|Goals]) :- ( call(Goal) ; '$alternatives'(Goals) ).
 
-'$is_new_variant'(Term, Known) :- \+ ( member(Other, Known), Other =@= Term ).
+'$prune'(Guard, Goal) :- '$begin_pruning'(Guard, Outer), call(Goal), '$end_pruning'(Outer).
 
 '$add_or_derive'(Atom) :- '$add'(Atom).
-'$add_or_derive'(Atom) :- '$foreign'(Atom, Domain, Body), in_program('$derive'(Domain, Body)).
+'$add_or_derive'(Atom) :- '$domain_term'(Atom, Domain, Body), '$in_program'('$derive'(Domain, Body)).
 
 % A goal that is a term at run time is looked up in the program first.
-in_program(Goal) :- call(Goal).
+'$in_program'(Goal) :- call(Goal).
 
 % An instance of a disjunctive rule is not split inside its own cases. One whose variables are still open might
 % differ from the enclosing one, so it is allowed once more, kept apart by dif/2.
 '$new_split'(Rule, Instance) :-
-    findall(x, ( in_program('$splitting'(Rule, Open)), Open =@= Instance ), Alike),
+    findall(x, ( '$in_program'('$splitting'(Rule, Open)), Open =@= Instance ), Alike),
     Alike \= [_, _|_],
     apart_from_splits(Rule, Instance, []).
 
 apart_from_splits(Rule, Instance, Done) :-
-    (   in_program('$splitting'(Rule, Open)), \+ ( member(Seen, Done), Seen == Open )
+    (   '$in_program'('$splitting'(Rule, Open)), \+ ( member(Seen, Done), Seen == Open )
     ->  dif(Open, Instance), apart_from_splits(Rule, Instance, [Open|Done])
     ;   true
     ).

@@ -19,6 +19,6 @@ egraph_dot(Term, Options, Text) :- ask_theory(Term, Body, '$dot'(Body, Options, 
 
 ask_theory(Term, Body, Question) :-
     must_be(nonvar, Term),
-    ( '$foreign'(Term, Theory, Body), \+ memberchk(Theory, [smt, fd, term, sexp]) -> true ; type_error(theory_term, Term) ),
-    '$foreign'(Goal, Theory, Question),
+    ( '$domain_term'(Term, Theory, Body), \+ memberchk(Theory, [smt, fd, term, sexp]) -> true ; type_error(theory_term, Term) ),
+    '$domain_term'(Goal, Theory, Question),
     '$add'(Goal).

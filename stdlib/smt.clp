@@ -131,7 +131,7 @@ best(Aim, Goal) :-
 % Each proof whose optimum beats the best so far, which the global variable Key holds.
 better_proof(Aim, Goal, Key, Result) :-
     aim(Aim, Sense, Cost),
-    '$begin_pruning'('$library':promising(Key, Sense, Cost), Outer), call(Goal), '$end_pruning'(Outer),
+    '$prune'('$library':promising(Key, Sense, Cost), Goal),
     promising(Key, Sense, Cost),
     ( number(Cost) -> Result = value(Cost) ; optimum(Aim, _, Result) ),
     nb_getval(Key, Known),
@@ -141,7 +141,7 @@ promising(Key, Sense, Cost) :-
     nb_getval(Key, Known),
     (   Known == none -> true
     ;   number(Cost) -> beats(value(Cost), Known, Sense)
-    ;   var(Cost), '$domain'(Cost, Domain), domain_end(Sense, Domain, End), integer(End), \+ beats(value(End), Known, Sense) -> fail
+    ;   var(Cost), fd:'$domain'(Cost, Domain), domain_end(Sense, Domain, End), integer(End), \+ beats(value(End), Known, Sense) -> fail
     ;   cost_bound(Known, Sense, Cost, Bound), '$admits'(Bound)
     ).
 

@@ -81,7 +81,7 @@ divmod(Dividend, Divisor, Quotient, Remainder) :- Quotient is Dividend div Divis
 %! expand_term(Term, Clause)
 % Clause is what the loader makes of Term, by the program's term_expansion/2 and as a grammar rule.
 expand_term(Term, Clause) :-
-    (   nonvar(Term), current_predicate(term_expansion/2), in_program(term_expansion(Term, Own)) -> true ; Own = Term ),
+    (   nonvar(Term), current_predicate(term_expansion/2), '$in_program'(term_expansion(Term, Own)) -> true ; Own = Term ),
     (   nonvar(Own), Own = (_ --> _) -> dcg_translate_rule(Own, Clause) ; Clause = Own ).
 
 %! option(Option, Options)
@@ -100,7 +100,7 @@ given_option(Option, Options, Value) :-
 debug(Topic) :- assertz('$debugging'(Topic)).
 nodebug(Topic) :- retractall('$debugging'(Topic)).
 debug(Topic, Format, Arguments) :-
-    ( \+ in_program('$debugging'(Topic)) -> true ; format(user_error, "% ", []), format(user_error, Format, Arguments), nl(user_error) ).
+    ( \+ '$in_program'('$debugging'(Topic)) -> true ; format(user_error, "% ", []), format(user_error, Format, Arguments), nl(user_error) ).
 
 '$debugging'(_) :- fail.
 

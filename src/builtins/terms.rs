@@ -71,7 +71,7 @@ pub(super) const BUILTINS: &[Builtin] = &[
         });
         m.unify(args[2], list)
     }),
-    internal_native(Internal::Foreign, |m, args| match m.heap.view(args[0]) {
+    internal_native(Internal::DomainTerm, |m, args| match m.heap.view(args[0]) {
         crate::term::View::Foreign(domain, body) => {
             Ok(m.unify(args[1], Cell::atom(domain))? && m.unify(args[2], m.heap.at(body))?)
         }

@@ -78,7 +78,7 @@ impl Engine {
         let mut machine = Box::new(Machine::new(loader::autoload));
         builtins::install(&mut machine);
         for domain in crate::domains::standard(options.strategy) {
-            machine.add_domain(domain.trusted()).expect("the standard domains have different names");
+            machine.add_domain(domain).expect("the standard domains have different names");
         }
         Engine { machine, options }
     }

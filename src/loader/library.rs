@@ -3,6 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::Loader;
+use super::names::Author;
 use crate::calculus::Key;
 use crate::machine::{Machine, Place, Space};
 use crate::syntax::Syntax;
@@ -108,11 +109,17 @@ fn load(machine: &mut Machine, (name, source): Library) -> Result<()> {
         let id = machine.program.predicate(Space::Library, signature_key(signature));
         machine.program[id].is_public = true;
     }
-    let is_trusted = machine.solvers.domains().all(|domain| domain.is_trusted || domain.library != Some(source));
+    let domain =
+        machine.solvers.domains().find(|domain| domain.name.as_str() == name && domain.library == Some(source));
+    let author = if ON_DEMAND.contains(&(name, source)) {
+        Author::Engine
+    } else {
+        Author::Library(domain.map(|domain| domain.name))
+    };
     let mut loader = Loader {
         private_syntax: Some(Syntax::default()),
         has_places: false,
-        is_trusted,
+        author,
         ..Loader::new(machine, Space::Library)
     };
     loader.read(source, Place { file: u32::MAX, start: 0, end: 0 })

@@ -4,6 +4,7 @@ mod clauses;
 mod conditions;
 mod files;
 mod library;
+mod names;
 
 use std::path::PathBuf;
 
@@ -12,6 +13,7 @@ use rustc_hash::FxHashSet;
 pub(crate) use self::clauses::{add_rule, declare_dynamic, each_indicator};
 pub(crate) use self::files::{load_bytes, load_file, use_module};
 pub(crate) use self::library::{autoload, documentation, exports, signature_key};
+use self::names::Author;
 use crate::calculus::{Calculus, Uses};
 use crate::machine::{Machine, Place, PredicateId, Severity, Space};
 use crate::syntax::{ReadTerm, Reader, Syntax, SyntaxError, translate_grammar_rule};
@@ -28,8 +30,7 @@ struct Loader<'m> {
     private_syntax: Option<Syntax>,
     /// Whether the clauses are a program's own, as opposed to those of a library that adds to the program.
     has_places: bool,
-    /// Whether the text is one of the engine's own libraries, which may use its internal predicates.
-    is_trusted: bool,
+    author: Author,
     previous: Option<PredicateId>,
     defined: FxHashSet<PredicateId>,
     initialization: Vec<(Term, Option<Place>)>,
@@ -55,7 +56,7 @@ impl<'m> Loader<'m> {
             space,
             private_syntax: None,
             has_places: true,
-            is_trusted: false,
+            author: Author::Program,
             previous,
             defined,
             initialization,
@@ -87,10 +88,10 @@ impl<'m> Loader<'m> {
             let place = start.with(reader.clause_span());
             match item {
                 Ok(read) if read.term.as_atom() == Some("end_of_file") => break,
-                Ok(read) if self.is_trusted => {
-                    self.item(ReadTerm { term: read.term.with_hidden_names(), ..read }, text, place)?;
+                Ok(read) => {
+                    let term = self.author.resolve_names(read.term, self.machine);
+                    self.item(ReadTerm { term, ..read }, text, place)?;
                 }
-                Ok(read) => self.item(read, text, place)?,
                 Err(_) if self.is_skipping() => {}
                 Err(error) if text[reader.clause_span()].starts_with("?-") => {
                     self.machine.sources.queries.push((Err(error), place))

@@ -24,8 +24,6 @@ pub struct Domain {
     pub(crate) conversions: Vec<(Atom, Atom, Conversion)>,
     pub(crate) shortcuts: Option<Shortcuts>,
     pub(crate) library: Option<&'static str>,
-    /// Whether it comes with the engine, so that its `$` names are hidden ones.
-    pub(crate) is_trusted: bool,
 }
 
 /// Plain Prolog that the compiler may put in place of a domain's goal.
@@ -62,13 +60,7 @@ impl Domain {
             conversions: Vec::new(),
             shortcuts: None,
             library: None,
-            is_trusted: false,
         }
-    }
-
-    pub(crate) fn trusted(mut self) -> Domain {
-        self.predicates.iter_mut().for_each(|key| key.0 = key.0.hidden_if_internal());
-        Domain { is_trusted: true, ..self }
     }
 
     /// The domain's name.
@@ -108,6 +100,15 @@ impl Domain {
         self
     }
 
+    /// Like [`predicate`](Domain::predicate), for one that programs can't call and whose name they remain free to use.
+    ///
+    /// In the domain's [library](Domain::library) the name always means this predicate, so pick one that is not needed
+    /// as data, such as `'$step'`. Another domain's library reaches it as `domain:'$step'(...)`.
+    pub fn private_predicate(mut self, name: &str, arity: usize) -> Domain {
+        self.predicates.push((Atom::new(name).private_to(self.name), arity));
+        self
+    }
+
     /// Sends directives of this name and arity to [`Solver::declare`].
     pub fn directive(mut self, name: &str, arity: usize) -> Domain {
         self.directives.push((name.into(), arity));
@@ -122,6 +123,18 @@ impl Domain {
 
     /// Adds predicates written in the language. They load when first called. Each public one needs a comment line
     /// `%! name(Arg, ...)`, and the comment lines under that are its documentation.
+    ///
+    /// A library can use these helpers, which programs can't:
+    ///
+    /// | Helper | Meaning |
+    /// |---|---|
+    /// | `'$force'(Term, Value)` | Value is Term with the values that constraints force. |
+    /// | `'$domain_term'(Term, Domain, Body)` | Term is `Domain{Body}`. Either Term or Domain must be given. |
+    /// | `'$add'(Term)` | Gives `Domain{Body}` to its solver, without trying the program's rules for it. |
+    /// | `'$agree'` | Has solvers [share](Solver::share) their constraints now, before a question that needs them all. |
+    /// | `'$is_guarded'(Domain, Term)` | A constraint of Domain on Term's variables would be [guarded](Solver::guard). |
+    /// | `'$prune'(Guard, Goal)` | Calls Goal, and gives up a branch soon after a new constraint makes Guard fail. |
+    /// | `'$library':Goal` | As a goal that is passed on, calls the libraries' predicate and never the program's. |
     pub fn library(mut self, source: &'static str) -> Domain {
         self.library = Some(source);
         self

@@ -5,7 +5,7 @@ use std::hash::BuildHasher;
 use std::sync::{LazyLock, Mutex, PoisonError};
 
 use hashbrown::HashTable;
-use rustc_hash::FxBuildHasher;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
 /// An interned name. Copying and comparing one for equality take constant time.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -30,6 +30,8 @@ well_known! {
 
 /// Set in the number of a hidden atom. Memory runs out long before the table has this many names.
 const HIDDEN: u32 = 1 << 30;
+/// Also set if a hidden atom belongs to a domain, and so can't name one of the machine's steps.
+const PRIVATE: u32 = 1 << 29;
 
 const CHUNK: usize = 16 << 10;
 
@@ -41,6 +43,8 @@ struct Table {
 #[derive(Default)]
 struct Interner {
     positions: HashTable<u32>,
+    /// By domain and name, the position of each private atom. Looking up its text never finds it.
+    private: FxHashMap<(Atom, Atom), u32>,
     spare: &'static mut [u8],
 }
 
@@ -94,6 +98,17 @@ impl Atom {
         Atom(Atom::new(name).0 | HIDDEN)
     }
 
+    /// The hidden atom that is written like this one, and that differs from those of the machine and other domains.
+    pub(crate) fn private_to(self, domain: Atom) -> Atom {
+        let mut interner = TABLE.interner.lock().unwrap_or_else(PoisonError::into_inner);
+        let position = interner.private.entry((domain, self)).or_insert_with(|| TABLE.names.push(self.as_str()) as u32);
+        Atom(*position | HIDDEN | PRIVATE)
+    }
+
+    pub(crate) fn is_private(self) -> bool {
+        self.0 & PRIVATE != 0
+    }
+
     pub(crate) fn is_hidden(self) -> bool {
         self.0 & HIDDEN != 0
     }
@@ -106,7 +121,7 @@ impl Atom {
 
     /// The atom's name.
     pub fn as_str(self) -> &'static str {
-        TABLE.names[(self.0 & !HIDDEN) as usize]
+        TABLE.names[(self.0 & !(HIDDEN | PRIVATE)) as usize]
     }
 
     pub(super) const fn index(self) -> u32 {

@@ -23,7 +23,7 @@ macro_rules! internal {
 
             /// The one that an atom names.
             pub fn of(atom: Atom) -> Option<Internal> {
-                match atom.is_hidden().then(|| atom.as_str())? { $($name => Some(Internal::$variant),)* _ => None }
+                match (atom.is_hidden() && !atom.is_private()).then(|| atom.as_str())? { $($name => Some(Internal::$variant),)* _ => None }
             }
         }
     };
@@ -49,13 +49,13 @@ internal! {
     Describe = "$describe" (Ball, Text),
     Discharge = "$discharge" (),
     DoubleQuotes = "$double_quotes" (Value),
+    DomainTerm = "$domain_term" (Term, Domain, Body),
     DropAssumptions = "$drop_assumptions" (Saved),
     EndFair = "$end_fair" (State),
     EndPruning = "$end_pruning" (Outer),
     EnterCatch = "$enter_catch" (Outer),
     ExitCatch = "$exit_catch" (Outer),
     Force = "$force" (Term, Value),
-    Foreign = "$foreign" (Term, Domain, Body),
     FreshList = "$fresh_list" (Length, List),
     Global = "$global" (Name, Value),
     GrammarGoal = "$grammar_goal" (Body, Start, End, Goal),
@@ -90,6 +90,7 @@ internal! {
     Fair = "$fair" (Goal),
     NewSplit = "$new_split" (Rule, Instance),
     Observe = "$observe" (Shown, Goal, Place),
+    Prune = "$prune" (Guard, Goal),
     Split = "$split" (Goal),
     Splitting = "$splitting" (Rule, Instance),
 
@@ -101,6 +102,22 @@ internal! {
 }
 
 impl Internal {
+    /// Those that any domain's library may use. Each checks its arguments, and no other step has the same name.
+    const HELPERS: [Internal; 7] = [
+        Internal::Add,
+        Internal::Agree,
+        Internal::DomainTerm,
+        Internal::Force,
+        Internal::IsGuarded,
+        Internal::Library,
+        Internal::Prune,
+    ];
+
+    /// The helper that a domain's library means by a name.
+    pub fn helper(name: &str) -> Option<Internal> {
+        Internal::HELPERS.into_iter().find(|helper| helper.name() == name)
+    }
+
     pub fn goal(self, args: impl IntoIterator<Item = Term>) -> Term {
         Term::compound(self, args)
     }
@@ -116,14 +133,6 @@ impl Term {
     /// The name and arguments of an internal goal.
     pub(crate) fn as_internal(&self) -> Option<(Internal, &[Term])> {
         self.callable().and_then(|(name, args)| Some((Internal::of(name)?, args)))
-    }
-
-    /// A clause of the engine's own libraries, with its internal names hidden.
-    pub(crate) fn with_hidden_names(&self) -> Term {
-        self.fold(|part, children: &[Term]| match part.callable() {
-            Some((name, _)) => Term::compound(name.hidden_if_internal(), children.iter().cloned()),
-            None => part.with_children(children),
-        })
     }
 
     /// A thrown ball without the goal that restores its constraints.

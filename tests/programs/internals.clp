@@ -32,3 +32,9 @@ missing(Goal, What) :- catch(Goal, error(existence_error(procedure, What), _), t
 %= Ball = '$constrained'(a,fail)
 ?- _Goal = (exists _Y :: _Y = 1, X = '$foreign'(a, _Y)), call(_Goal).
 %= X = '$foreign'(a,1)
+?- missing('$force'(a, _), What).
+%= What = '$force'/2
+?- missing('$prune'(true, true), What).
+%= What = '$prune'/2
+?- missing(fd:'$domain'(_, _), What).
+%= What = '$domain'/2

@@ -6,6 +6,7 @@ mod docs;
 mod embedding;
 mod finite_domains;
 mod jit;
+mod libraries;
 mod oracle;
 mod panics;
 mod printing;

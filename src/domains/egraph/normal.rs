@@ -7,7 +7,7 @@ use super::numbers::Owners;
 use super::setting::Setting;
 use super::solver::{Equalities, Result};
 use crate::solver::Context;
-use crate::{Atom, Term, Var};
+use crate::{Term, Var};
 
 impl Equalities {
     /// Calls a predicate on some terms and `N` variables, and returns what those became.
@@ -16,7 +16,7 @@ impl Equalities {
     fn call_hook<const N: usize>(
         &mut self,
         setting: &Setting,
-        name: Atom,
+        name: &Term,
         inputs: &[&Term],
         cx: &mut Context,
     ) -> Result<Option<[Term; N]>> {
@@ -58,7 +58,8 @@ impl Equalities {
         };
         let named = inputs.iter().map(|input| Some(input.fold(hide)));
         let variables: Vec<_> = (0..).map(Var::new).zip(named.chain([const { None }; N])).collect();
-        let goal = Term::compound(name, variables.iter().map(|own| own.0.into()));
+        let goal =
+            Term::compound("call", [name.clone()].into_iter().chain(variables.iter().map(|entry| entry.0.into())));
         let restore = |term: Term| {
             term.fold(|part, children: &[Term]| match part.parts() {
                 Some(("$defined", [_, _])) => children[0].clone(),
@@ -80,7 +81,7 @@ impl Equalities {
         term: &Term,
         cx: &mut Context,
     ) -> Result<Option<Term>> {
-        let Some(name) = setting.theory.settings.normal else { return Ok(None) };
+        let Some(name) = &setting.theory.settings.normal else { return Ok(None) };
         Ok(self.call_hook(setting, name, &[given, term], cx)?.map(|[normal]| normal))
     }
 
@@ -92,7 +93,7 @@ impl Equalities {
         [left, right]: [&Term; 2],
         cx: &mut Context,
     ) -> Result<Option<Vec<[Term; 2]>>> {
-        let Some(name) = setting.theory.settings.split else { return Ok(None) };
+        let Some(name) = &setting.theory.settings.split else { return Ok(None) };
         let found = self.call_hook(setting, name, &[&Term::list(unknowns.iter().cloned()), left, right], cx)?;
         let sides = |part: &Term| {
             if let Some(("=", [left, right])) = part.parts() { Some([left.clone(), right.clone()]) } else { None }

@@ -20,9 +20,14 @@ pub(super) struct Settings {
     pub time: Duration,
     pub costs: Costs,
     /// A predicate that gives the normal form of a term under some equations.
-    pub normal: Option<Atom>,
+    pub normal: Option<Term>,
     /// A predicate that breaks an equation into simpler ones.
-    pub split: Option<Atom>,
+    pub split: Option<Term>,
+}
+
+/// Whether a term is `name` or `module:name`.
+fn is_predicate_name(term: &Term) -> bool {
+    term.split(":").iter().all(|part| part.as_atom().is_some())
 }
 
 pub(super) struct Rewrite {
@@ -115,8 +120,8 @@ impl Settings {
                 Some(("cost", [operator, cost])) if let Some(("/", [Term::Atom(name), arity])) = operator.parts() => {
                     self.costs.0.insert((*name, count(arity)?), count(cost)? as u64);
                 }
-                Some(("normal", [Term::Atom(name)])) => self.normal = Some(*name),
-                Some(("split", [Term::Atom(name)])) => self.split = Some(*name),
+                Some(("normal", [name])) if is_predicate_name(name) => self.normal = Some(name.clone()),
+                Some(("split", [name])) if is_predicate_name(name) => self.split = Some(name.clone()),
                 _ => return Err(Fault::domain_error("theory_option", option)),
             }
         }

@@ -15,6 +15,9 @@ use crate::solver::{Domain, Shortcut};
 use crate::{Term, Var};
 
 const NAME: &str = "fd";
+/// The private predicates on which `library(clpfd)` builds labelling and `fd_dom/2`.
+const SELECT: &str = "$select";
+const DOMAIN: &str = "$domain";
 
 const COMPARISONS: [&str; 6] = ["#=", r"#\=", "#<", "#=<", "#>", "#>="];
 
@@ -26,10 +29,6 @@ fn shortcut(goal: &Term, is_unbound: &dyn Fn(Var) -> bool) -> Option<Shortcut> {
 pub(crate) fn domain() -> Domain {
     let domain = Domain::new(NAME, solver::Integers::default).sexp(sexp::to_sexp, sexp::from_sexp).shortcuts(shortcut);
     let domain = domain.assumed_by(solver::PARTNER);
-    let primitives = [("$select", 3), ("$domain", 2)].into_iter();
-    COMPARISONS
-        .into_iter()
-        .map(|name| (name, 2))
-        .chain(primitives)
-        .fold(domain, |domain, (name, arity)| domain.predicate(name, arity))
+    let domain = domain.private_predicate(SELECT, 3).private_predicate(DOMAIN, 2);
+    COMPARISONS.into_iter().fold(domain, |domain, name| domain.predicate(name, 2))
 }

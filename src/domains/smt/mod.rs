@@ -44,5 +44,5 @@ pub(crate) fn domain(strategy: Strategy) -> Domain {
         .clause(":=", 2);
     let domain =
         ["sort", "type", "func", "smt_shortcuts"].into_iter().fold(domain, |domain, name| domain.directive(name, 1));
-    reasoning::PRIMITIVES.iter().fold(domain, |domain, &(name, arity)| domain.predicate(name, arity))
+    reasoning::PRIMITIVES.iter().fold(domain, |domain, &(name, arity)| domain.private_predicate(name, arity))
 }
