@@ -78,7 +78,7 @@ fn a_library_has_the_helpers() {
 #[test]
 fn only_libraries_reach_private_predicates() {
     let mut engine = with_echo("");
-    assert_eq!(outcome(&mut engine, "private(N, _, D)"), ["N = '$name', D = 3"]);
+    assert_eq!(outcome(&mut engine, "private(N, _, _D), arg(1, _D, Min)"), ["N = '$name', Min = 3"]);
     for goal in ["'$name'(_)", "echo:'$name'(_)", "'$force'(a, _)", "clause(private(_, _, _), _)"] {
         assert_eq!(outcome(&mut engine, goal), ["error"], "{goal}");
     }
