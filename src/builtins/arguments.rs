@@ -65,7 +65,7 @@ impl Machine {
             View::Boxed => Ok(match self.heap.to_tree(cell) {
                 Term::String(text) => text.to_string(),
                 Term::Float(value) => format_float(value),
-                number => number.to_string(),
+                number => number.text(&self.patience)?,
             }
             .into()),
             _ => Err(self.type_error("atomic", cell)),

@@ -3,6 +3,8 @@
 use std::iter::Peekable;
 use std::str::Chars;
 
+use dashu_base::BitTest;
+
 use super::output::{canonical, plain};
 use crate::machine::Machine;
 use crate::term::{Cell, Fault, Integer, Number, Rational, Result};
@@ -97,18 +99,22 @@ impl Formatter<'_> {
             'a' | 's' => m.any_text(argument)?.into(),
             'c' => m.character(argument)?.to_string().repeat(count.unwrap_or(1)),
             'i' => String::new(),
-            'd' | 'D' => fixed_point(&integer(m)?, count.unwrap_or(0), letter == 'D'),
+            'd' | 'D' => fixed_point(&digits(&integer(m)?, 10, m)?, count.unwrap_or(0), letter == 'D'),
             'r' | 'R' => {
                 let radix = count
                     .filter(|radix| (2..=36).contains(radix))
                     .ok_or_else(|| error("~r needs a radix from 2 to 36"))?;
-                let digits = integer(m)?.in_radix(radix as _).to_string();
+                let digits = digits(&integer(m)?, radix, m)?;
                 if letter == 'R' { digits.to_uppercase() } else { digits }
             }
             _ => match (letter, m.number(argument)?) {
                 ('f', Number::Float(value)) if value.is_finite() => format!("{value:.decimals$}"),
                 ('f', number) if let Some(exact) = number.exact() => {
-                    fixed_point(&(exact * Rational::from(Integer::from(10).pow(decimals))).round(), decimals, false)
+                    let scale = move |[exact]: [&Rational; 1]| {
+                        (exact * Rational::from(Integer::from(10).pow(decimals))).round()
+                    };
+                    let scaled = m.patience.compute([number.bits(); 2], [&exact], scale)?;
+                    fixed_point(&digits(&scaled, 10, m)?, decimals, false)
                 }
                 ('e', number) => scientific(number.to_f64(), decimals),
                 (_, number) => general(number.to_f64(), decimals.max(1)),
@@ -139,9 +145,12 @@ impl Formatter<'_> {
     }
 }
 
+fn digits(value: &Integer, radix: usize, m: &Machine) -> Result<String> {
+    m.patience.compute([value.bit_len(); 2], [value], move |[value]| value.in_radix(radix as _).to_string())
+}
+
 /// The digits of an integer, with a point before the last few.
-fn fixed_point(value: &Integer, decimals: usize, grouped: bool) -> String {
-    let digits = value.to_string();
+fn fixed_point(digits: &str, decimals: usize, grouped: bool) -> String {
     let (sign, digits) = digits.split_at(usize::from(digits.starts_with('-')));
     let digits = "0".repeat((decimals + 1).saturating_sub(digits.len())) + digits;
     let (whole, fraction) = digits.split_at(digits.len() - decimals);

@@ -4,10 +4,10 @@ use rustc_hash::FxHashMap;
 
 use crate::loader::each_indicator;
 use crate::machine::{Machine, Space};
-use crate::syntax::{Operators, Style};
+use crate::syntax::Style;
 use crate::term::{Result, Term, Var};
 
-pub(super) fn portray(clause: &Term, operators: &Operators) -> String {
+pub(super) fn portray(clause: &Term, m: &Machine) -> Result<String> {
     let mut counts = FxHashMap::<Var, usize>::default();
     clause.subterms().filter_map(Term::as_var).for_each(|variable| *counts.entry(variable).or_default() += 1);
     // A variable inside a shared subterm is counted once, however often it is written.
@@ -17,18 +17,19 @@ pub(super) fn portray(clause: &Term, operators: &Operators) -> String {
         named.zip(0..).map(|(var, n)| (var, Term::compound("$VAR", [n.into()]).to_string())).collect();
     let names = |variable| Some(names.get(&variable).map_or("_", String::as_str).into());
     let write = |term: &Term, priority| {
-        Style { spacious: true, priority, names: &names, ..Style::quoted(operators) }.write(term)
+        Style { spacious: true, priority, names: &names, ..Style::quoted(&m.syntax.operators) }
+            .try_write(term, &m.patience)
     };
     let text = match clause.parts() {
-        Some((":-", [head, body])) if body.as_atom() == Some("true") => write(head, 1199),
+        Some((":-", [head, body])) if body.as_atom() == Some("true") => write(head, 1199)?,
         Some((":-", [head, body])) => {
-            let goals: Vec<String> = body.split(",").into_iter().map(|goal| write(goal, 999)).collect();
-            format!("{} :-\n    {}", write(head, 1199), goals.join(",\n    "))
+            let goals: Vec<String> = body.split(",").into_iter().map(|goal| write(goal, 999)).collect::<Result<_>>()?;
+            format!("{} :-\n    {}", write(head, 1199)?, goals.join(",\n    "))
         }
-        _ => write(clause, 1200),
+        _ => write(clause, 1200)?,
     };
     let gap = if text.ends_with(|c: char| c.is_alphanumeric() || ")]}'\"!_".contains(c)) { "" } else { " " };
-    format!("{text}{gap}.\n")
+    Ok(format!("{text}{gap}.\n"))
 }
 
 /// The program's clauses for a name or an indicator, or all of them.
@@ -47,7 +48,7 @@ pub(crate) fn list_predicates(m: &mut Machine, wanted: Option<&Term>) -> Result<
         text.extend(dynamic.map(|indicator| format!(":- dynamic {indicator}.\n\n")));
         for clause in table.borrow().clauses() {
             let (head, body) = m.clause_terms(clause);
-            text += &portray(&Term::compound(":-", [head, body]), &m.syntax.operators);
+            text += &portray(&Term::compound(":-", [head, body]), m)?;
         }
         text.push('\n');
     }

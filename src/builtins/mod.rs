@@ -18,13 +18,16 @@ use std::rc::Rc;
 pub(crate) use self::listing::list_predicates;
 use crate::loader::signature_key;
 use crate::machine::{Control, Definition, Machine, Native, Solutions, Space};
-use crate::term::{Internal, Result, Term};
+use crate::term::{Internal, Patience, Result, Term};
+
+/// A predicate that works on terms as trees, and may have several solutions.
+type Relation = fn(&[Term], &Patience) -> Result<Solutions>;
 
 #[derive(Clone, Copy)]
 enum Run {
     Native(Native),
     Control(Control),
-    Relation(fn(&[Term]) -> Result<Solutions>),
+    Relation(Relation),
 }
 
 pub(crate) enum Name {
@@ -49,7 +52,7 @@ const fn control(signature: &'static str, doc: &'static str, run: Control) -> Bu
     Builtin { name: Name::Public { signature, doc }, run: Run::Control(run) }
 }
 
-const fn relation(signature: &'static str, doc: &'static str, run: fn(&[Term]) -> Result<Solutions>) -> Builtin {
+const fn relation(signature: &'static str, doc: &'static str, run: Relation) -> Builtin {
     Builtin { name: Name::Public { signature, doc }, run: Run::Relation(run) }
 }
 
@@ -91,7 +94,10 @@ pub(crate) fn install(machine: &mut Machine) {
         let definition = match builtin.run {
             Run::Native(run) => Definition::Native(run),
             Run::Control(run) => Definition::Control(run),
-            Run::Relation(run) => Definition::Closure(Rc::new(run)),
+            Run::Relation(run) => {
+                let patience = machine.patience.clone();
+                Definition::Closure(Rc::new(move |args: &[Term]| run(args, &patience)))
+            }
         };
         machine.define(id, definition);
     }

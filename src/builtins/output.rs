@@ -40,7 +40,7 @@ pub(super) const BUILTINS: &[Builtin] = &[
     ),
     native("portray_clause(Clause)", "Writes a clause as it would stand in a program.", |m, args| {
         let clause = m.force_for_writing(args[0])?;
-        m.emit(&listing::portray(&m.heap.to_tree(clause), &m.syntax.operators))
+        m.emit(&listing::portray(&m.heap.to_tree(clause), m)?)
     }),
     native("listing(Name)", "Writes the program's clauses for `Name` or `Name/Arity`, or all of them.", |m, args| {
         let text = listing::list_predicates(m, Some(&m.heap.to_tree(args[0])))?;
@@ -136,7 +136,7 @@ impl Machine {
 
     fn within_memory(&self, style: Style, term: &Term) -> Result<String> {
         let limit = self.limits.memory() / 4;
-        let text = Style { limit, ..style }.write(term);
+        let text = Style { limit, ..style }.try_write(term, &self.patience)?;
         if text.len() > limit { Err(Fault::resource("memory")) } else { Ok(text) }
     }
 }

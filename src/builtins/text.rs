@@ -37,7 +37,8 @@ pub(super) const BUILTINS: &[Builtin] = &[
         Ok(number_text(m, args[0], args[1], Form::String)? == Some(true))
     }),
     native("name(Atomic, Codes)", "Like atom_codes/2, but gives a number if the text is one.", |m, args| {
-        match args[0].is_ref().then(|| m.any_text(args[1])).transpose()?.and_then(|text| read_number(&text)) {
+        let number = if args[0].is_ref() { read_number(&m.any_text(args[1])?, &m.patience)? } else { None };
+        match number {
             Some(number) => m.unify_term(args[0], &number),
             None => convert(m, args, Form::Atom, Form::Codes),
         }
@@ -110,7 +111,7 @@ fn number_text(m: &mut Machine, number: Cell, text: Cell, form: Form) -> Result<
             } else {
                 text.trim_start()
             };
-            read_number(text).map(|value| m.unify_term(number, &value)).transpose()
+            read_number(text, &m.patience)?.map(|value| m.unify_term(number, &value)).transpose()
         }
         Err(fault) if number.is_ref() => Err(fault),
         Err(_) if !m.heap.is_number(number) => Err(m.type_error("number", number)),
@@ -173,7 +174,10 @@ fn split_string(m: &mut Machine, args: &[Cell]) -> Result<bool> {
 /// Reads a text as `[Term|Bindings]`.
 fn parse(m: &mut Machine, text: Cell) -> Result<Cell> {
     let text = if text == Cell::NIL { "[]".into() } else { m.any_text(text)? };
-    let read = read_term(&text, &m.syntax).map_err(|error| Fault::message("syntax_error", error.message))?;
+    let read = read_term(&text, &m.syntax, m.patience.clone());
+    // A number that was given up on is no mistake in the text.
+    m.interrupt.check()?;
+    let read = read.map_err(|error| Fault::message("syntax_error", error.message))?;
     let binding = |(name, variable): (&str, _)| Term::compound(Atom::EQUAL, [Term::atom(name), Term::Var(variable)]);
     let bindings = Term::list(read.named_variables(&text).into_iter().map(binding));
     Ok(m.heap.build(&Term::compound(Atom::CONS, [read.term, bindings])))

@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 
 use crate::machine::Machine;
 use crate::solver::{Purpose, Verdict};
-use crate::syntax::{DEFAULT_DOMAIN, Operators, Style};
+use crate::syntax::{DEFAULT_DOMAIN, Huge, Operators, Style};
 use crate::term::{Cell, Names, Result, Term, Var};
 
 /// A term is never cut short before this many bytes.
@@ -27,6 +27,8 @@ pub struct Answer {
 pub(super) struct Writer {
     names: FxHashMap<Var, String>,
     operators: Operators,
+    /// Set for explanations, which are written whether or not anyone reads them.
+    pub omits_huge_numbers: bool,
 }
 
 impl Writer {
@@ -40,13 +42,13 @@ impl Writer {
             let cell = machine.heap.deref(cell);
             names.extend(cell.is_ref().then(|| (numbers.name(cell), name.to_owned())));
         }
-        let mut writer = Writer { names, operators: machine.syntax.operators.clone() };
+        let mut writer = Writer { names, operators: machine.syntax.operators.clone(), omits_huge_numbers: false };
         writer.name_others(&term, query);
         (term, writer)
     }
 
     pub fn new(names: FxHashMap<Var, String>, operators: &Operators) -> Writer {
-        Writer { names, operators: operators.clone() }
+        Writer { names, operators: operators.clone(), omits_huge_numbers: false }
     }
 
     /// Names the term's variables that have no name yet, avoiding those of the query.
@@ -66,7 +68,8 @@ impl Writer {
                 + part.as_rational().map_or(0, |own| own.numerator().bit_len() + own.denominator().bit_len())
         };
         let limit = MIN_LIMIT + 4 * term.subterms().map(size).sum::<usize>();
-        Style { names: &names, spacious, priority, limit, ..Style::quoted(&self.operators) }.write(term)
+        let huge = if self.omits_huge_numbers { Huge::Omit } else { Huge::Write };
+        Style { names: &names, huge, spacious, priority, limit, ..Style::quoted(&self.operators) }.write(term)
     }
 }
 

@@ -46,6 +46,8 @@ fn describe(machine: &Machine, writer: &Writer, steps: &[machine::Step]) -> Vec<
         (_, Some((name, args))) => machine.solver_of((name, args.len())).map(|domain| domain.as_str()),
         _ => None,
     };
+    let mut writer = writer.clone();
+    writer.omits_huge_numbers = true;
     let step = |step: &machine::Step| Step {
         goal: writer.write(&step.goal, true, 999),
         depth: step.depth,

@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use super::Error;
 use crate::machine::{Diagnostic, Location, Place, Severity, Sources};
 use crate::syntax::{ReadTerm, Syntax, SyntaxError, first_end, is_complete, read_term};
-use crate::term::{Term, Var};
+use crate::term::{Patience, Term, Var};
 
 /// A query, with the names of its variables.
 ///
@@ -72,7 +72,7 @@ impl Goal {
     }
 
     pub(super) fn parse(text: &str, syntax: &Syntax) -> Result<Goal, Error> {
-        let goal = Goal::read(read_term(text, syntax), Location::of_text("query", text));
+        let goal = Goal::read(read_term(text, syntax, Patience::default()), Location::of_text("query", text));
         goal.term().map(|_| goal)
     }
 

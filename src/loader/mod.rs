@@ -79,7 +79,7 @@ impl<'m> Loader<'m> {
     }
 
     fn read(&mut self, text: &str, start: Place) -> Result<()> {
-        let (mut reader, mut errors) = (Reader::new(text), 0);
+        let (mut reader, mut errors) = (Reader::new(text, self.machine.patience_for_loading()), 0);
         while let Some(item) = reader.next(self.private_syntax.as_ref().unwrap_or(&self.machine.syntax)) {
             // Half a library would stay half loaded.
             if self.space == Space::User {

@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 use super::Machine;
 use crate::machine::database::assumptions::Assumption;
 use crate::machine::execution::choices::Choice;
-use crate::term::{Cell, Fault, Register, Result, Undo};
+use crate::term::{Cell, Fault, Patience, Register, Result, Undo};
 
 /// Addresses have 32 bits, and a step may overshoot the limit a little.
 const MAX_MEMORY: usize = 24 << 30;
@@ -80,6 +80,15 @@ impl Machine {
             // A full channel means that the thread is about to look anyway.
             let _ = timer.try_send(());
         }
+    }
+
+    /// Loading has no deadline, so each huge number in a text gets as long as a directive would.
+    pub fn patience_for_loading(&self) -> Patience {
+        let (interrupt, timeout) = (self.interrupt.clone(), self.limits.directive_timeout);
+        Patience::new(move |waited| match timeout {
+            Some(timeout) if waited > timeout => Err(Fault::unknown("the time limit was reached")),
+            _ => interrupt.check(),
+        })
     }
 
     pub fn memory_in_use(&self) -> usize {

@@ -31,7 +31,7 @@ pub use self::source::{Diagnostic, Location, Severity};
 pub(crate) use self::source::{Place, Sources};
 use crate::solver::Interrupt;
 use crate::syntax::Syntax;
-use crate::term::{Cell, Fault, Heap, Register, Result, Term};
+use crate::term::{Cell, Fault, Heap, Patience, Register, Result, Term};
 
 /// The most arguments that a predicate may have.
 pub(crate) const MAX_PREDICATE_ARITY: usize = 1 << 14;
@@ -62,6 +62,8 @@ pub(crate) struct Machine {
     pub observation: Observation,
     pub limits: Limits,
     pub interrupt: Interrupt,
+    /// Lasts until the interrupt is raised.
+    pub patience: Patience,
     pub syntax: Syntax,
     pub sources: Sources,
     pub output: Output,
@@ -80,6 +82,7 @@ impl Machine {
             solvers: Solvers::default(),
             observation: Observation::default(),
             limits: Limits::default(),
+            patience: interrupt.patience(),
             interrupt,
             syntax: Syntax::default(),
             sources: Sources::default(),

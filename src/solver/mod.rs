@@ -20,7 +20,15 @@ pub use signal::Interrupt;
 
 use crate::calculus::constraints_in;
 pub use crate::syntax::Quantified;
-use crate::term::{Atom, Fault, Symbol, Term, Var};
+use crate::term::{Atom, Fault, Patience, Symbol, Term, Var};
+
+impl Interrupt {
+    /// Waits for a step on huge numbers until this is raised.
+    pub(crate) fn patience(&self) -> Patience {
+        let interrupt = self.clone();
+        Patience::new(move |_| interrupt.check())
+    }
+}
 
 /// What a solver knows about its constraints.
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -3,9 +3,12 @@
 use std::borrow::Cow;
 use std::fmt;
 
+use dashu_base::BitTest;
+
 use super::quoting::{is_symbol_char, is_word_char, needs_quotes, quote};
 use super::{Operators, Quantified};
-use crate::term::{Atom, Term, Var};
+use crate::term::exact::bits;
+use crate::term::{Atom, Fault, HUGE_BITS, Patience, Result, Term, Var};
 
 /// How to write a term.
 #[derive(Clone, Copy)]
@@ -21,6 +24,16 @@ pub(crate) struct Style<'s> {
     /// Stop with `...` after this many bytes. Shared subterms can make a small term's text enormous.
     pub limit: usize,
     pub names: &'s dyn Fn(Var) -> Option<String>,
+    pub huge: Huge<'s>,
+}
+
+/// What to do about a number whose digits take long to work out.
+#[derive(Clone, Copy)]
+pub(crate) enum Huge<'s> {
+    Write,
+    /// Write `...` in its place.
+    Omit,
+    WaitWith(&'s Patience),
 }
 
 enum Step<'t> {
@@ -37,6 +50,8 @@ struct Printer<'s, 't> {
     /// The steps still to take, last first.
     steps: Vec<Step<'t>>,
     after_prefix_operator: bool,
+    /// Why a huge number was given up on.
+    fault: Option<Fault>,
 }
 
 impl<'s> Style<'s> {
@@ -51,12 +66,24 @@ impl<'s> Style<'s> {
             priority: 1200,
             limit: 1 << 28,
             names: &|_| None,
+            huge: Huge::Write,
         }
     }
 
+    /// Like `write`, but ends with the fault of a patience that runs out.
+    pub fn try_write(self, term: &Term, patience: &'s Patience) -> Result<String> {
+        let printer = Style { huge: Huge::WaitWith(patience), ..self }.print(term);
+        printer.fault.map_or(Ok(printer.text), Err)
+    }
+
     pub fn write(self, term: &Term) -> String {
+        self.print(term).text
+    }
+
+    fn print<'t>(self, term: &'t Term) -> Printer<'s, 't> {
         let steps = vec![Step::Term(term, self.priority, self.priority < 999)];
-        let mut printer = Printer { style: self, text: String::new(), steps, after_prefix_operator: false };
+        let mut printer =
+            Printer { style: self, text: String::new(), steps, after_prefix_operator: false, fault: None };
         while let Some(step) = printer.steps.pop() {
             if printer.text.len() > self.limit {
                 printer.text.push_str("...");
@@ -69,7 +96,7 @@ impl<'s> Style<'s> {
                 Step::Tail(tail) => printer.tail(tail),
             }
         }
-        printer.text
+        printer
     }
 }
 
@@ -109,8 +136,8 @@ impl<'t> Printer<'_, 't> {
         match term {
             Term::Var(var) => self.token(&(self.style.names)(*var).unwrap_or_else(|| format!("_G{}", var.index()))),
             Term::Symbol(symbol) => self.token(&format!("$sym{}", symbol.scope())),
-            Term::Integer(value) => self.token(&value.to_string()),
-            Term::Rational(value) => self.token(&format!("{}r{}", value.numerator(), value.denominator())),
+            Term::Integer(value) => self.number(term, value.bit_len()),
+            Term::Rational(value) => self.number(term, bits(value)),
             Term::Float(value) => self.token(&format_float(*value)),
             Term::String(text) if self.style.quoted => self.token(&quote(text, '"')),
             Term::String(text) => self.token(text),
@@ -130,6 +157,22 @@ impl<'t> Printer<'_, 't> {
                     self.application(*name, args);
                 }
             }
+        }
+    }
+
+    fn number(&mut self, number: &Term, bits: usize) {
+        let digits = |[number]: [&Term; 1]| match number {
+            Term::Rational(value) => format!("{}r{}", value.numerator(), value.denominator()),
+            Term::Integer(value) => value.to_string(),
+            _ => unreachable!("only exact numbers come here"),
+        };
+        match self.style.huge {
+            Huge::Omit if bits >= HUGE_BITS => self.token("..."),
+            Huge::Write | Huge::Omit => self.token(&digits([number])),
+            Huge::WaitWith(patience) => match patience.compute([bits; 2], [number], digits) {
+                Ok(digits) => self.token(&digits),
+                Err(fault) => (self.fault, self.steps) = (Some(fault), Vec::new()),
+            },
         }
     }
 
@@ -270,9 +313,20 @@ impl fmt::Debug for Term {
 }
 
 impl Term {
+    /// The text that `Display` gives, unless patience runs out.
+    pub(crate) fn text(&self, patience: &Patience) -> Result<String> {
+        Style::quoted(Operators::standard()).try_write(self, patience)
+    }
+
     /// The term as an error message shows it: spaced, cut short if long, and with `_` for each variable.
     pub fn brief(&self) -> String {
-        Style { spacious: true, limit: 200, names: &|_| Some("_".into()), ..Style::quoted(Operators::standard()) }
-            .write(self)
+        Style {
+            spacious: true,
+            limit: 200,
+            huge: Huge::Omit,
+            names: &|_| Some("_".into()),
+            ..Style::quoted(Operators::standard())
+        }
+        .write(self)
     }
 }

@@ -7,9 +7,9 @@ use logos::Logos;
 use rustc_hash::FxHashMap;
 
 use super::resolve::{Resolver, negated};
-use super::token::{Class, Lexeme, Token, scan_number};
+use super::token::{Class, Lexeme, Token, scan_patiently};
 use super::{Operators, Quantified, SyntaxError, clause};
-use crate::term::{Atom, Term, Var};
+use crate::term::{Atom, Fault, Patience, Term, Var};
 
 /// What `"text"` reads as.
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -63,8 +63,9 @@ pub(crate) struct Reader<'t> {
 }
 
 impl<'t> Reader<'t> {
-    pub fn new(text: &'t str) -> Reader<'t> {
-        let mut lexer = Lexeme::lexer(text);
+    /// A number that outlasts `patience` is a syntax error.
+    pub fn new(text: &'t str, patience: Patience) -> Reader<'t> {
+        let mut lexer = Lexeme::lexer_with_extras(text, patience);
         if text.starts_with("#!") {
             lexer.bump(text.find('\n').unwrap_or(text.len()));
         }
@@ -187,8 +188,8 @@ impl<'t> Reader<'t> {
 }
 
 /// Reads a text that holds one term. The full stop is optional.
-pub(crate) fn read_term(text: &str, syntax: &Syntax) -> Result<ReadTerm, SyntaxError> {
-    let mut reader = Reader { lenient: true, ..Reader::new(text) };
+pub(crate) fn read_term(text: &str, syntax: &Syntax, patience: Patience) -> Result<ReadTerm, SyntaxError> {
+    let mut reader = Reader { lenient: true, ..Reader::new(text, patience) };
     let term = reader.next(syntax).unwrap_or_else(|| Err(SyntaxError::new("expected a term", 0..0)))?;
     match reader.next(syntax) {
         None => Ok(term),
@@ -207,7 +208,8 @@ pub(crate) fn first_end(text: &str) -> Option<usize> {
 }
 
 /// Reads a text that is a number and nothing else.
-pub(crate) fn read_number(text: &str) -> Option<Term> {
-    let (number, "") = scan_number(text.strip_prefix(['-', '+']).unwrap_or(text)).ok()? else { return None };
-    if text.starts_with('-') { negated(&number) } else { Some(number) }
+pub(crate) fn read_number(text: &str, patience: &Patience) -> Result<Option<Term>, Fault> {
+    let unsigned = text.strip_prefix(['-', '+']).unwrap_or(text);
+    let whole = scan_patiently(unsigned, patience)?.ok().filter(|&(_, length)| length == unsigned.len());
+    Ok(whole.and_then(|(number, _)| if text.starts_with('-') { negated(&number) } else { Some(number) }))
 }

@@ -5,7 +5,7 @@ use logos::{FilterResult, Lexer, Logos};
 
 use super::SyntaxError;
 use super::quoting::{is_symbol_char, is_word_char, starts_name, unescape};
-use crate::term::{Atom, Integer, Rational, Term};
+use crate::term::{Atom, Fault, HUGE_BITS, Integer, Patience, Rational, Term};
 
 /// What the grammar sees.
 #[derive(Clone, Debug)]
@@ -28,7 +28,7 @@ pub(crate) enum Token {
 }
 
 #[derive(Logos, Debug)]
-#[logos(error = SyntaxError)]
+#[logos(error = SyntaxError, extras = Patience)]
 #[logos(skip r"[ \t\r\n\x0b\x0c]+")]
 #[logos(skip(r"%[^\n]*", allow_greedy = true))]
 pub(super) enum Lexeme {
@@ -134,9 +134,37 @@ fn quoted(lexer: &mut Lexer<Lexeme>) -> Result<String, SyntaxError> {
 
 fn number(lexer: &mut Lexer<Lexeme>) -> Result<Term, SyntaxError> {
     let text = &lexer.source()[lexer.span().start..];
-    let (value, rest) = scan_number(text).map_err(|message| SyntaxError::new(message, lexer.span()))?;
-    lexer.bump(text.len() - rest.len() - 1);
+    let scanned = scan_patiently(text, &lexer.extras).unwrap_or_else(|_| {
+        lexer.bump(numeral_length(text) - 1);
+        Err("this number is too long to read in the time allowed")
+    });
+    let (value, length) = scanned.map_err(|message| SyntaxError::new(message, lexer.span()))?;
+    lexer.bump(length - 1);
     Ok(value)
+}
+
+/// A number and the length of its text, or what is wrong with it.
+type Scanned = Result<(Term, usize), &'static str>;
+
+/// How many of the leading bytes may belong to a number, up to the sign of its exponent.
+fn numeral_length(text: &str) -> usize {
+    let belongs = |(at, byte): &(usize, u8)| match byte {
+        b'.' | b'\'' => text.as_bytes().get(at + 1).is_some_and(u8::is_ascii_alphanumeric),
+        _ => byte.is_ascii_alphanumeric() || *byte == b'_',
+    };
+    text.bytes().enumerate().take_while(belongs).count()
+}
+
+/// Reads the unsigned number that starts the text, unless it is huge and patience runs out.
+pub(super) fn scan_patiently(text: &str, patience: &Patience) -> Result<Scanned, Fault> {
+    let scan = |text: &str| scan_number(text).map(|(value, rest)| (value, text.len() - rest.len()));
+    let mut length = numeral_length(text);
+    if length < HUGE_BITS / 4 {
+        return Ok(scan(text));
+    }
+    length += text[length..].strip_prefix(['+', '-']).map_or(0, |exponent| 1 + numeral_length(exponent));
+    let numeral = text[..length].to_owned();
+    patience.wait_for(move || scan(&numeral))
 }
 
 /// Splits off the leading digits, which underscores may group.
@@ -150,7 +178,7 @@ fn digits(text: &str, radix: u32) -> Option<(UBig, &str)> {
 }
 
 /// Reads the unsigned number that starts the text, and returns what follows it.
-pub(super) fn scan_number(text: &str) -> Result<(Term, &str), &'static str> {
+fn scan_number(text: &str) -> Result<(Term, &str), &'static str> {
     let integer = |(value, rest)| Ok((Integer::from(value).into(), rest));
     if let Some(rest) = text.strip_prefix("0'") {
         let mut chars = rest.strip_prefix('\'').filter(|rest| rest.starts_with('\'')).unwrap_or(rest).chars();

@@ -26,9 +26,9 @@ pub(crate) fn floored_div(left: &Integer, right: &Integer) -> Integer {
     (left - floored_mod(left, right)) / right
 }
 
-/// The fewest bits that a power can have. It has at most twice as many.
-pub(crate) fn power_bits(base: &Rational, exponent: &Integer) -> usize {
-    (bits(base) - 1).saturating_mul(usize::try_from(exponent.unsigned_abs()).unwrap_or(usize::MAX))
+/// The fewest bits that a power can have, if its base has `base_bits`. It has at most twice as many.
+pub(crate) fn power_bits(base_bits: usize, exponent: &Integer) -> usize {
+    base_bits.saturating_sub(1).saturating_mul(usize::try_from(exponent.unsigned_abs()).unwrap_or(usize::MAX))
 }
 
 /// A power, unless it is sure to have more than `max_bits`. Zero to the power of zero is one.
@@ -36,7 +36,7 @@ pub(crate) fn power(base: &Rational, exponent: &Integer, max_bits: usize) -> Res
     if base.is_zero() && exponent.is_negative() {
         return Err(Undefined::NoValue);
     }
-    if power_bits(base, exponent) > max_bits {
+    if power_bits(bits(base), exponent) > max_bits {
         return Err(Undefined::TooLarge);
     }
     // Only 0, 1 and -1 get here with a huge exponent, and for them its parity is all that counts.

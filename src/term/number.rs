@@ -2,6 +2,8 @@
 
 use std::cmp::Ordering;
 
+use dashu_base::BitTest;
+
 use super::{Integer, Rational, Term};
 
 #[derive(Clone, Debug)]
@@ -19,6 +21,15 @@ impl Number {
             Term::Rational(value) => Some(Number::from((**value).clone())),
             Term::Float(value) => Some(Number::Float(*value)),
             _ => None,
+        }
+    }
+
+    /// The size of an integer, or of the larger part of a fraction.
+    pub fn bits(&self) -> usize {
+        match self {
+            Number::Int(value) => value.bit_len(),
+            Number::Rat(value) => super::exact::bits(value),
+            Number::Float(_) => 0,
         }
     }
 

@@ -5,6 +5,7 @@ mod command;
 mod docs;
 mod embedding;
 mod finite_domains;
+mod huge;
 mod jit;
 mod libraries;
 mod oracle;

@@ -57,8 +57,8 @@ pub fn test(files: &[PathBuf], settings: &Settings) -> Result<Status, Exit> {
         status = status.max(loaded);
         for goal in queries.iter().flatten() {
             let (expected, mut lines) = (expectations(goal), Vec::new());
-            let (ending, _) = run::answers(&mut engine, goal, settings, |answer, _| {
-                lines.push(spellings(&answer));
+            let (ending, _) = run::answers(&mut engine, goal, settings, spellings, |answer, _| {
+                lines.push(answer);
                 Ok(())
             })?;
             engine.take_output();

@@ -2,16 +2,21 @@
 
 use std::cell::{Cell, RefCell};
 use std::io::{self, BufWriter, IsTerminal, Stdout, Write};
+use std::sync::mpsc::{RecvTimeoutError, channel};
+use std::time::{Duration, Instant};
 
 use codespan_reporting::diagnostic::{Diagnostic as Report, Label};
 use codespan_reporting::files::SimpleFile;
 use codespan_reporting::term::{self, termcolor};
-use consort::{Diagnostic, Error, Location, Severity, Statistics};
+use consort::{Answer, Diagnostic, Error, Interrupt, Location, Severity, Statistics, Term};
+use dashu_base::BitTest;
 
 use crate::progress;
 
 /// A line longer than this is not worth showing.
 const MAX_SHOWN_LINE: usize = 1_000;
+/// A number with more bits than this takes long enough to write that the limits must be watched.
+const HUGE_BITS: usize = 1 << 18;
 
 thread_local! {
     static BUFFER: RefCell<(BufWriter<Stdout>, bool)> = RefCell::new((BufWriter::new(io::stdout()), io::stdout().is_terminal()));
@@ -113,4 +118,35 @@ fn report(severity: Severity, message: &str, location: Option<&Location>) {
 pub fn statistics(statistics: &Statistics) {
     let events: String = statistics.events.iter().map(|(event, count)| format!(", {count} {event}")).collect();
     note(&format!("% {:.3} s, {} inferences{events}", statistics.time.as_secs_f64(), statistics.inferences));
+}
+
+/// Writes an answer. One with a huge number is written on a thread that is left behind at Ctrl-C or when time is up.
+pub fn answer<T: Send + 'static>(
+    answer: Answer,
+    write: fn(&Answer) -> T,
+    interrupt: &Interrupt,
+    time_left: Option<Duration>,
+) -> Result<T, Error> {
+    let is_huge = |part: &Term| match part {
+        Term::Integer(value) => value.bit_len() > HUGE_BITS,
+        Term::Rational(value) => value.numerator().bit_len() + value.denominator().bit_len() > HUGE_BITS,
+        _ => false,
+    };
+    let values = answer.bindings().chain(answer.example()).map(|(_, value)| value);
+    if !values.chain(answer.constraints()).flat_map(Term::subterms).any(is_huge) {
+        return Ok(write(&answer));
+    }
+    let (started, (sender, receiver)) = (Instant::now(), channel());
+    std::thread::spawn(move || _ = sender.send(write(&answer)));
+    loop {
+        match receiver.recv_timeout(Duration::from_millis(10)) {
+            Ok(text) => return Ok(text),
+            Err(RecvTimeoutError::Disconnected) => panic!("writing an answer panicked"),
+            _ if time_left.is_some_and(|time_left| started.elapsed() > time_left) => {
+                return Err(Error::Unknown("the time limit was reached".into()));
+            }
+            _ if interrupt.is_raised() => return Err(Error::Cancelled),
+            _ => {}
+        }
+    }
 }

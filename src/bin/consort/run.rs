@@ -3,7 +3,7 @@
 use std::io::{Read, Write};
 use std::path::{Path, PathBuf};
 
-use consort::{Answer, Diagnostic, Engine, Error, Explanation, Goal, Loaded, Options, Severity};
+use consort::{Answer, Diagnostic, Engine, Error, Explanation, Goal, Interrupt, Loaded, Options, Query, Severity};
 
 use crate::arguments::{Settings, is_smtlib};
 use crate::render::{self, Errors, Out};
@@ -77,18 +77,32 @@ pub fn check(files: &[PathBuf], settings: &Settings) -> Result<Status, Exit> {
     Ok(status)
 }
 
-/// Looks for a goal's answers, and passes each on with its explanation. A failure's explanation is returned.
-pub fn answers(
+/// Finds a query's next answer and writes it, both within the time limit.
+pub fn next_written<T: Send + 'static>(
+    query: &mut Query,
+    write: fn(&Answer) -> T,
+    interrupt: &Interrupt,
+    settings: &Settings,
+) -> Option<Result<T, Error>> {
+    let answer = query.next()?;
+    let time_left = settings.timeout.map(|timeout| timeout.saturating_sub(query.statistics().time));
+    Some(answer.and_then(|answer| render::answer(answer, write, interrupt, time_left)))
+}
+
+/// Looks for a goal's answers, and passes each on as `write` gives it, with its explanation. A failure's explanation is
+/// returned.
+pub fn answers<T: Send + 'static>(
     engine: &mut Engine,
     goal: &Goal,
     settings: &Settings,
-    mut each: impl FnMut(Answer, Option<Explanation>) -> std::io::Result<()>,
+    write: fn(&Answer) -> T,
+    mut each: impl FnMut(T, Option<Explanation>) -> std::io::Result<()>,
 ) -> Result<(Ending, Option<Explanation>), Exit> {
     let interrupt = engine.interrupt();
     let (mut query, mut count) = (engine.solve(goal), 0);
     let ending = progress::watching(&interrupt, || {
         loop {
-            match query.next() {
+            match next_written(&mut query, write, &interrupt, settings) {
                 Some(Ok(answer)) => each(answer, query.explanation())?,
                 Some(Err(error)) => return Ok(Ending::Stopped(error)),
                 None => return Ok::<_, Exit>(Ending::Exhausted),
@@ -132,16 +146,26 @@ pub fn ask(engine: &mut Engine, goal: &Goal, settings: &Settings, dot: &mut Stri
             None => Ok(()),
         }
     };
-    let (ending, failure) = answers(engine, goal, settings, |answer, proof| {
-        count += 1;
-        if settings.json {
-            found.push(json::answer(&answer));
-        } else {
-            render::fresh_line()?;
-            writeln!(Out, "{answer:#}")?;
-        }
-        explain(proof)
-    })?;
+    let (ending, failure) = if settings.json {
+        answers(engine, goal, settings, json::answer, |answer, proof| {
+            count += 1;
+            found.push(answer);
+            explain(proof)
+        })?
+    } else {
+        answers(
+            engine,
+            goal,
+            settings,
+            |answer| format!("{answer:#}"),
+            |answer, proof| {
+                count += 1;
+                render::fresh_line()?;
+                writeln!(Out, "{answer}")?;
+                explain(proof)
+            },
+        )?
+    };
     if settings.json {
         writeln!(Out, "{}", json::query(goal.text(), found, &ending, &engine.take_output()))?;
     }

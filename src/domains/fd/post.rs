@@ -2,6 +2,7 @@
 
 use std::rc::Rc;
 
+use dashu_base::BitTest;
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
@@ -111,7 +112,7 @@ impl Poster<'_> {
         while let Some((term, factor)) = pending.pop() {
             let id = match (term, term.parts()) {
                 (Term::Integer(value), _) => {
-                    sum.constant += factor * value;
+                    sum.constant += self.product(&factor, value)?;
                     continue;
                 }
                 (Term::Var(_), _) => self.operand(term)?,
@@ -122,7 +123,7 @@ impl Poster<'_> {
                     continue;
                 }
                 (_, Some(("*", [Term::Integer(scale), other] | [other, Term::Integer(scale)]))) => {
-                    pending.push((other, factor * scale));
+                    pending.push((other, self.product(&factor, scale)?));
                     continue;
                 }
                 (_, Some((name, args))) if let Some(function) = Function::named(name, args.len()) => {
@@ -131,11 +132,18 @@ impl Poster<'_> {
                 _ => return Err(Fault::domain_error("clpfd_expression", term).into()),
             };
             match self.space.value(id) {
-                Some(value) => sum.constant += factor * value,
+                Some(value) => sum.constant += self.product(&factor, &value)?,
                 None => sum.terms.push((factor, id)),
             }
         }
         Ok(sum)
+    }
+
+    fn product(&self, left: &Integer, right: &Integer) -> Result<Integer> {
+        Ok(self
+            .space
+            .patience
+            .compute([left.bit_len(), right.bit_len()], [left, right], |[left, right]| left * right)?)
     }
 
     fn variable_for(&mut self, mut sum: Sum) -> Result<Id> {
@@ -155,7 +163,7 @@ impl Poster<'_> {
 
     fn apply(&mut self, function: Function, left: Id, right: Id) -> Result<Id> {
         if let Some((left, right)) = self.space.value(left).zip(self.space.value(right)) {
-            return match function.apply(&left, &right) {
+            return match function.apply_patiently(&left, &right, &self.space.patience)? {
                 Ok(result) => Ok(self.space.constant(&result)),
                 Err(Undefined::NoValue) => Err(Stop::Conflict),
                 Err(Undefined::TooLarge) => Err(Fault::resource("integer_size").into()),

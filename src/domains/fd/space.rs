@@ -7,6 +7,7 @@ use rustc_hash::FxHashMap;
 use super::propagators::Propagator;
 use super::values::{INFINITY, LIMIT, Values};
 use crate::Integer;
+use crate::term::Patience;
 
 /// After this many steps, only fixing a variable wakes others. Bounds can chase each other for ever.
 const MAX_STEPS: usize = 100_000;
@@ -66,6 +67,8 @@ pub(super) struct Space {
     stamps: u64,
     /// The variables that have become fixed since this was last emptied.
     pub fixed: Vec<Id>,
+    /// For arithmetic on the huge values in `large`.
+    pub patience: Patience,
 }
 
 impl Space {

@@ -48,8 +48,11 @@ impl Machine {
             return Ok(self.heap.float(result));
         }
         let left = self.number(left)?;
-        let result =
-            if function.arity() == 1 { function.unary(&left) } else { function.binary(&left, &self.number(right)?) };
+        let result = if function.arity() == 1 {
+            function.apply(&left, &left, &self.patience)
+        } else {
+            function.apply(&left, &self.number(right)?, &self.patience)
+        };
         Ok(self.heap.number(&result?))
     }
 
@@ -115,11 +118,14 @@ impl Machine {
         while let Some(task) = tasks.pop() {
             let mut operand = || values.pop().expect("operands are evaluated first");
             let value = match task {
-                Task::Apply(function) if function.arity() == 1 => function.unary(&operand())?,
+                Task::Apply(function) if function.arity() == 1 => {
+                    let only = operand();
+                    function.apply(&only, &only, &self.patience)?
+                }
                 Task::Apply(function) => {
                     self.interrupt.check()?;
                     let right = operand();
-                    function.binary(&operand(), &right)?
+                    function.apply(&operand(), &right, &self.patience)?
                 }
                 Task::Random => self.random_below(operand())?,
                 Task::Evaluate(cell) => match self.operand(cell, &mut tasks)? {

@@ -7,8 +7,8 @@ use dashu_base::{Abs, BitTest, Gcd, Signed, UnsignedAbs};
 use rustc_hash::FxHashMap;
 
 use crate::calculus::Key;
-use crate::term::exact::{Undefined, bits, floored_div, floored_mod, power};
-use crate::term::{Atom, Fault, Integer, Number, Rational, Result, Term};
+use crate::term::exact::{Undefined, bits, floored_div, floored_mod, power, power_bits};
+use crate::term::{Atom, Fault, Integer, Number, Patience, Rational, Result, Term};
 
 /// The most bits that an integer result may have.
 const MAX_BITS: usize = 1 << 27;
@@ -93,7 +93,28 @@ impl Function {
         result.is_finite().then_some(result)
     }
 
-    pub fn binary(self, left: &Number, right: &Number) -> Result<Number> {
+    /// The result for any numbers. A unary function ignores `right`.
+    #[inline]
+    pub fn apply(self, left: &Number, right: &Number, patience: &Patience) -> Result<Number> {
+        patience.compute(self.work(left, right), [left, right], move |[left, right]| {
+            if self.arity() == 1 { self.unary(left) } else { self.binary(left, right) }
+        })?
+    }
+
+    /// The sizes of two numbers whose product takes at least as long as this step. Linear steps count as free.
+    fn work(self, left: &Number, right: &Number) -> [usize; 2] {
+        use Function::{Div, Divide, Gcd, Lcm, Mod, Multiply, Power, Quotient, Rdiv, Rem};
+        match (self, left, right) {
+            (Power, Number::Int(base), Number::Int(exponent)) => [power_bits(base.bit_len(), exponent); 2],
+            (Power, Number::Rat(base), Number::Int(exponent)) => [power_bits(bits(base), exponent); 2],
+            (Multiply | Divide | Quotient | Div | Mod | Rem | Gcd | Lcm | Rdiv, ..)
+            | (_, Number::Rat(_), _)
+            | (_, _, Number::Rat(_)) => [left.bits(), right.bits()],
+            _ => [0, 0],
+        }
+    }
+
+    fn binary(self, left: &Number, right: &Number) -> Result<Number> {
         let is_greater = || left.compare(right) == Some(Ordering::Greater);
         match (self, left, right) {
             (Function::Add, Number::Int(l), Number::Int(r)) => Ok(Number::Int(l + r)),
@@ -181,7 +202,7 @@ impl Function {
         })
     }
 
-    pub fn unary(self, value: &Number) -> Result<Number> {
+    fn unary(self, value: &Number) -> Result<Number> {
         let rounded = |round: fn(&Rational) -> Integer| {
             value.exact().map(|exact| Number::Int(round(&exact))).ok_or_else(|| Fault::evaluation("undefined"))
         };

@@ -5,7 +5,7 @@ use crate::calculus::{Key, Role, solver_atom};
 use crate::machine::Machine;
 use crate::machine::database::program::{Program, Space};
 use crate::machine::source::{Location, Place};
-use crate::syntax::Style;
+use crate::syntax::{Huge, Style};
 use crate::term::{Atom, Cell, Internal, Names, Reason, Register, Result, Term, Var, deeper};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -274,7 +274,7 @@ impl Machine {
 
     fn trace(&mut self, port: Port, goal: Cell, depth: usize) -> Result<()> {
         let goal = self.heap.export(goal, None, |variable| crate::term::Var::new(variable.address()));
-        let style = Style { spacious: true, limit: 400, ..Style::quoted(&self.syntax.operators) };
+        let style = Style { spacious: true, limit: 400, huge: Huge::Omit, ..Style::quoted(&self.syntax.operators) };
         let port = ["call", "exit", "redo", "fail"][port as usize];
         let line = format!("{:indent$}{port} {}\n", "", style.write(&goal), indent = 2 * (depth - 1).min(40));
         match self.output.error_sink.as_mut().map(|sink| sink.write_all(line.as_bytes())) {

@@ -8,7 +8,7 @@ use std::io::Write;
 use std::path::PathBuf;
 use std::sync::{Arc, Mutex, PoisonError};
 
-use consort::{Engine, Error, Goal, Interrupt};
+use consort::{Answer, Engine, Error, Goal, Interrupt};
 
 use self::input::Input;
 use crate::arguments::{Settings, version};
@@ -107,10 +107,11 @@ impl Repl<'_> {
         let interrupt = self.engine.interrupt();
         let (mut query, mut count, mut last) = (self.engine.solve(&goal), 0, "false".to_owned());
         let ending = loop {
-            match progress::watching(&interrupt, || query.next()) {
-                Some(Ok(answer)) => {
-                    last = answer.to_string();
-                    render::fresh_line().and_then(|()| writeln!(Out, "{answer:#}"))?
+            let write = |answer: &Answer| (answer.to_string(), format!("{answer:#}"));
+            match progress::watching(&interrupt, || run::next_written(&mut query, write, &interrupt, self.settings)) {
+                Some(Ok((plain, with_example))) => {
+                    last = plain;
+                    render::fresh_line().and_then(|()| writeln!(Out, "{with_example}"))?
                 }
                 Some(Err(error)) => break Ending::Stopped(error),
                 None if count > 0 && self.input.is_terminal() => {
