@@ -164,20 +164,24 @@ fn scatter(m: &mut Machine, args: &[Cell]) -> Result<bool> {
 }
 
 fn predicates(m: &mut Machine, args: &[Cell]) -> Result<bool> {
-    let own = m.program.iter().map(|entry| entry.1).filter(|predicate| {
+    let with_clauses = m.program.iter().map(|entry| entry.1).filter(|predicate| {
         let (name, has_clauses) = (predicate.key.0, predicate.table().is_some_and(|table| table.borrow().len() > 0));
         predicate.space == Space::User
             && has_clauses
             && !name.as_str().starts_with('$')
             && (!args[0].is_atom() || args[0].name() == name)
     });
-    m.unify_term(args[1], &Term::list(own.map(|predicate| predicate.indicator())))
+    m.unify_term(args[1], &Term::list(with_clauses.map(|predicate| predicate.indicator())))
 }
 
 fn predicate_kind(m: &mut Machine, args: &[Cell]) -> Result<bool> {
     let key = key(m, args[0])?;
-    let own = m.program.predicate(Space::User, key);
-    let id = if m.program[own].is_defined() || is_control(key) { Some(own) } else { m.library_for(own)? };
+    let in_program = m.program.predicate(Space::User, key);
+    let id = if m.program[in_program].is_defined() || is_control(key) {
+        Some(in_program)
+    } else {
+        m.library_for(in_program)?
+    };
     let Some(predicate) = id.map(|id| &m.program[id]) else { return Ok(false) };
     let kind = match predicate.table() {
         Some(_) if predicate.is_dynamic => "dynamic",

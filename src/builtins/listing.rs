@@ -36,13 +36,14 @@ pub(super) fn portray(clause: &Term, m: &Machine) -> Result<String> {
 pub(crate) fn list_predicates(m: &mut Machine, wanted: Option<&Term>) -> Result<String> {
     let name = wanted.and_then(Term::as_atom);
     let keys = wanted.filter(|_| name.is_none()).map(each_indicator).transpose()?;
-    let own = m.program.iter().map(|entry| entry.1).filter(|predicate| {
-        let own_name = predicate.key.0.as_str();
+    let listed = m.program.iter().map(|entry| entry.1).filter(|predicate| {
+        let its_name = predicate.key.0.as_str();
         let is_wanted =
-            name.is_none_or(|name| name == own_name) && keys.as_ref().is_none_or(|keys| keys.contains(&predicate.key));
-        predicate.space == Space::User && is_wanted && !own_name.starts_with('$')
+            name.is_none_or(|name| name == its_name) && keys.as_ref().is_none_or(|keys| keys.contains(&predicate.key));
+        predicate.space == Space::User && is_wanted && !its_name.starts_with('$')
     });
-    let tables: Vec<_> = own.filter_map(|p| Some((p.table()?.clone(), p.is_dynamic.then(|| p.indicator())))).collect();
+    let tables: Vec<_> =
+        listed.filter_map(|p| Some((p.table()?.clone(), p.is_dynamic.then(|| p.indicator())))).collect();
     let mut text = String::new();
     for (table, dynamic) in tables {
         text.extend(dynamic.map(|indicator| format!(":- dynamic {indicator}.\n\n")));

@@ -164,12 +164,13 @@ fn write_term(m: &mut Machine, args: &[Cell]) -> Result<bool> {
     m.list_argument(args[1])?;
     let [term, options] = [m.force_for_writing(args[0])?, args[1]].map(|cell| m.for_writing(cell));
     let options = options.as_list().unwrap_or_default();
-    let value = |name: &str| options.iter().find_map(|option| option.parts().filter(|own| own.0 == name)?.1.first());
+    let value =
+        |name: &str| options.iter().find_map(|option| option.parts().filter(|parts| parts.0 == name)?.1.first());
     let is = |name: &str, word: &str| value(name).and_then(Term::as_atom) == Some(word);
     let bindings = value("variable_names").and_then(Term::as_list).unwrap_or_default();
     let names = |variable: Var| {
         bindings.iter().find_map(|binding| match binding.parts()? {
-            ("=", [name, own]) if own.as_var() == Some(variable) => Some(name.as_atom()?.to_owned()),
+            ("=", [name, named]) if named.as_var() == Some(variable) => Some(name.as_atom()?.to_owned()),
             _ => None,
         })
     };

@@ -22,14 +22,16 @@ pub(super) fn shortcut(body: &Term, is_unbound: &dyn Fn(Var) -> bool) -> Option<
     for part in body.split(",") {
         let (name, [left, right]) = part.parts().filter(|parts| parts.1.iter().all(is_plain))? else { return None };
         let result = |(result, value): &(&Term, &Term)| {
-            let variable = result.as_var().filter(|own| name == "=" && !inputs.contains(own) && !outputs.contains(own));
-            let is_ready = |own: Var| Some(own) != variable && (outputs.contains(&own) || !is_unbound(own));
+            let variable =
+                result.as_var().filter(|target| name == "=" && !inputs.contains(target) && !outputs.contains(target));
+            let is_ready =
+                |operand: Var| Some(operand) != variable && (outputs.contains(&operand) || !is_unbound(operand));
             variable.is_some() && value.variables().into_iter().all(is_ready)
         };
         let assignment = [(left, right), (right, left)].into_iter().find(result);
         outputs.extend(assignment.and_then(|sides| sides.0.as_var()));
         let read: Vec<Var> =
-            part.variables().into_iter().filter(|own| !outputs.contains(own) && !inputs.contains(own)).collect();
+            part.variables().into_iter().filter(|used| !outputs.contains(used) && !inputs.contains(used)).collect();
         inputs.extend(read);
         let (operator, (left, right)) = match (assignment, name) {
             (Some(sides), _) => ("is", sides),

@@ -65,7 +65,7 @@ impl Writer {
         // Shared subterms can make the text of a small term enormous.
         let size = |part: &Term| {
             64 + part.as_str().or(part.as_atom()).map_or(0, str::len)
-                + part.as_rational().map_or(0, |own| own.numerator().bit_len() + own.denominator().bit_len())
+                + part.as_rational().map_or(0, |number| number.numerator().bit_len() + number.denominator().bit_len())
         };
         let limit = MIN_LIMIT + 4 * term.subterms().map(size).sum::<usize>();
         let huge = if self.omits_huge_numbers { Huge::Omit } else { Huge::Write };

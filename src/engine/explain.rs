@@ -92,7 +92,10 @@ pub(super) fn failure(machine: &mut Machine, query: &[(String, Var)]) -> Option<
     }
     machine.set_deadline(None);
     let writer = |steps: &[machine::Step]| {
-        let named = steps.iter().flat_map(|step| &step.named).map(|&(own, position)| (own, query[position].0.clone()));
+        let named = steps
+            .iter()
+            .flat_map(|step| &step.named)
+            .map(|&(variable, position)| (variable, query[position].0.clone()));
         Writer::new(named.collect(), &machine.syntax.operators)
     };
     let (steps, mut writer) = (describe(machine, &writer(&path), &path), writer(&constraints));

@@ -83,7 +83,7 @@ impl Goal {
             let limit = self.names.iter().map(|named| named.1.index() + 1).fold(term.variable_limit(), usize::max);
             let (variable, value): (Var, Term) = (self.names.remove(position).1, value.into());
             let numbers: FxHashMap<Var, usize> = value.variables().into_iter().zip(limit..).collect();
-            let value = value.substitute(|own| Some(Var::new(numbers[&own]).into()));
+            let value = value.substitute(|inner| Some(Var::new(numbers[&inner]).into()));
             *term = term.substitute(|other| (other == variable).then(|| value.clone()));
         }
         self

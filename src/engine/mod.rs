@@ -265,8 +265,8 @@ impl Engine {
 
     /// The names of the predicates that the program defines.
     pub fn predicate_names(&self) -> Vec<&'static str> {
-        let own = self.machine.program.iter().filter(|entry| entry.1.space == Space::User && entry.1.is_defined());
-        own.map(|entry| entry.1.key.0.as_str()).filter(|name| !name.starts_with('$')).collect()
+        let defined = self.machine.program.iter().filter(|entry| entry.1.space == Space::User && entry.1.is_defined());
+        defined.map(|entry| entry.1.key.0.as_str()).filter(|name| !name.starts_with('$')).collect()
     }
 
     /// The documentation of every built-in and library predicate.

@@ -114,20 +114,20 @@ impl<'m> Loader<'m> {
     }
 
     fn item(&mut self, read: ReadTerm, text: &str, place: Place) -> Result<()> {
-        let own_place = self.has_places.then_some(place);
-        let outcome = match (self.follow_condition(&read.term, own_place), read.term.parts()) {
+        let shown_place = self.has_places.then_some(place);
+        let outcome = match (self.follow_condition(&read.term, shown_place), read.term.parts()) {
             (Err(fault), _) => Err(fault),
             (Ok(is_condition), _) if is_condition || self.is_skipping() => return Ok(()),
             (_, Some(("?-", [goal]))) => {
-                self.note_goal(goal, own_place);
+                self.note_goal(goal, shown_place);
                 self.machine.sources.queries.push((Ok(read), place));
                 return Ok(());
             }
-            _ => self.expanded(&read.term, own_place).and_then(|expansion| match &expansion {
+            _ => self.expanded(&read.term, shown_place).and_then(|expansion| match &expansion {
                 Some(terms) => {
-                    terms.as_list().unwrap_or(vec![terms]).iter().try_for_each(|own| self.add(own, own_place))
+                    terms.as_list().unwrap_or(vec![terms]).iter().try_for_each(|term| self.add(term, shown_place))
                 }
-                None => self.add(&read.term, own_place),
+                None => self.add(&read.term, shown_place),
             }),
         };
         if self.has_places && !matches!(read.term.parts(), Some((":-", [_]))) {
@@ -135,7 +135,7 @@ impl<'m> Loader<'m> {
         }
         outcome.or_else(|fault| match fault.reason() {
             Reason::Thrown(_) | Reason::Unknown(_) => {
-                self.reject(own_place, fault.to_string());
+                self.reject(shown_place, fault.to_string());
                 Ok(())
             }
             _ => Err(fault),

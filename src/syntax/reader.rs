@@ -204,7 +204,10 @@ pub(crate) fn is_complete(text: &str) -> bool {
 
 /// The position just after the first full stop.
 pub(crate) fn first_end(text: &str) -> Option<usize> {
-    Lexeme::lexer(text).spanned().find(|own| matches!(own.0, Ok(Lexeme::Other(Class::End)))).map(|own| own.1.end)
+    Lexeme::lexer(text)
+        .spanned()
+        .find(|token| matches!(token.0, Ok(Lexeme::Other(Class::End))))
+        .map(|token| token.1.end)
 }
 
 /// Reads a text that is a number and nothing else.

@@ -53,7 +53,7 @@ impl Heap {
     /// The newest generation that is older than a cell.
     pub fn generation_of(&self, address: usize) -> Option<Generation> {
         let all = &self.generations.all;
-        all[..all.partition_point(|own| own.height <= address)].last().copied()
+        all[..all.partition_point(|generation| generation.height <= address)].last().copied()
     }
 
     /// Notes that generations are of use, and perhaps starts one.
@@ -94,8 +94,8 @@ impl Heap {
     #[cold]
     fn end_generations(&mut self) {
         let height = self.height();
-        while self.generations.all.pop_if(|own| own.height > height).is_some() {}
-        self.generations.floor = self.generations.all.last().map_or(0, |own| own.height);
+        while self.generations.all.pop_if(|generation| generation.height > height).is_some() {}
+        self.generations.floor = self.generations.all.last().map_or(0, |generation| generation.height);
         self.generations.walked.take_if(|walked| walked.generation.height > height);
         self.boundary = height;
         if self.generations.lives > 0 {

@@ -40,13 +40,13 @@ impl Heap {
         // The newest scope admits whatever the skipped cells hold.
         let may_skip = variable.scope() == self.scope();
         let older = self.generation_of(variable.address()).filter(|_| may_skip);
-        let unchanged = self.latest_walk().filter(|own| may_skip && !own.ages.cover(variable.address()));
+        let unchanged = self.latest_walk().filter(|earlier| may_skip && !earlier.ages.cover(variable.address()));
         let mut budget = if older.is_some() || unchanged.is_some() { SHORT } else { usize::MAX };
         let (admitted, ages) = loop {
-            if let Some(found) = unchanged.and_then(|own| self.walk_around(variable, value, own, budget)) {
+            if let Some(found) = unchanged.and_then(|earlier| self.walk_around(variable, value, earlier, budget)) {
                 break found;
             }
-            if let Some(value) = older.and_then(|own| self.walk_young(variable, value, own, budget)) {
+            if let Some(value) = older.and_then(|generation| self.walk_young(variable, value, generation, budget)) {
                 self.use_generations(budget > SHORT);
                 return Some(value);
             }
@@ -75,7 +75,8 @@ impl Heap {
     /// The value, if neither its young cells nor those that old variables have been bound to hold the variable.
     fn walk_young(&mut self, variable: Cell, value: Cell, generation: Generation, budget: usize) -> Option<Cell> {
         let (mut budget, old) = (self.after_changes(generation, budget)?, 0..generation.height);
-        let bound: smallvec::SmallVec<[Cell; 8]> = self.bound_since(generation).map(|own| self.load(own)).collect();
+        let bound: smallvec::SmallVec<[Cell; 8]> =
+            self.bound_since(generation).map(|address| self.load(address)).collect();
         let mut admit = |root: Cell| match root.is_ref() {
             true => (root.address() != variable.address()).then_some(root),
             false if let Walk::Admitted(root, _) = self.walk(variable, root, &old, &mut budget) => Some(root),
@@ -88,7 +89,10 @@ impl Heap {
     /// The value and its variables' ages, if the variable is not in the part of it that lies around an earlier term.
     fn walk_around(&mut self, variable: Cell, value: Cell, earlier: Walked, budget: usize) -> Option<(Cell, Ages)> {
         let mut budget = self.after_changes(earlier.generation, budget)?;
-        if self.bound_since(earlier.generation).any(|own| earlier.ages.cover(own) && !self.load(own).is_ground()) {
+        if self
+            .bound_since(earlier.generation)
+            .any(|address| earlier.ages.cover(address) && !self.load(address).is_ground())
+        {
             return None;
         }
         match self.walk(variable, value, &(earlier.address..earlier.address + 1), &mut budget) {

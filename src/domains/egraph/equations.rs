@@ -35,7 +35,7 @@ fn sexp(body: Term) -> Term {
 
 impl Solution {
     fn sides(&self) -> [Term; 2] {
-        [0, 1].map(|side| Term::list(self.values.iter().map(|own| own[side].clone())))
+        [0, 1].map(|side| Term::list(self.values.iter().map(|pair| pair[side].clone())))
     }
 
     pub fn goal(&self, owners: &Owners) -> Term {
@@ -96,7 +96,7 @@ impl Equalities {
         let written = Term::list(owners.leaves().map(|leaf| owners.written(leaf)));
         let variables = [(leaves, Some(written)), (values, None)];
         if let Some(found) = self.prove(&equation(&values.into(), &leaves.into()), &variables, cx)? {
-            let known = owners.leaves().zip(found[0].as_list().unwrap_or_default()).filter(|own| own.0 != own.1);
+            let known = owners.leaves().zip(found[0].as_list().unwrap_or_default()).filter(|pair| pair.0 != pair.1);
             problem.setting.equations.extend(known.map(|(leaf, value)| [leaf.clone(), value.clone()]));
         }
         Ok(problem)
@@ -151,7 +151,11 @@ impl Equalities {
             });
         }
         let (mut found, has_ended) = with_large_stack(|| solutions(graph, sides, classes, &unknowns, &settings.costs));
-        found.iter_mut().flat_map(|own| &mut own.values).flatten().for_each(|side| *side = owners.written(side));
+        found
+            .iter_mut()
+            .flat_map(|solution| &mut solution.values)
+            .flatten()
+            .for_each(|side| *side = owners.written(side));
         let is_free = |side: &&Term| {
             side.as_var().is_some()
                 && owners.get(side).is_none()
@@ -198,7 +202,7 @@ impl Equalities {
             ([only], None) => only.impose(&problem.owners, cx),
             (_, Some(reason)) => self.put_off(atom, &reason, cx),
             // Nothing will bind a symbol, and that its owner takes one of the solutions is not known.
-            _ if solutions.iter().all(|own| Owners::of(&own.goal(&problem.owners), cx).has_symbol()) => {
+            _ if solutions.iter().all(|solution| Owners::of(&solution.goal(&problem.owners), cx).has_symbol()) => {
                 self.leave_undecided("a unification over a typed symbol has several solutions", cx);
             }
             _ => {
@@ -260,9 +264,9 @@ impl Equalities {
         let problem = self.problem(atom, cx)?;
         let (solved, owners) = (self.solve(&problem, cx)?, &problem.owners);
         // The disequality goes on waiting for such a variable, unless it has a symbol.
-        let mut is_excluded = |own: &Solution| match own.is_avoidable(owners) {
+        let mut is_excluded = |solution: &Solution| match solution.is_avoidable(owners) {
             true => !owners.has_symbol(),
-            false => own.forbid(owners, cx),
+            false => solution.forbid(owners, cx),
         };
         Ok(solved.is_exact && solved.doubt.is_none() && solved.solutions.iter().all(&mut is_excluded))
     }
@@ -291,12 +295,13 @@ impl Equalities {
     }
 
     pub fn wake(&mut self, variable: Var, cx: &mut Context) -> Result<bool> {
-        let (woken, rest) = self.state.waiting.iter().cloned().partition(|own| own.variables.contains(&variable));
+        let (woken, rest) =
+            self.state.waiting.iter().cloned().partition(|waiting| waiting.variables.contains(&variable));
         self.state.waiting = rest;
         for waiting in woken {
-            let holds = self.revisit(waiting, cx, |own, atom, cx| match atom.parts() {
-                Some(("=", _)) => own.equate(atom, cx),
-                _ => own.separate(atom, false, cx),
+            let holds = self.revisit(waiting, cx, |solver, atom, cx| match atom.parts() {
+                Some(("=", _)) => solver.equate(atom, cx),
+                _ => solver.separate(atom, false, cx),
             });
             if !holds? {
                 return Ok(false);

@@ -87,9 +87,9 @@ impl Equalities {
 
     /// Applies the rewrites that the normal form does not cover, and normalises what they give, until neither adds more.
     fn take_turns<const N: usize>(&mut self, grown: &mut Grown<N>, setting: &Setting, cx: &mut Context) -> Result<()> {
-        let is_beyond = |own: &&Rc<Rewrite>| own.follows_from_normal.get() == Some(false);
+        let is_beyond = |rewrite: &&Rc<Rewrite>| rewrite.follows_from_normal.get() == Some(false);
         let rewrites: Vec<_> = setting.theory.rewrites.iter().filter(is_beyond).cloned().collect();
-        let costs = setting.theory.settings.costs.avoiding(rewrites.iter().map(|own| &own.sides[0]));
+        let costs = setting.theory.settings.costs.avoiding(rewrites.iter().map(|rewrite| &rewrite.sides[0]));
         let mut size = None;
         for _ in 0..MAX_TURNS {
             self.saturate(grown, &rewrites, cx)?;

@@ -45,7 +45,7 @@ impl Equalities {
         let is_leaf = |part: &Term| part.children().is_empty();
 
         // What a rewrite defines may hold any name, just as a variable may.
-        let defined: FxHashSet<_> = setting.theory.rewrites.iter().filter_map(|own| own.defined()).collect();
+        let defined: FxHashSet<_> = setting.theory.rewrites.iter().filter_map(|rewrite| rewrite.defined()).collect();
         let anything = (!defined.is_empty()).then(|| Term::from(cx.fresh()));
         let hide = |part: &Term, children: &[Term]| match (part.callable(), &anything) {
             (Some((name, args)), Some(anything)) if defined.contains(&(name, args.len())) => {
@@ -104,11 +104,12 @@ impl Equalities {
     /// Notes for each rewrite whether it says more than the normal form does.
     pub fn compare_with_normal(&mut self, setting: &Setting, cx: &mut Context) -> Result<()> {
         let plain = Setting { theory: setting.theory.clone(), equations: Vec::new(), has_parameters: false };
-        for rewrite in setting.theory.rewrites.iter().filter(|own| own.follows_from_normal.get().is_none()) {
-            let fresh: FxHashMap<Var, Term> = rewrite.variables.iter().map(|&own| (own, cx.fresh().into())).collect();
+        for rewrite in setting.theory.rewrites.iter().filter(|rewrite| rewrite.follows_from_normal.get().is_none()) {
+            let fresh: FxHashMap<Var, Term> =
+                rewrite.variables.iter().map(|&variable| (variable, cx.fresh().into())).collect();
             let mut forms = Vec::new();
             for side in rewrite.sides.iter().filter(|_| rewrite.condition.is_none()) {
-                let side = side.substitute(|own| fresh.get(&own).cloned());
+                let side = side.substitute(|variable| fresh.get(&variable).cloned());
                 forms.extend(self.normal_form(&plain, &Term::nil(), &side, cx)?);
             }
             rewrite.follows_from_normal.set(Some(matches!(&forms[..], [left, right] if left == right)));

@@ -106,7 +106,7 @@ impl Owners {
     pub fn of_equation(&self, sides: &[Term; 2]) -> Option<Atom> {
         // What equals a number is one, so its variables are numbers too.
         let is_numeric = |part: &Term| match part.parts() {
-            Some(("/", [_, divisor])) => divisor.as_rational().is_some_and(|own| !own.is_zero()),
+            Some(("/", [_, divisor])) => divisor.as_rational().is_some_and(|value| !value.is_zero()),
             _ => {
                 is_polynomial_step(part)
                     || part.as_rational().is_some()
@@ -127,7 +127,7 @@ impl Owners {
 
 fn is_polynomial_step(term: &Term) -> bool {
     match term.parts() {
-        Some(("^", [_, exponent])) => exponent.as_i64().is_some_and(|own| own > 0),
+        Some(("^", [_, exponent])) => exponent.as_i64().is_some_and(|value| value > 0),
         parts => matches!(parts, Some(("+" | "-" | "*", [_, _]) | ("-", [_]))),
     }
 }

@@ -24,11 +24,13 @@ impl Setting {
         let mut pending: Vec<(Term, Vec<Var>, Vec<Term>)> =
             assumptions.into_iter().map(|atom| (atom, Vec::new(), Vec::new())).collect();
         while let Some((atom, universal, conditions)) = pending.pop() {
-            let is_plain = |own: &Quantified| own.universal && own.binders.iter().all(|own| own.1.is_none());
+            let is_plain = |quantified: &Quantified| {
+                quantified.universal && quantified.binders.iter().all(|binder| binder.1.is_none())
+            };
             match (Quantified::of(&atom).filter(is_plain), atom.parts()) {
-                (Some(own), _) => {
-                    let universal = own.binders.iter().map(|own| own.0).chain(universal).collect();
-                    pending.push((own.body.clone(), universal, conditions));
+                (Some(quantified), _) => {
+                    let universal = quantified.binders.iter().map(|binder| binder.0).chain(universal).collect();
+                    pending.push((quantified.body.clone(), universal, conditions));
                 }
                 (_, Some((",", parts @ [_, _]))) => {
                     pending.extend(parts.iter().map(|part| (part.clone(), universal.clone(), conditions.clone())))

@@ -60,7 +60,7 @@ impl Rewrite {
     /// The name and arity that it defines by other names, as `area ==> x * x` does.
     pub fn defined(&self) -> Option<(Atom, usize)> {
         let [left, right] = &self.sides;
-        let (name, args) = left.callable().filter(|own| own.1.iter().all(|arg| arg.as_var().is_some()))?;
+        let (name, args) = left.callable().filter(|parts| parts.1.iter().all(|arg| arg.as_var().is_some()))?;
         let adds_name = right.subterms().any(|part| part.as_atom().is_some() && part != left);
         (adds_name && !is_operation(left) && self.follows_from_normal.get() == Some(false))
             .then_some((name, args.len()))
@@ -106,15 +106,16 @@ impl Default for Settings {
 impl Settings {
     pub fn with(mut self, options: &Term) -> Result<Settings, Fault> {
         let count = |term: &Term| {
-            term.as_i64().and_then(|own| usize::try_from(own).ok()).ok_or_else(|| Fault::type_error("nonneg", term))
+            term.as_i64().and_then(|count| usize::try_from(count).ok()).ok_or_else(|| Fault::type_error("nonneg", term))
         };
         for option in options.as_list().ok_or_else(|| Fault::type_error("list", options))? {
             match option.parts() {
                 Some(("nodes", [limit])) => self.nodes = count(limit)?,
                 Some(("iterations", [limit])) => self.iterations = count(limit)?,
                 Some(("seconds", [limit])) => {
-                    let time =
-                        limit.as_rational().and_then(|own| Duration::try_from_secs_f64(own.to_f64().value()).ok());
+                    let time = limit
+                        .as_rational()
+                        .and_then(|seconds| Duration::try_from_secs_f64(seconds.to_f64().value()).ok());
                     self.time = time.ok_or_else(|| Fault::type_error("nonneg_number", limit))?;
                 }
                 Some(("cost", [operator, cost])) if let Some(("/", [Term::Atom(name), arity])) = operator.parts() => {
@@ -137,17 +138,19 @@ impl Theory {
     /// Adds `L ==> R` or `L = R`, which holds for all values of the `universal` variables where a goal does.
     pub fn add(&mut self, head: &Term, goal: &Term, universal: &[Var]) -> Result<(), Fault> {
         let refuse = |why: &str| Err(Fault::message("rewrite_error", format!("{}: {why}", head.brief())));
-        let own = |term: &Term| {
+        let universal_in = |term: &Term| {
             term.variables().into_iter().filter(|variable| universal.contains(variable)).collect::<Vec<_>>()
         };
         let adds_variable = |left: &Term, right: &Term, given: &[Var]| {
-            own(right).iter().any(|variable| !own(left).contains(variable) && !given.contains(variable))
+            universal_in(right)
+                .iter()
+                .any(|variable| !universal_in(left).contains(variable) && !given.contains(variable))
         };
         let directions: Vec<(&Term, &Term)> = match head.parts() {
             _ if head.subterms().any(|part| matches!(part, Term::Foreign(..))) => {
                 return refuse("a rewrite can't hold another domain's term");
             }
-            Some(("==>", [left, right])) if adds_variable(left, right, &own(goal)) => {
+            Some(("==>", [left, right])) if adds_variable(left, right, &universal_in(goal)) => {
                 return refuse("the right side has a variable that neither the left side nor the condition has");
             }
             Some(("==>", [left, right])) => vec![(left, right)],
@@ -164,11 +167,11 @@ impl Theory {
             return refuse("neither side can be rewritten to the other");
         }
         for (left, right) in directions {
-            let variables = own(left);
+            let variables = universal_in(left);
             let searcher = self.heads.pattern(left, &variables);
             let condition = (goal.as_atom() != Some("true")).then(|| {
-                let inputs = (0..variables.len()).filter(|&at| own(goal).contains(&variables[at])).collect();
-                let locals = own(goal).into_iter().filter(|variable| !variables.contains(variable)).collect();
+                let inputs = (0..variables.len()).filter(|&at| universal_in(goal).contains(&variables[at])).collect();
+                let locals = universal_in(goal).into_iter().filter(|variable| !variables.contains(variable)).collect();
                 Condition { goal: goal.clone(), inputs, locals }
             });
             let applier = if condition.is_some() { searcher.clone() } else { self.heads.pattern(right, &variables) };

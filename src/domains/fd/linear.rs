@@ -176,11 +176,11 @@ impl Linear {
 
     fn copy_holes(&self, space: &mut Space) -> Step {
         for (from, to) in [(0, 1), (1, 0)].into_iter().filter(|_| self.is_shift()) {
-            let ((factor, id), (own_factor, own)) = (self.terms[from], self.terms[to]);
+            let ((factor, id), (target_factor, target)) = (self.terms[from], self.terms[to]);
             if space.values(id).has_holes()
-                && let Some(values) = space.values(id).moved(-factor * own_factor, self.constant * own_factor)
+                && let Some(values) = space.values(id).moved(-factor * target_factor, self.constant * target_factor)
             {
-                space.restrict(own, &values)?;
+                space.restrict(target, &values)?;
             }
         }
         Ok(())

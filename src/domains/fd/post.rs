@@ -108,7 +108,7 @@ impl Poster<'_> {
 
     fn sum(&mut self, parts: &[(&Term, i64)]) -> Result<Sum> {
         let (mut sum, mut pending): (Sum, Vec<(&Term, Integer)>) =
-            (Sum::default(), parts.iter().rev().map(|own| (own.0, own.1.into())).collect());
+            (Sum::default(), parts.iter().rev().map(|part| (part.0, part.1.into())).collect());
         while let Some((term, factor)) = pending.pop() {
             let id = match (term, term.parts()) {
                 (Term::Integer(value), _) => {
@@ -202,7 +202,7 @@ impl Poster<'_> {
         terms.sort_by_key(|term| term.1);
         terms.dedup_by(|next, kept| (next.1 == kept.1).then(|| kept.0 += &next.0).is_some());
         let mut linear =
-            Linear { terms: Default::default(), constant: small(&constant, MAX_CONSTANT).map_or(0, |own| -own) };
+            Linear { terms: Default::default(), constant: small(&constant, MAX_CONSTANT).map_or(0, |value| -value) };
         for (factor, id) in terms.into_iter().filter(|term| !term.0.is_zero()) {
             linear.terms.push(match small(&factor, MAX_FACTOR) {
                 Some(factor) => (factor, id),

@@ -115,7 +115,7 @@ impl Space {
     pub fn has_changed(&self, id: Id, levels: usize) -> bool {
         let start =
             self.levels.len().checked_sub(levels).and_then(|at| self.levels.get(at)).map_or(0, |level| level.trail);
-        self.trail[start..].iter().any(|undo| matches!(undo, Undo::Values(own, ..) if *own == id))
+        self.trail[start..].iter().any(|undo| matches!(undo, Undo::Values(changed, ..) if *changed == id))
     }
 
     pub fn push(&mut self) {
@@ -220,16 +220,16 @@ impl Space {
     /// Keeps a variable between two bounds. One beyond the limit is weakened, so a propagator must still check values.
     #[inline]
     pub fn limit(&mut self, id: Id, min: i128, max: i128) -> Step {
-        let (own, limit) = (self.values(id), i128::from(LIMIT));
-        if min <= own.min.into() && max >= own.max.into() {
+        let (current, limit) = (self.values(id), i128::from(LIMIT));
+        if min <= current.min.into() && max >= current.max.into() {
             return Ok(());
         }
-        if own.max != INFINITY && min > own.max.into() || own.min != -INFINITY && max < own.min.into() {
+        if current.max != INFINITY && min > current.max.into() || current.min != -INFINITY && max < current.min.into() {
             return Err(Conflict);
         }
         let min = if min < -limit { -INFINITY } else { min.min(limit) as i64 };
         let max = if max > limit { INFINITY } else { max.max(-limit) as i64 };
-        if min <= own.min && max >= own.max { Ok(()) } else { self.replace(id, own.within(min, max)) }
+        if min <= current.min && max >= current.max { Ok(()) } else { self.replace(id, current.within(min, max)) }
     }
 
     #[inline]

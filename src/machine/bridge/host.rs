@@ -112,7 +112,7 @@ impl Host for Machine {
         let mut proof = self.prove_conservatively(domain, goal, &touched, &mut objectors);
         // A solver may have objected only because it did not know what others say of the variables.
         let cells: Vec<Cell> = touched.iter().filter_map(|&variable| self.cell_of(variable)).collect();
-        let watched: Vec<Cell> = cells.into_iter().filter(|&own| self.watchers_of(own) & !objectors != 0).collect();
+        let watched: Vec<Cell> = cells.into_iter().filter(|&cell| self.watchers_of(cell) & !objectors != 0).collect();
         if matches!(proof, Ok(None)) && objectors != 0 && !watched.is_empty() {
             proof = self.undoing(|machine| {
                 watched.iter().for_each(|&variable| machine.add_watchers(variable, objectors));

@@ -311,7 +311,7 @@ impl Machine {
                 return Ok(false);
             }
             // The next watcher must see the number with its type.
-            let is_typing = |own: &mut (usize, Effect)| matches!(own.1, Effect::Bind { variable, of_type: Some(_), .. } if variable == number);
+            let is_typing = |queued: &mut (usize, Effect)| matches!(queued.1, Effect::Bind { variable, of_type: Some(_), .. } if variable == number);
             if let Some(position) = self.solvers.effects.iter_mut().rposition(is_typing)
                 && let Some((owner, typing)) = self.solvers.effects.remove(position)
                 && !self.run_effect(owner, typing)?
@@ -393,9 +393,9 @@ impl Machine {
         let variables: Vec<Cell> = self.heap.variables(cell).into_iter().filter(|v| v.is_attributed()).collect();
         let solvers = variables.iter().fold(0, |set, &variable| set | self.watchers_of(variable));
         let mut watched_by = |domain: usize| {
-            let own: Vec<Cell> =
+            let watched: Vec<Cell> =
                 variables.iter().copied().filter(|&v| self.watchers_of(v) >> domain & 1 != 0).collect();
-            (domain, own.into_iter().map(|variable| self.enrol(variable)).collect())
+            (domain, watched.into_iter().map(|variable| self.enrol(variable)).collect())
         };
         members(solvers).map(&mut watched_by).collect()
     }
@@ -414,8 +414,8 @@ impl Machine {
                 );
             }
             for (domain, variables) in &watched {
-                let own = self.ask_solver(*domain, |solver, cx| solver.residue(variables, purpose, cx))?;
-                goals.extend(own.iter().map(|goal| self.take_from_solver(goal)));
+                let constraints = self.ask_solver(*domain, |solver, cx| solver.residue(variables, purpose, cx))?;
+                goals.extend(constraints.iter().map(|goal| self.take_from_solver(goal)));
             }
             // A variable that one solver brings in may have constraints in another.
             reach = self.heap.list_with_tail(&goals, reach);

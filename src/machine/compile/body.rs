@@ -86,8 +86,8 @@ impl Compiler<'_> {
             Process::Unify(left, right) => self.terms(body).unify(left, right)?,
             Process::Cut => body.path.cut(barrier, &mut body.steps),
             Process::Call(inner) => {
-                let own = body.path.new_barrier()?;
-                body.run((**inner).clone(), own);
+                let inner_barrier = body.path.new_barrier()?;
+                body.run((**inner).clone(), inner_barrier);
             }
             Process::Plus(parts) if parts.is_empty() => return Ok(Some(Block::default())),
             Process::Plus(_) | Process::If(_) => return self.branching(body, process, barrier),
@@ -166,7 +166,7 @@ impl Compiler<'_> {
 
     fn branching(&mut self, body: &mut Body, process: &Process, barrier: Reg) -> Result<Option<Block>> {
         let mut path = body.path.clone();
-        let own = path.new_barrier()?;
+        let inner_barrier = path.new_barrier()?;
         let is_soft = matches!(process, Process::If(parts) if parts.soft);
         let (mut alternatives, mut last) = (Vec::new(), process);
         loop {
@@ -177,9 +177,13 @@ impl Compiler<'_> {
                 }
                 Process::If(parts) if !parts.soft || alternatives.is_empty() && is_soft => {
                     let mut alternative = body.starting_with(&[(&parts.then, barrier)]);
-                    alternative.goals.push(if parts.soft { Goal::SoftCut(own) } else { Goal::Run(Process::Cut, own) });
+                    alternative.goals.push(if parts.soft {
+                        Goal::SoftCut(inner_barrier)
+                    } else {
+                        Goal::Run(Process::Cut, inner_barrier)
+                    });
                     let opaque = parts.condition.cuts().then(|| Process::Call(parts.condition.clone().into()));
-                    alternative.goals.push(Goal::Run(opaque.unwrap_or_else(|| parts.condition.clone()), own));
+                    alternative.goals.push(Goal::Run(opaque.unwrap_or_else(|| parts.condition.clone()), inner_barrier));
                     alternatives.push(alternative);
                     last = &parts.otherwise;
                 }
@@ -195,7 +199,12 @@ impl Compiler<'_> {
         if !(copied == 0 || has_one_exit || is_affordable) {
             return self.outline(body, process, barrier).map(|()| None);
         }
-        if is_soft { self.choice(path, alternatives, own) } else { self.select(path, alternatives, own) }.map(Some)
+        if is_soft {
+            self.choice(path, alternatives, inner_barrier)
+        } else {
+            self.select(path, alternatives, inner_barrier)
+        }
+        .map(Some)
     }
 
     /// Compiles a process as a procedure of its own, and calls that.

@@ -275,10 +275,10 @@ impl Compiler<'_> {
                 steps.push(Step::Fields(reg, fields.iter().copied().zip(u16::from(key != Cell::CONS)..).collect()));
                 known = Known::Compound(key, fields.into());
             }
-            branch(steps, path, known, &|own| own.is_none_or(|own| own == key));
+            branch(steps, path, known, &|head_key| head_key.is_none_or(|head_key| head_key == key));
         }
         branch(Vec::new(), path.clone(), Known::Undecided, &|_| true);
-        branch(Vec::new(), path.clone(), Known::Undecided, &|own| own.is_none());
+        branch(Vec::new(), path.clone(), Known::Undecided, &|head_key| head_key.is_none());
         Ok(End::Switch(reg, keys, self.branches(path.budget, branches, barrier)?))
     }
 

@@ -114,7 +114,8 @@ impl Machine {
 
     fn may_serve(&self, number: usize, wanted: &Wanted) -> bool {
         let assumption = self.assumption(number);
-        let agree = |(own, key): (&Option<Cell>, &Option<Cell>)| own.is_none() || key.is_none() || own == key;
+        let agree =
+            |(assumed, key): (&Option<Cell>, &Option<Cell>)| assumed.is_none() || key.is_none() || assumed == key;
         assumption.predicate == wanted.predicate && assumption.keys.iter().zip(&wanted.keys).all(agree)
     }
 

@@ -171,8 +171,8 @@ impl Machine {
             constant => constant,
         };
         for position in 0..arity {
-            let own = placed(self, first + position);
-            if !self.get_value(self.argument(position), self.heap.deref(own))? {
+            let parameter = placed(self, first + position);
+            if !self.get_value(self.argument(position), self.heap.deref(parameter))? {
                 return Ok(Next::Fail);
             }
         }

@@ -168,8 +168,8 @@ impl Program {
         let id = PredicateId(self.predicates.len() as u32);
         self.ids.insert((space, key), id);
         let namesake = self.find(Space::Library, key);
-        if let (Space::Library, Some(own)) = (space, self.find(Space::User, key)) {
-            self[own].namesake = namesake;
+        if let (Space::Library, Some(in_program)) = (space, self.find(Space::User, key)) {
+            self[in_program].namesake = namesake;
         }
         self.predicates.push(Predicate {
             namesake,

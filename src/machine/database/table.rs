@@ -119,7 +119,7 @@ impl Clause {
     pub(super) fn may_match(&self, keys: &[Option<Cell>]) -> bool {
         let (cells, first) = (self.term.cells(), Stored::arguments(self.head()));
         let agrees = |(key, position): (&Option<Cell>, usize)| {
-            key.is_none_or(|key| cells[position].key_in(cells).is_none_or(|own| own == key))
+            key.is_none_or(|key| cells[position].key_in(cells).is_none_or(|in_head| in_head == key))
         };
         keys.iter().zip(first..).all(agrees)
     }

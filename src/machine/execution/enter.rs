@@ -230,7 +230,7 @@ impl Machine {
         }
         let solved = Term::compound(name, values);
         let is_stray = |part: &&Term| match **part {
-            Term::Symbol(symbol) => self.heap.each_open_part(goal, |own| own != Cell::symbol(symbol)),
+            Term::Symbol(symbol) => self.heap.each_open_part(goal, |leaf| leaf != Cell::symbol(symbol)),
             _ => false,
         };
         if let Some(symbol) = solved.subterms().find(is_stray) {

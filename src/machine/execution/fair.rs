@@ -30,7 +30,7 @@ impl Machine {
     pub fn begin_fair(&mut self) -> Result<Next> {
         // A search that is fair already would never get its turn back from an endless one inside it.
         let enclosing = self.heap.counter(Register::FairSearch).checked_sub(1);
-        if enclosing.is_some_and(|own| self.commitment_depth(0, self.exec.fair_searches[own].choice).is_none()) {
+        if enclosing.is_some_and(|outer| self.commitment_depth(0, self.exec.fair_searches[outer].choice).is_none()) {
             return self.unify(self.exec.registers[0], Cell::NIL).map(Next::from);
         }
         let choice = self.choice_height();

@@ -59,10 +59,10 @@ impl Emitter {
 
     fn small(&mut self, to: u8, register: Reg, other: DynamicLabel) {
         let [done] = self.labels();
-        let indirect = self.later(move |own| {
-            own.deref(to, Some(other));
-            own.jump_if(to, Tags::SMALL, done);
-            x64!(own; jmp =>other);
+        let indirect = self.later(move |emitter| {
+            emitter.deref(to, Some(other));
+            emitter.jump_if(to, Tags::SMALL, done);
+            x64!(emitter; jmp =>other);
         });
         self.load(to, register);
         self.jump_unless(to, Tags::SMALL, indirect);

@@ -245,7 +245,7 @@ impl Emitter {
 
     /// The code at the label `fail`. Each translation has its own, so that the processor predicts its last jump.
     pub fn backtrack(&mut self) {
-        let (undo, ends_generation) = (size_of::<Undo>() as i32, self.later(|own| own.leave_at(&FAIL)));
+        let (undo, ends_generation) = (size_of::<Undo>() as i32, self.later(|emitter| emitter.leave_at(&FAIL)));
         x64!(self; =>self.fail);
         self.end_of_choices();
         x64!(self

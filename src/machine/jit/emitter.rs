@@ -90,7 +90,7 @@ pub(super) fn translate(instructions: &[Instruction]) -> Option<Translation> {
     for (position, instruction) in instructions.iter().enumerate() {
         let (here, start, offset) = (&raw const *instruction, emitter.starts[position], emitter.out.offset());
         (emitter.here, emitter.position) = (here, position);
-        emitter.give_up = emitter.later(move |own| own.leave_at(here));
+        emitter.give_up = emitter.later(move |emitter| emitter.leave_at(here));
         x64!(emitter; =>start);
         let op = &instruction.op;
         if emitter.term_op(op) || emitter.arithmetic_op(op) || emitter.control_op(op) {
@@ -101,7 +101,9 @@ pub(super) fn translate(instructions: &[Instruction]) -> Option<Translation> {
     }
     emitter.backtrack();
     let translation = emitter.finish()?;
-    offsets.into_iter().for_each(|(own, offset)| own.translation.store(translation.ptr(offset).cast_mut(), Relaxed));
+    offsets
+        .into_iter()
+        .for_each(|(instruction, offset)| instruction.translation.store(translation.ptr(offset).cast_mut(), Relaxed));
     Some(translation)
 }
 

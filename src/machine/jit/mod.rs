@@ -59,7 +59,9 @@ impl Machine {
     pub fn set_jit(&mut self, is_on: bool) {
         if !is_on && !self.jit.is_off {
             for code in &self.code.all {
-                code.instructions.iter().for_each(|own| own.translation.store(std::ptr::null_mut(), Relaxed));
+                code.instructions
+                    .iter()
+                    .for_each(|instruction| instruction.translation.store(std::ptr::null_mut(), Relaxed));
                 code.translation.take();
             }
         }

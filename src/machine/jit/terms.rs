@@ -95,7 +95,7 @@ impl Emitter {
     /// Loads an argument's value. The registers of first occurrences are written last, so one of those comes from the
     /// arguments at `rsi`.
     fn load_argument(&mut self, to: u8, register: Reg, earlier: &[Arg]) {
-        match earlier.iter().position(|arg| matches!(*arg, Arg::Fresh(own) if own == register)) {
+        match earlier.iter().position(|arg| matches!(*arg, Arg::Fresh(fresh) if fresh == register)) {
             Some(position) => x64!(self; mov Rq(to), [rsi + offset(position)]),
             None => self.load(to, register),
         }
@@ -128,8 +128,8 @@ impl Emitter {
                 Arg::Const(value) => self.constant(RDX, value),
                 Arg::Value(src) => {
                     let [captured] = self.labels();
-                    let unbound = self.later(move |own| {
-                        x64!(own
+                    let unbound = self.later(move |emitter| {
+                        x64!(emitter
                             ; or rdx, i32::from(CAPTURED)
                             ; shr rcx, 32
                             ; mov [heap + rcx * 8], rdx
@@ -158,7 +158,7 @@ impl Emitter {
 
     fn get(&mut self, src: Reg, functor: Cell, args: &[Arg]) {
         let ([unbound, bind, done], fail) = (self.labels(), self.fail);
-        let other = self.later(move |own| own.jump_if_plain(RAX, fail));
+        let other = self.later(move |emitter| emitter.jump_if_plain(RAX, fail));
         self.load(RAX, src);
         self.deref(RAX, Some(unbound));
         self.jump_unless(RAX, if functor == Cell::CONS { Tags::LIST } else { Tags::STRUCT }, other);
@@ -183,10 +183,10 @@ impl Emitter {
         self.build(functor, args);
         if args.iter().any(|arg| matches!(arg, Arg::Value(_))) {
             // Building may have captured this very variable.
-            let open = self.later(move |own| {
-                x64!(own; shr rax, 32; mov rax, [heap + rax * 8]; test al, CAPTURED; jz =>bind);
-                own.require(Routine::Unify, fail);
-                x64!(own; jmp =>done);
+            let open = self.later(move |emitter| {
+                x64!(emitter; shr rax, 32; mov rax, [heap + rax * 8]; test al, CAPTURED; jz =>bind);
+                emitter.require(Routine::Unify, fail);
+                x64!(emitter; jmp =>done);
             });
             x64!(self; test edx, edx; jz =>open);
         }
@@ -199,9 +199,9 @@ impl Emitter {
     /// Unifies the cells in `rax` and `rdi`.
     fn unify(&mut self, is_constant: bool) {
         let ([unbound, bind, done], fail) = (self.labels(), self.fail);
-        let general = self.later(move |own| {
-            own.require(Routine::Unify, fail);
-            x64!(own; jmp =>done);
+        let general = self.later(move |emitter| {
+            emitter.require(Routine::Unify, fail);
+            x64!(emitter; jmp =>done);
         });
         if !is_constant {
             self.deref(RDI, None);
@@ -232,20 +232,20 @@ impl Emitter {
         self.load(RAX, src);
         self.deref(RAX, Some(self.target(cases.unbound)));
         self.store(src, RAX);
-        let mut rest = move |own: &mut Emitter| {
+        let mut rest = move |emitter: &mut Emitter| {
             if !functors.is_empty() {
-                let [simple] = own.labels();
-                own.jump_unless(RAX, Tags::STRUCT, simple);
-                x64!(own; shr rax, 32; mov rax, [heap + rax * 8]);
-                own.search(&mut functors, other);
-                x64!(own; =>simple);
+                let [simple] = emitter.labels();
+                emitter.jump_unless(RAX, Tags::STRUCT, simple);
+                x64!(emitter; shr rax, 32; mov rax, [heap + rax * 8]);
+                emitter.search(&mut functors, other);
+                x64!(emitter; =>simple);
             }
-            let unusual = own.later(move |own| own.jump_if_plain(RAX, other));
-            own.search(&mut constants, unusual);
+            let unusual = emitter.later(move |emitter| emitter.jump_if_plain(RAX, other));
+            emitter.search(&mut constants, unusual);
         };
         match list {
             Some(list) => {
-                let rest = self.later(move |own| rest(own));
+                let rest = self.later(move |emitter| rest(emitter));
                 self.jump_unless(RAX, Tags::LIST, rest);
                 if list != self.target(1) {
                     x64!(self; jmp =>list);
@@ -306,9 +306,9 @@ impl Emitter {
             return self.compare_small(relation, self.give_up, self.target(otherwise));
         }
         let [same, different] = self.outcomes(relation.admits(std::cmp::Ordering::Equal), otherwise);
-        let general = self.later(move |own| {
-            own.require(Routine::Identical, different);
-            x64!(own; jmp =>same);
+        let general = self.later(move |emitter| {
+            emitter.require(Routine::Identical, different);
+            x64!(emitter; jmp =>same);
         });
         x64!(self; cmp rax, rdi; je =>same);
         self.jump_unless(RAX, Tags::CONSTANT, general);

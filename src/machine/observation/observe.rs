@@ -97,7 +97,8 @@ impl Locator<'_> {
             (name, _) if name.starts_with('$') => return goal.clone(),
             _ => return observed(goal, goal.clone(), self.place(goal)),
         }
-        let own = goal.callable().filter(|own| expects_failures((own.0, own.1.len()))).map(|_| self.name(goal));
+        let shown_at =
+            goal.callable().filter(|(name, args)| expects_failures((*name, args.len()))).map(|_| self.name(goal));
         if let Some(("=>", _)) = goal.parts() {
             self.place(goal);
         }
@@ -106,7 +107,7 @@ impl Locator<'_> {
             children[position] = deeper(|| self.instrument(&children[position], program));
         }
         let whole = goal.with_children(&children);
-        if let Some(place) = own { observed(goal, whole, place) } else { whole }
+        if let Some(place) = shown_at { observed(goal, whole, place) } else { whole }
     }
 
     /// The place of a goal, without passing over the goals inside it.
@@ -194,9 +195,9 @@ impl Machine {
             match port {
                 Port::Call => observer.earlier_failures.push((call, observer.failure.clone())),
                 _ => {
-                    while let Some((own, failure)) = observer.earlier_failures.pop_if(|open| open.0 >= call) {
+                    while let Some((opened_by, failure)) = observer.earlier_failures.pop_if(|open| open.0 >= call) {
                         // What fails inside `forall/2` is why it does.
-                        if own == call && (port == Port::Exit || self.heap.children(goal).len() != 2) {
+                        if opened_by == call && (port == Port::Exit || self.heap.children(goal).len() != 2) {
                             observer.failure = failure;
                         }
                     }
@@ -212,7 +213,7 @@ impl Machine {
                     let place = Place::from_term(&self.heap.to_tree(place));
                     let goal = self.show_to(0, goal);
                     let known = observer.query.iter().map(|&cell| self.heap.deref(cell)).zip(0..);
-                    let known: Vec<_> = known.filter(|own| own.0.is_attributed()).collect();
+                    let known: Vec<_> = known.filter(|numbered| numbered.0.is_attributed()).collect();
                     let named = known.into_iter().map(|(cell, position)| (self.enrol(cell), position)).collect();
                     observer.constraints.push(Step { goal, place, depth, named });
                     constraints += 1;
@@ -263,7 +264,7 @@ impl Machine {
             calls = self.heap.load(calls.address() + 1);
         }
         let mut numbers = Names::default();
-        let free = query.iter().map(|&cell| self.heap.deref(cell)).zip(0..).filter(|own| own.0.is_ref());
+        let free = query.iter().map(|&cell| self.heap.deref(cell)).zip(0..).filter(|numbered| numbered.0.is_ref());
         let named = free.map(|(cell, position)| (numbers.name(cell), position)).collect();
         let mut steps = Machine::steps(&self.heap.export(path, None, |variable| numbers.name(variable)));
         if let Some(first) = steps.first_mut() {
