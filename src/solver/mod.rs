@@ -102,6 +102,78 @@ impl Rule {
 /// Methods that return `Ok(false)` make the goal fail. After that, or after an error, the engine pops the solver
 /// before using it again, so a method need not tidy up. Terms arrive with their bound variables replaced. A [`Var`]
 /// keeps its meaning until the level in which the solver first saw it is popped.
+///
+/// # The order of calls
+///
+/// A solver is made when it is first needed. A [`push`] comes before any method that takes a [`Context`], unless the
+/// solver has had one since the newest choice point. After backtracking, the matching [`pop`]s come before the solver is
+/// next used.
+///
+/// 1. **Loading.** [`declare`] and [`define`] get the program's declarations and rules, in order. [`complete`] follows
+///    at the end of the file, and before any goal runs.
+/// 2. **Goals.** [`add`] gets `domain{...}`, and [`call`] the domain's predicates. For `X:Type`, [`claims`] picks the
+///    solver, and [`variable`] follows.
+/// 3. **Bindings.** When a watched variable is unified, [`may_bind`] is asked. The variable is then bound and [`bound`]
+///    hears of it, or else the two terms go to [`unify`], as do the domain's terms and typed symbols.
+/// 4. **Scopes.** [`symbol`] or [`assume`] opens one, and [`discharge`] closes it. Inside, the solver is asked whether
+///    it must [`guard`] another's goal, and that other is then asked to [`restate`] it. If the goal under a hypothesis
+///    has no proof, [`refute`] comes in place of `discharge`.
+/// 5. **Relying on a branch.** Before an answer, a cut, a negation or `findall/3`, solvers that have a variable in common
+///    [`share`] their constraints. Then they, and those that called [`Context::check_later`], [`check`].
+/// 6. **An answer.** After the check, [`zonk`] gives forced values. [`residue`] gives the constraints that are left, if
+///    the solver watches a variable of the answer or [`has_assumed`]. Last comes [`example`].
+///
+/// Built-ins call `zonk` and `residue` at any time. [`type_of`], [`evaluate`] and [`is_conservative`] are called
+/// when a solver uses [`Context::type_of`], [`Context::translate`] and [`Context::prove`].
+///
+/// # Optional methods
+///
+/// Only [`add`], [`push`], [`pop`], [`check`] and [`zonk`] are required.
+///
+/// | Method | By default |
+/// |---|---|
+/// | [`unify`], [`variable`], [`symbol`], [`assume`], [`discharge`], [`residue`], [`call`], [`declare`] | raises the error [`Context::unsupported`] |
+/// | [`bound`] | passes the variable and its value to `unify` |
+/// | [`may_bind`] | allows every binding |
+/// | [`claims`], [`type_of`] | knows no type |
+/// | [`guard`] | says [`Guard::Needless`] |
+/// | [`restate`] | says [`Restated::Unable`], so the goal is postponed |
+/// | [`refute`] | fails |
+/// | [`has_assumed`] | says no |
+/// | [`example`] | gives no values |
+/// | [`share`] | ends the query as unknown |
+/// | [`evaluate`] | returns the body as it is |
+/// | [`is_conservative`] | says yes only if the goal mentioned no older variable |
+/// | [`define`] | declines the rule |
+/// | [`complete`] | does nothing |
+///
+/// [`add`]: Solver::add
+/// [`push`]: Solver::push
+/// [`pop`]: Solver::pop
+/// [`check`]: Solver::check
+/// [`zonk`]: Solver::zonk
+/// [`unify`]: Solver::unify
+/// [`may_bind`]: Solver::may_bind
+/// [`bound`]: Solver::bound
+/// [`claims`]: Solver::claims
+/// [`variable`]: Solver::variable
+/// [`symbol`]: Solver::symbol
+/// [`assume`]: Solver::assume
+/// [`discharge`]: Solver::discharge
+/// [`guard`]: Solver::guard
+/// [`refute`]: Solver::refute
+/// [`restate`]: Solver::restate
+/// [`type_of`]: Solver::type_of
+/// [`has_assumed`]: Solver::has_assumed
+/// [`residue`]: Solver::residue
+/// [`example`]: Solver::example
+/// [`share`]: Solver::share
+/// [`evaluate`]: Solver::evaluate
+/// [`is_conservative`]: Solver::is_conservative
+/// [`call`]: Solver::call
+/// [`declare`]: Solver::declare
+/// [`define`]: Solver::define
+/// [`complete`]: Solver::complete
 #[allow(unused_variables)]
 pub trait Solver: Any {
     /// Takes the goal `domain{atom}`. Unless the constraints are still known to be satisfiable, it must fail or
