@@ -145,7 +145,8 @@ impl Machine {
         Ok(!self.is_pruned(arity)? && (self.heap.counter(Register::FairSearch) == 0 || self.take_fair_step(arity)))
     }
 
-    /// Waits with the next collection until the work that it will take has been paid for.
+    /// Plans the next collection for when the heap has grown in proportion to the live data, so that collecting takes a
+    /// bounded share of the time.
     pub(super) fn plan_collection(&mut self) {
         let work = self.heap.height() + self.exec.frame.max(self.exec.protected) + 4 * self.exec.choices.len();
         let room = self.limits.memory().saturating_sub(self.memory_in_use()) / size_of::<Cell>();

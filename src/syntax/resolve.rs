@@ -184,7 +184,7 @@ impl Resolver<'_> {
         match items.first().map(|item| &item.kind) {
             Some(Kind::Name(name)) => {
                 let roles = self.operators.roles(*name);
-                // `dynamic = / 2` is rare, but so is an infix operator with a predicate indicator's slash behind it.
+                // An operator that is followed by `/` may be the name in a predicate indicator, as in `dynamic = / 2`.
                 let indicator = matches!(items.get(1), Some(Item { kind: Kind::Name(n), .. }) if n.as_str() == "/");
                 roles.infix.is_none() || roles.prefix.is_some() || separates(items.get(1)) || indicator
             }

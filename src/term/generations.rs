@@ -2,7 +2,7 @@
 
 use super::{Cell, Heap};
 
-/// How often backtracking may end a generation that nothing has used, before no new one takes its place.
+/// After backtracking has ended this many generations that no check used, it stops starting new ones.
 const LIVES: u8 = 8;
 
 /// The heights of the heap and the trail at such a moment.
@@ -75,7 +75,8 @@ impl Heap {
     }
 
     fn start_generation(&mut self) {
-        // The cell sets it apart from every choice point so far, so that returning to one ends it.
+        // One spare cell makes the generation strictly newer than every choice point, so that backtracking to any of
+        // them ends it.
         let spacer = self.allocate(1);
         self.cells.put(spacer, Cell::ZERO);
         self.generations.all.push(Generation { height: self.height(), trail: self.trail.len() });

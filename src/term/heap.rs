@@ -8,7 +8,7 @@ use super::{Atom, Cell, Revisits, Stack, Symbol, Tag, View};
 /// State that backtracking restores. It lives in the first cells of the heap, so choice points need not save it.
 #[derive(Clone, Copy)]
 pub(crate) enum Register {
-    /// The traits of a fresh variable, tagged as an integer.
+    /// The flags and scope that a new variable gets, tagged as an integer.
     Scope,
     /// One more than the position of the newest assumption in force.
     Assumption,
@@ -23,7 +23,7 @@ pub(crate) enum Register {
     LevelStamp,
     /// The solvers that hold constraints not known to be satisfiable.
     Unchecked,
-    /// A stamp from the latest change to one of them, or zero.
+    /// A cell made when `Unchecked` last grew, whose address dates that against the choice points. Zero if it is empty.
     UncheckedStamp,
     /// A record for each open hypothesis and typed symbol, the innermost first.
     Scopes,

@@ -60,7 +60,8 @@ impl Heap {
                 _ if let Some(term) = shared.get(&(cell, reader)) => term.clone(),
                 view => {
                     let children = if let View::Foreign(_, body) = view { body..body + 1 } else { self.children(cell) };
-                    // Each domain reads its own braces, but for the two that pass them on as they are.
+                    // Inside `domain{...}` that domain is the reader. `term` and `sexp` only carry terms, so they keep
+                    // the outer one.
                     let inner = match view {
                         View::Foreign(domain, _) if !matches!(domain.as_str(), "term" | "sexp") => {
                             reader.and(Some(domain))
@@ -83,7 +84,7 @@ impl Heap {
             Some((owner, of_type)) if Some(*owner) == reader => {
                 Term::compound(Atom::COLON, [number.into(), of_type.clone()])
             }
-            // It unifies with two different plain numbers, which `dif/2` must know.
+            // A real unifies with both a float and an exact number, so `dif/2` must see that it is one.
             Some((owner, of_type)) if of_type.as_atom() == Some("real") && reader.map(Atom::as_str) == Some("term") => {
                 Term::foreign(*owner, Term::compound(Atom::COLON, [number.into(), of_type.clone()]))
             }

@@ -34,10 +34,11 @@ impl Heap {
         checked.inspect(|&value| self.assign(variable.address(), value)).is_some()
     }
 
-    /// Gives the kinds of walk turns of growing length, so that it takes a few times the shortest at most.
+    /// Checks a large value. It is not known which of the three walks is cheapest, so they take turns with a growing
+    /// budget. That costs at most a few times as much as the cheapest.
     #[inline(never)]
     fn admit_large(&mut self, variable: Cell, value: Cell) -> Option<Cell> {
-        // The newest scope admits whatever the skipped cells hold.
+        // Skipping cells skips their scope check too, which is safe only if the variable may hold every symbol.
         let may_skip = variable.scope() == self.scope();
         let older = self.generation_of(variable.address()).filter(|_| may_skip);
         let unchanged = self.latest_walk().filter(|earlier| may_skip && !earlier.ages.cover(variable.address()));
@@ -72,7 +73,8 @@ impl Heap {
         budget.checked_sub((self.trail.len() - generation.trail) / 4)
     }
 
-    /// The value, if neither its young cells nor those that old variables have been bound to hold the variable.
+    /// Checks a value for a variable that is younger than `generation`. Older cells can reach that variable only
+    /// through a binding made since, so the walk covers just the younger cells and those bindings.
     fn walk_young(&mut self, variable: Cell, value: Cell, generation: Generation, budget: usize) -> Option<Cell> {
         let (mut budget, old) = (self.after_changes(generation, budget)?, 0..generation.height);
         let bound: smallvec::SmallVec<[Cell; 8]> =
@@ -86,7 +88,8 @@ impl Heap {
         admit(value)
     }
 
-    /// The value and its variables' ages, if the variable is not in the part of it that lies around an earlier term.
+    /// Checks a value without entering a subterm that an earlier walk has shown not to hold the variable. Also returns
+    /// the ages of the value's variables.
     fn walk_around(&mut self, variable: Cell, value: Cell, earlier: Walked, budget: usize) -> Option<(Cell, Ages)> {
         let mut budget = self.after_changes(earlier.generation, budget)?;
         if self

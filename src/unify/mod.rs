@@ -97,7 +97,7 @@ impl Heap {
         if variable.is_attributed() {
             return self.defer(variable, value);
         }
-        // What a variable can't hold, a solver may still be able to equate it with.
+        // The occurs or scope check refused the binding, but a solver may still equate the two.
         self.bind_checked(variable, value) || value.is_interpreted() && self.defer(variable, value)
     }
 

@@ -16,7 +16,7 @@ pub(crate) fn domain() -> Domain {
 
 #[derive(Clone)]
 struct Disequality {
-    /// These must not all come to hold.
+    /// The bindings that would make the two terms equal. It fails once all of them hold.
     equations: Vec<(Term, Term)>,
     /// How many scopes were open when it was added.
     depth: usize,
@@ -63,7 +63,7 @@ impl Disequality {
         free.filter(|variable| !interpreted.contains(variable)).collect()
     }
 
-    /// The same as an atom for the solver that decides its terms.
+    /// The disequality as a foreign term, to post to the solver that decides its variables.
     fn restated(&self) -> Term {
         let differ = |(left, right): &(Term, Term)| Term::compound("dif", [left.clone(), right.clone()]);
         Term::foreign(TERM, Term::join(";", self.equations.iter().map(differ)).unwrap_or(false.into()))
@@ -146,7 +146,8 @@ impl Solver for Terms {
         let ids = wanted.iter().filter_map(|variable| self.state.watchers.get(variable)).flatten();
         let mut ids: IndexSet<usize> = ids.copied().collect();
         ids.sort();
-        // One that has kept its symbol to the end holds by the choice of a variable inside the `forall`.
+        // A disequality that still holds the symbol as its scope closes can be satisfied by a variable inside the
+        // `forall`.
         let is_shown = |disequality: &&Disequality| purpose != Purpose::Answer || disequality.symbols(cx).is_empty();
         let shown = ids.iter().filter_map(|id| self.state.disequalities.get(id)).filter(is_shown);
         Ok(shown.map(|disequality| Term::compound("dif", disequality.sides())).collect())
@@ -182,7 +183,7 @@ impl Solver for Terms {
                 _ if symbols.is_empty() => {}
                 _ => cx.postpone(Term::compound(r"\=", disequality.sides())),
             }
-            // Passed on again from an outer scope, it would have lost its hypotheses.
+            // It must not be passed on again from an outer scope, where its hypotheses would no longer guard it.
             if !symbols.is_empty() && cx.host.scope_depth() <= disequality.depth {
                 self.state.disequalities.remove(id);
             }

@@ -86,7 +86,7 @@ impl Equalities {
         }
     }
 
-    /// The same, with the values that other solvers force on what they own.
+    /// Like `problem`, with the values that other solvers force on their variables filled in.
     pub fn informed_problem(&mut self, atom: &Term, cx: &mut Context) -> Result<Problem> {
         let mut problem = self.problem(atom, cx)?;
         let (owners, [leaves, values]) = (&problem.owners, [0, 1].map(Var::new));
@@ -167,7 +167,7 @@ impl Equalities {
             doubt = Some("the e-graph has too many matches".into());
         } else if settings.normal.is_some() && (found.is_empty() || !owners.is_empty()) {
             match &parts[..] {
-                // A value with variables may still have to meet an equal one.
+                // A value that holds variables may yet turn out to equal another term, once they are bound.
                 [[variable @ Term::Var(_), value]] if owners.get(variable).is_none() => {
                     let value = if value.variables().is_empty() {
                         value.clone()
@@ -201,7 +201,7 @@ impl Equalities {
             ([], None) => return Ok(false),
             ([only], None) => only.impose(&problem.owners, cx),
             (_, Some(reason)) => self.put_off(atom, &reason, cx),
-            // Nothing will bind a symbol, and that its owner takes one of the solutions is not known.
+            // Waiting is of no use, since a symbol is never bound. Nor is it known that one of the solutions holds.
             _ if solutions.iter().all(|solution| Owners::of(&solution.goal(&problem.owners), cx).has_symbol()) => {
                 self.leave_undecided("a unification over a typed symbol has several solutions", cx);
             }
@@ -312,7 +312,7 @@ impl Equalities {
 
     /// Passes on the waiting disequalities that hold another solver's variables.
     pub fn share_waiting(&mut self, cx: &mut Context) -> Result<()> {
-        // A goal that is proved on the way must not ask for the same.
+        // Sharing may prove goals, and those must not start sharing again.
         let all = std::mem::take(&mut self.state.waiting);
         let outcome = self.hand_over_all(&all, cx);
         self.state.waiting = all;

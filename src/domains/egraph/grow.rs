@@ -19,7 +19,7 @@ const MAX_TURNS: usize = 16;
 pub(super) enum Aim {
     Prove,
     Explain,
-    /// To hold many forms of the terms.
+    /// To find many equal forms of the terms, and not just prove two of them equal.
     Explore,
 }
 

@@ -44,7 +44,8 @@ impl Equalities {
         let leaves: FxHashMap<&Term, &Term> = names.iter().map(|(leaf, name)| (name, *leaf)).collect();
         let is_leaf = |part: &Term| part.children().is_empty();
 
-        // What a rewrite defines may hold any name, just as a variable may.
+        // A term that a rewrite defines, as in `area ==> x * x`, may depend on any name. Pairing it with a variable
+        // keeps the predicate from taking it for a constant.
         let defined: FxHashSet<_> = setting.theory.rewrites.iter().filter_map(|rewrite| rewrite.defined()).collect();
         let anything = (!defined.is_empty()).then(|| Term::from(cx.fresh()));
         let hide = |part: &Term, children: &[Term]| match (part.callable(), &anything) {

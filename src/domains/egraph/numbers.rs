@@ -16,7 +16,7 @@ struct Owned {
 #[derive(Default)]
 pub(super) struct Owners {
     leaves: IndexMap<Term, Owned>,
-    /// The owner that can take the others' numbers too.
+    /// The solver that decides an equation whose leaves have different owners.
     chief: Option<Atom>,
 }
 
@@ -40,7 +40,8 @@ impl Owners {
         Owners { chief: cx.decider(&Term::list(leaves.keys().cloned())), leaves }
     }
 
-    /// Treats another solver's term as one unknown of that solver, unless it is arithmetic that means the same here.
+    /// Records a term such as `smt{f(X)}` as one opaque unknown, whose value that solver decides. Plain arithmetic is
+    /// not recorded, since the theory can work on it directly.
     pub fn note_foreign(&mut self, written: &Term, translated: Term) {
         if let Term::Foreign(domain, _) = *written
             && self.of_arithmetic([&translated]).is_none()
@@ -104,7 +105,7 @@ impl Owners {
 
     /// The solver that must decide an equation, as unification can't.
     pub fn of_equation(&self, sides: &[Term; 2]) -> Option<Atom> {
-        // What equals a number is one, so its variables are numbers too.
+        // A term that equals a number is a number itself, so a variable in it that no solver owns counts as numeric.
         let is_numeric = |part: &Term| match part.parts() {
             Some(("/", [_, divisor])) => divisor.as_rational().is_some_and(|value| !value.is_zero()),
             _ => {

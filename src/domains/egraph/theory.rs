@@ -31,9 +31,9 @@ fn is_predicate_name(term: &Term) -> bool {
 }
 
 pub(super) struct Rewrite {
-    /// If there is a condition, this only searches.
+    /// The rule for egg. One with a condition is used only to find matches, which are then applied here.
     pub rule: egg::Rewrite<Node, Heads>,
-    /// Those of the left side, by their positions in the pattern.
+    /// The variables of the left side. The pattern names each by its position here.
     pub variables: Vec<Var>,
     pub sides: [Term; 2],
     pub condition: Option<Condition>,

@@ -59,7 +59,7 @@ fn floor(numerator: i128, divisor: i64) -> i128 {
     }
 }
 
-/// The end of a variable that makes a term least.
+/// The bound of a variable at which `factor * variable` is least.
 #[inline]
 fn least_end(space: &Space, factor: i64, id: Id) -> i64 {
     if factor > 0 { space.values(id).min } else { space.values(id).max }
@@ -111,7 +111,8 @@ impl Linear {
         Ok(())
     }
 
-    /// The one term that is not small and fixed, if there is any, and what the others leave of the constant.
+    /// Moves the terms with known small values over to the constant. Returns the one term that is left, if any, and the
+    /// new constant, or `None` if several are left.
     #[inline]
     fn remainder(&self, space: &Space) -> Option<(Option<(i64, Id)>, i128)> {
         let (mut open, mut rest) = (None, i128::from(self.constant));
@@ -125,7 +126,7 @@ impl Linear {
         Some((open, rest))
     }
 
-    /// The same in numbers of any size, where a variable may be fixed beyond the limit.
+    /// Like `remainder`, in integers of any size, for when a variable is fixed to a value beyond the limit.
     fn large_remainder(&self, space: &Space) -> Option<(Option<(i64, Id)>, Integer)> {
         let mut open = self.terms.iter().copied().filter(|term| !space.is_fixed(term.1));
         let only = open.next();
@@ -169,7 +170,7 @@ impl Linear {
         }
     }
 
-    /// Whether an equation ties two variables together value for value.
+    /// Whether the sum is `±x ± y`, so that in an equation each value of one variable gives one of the other.
     pub fn is_shift(&self) -> bool {
         matches!(self.terms[..], [(1 | -1, _), (1 | -1, _)])
     }

@@ -177,7 +177,8 @@ impl Poster<'_> {
     fn function(&mut self, function: Function, args: &[Term]) -> Result<Id> {
         let left = self.expression(&args[0])?;
         let mut right = args.get(1).map_or(Ok(left), |right| self.expression(right))?;
-        // Where the function has no value a reified constraint is false, so any other argument may stand in.
+        // If the function is undefined here, the reified constraint is false whatever the result. So the function gets
+        // a harmless argument in that case, and does not fail the whole goal.
         if self.conditions.is_some() && function.divides() {
             let is_defined = self.truth_of(&[(1, right)], Relation::Differs, 0);
             self.conditions.iter_mut().for_each(|conditions| conditions.push(is_defined));

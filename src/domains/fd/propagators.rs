@@ -12,7 +12,7 @@ pub(super) enum Propagator {
     Linear(Linear, Relation),
     /// The variable is 1 if the relation holds, and otherwise 0.
     Reified(Linear, Relation, Id),
-    /// The second variable says likewise whether the first is in the set.
+    /// The second variable is 1 if the first is in the set, and otherwise 0.
     Member(Id, Values, Id),
     Function(Function, [Id; 3]),
     /// The variable at this position differs from the others.

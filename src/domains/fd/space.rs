@@ -20,7 +20,7 @@ pub(super) struct Conflict;
 
 pub(super) type Step = Result<(), Conflict>;
 
-/// A later kind of change implies the earlier ones.
+/// How a variable's values changed. Each kind also counts as all those listed before it.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
 pub(super) enum Change {
     Values,
@@ -32,7 +32,7 @@ struct Variable {
     values: Values,
     /// The level in which its values were last trailed.
     stamp: u64,
-    /// By the least change that wakes them.
+    /// The propagators that wait on it, grouped by the least `Change` that wakes them.
     watchers: [Vec<u32>; 3],
 }
 
@@ -166,7 +166,7 @@ impl Space {
     }
 
     pub fn propagate(&mut self) -> Step {
-        // No propagator posts or reads another, so they can stand outside the space that they change.
+        // Taking the propagators out lets each borrow the space mutably. None of them adds or reads another.
         let (propagators, mut outcome) = (std::mem::take(&mut self.propagators), Ok(()));
         while let Some(number) = self.queues[0].pop_front().or_else(|| self.queues[1].pop_front()) {
             self.is_queued[number as usize] = false;

@@ -36,7 +36,8 @@ impl Machine {
         let restated = shown.map(|shown| self.ask_solver(domain, |solver, cx| solver.restate(shown, name, cx)));
         Ok(Some(match restated.transpose()? {
             Some(Restated::Query) => return Ok(None),
-            // Failing keeps a search finite. That the hypothesis may be false is tried when the search has ended.
+            // A goal known to be false just fails, which keeps the search finite. The case that the hypothesis is false
+            // too is tried on backtracking. A retried goal has no such choice point, so it posts `false` instead.
             Some(Restated::Known(holds)) if holds || self.solvers.mode != Mode::Retrying => holds,
             Some(Restated::Known(_)) => self.post_now(owner, &false.into())?,
             Some(Restated::Atom(atom)) => self.post_now(owner, &atom)?,
@@ -55,7 +56,7 @@ impl Machine {
             return Ok(None);
         }
         let mut asked = 1 << domain;
-        // The innermost hypothesis of each domain speaks for its others too.
+        // A solver answers for all its open hypotheses at once, so each is asked only for its innermost.
         for scope in self.scopes().filter(Scope::is_hypothesis).collect::<Vec<_>>() {
             if asked >> scope.owner & 1 != 0 {
                 continue;
@@ -82,7 +83,7 @@ impl Machine {
         Ok(is_open && self.guard_for(self.domain_named(domain)?, term)?.is_some())
     }
 
-    /// The owner of a typed symbol in a term, if this domain would mistake that symbol for a constant.
+    /// If a term holds another solver's typed symbol, which this domain would mistake for a constant, that solver.
     pub(super) fn stray_symbol_owner(&self, domain: usize, term: Cell) -> Option<usize> {
         let mut found = None;
         if self.is_scoped() && !self.solvers.domain(domain).takes_symbols {
@@ -94,7 +95,8 @@ impl Machine {
         found
     }
 
-    /// Has the owner of a hypothesis take a variable that another solver limits, if binding it must be guarded.
+    /// Prepares to bind a constrained variable under a hypothesis. If the binding must hold only there, the
+    /// hypothesis's solver is told the variable's type, so that the equation goes to it.
     pub(super) fn guard_binding(&mut self, variable: Cell) -> Result<bool> {
         let Some(limiter) = self.limiters(variable).next().filter(|_| self.is_scoped()) else { return Ok(true) };
         let Some((owner, _)) = self.guard_for(limiter, variable)? else { return Ok(true) };
@@ -128,7 +130,7 @@ impl Machine {
             && self.unguarded_in(scope).all(|goal| self.heap.each_open_part(goal, stays_inside))
     }
 
-    /// A domain's hypothesis as one of the domain that assumes for it.
+    /// Restates a hypothesis for `deputy`, the domain that `Domain::assumed_by` named to assume it.
     pub(super) fn restated_hypothesis(&mut self, domain: usize, atom: &Term, deputy: Atom) -> Result<Cell> {
         let restated = match self.ask_solver(domain, |solver, cx| solver.restate(atom, deputy, cx))? {
             Restated::Atom(atom) => atom,

@@ -176,7 +176,7 @@ impl Machine {
         let (left, right) = (self.take_from_solver(left), self.take_from_solver(right));
         let (known, reader) = (&self.solvers.variables, self.solvers.name(TERMS));
         self.heap.tentatively(|heap| {
-            // A variable's number stays beside its cell, bound or not.
+            // The cell after a solver's variable holds its number, and binding the variable leaves that alone.
             let export = |heap: &crate::term::Heap, cell| {
                 let mut strays = crate::term::Names::default();
                 heap.export(cell, Some(reader), |variable| match variable.is_attributed() {
@@ -207,7 +207,8 @@ impl Machine {
         })
     }
 
-    /// The first proof that leaves the older variables as free as they were. Notes the solvers that turn one down.
+    /// The first proof that neither binds nor constrains the variables from outside the goal. Each solver that rejects
+    /// a proof for constraining one is added to the set `objectors`.
     fn prove_conservatively(
         &mut self,
         domain: usize,

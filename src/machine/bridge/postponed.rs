@@ -48,7 +48,7 @@ impl Machine {
     }
 
     pub(super) fn postpone(&mut self, goal: Cell) {
-        // Binding an enrolled variable comes to the machine's notice.
+        // Enrolling the variables makes the machine notice when one is bound, and try the goal again.
         self.heap.variables(goal).into_iter().for_each(|variable| _ = self.enrol(variable));
         self.hold(self.scopes().count(), goal);
     }
@@ -83,7 +83,7 @@ impl Machine {
                 continue;
             } else {
                 let (opened, goal) = (self.show_to(TERMS, scope.opened), self.show_to(TERMS, goal));
-                // As the oldest of variables, it won't be taken for one that depends on an outer symbol.
+                // Scope 0 keeps the quantified variable from being taken for one that depends on an outer symbol.
                 let variable = self.heap.fresh().with_scope(0);
                 self.heap.assign(variable.address(), variable);
                 let (variable, [symbol, of_type]) = (self.enrol(variable), [0, 1].map(|at| &opened.children()[at]));

@@ -11,9 +11,9 @@ use crate::term::{Atom, Cell, Fault, Register, Result, Symbol, Term, View};
 /// An open hypothesis or typed symbol. It is kept on the heap, so that backtracking restores it.
 #[derive(Clone, Copy)]
 pub(in crate::machine) struct Scope {
-    /// The domain that has it.
+    /// The domain whose solver opened it.
     pub owner: usize,
-    /// A variable made as it opened, whose address and scope tell what is older.
+    /// A variable made when the scope opened. Comparing with it tells which variables and choice points are older.
     stamp: Cell,
     /// The hypothesis as a foreign term, or `Symbol:Type`.
     pub opened: Cell,
@@ -175,7 +175,8 @@ impl Machine {
         self.exec.choices.partition_point(|choice| choice.heap as usize <= scope.stamp.address())
     }
 
-    /// Whether a choice point would take a failure to mean that there is no proof.
+    /// Whether a choice point is a fallback: an else branch or the like, which takes a failure to mean that there is no
+    /// proof.
     fn is_fallback(&self, position: usize) -> bool {
         match fetch(self.exec.choices[position].alternative) {
             Op::Retry { live, .. } | Op::Trust { live } => live.is_fallback,

@@ -173,7 +173,7 @@ impl Machine {
         if pushed >> domain & 1 == 0 {
             self.solvers.solver(domain).push();
             self.solvers.levels.push(domain);
-            // A level opened before a cut must not pass for one that a later choice point may pop.
+            // A new stamp dates this level. Comparing it with the newest choice point tells when another is needed.
             if !is_current {
                 let stamp = self.stamp();
                 self.heap.set_register(Register::LevelStamp, stamp);
@@ -195,7 +195,8 @@ impl Machine {
         self.open_level(domain);
         let mut solver = self.solvers.take(domain);
         let result = catch_unwind(AssertUnwindSafe(|| method(&mut *solver, &mut Context { host: self, domain })));
-        // A solver holds declarations, so it must outlive a panic. One that had lent itself is in its slot already.
+        // The solver holds the program's declarations, so it goes back even after a panic. If the panic came while it
+        // had lent itself to the engine, the real one is in the slot already.
         self.solvers.slots[domain].solver.get_or_insert(solver);
         result.unwrap_or_else(|panic| resume_unwind(panic))
     }
@@ -327,7 +328,7 @@ impl Machine {
         self.with_alternatives(domain, atom, &shown, |solver, cx| solver.add(&shown, cx))
     }
 
-    /// The same for a goal of one of its predicates.
+    /// Like `add_atom`, for a goal of one of the domain's predicates.
     pub(in crate::machine) fn call_domain_predicate(&mut self, domain: usize, goal: Cell) -> Result<Vec<Term>> {
         let shown = self.show_to(domain, goal);
         self.with_alternatives(domain, goal, &shown, |solver, cx| solver.call(&shown, cx))

@@ -14,7 +14,7 @@ const NUMBER: usize = 1;
 const WATCHERS: usize = 2;
 
 impl Machine {
-    /// Gives a variable a number by which solvers know it.
+    /// Gives a variable a number by which solvers know it. From then on, binding it goes through `equate`.
     pub(in crate::machine) fn enrol(&mut self, variable: Cell) -> Var {
         self.synchronise_variables();
         if variable.is_attributed() {
@@ -176,7 +176,7 @@ impl Machine {
         Ok(true)
     }
 
-    /// Gives a solver an atom that another has made. What it asks for stays in the queue.
+    /// Gives a solver an atom that another has made. The effects that it requests stay in the queue.
     fn post(&mut self, domain: usize, atom: &Term) -> Result<bool> {
         let cell = self.take_from_solver(atom);
         if self.stray_symbol_owner(domain, cell).is_some() {
@@ -188,7 +188,7 @@ impl Machine {
             && self.tell_solver_queuing(domain, |solver, cx| solver.add(&atom, cx))?)
     }
 
-    /// The same, and then does what it asked for.
+    /// Like `post`, and then carries out the effects that the solver requested.
     pub(super) fn post_now(&mut self, domain: usize, atom: &Term) -> Result<bool> {
         let waiting = std::mem::take(&mut self.solvers.effects);
         let outcome = self.post(domain, atom).and_then(|holds| Ok(holds && self.run_effects()?));
@@ -268,7 +268,7 @@ impl Machine {
             match interpreter.filter(|_| is_limited).or(objector.map(|found| found.0)) {
                 Some(domain) => domain,
                 None if self.bind_known(left, right, 0)? => return Ok(true),
-                // What a variable can't hold, a solver may still be able to equate it with.
+                // The occurs or scope check refused the binding, but a solver may still equate the two.
                 None => match interpreter.filter(|_| self.heap.deref(left).is_ref()) {
                     Some(domain) => domain,
                     None => return Ok(false),
@@ -430,7 +430,8 @@ impl Machine {
         let (mut example, shared) = (Vec::<(Var, Term)>::new(), self.heap.counter(Register::Shared));
         // No solver has taken a postponed goal into account.
         let watched = if self.has_postponed() { Vec::new() } else { self.watched(term) };
-        // Where variables are shared, the solver that has the most of them has been told all their constraints.
+        // Among solvers that share variables, the one that watches the most has been given the others' constraints. It
+        // is asked first, so that the values satisfy them all.
         let informed = watched
             .iter()
             .filter(|entry| shared >> entry.0 & 1 != 0 && entry.0 != 0)

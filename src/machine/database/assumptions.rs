@@ -16,7 +16,7 @@ const STRIDE: u32 = 16;
 /// How many leading arguments can be indexed.
 const KEYS: usize = 3;
 
-/// Numbers of assumptions, newest first.
+/// A linked list of the numbers of assumptions, newest first. Indexes share its tails.
 struct Chain {
     number: usize,
     rest: Option<Rc<Chain>>,
@@ -34,14 +34,14 @@ impl Drop for Chain {
 /// By predicate and key. The assumptions whose argument had no key are under `None`.
 type Index = im::OrdMap<(u32, Option<Cell>), Rc<Chain>>;
 
-/// An assumption is known by its position plus one, so that zero can mean none.
+/// A rule that `=>` has assumed. Its number is its position plus one, so that zero can mean none.
 pub(in crate::machine) struct Assumption {
     predicate: PredicateId,
     pub head: Cell,
     /// The variables that `code` shares with the goal that made the assumption.
     pub shared: Cell,
     pub code: Option<*const Instruction>,
-    /// As they were when it was assumed, which backtracking can't undo while it is in force.
+    /// The indexing keys of the head's first arguments. They stay right, as undoing a binding in it drops the rule too.
     keys: [Option<Cell>; KEYS],
     previous: usize,
     depth: u32,

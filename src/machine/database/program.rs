@@ -59,7 +59,7 @@ pub(crate) struct Predicate {
     pub is_public: bool,
     /// For a library's predicate, whether programs are barred from defining it.
     pub is_core: bool,
-    /// Whether code was compiled on the understanding that the program leaves it to the library.
+    /// Whether some compiled code inlines the library's version, and so must go if the program defines its own.
     is_relied_on: bool,
     /// Whether it depends on a disjunctive rule.
     pub(in crate::machine) needs_cases: bool,
@@ -77,7 +77,7 @@ pub(crate) struct Program {
     ids: FxHashMap<(Space, Key), PredicateId>,
     /// Where a call to each predicate jumps. Null sends it the slow way.
     pub(in crate::machine) entries: Stack<*const Instruction>,
-    /// Rises each time a clause is erased.
+    /// Counts erasures. A call notes it when it starts, and still sees the clauses that are erased later.
     pub(super) generation: u64,
     pub vocabulary: Vocabulary,
     /// Roughly how much memory the clauses take.

@@ -21,11 +21,11 @@ const GOOD_ENOUGH: u32 = 4;
 /// How far into an argument an index may look.
 const MAX_DEPTH: usize = 4;
 
-/// Ends a path that takes in a whole term, as far as its first cells go.
+/// As the last step of an index's path, says that the key is a hash of the term there, not just its functor.
 const WHOLE: u32 = u32::MAX;
 const MAX_HASHED: usize = 256;
 
-/// A key for all that a term starts with. It has none if a variable stands there.
+/// A hash of a term's first `MAX_HASHED` nodes, or `None` if one of them is a variable.
 fn whole_key(root: Cell, cells: &[Cell], deref: impl Fn(Cell) -> Cell) -> Option<Cell> {
     let (mut pending, mut hasher) = (smallvec::SmallVec::<[Cell; 16]>::from_slice(&[root]), FxHasher::default());
     for _ in 0..MAX_HASHED {

@@ -141,7 +141,9 @@ impl Machine {
         Ok(true)
     }
 
-    /// Constraints that are older than every choice point to be cut hold on all of its branches alike.
+    /// Checks pending constraints before a cut, which would drop the alternatives of a branch that may have no
+    /// solution. It need not if they are all older than the choice points to be cut, since then they hold on those
+    /// alternatives too.
     #[cold]
     pub fn check_before_cut(&mut self, height: usize) -> Result<bool> {
         let stamp = self.heap.register(Register::UncheckedStamp);

@@ -121,8 +121,8 @@ impl Machine {
         self.synchronise_variables();
         self.trim_assumptions();
         self.drop_cursors(self.choice_height());
-        // Changes to a cell that is newer than their choice point need no undoing. Of those to an older one, only
-        // the first does.
+        // Backtracking drops the cells that are newer than its choice point, so their trail entries can go. For a cell
+        // from before this run, only the first entry after each choice point is needed.
         let mut seen = FxHashSet::default();
         self.retain_trail(|undo, (choice, heap)| {
             undo.address < heap && (undo.address >= floor || seen.insert((choice, undo.address)))

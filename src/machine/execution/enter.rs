@@ -174,7 +174,8 @@ impl Machine {
         run(self, args).or_else(|fault| self.retry_with_values(run, id, args, fault))
     }
 
-    /// A built-in that missed a value gets another try with those that constraints force.
+    /// If a built-in raised an error over a constrained argument, calls it again with the values that constraints
+    /// force.
     #[cold]
     fn retry_with_values(&mut self, run: Native, id: PredicateId, args: &mut [Cell], mut fault: Fault) -> Result<bool> {
         let is_about_arguments =

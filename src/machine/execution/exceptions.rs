@@ -47,7 +47,7 @@ impl Machine {
     /// Remembers where an error came from. Finding the clause is left until someone asks.
     #[cold]
     pub(super) fn raised_at(&mut self, site: *const Instruction, fault: Fault) -> Fault {
-        // A ball that is passing a catch keeps its first site.
+        // An exception that a `catch/3` did not match is raised again, and keeps the place where it was first thrown.
         if self.exec.ball.take().is_none() {
             self.exec.error_sites.clear();
             self.exec.error_sites.extend([site, self.exec.continuation]);

@@ -17,7 +17,7 @@ pub(super) struct Search {
     bound: usize,
     stride: usize,
     was_cut_off: bool,
-    /// Calls in this round and in the one before.
+    /// The number of calls made in this round, and in the one before.
     work: (usize, usize),
     /// The number of steps below which a pending cut need not be looked for again.
     committed_until: usize,
@@ -28,7 +28,8 @@ static NEXT_ROUND: Instruction = Instruction::new(Op::Resume(Machine::next_round
 impl Machine {
     /// Starts a search, and unifies its argument with the state that ending it needs.
     pub fn begin_fair(&mut self) -> Result<Next> {
-        // A search that is fair already would never get its turn back from an endless one inside it.
+        // Inside another fair search, this one just joins it: rounds of its own might never end, and would starve the
+        // outer search. Only under a pending cut, where the outer bound is off, does it need them.
         let enclosing = self.heap.counter(Register::FairSearch).checked_sub(1);
         if enclosing.is_some_and(|outer| self.commitment_depth(0, self.exec.fair_searches[outer].choice).is_none()) {
             return self.unify(self.exec.registers[0], Cell::NIL).map(Next::from);
@@ -81,7 +82,7 @@ impl Machine {
         Ok(self.begin_round())
     }
 
-    /// Ends a proof, which fails unless it is this round's to report.
+    /// Is called at the end of each proof. Fails if an earlier round has reported it, or a later one will.
     pub fn end_fair(&mut self, state: Cell) -> Result<bool> {
         if state == Cell::NIL {
             return Ok(true);

@@ -30,7 +30,8 @@ impl Machine {
         }
     }
 
-    /// Visits the stack addresses that a choice point needs itself, and returns where its alternative goes on.
+    /// Visits the saved registers and slots that a choice point's alternative reads, and returns the continuation that
+    /// the alternative will return to.
     pub(super) fn resumption(&self, choice: &Choice, mut visit: impl FnMut(usize)) -> Option<Continuation> {
         let (saved, frame) = ((choice.top - choice.saved) as usize, choice.frame as usize);
         match fetch(choice.alternative) {
@@ -60,7 +61,7 @@ impl Machine {
             let _ = self.continuations(start).try_for_each(|continuation| {
                 Machine::slots_of(continuation).for_each(&mut visit);
                 visit_code(continuation.1);
-                // What lies behind a frame is the same on every way to it.
+                // Once a frame has been visited, so have all its callers.
                 if walked.insert(continuation.0) { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
             });
         }

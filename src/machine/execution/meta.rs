@@ -18,7 +18,8 @@ const MAX_DEPTH: usize = 100_000;
 /// In a shape, a parameter. A quantified variable is a symbol.
 const PARAMETER: Cell = Cell(Tag::FORWARD);
 
-/// A goal with its arguments cut away, in prefix order.
+/// A goal's connectives and predicate names in prefix order, with its arguments taken out as parameters. Goals of one
+/// shape share their compiled code.
 struct Shape<'h> {
     heap: &'h Heap,
     nodes: SmallVec<[Cell; 32]>,
@@ -122,7 +123,8 @@ impl Shape<'_> {
         if rest == Cell::NIL { self.nodes.push(rest) } else { self.argument(rest) }
     }
 
-    /// A term keeps only the structure that leads to quantified variables.
+    /// Adds an argument to the shape. It becomes one parameter, unless it holds a quantified variable, in which case
+    /// the structure down to that variable is kept.
     fn argument(&mut self, cell: Cell) {
         let cell = self.heap.deref(cell);
         if self.bound.is_empty() || cell.is_ground() {

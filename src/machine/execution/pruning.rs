@@ -26,7 +26,7 @@ impl Machine {
         if !self.unify(self.exec.registers[1], self.heap.register(Register::Pruning))? {
             return Ok(Next::Fail);
         }
-        // The choice point tells the goal's barriers from older ones.
+        // The choice point pushed here separates the cuts inside the goal from those of its callers.
         let search =
             self.heap.compound(Atom::TUPLE, &[self.exec.registers[0], Cell::count(self.choice_height()), Cell::ZERO]);
         self.heap.set_register(Register::Pruning, search);
@@ -76,7 +76,8 @@ impl Machine {
         Ok(depth.is_none())
     }
 
-    /// How far up the callers the nearest cut waits that would keep the choice point at `choice`, if one does.
+    /// Looks through the callers for a pending cut that was begun after the choice point at `choice`. If there is one,
+    /// returns how many slots were searched to find it.
     pub(super) fn commitment_depth(&self, arity: usize, choice: usize) -> Option<usize> {
         let slots = self.continuations((self.exec.frame, self.exec.continuation)).flat_map(Machine::slots_of);
         let mut pending =

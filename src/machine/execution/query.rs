@@ -42,7 +42,7 @@ impl Machine {
         self.exec.error_place = place;
         let code = self.compile(&[(head, goal.clone(), place)], Space::User, Entry::Predicate)?;
         let cells: Vec<Cell> = variables.iter().map(|_| self.heap.fresh()).collect();
-        // Put in a list by hand, since they are not captured by anything that the program can see.
+        // `Heap::compound` would mark the variables as captured, and binding them would then need an occurs check.
         let tuple = self.heap.allocate(cells.len() + 1);
         self.heap.cells.put(tuple, Cell::functor(Atom::TUPLE, cells.len()));
         self.heap.cells.put_all(tuple + 1, &cells);

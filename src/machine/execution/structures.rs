@@ -50,7 +50,7 @@ impl Machine {
     #[inline(always)]
     fn get_built(&mut self, cell: Cell, built: Cell, is_open: bool) -> Result<bool> {
         if cell.is_ref() {
-            // Building may have captured this very variable.
+            // Building the term may have stored this very variable in it, so its flags must be read again.
             let traits = if is_open { self.heap.at(cell.address()).traits() } else { cell.traits() & !Cell::CAPTURED };
             if traits == self.heap.fresh_traits() {
                 self.heap.assign(cell.address(), built);

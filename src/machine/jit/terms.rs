@@ -182,7 +182,7 @@ impl Emitter {
         x64!(self; test ecx, !i32::from(CAPTURED); jnz =>self.give_up);
         self.build(functor, args);
         if args.iter().any(|arg| matches!(arg, Arg::Value(_))) {
-            // Building may have captured this very variable.
+            // Building the term may have stored this very variable in it, so its flags must be read again.
             let open = self.later(move |emitter| {
                 x64!(emitter; shr rax, 32; mov rax, [heap + rax * 8]; test al, CAPTURED; jz =>bind);
                 emitter.require(Routine::Unify, fail);

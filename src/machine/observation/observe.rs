@@ -43,7 +43,7 @@ pub(crate) struct Observer {
     pub query: Vec<Cell>,
     /// For each call so far, whether it has had a proof.
     has_exited: Vec<bool>,
-    /// The deepest failure before each open goal that expects some.
+    /// For each running negation, `forall/2` or `findall/3`: its call's number, and the deepest failure before it.
     earlier_failures: Vec<(usize, Option<Failure>)>,
     /// The constraints on the present branch, as they were when posted.
     constraints: Vec<Step>,
@@ -118,7 +118,7 @@ impl Locator<'_> {
     }
 }
 
-/// Whether it is no fault of a goal that goals inside it fail.
+/// Whether failures inside this predicate are part of its normal work, and so explain nothing.
 fn expects_failures((name, arity): Key) -> bool {
     matches!((name.as_str(), arity), (r"\+" | "not", 1) | ("forall", 2) | ("findall", 3 | 4))
 }
@@ -196,7 +196,7 @@ impl Machine {
                 Port::Call => observer.earlier_failures.push((call, observer.failure.clone())),
                 _ => {
                     while let Some((opened_by, failure)) = observer.earlier_failures.pop_if(|open| open.0 >= call) {
-                        // What fails inside `forall/2` is why it does.
+                        // Forget the failures inside it, unless it is a `forall/2` that failed, which they explain.
                         if opened_by == call && (port == Port::Exit || self.heap.children(goal).len() != 2) {
                             observer.failure = failure;
                         }
@@ -236,7 +236,7 @@ impl Machine {
         traced
     }
 
-    /// The domain that takes a predicate's goals, itself or through a library's one clause.
+    /// The domain that takes a predicate's goals, directly or because a library defines it as `Goal :- domain{...}`.
     pub fn solver_of(&self, key: Key) -> Option<Atom> {
         if let Some(domain) = self.solvers.domains().find(|domain| domain.predicates.contains(&key)) {
             return Some(domain.name);
