@@ -198,3 +198,12 @@ fn the_conformance_check_finds_faults() {
     let violation = Conformance::new("faulty").terms(["f(X)"]).check(&mut engine).unwrap_err();
     assert!(violation.to_string().contains("round trip"), "{violation}");
 }
+
+#[test]
+fn the_arguments_of_a_redefined_predicate_are_not_goals() {
+    let mut engine = engine("limit(speed, high). check :- limit(speed, high).");
+    assert!(engine.undefined_predicates().is_empty());
+    (engine.options().explain, engine.options().search) = (true, consort::Search::Fair);
+    assert_eq!(outcome(&mut engine, "check, limit(speed, high)"), ["true"]);
+    assert_eq!(crate::support::engine("check :- limit(1, missing).").undefined_predicates().len(), 1);
+}
