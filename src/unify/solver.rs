@@ -146,8 +146,7 @@ impl Solver for Terms {
         let ids = wanted.iter().filter_map(|variable| self.state.watchers.get(variable)).flatten();
         let mut ids: IndexSet<usize> = ids.copied().collect();
         ids.sort();
-        // A disequality that still holds the symbol as its scope closes can be satisfied by a variable inside the
-        // `forall`.
+        // An answer leaves out those that hold a typed symbol: choosing a variable inside its `forall` satisfies them.
         let is_shown = |disequality: &&Disequality| purpose != Purpose::Answer || disequality.symbols(cx).is_empty();
         let shown = ids.iter().filter_map(|id| self.state.disequalities.get(id)).filter(is_shown);
         Ok(shown.map(|disequality| Term::compound("dif", disequality.sides())).collect())

@@ -167,7 +167,7 @@ impl Equalities {
             doubt = Some("the e-graph has too many matches".into());
         } else if settings.normal.is_some() && (found.is_empty() || !owners.is_empty()) {
             match &parts[..] {
-                // A value that holds variables may yet turn out to equal another term, once they are bound.
+                // A value with variables stays a term of the theory, so that it later unifies with any equal form.
                 [[variable @ Term::Var(_), value]] if owners.get(variable).is_none() => {
                     let value = if value.variables().is_empty() {
                         value.clone()
