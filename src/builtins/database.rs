@@ -1,10 +1,10 @@
 //! Changing and inspecting the program, and global variables.
 
-use super::{Builtin, control, native};
+use super::{Builtin, control, internal_native, native};
 use crate::calculus::{Key, is_control};
 use crate::loader::{add_rule, declare_dynamic, each_indicator};
 use crate::machine::{Access, Clause, Machine, Next, PredicateId, Space};
-use crate::term::{Atom, Cell, Fault, Register, Result, Stored, Term};
+use crate::term::{Atom, Cell, Fault, Internal, Register, Result, Stored, Term};
 
 const MAX_COPIED_GLOBAL: usize = 64;
 
@@ -28,9 +28,9 @@ pub(super) const BUILTINS: &[Builtin] = &[
     }),
     native("discontiguous(Predicates)", "Declares predicates whose clauses may stand apart.", scatter),
     native("multifile(Predicates)", "", scatter),
-    native("$make_dynamic(Head)", "", |m, args| dynamic_predicate(m, key(m, args[0])?).map(|_| true)),
-    native("$predicates(Name, List)", "", predicates),
-    native("$predicate_kind(Head, Kind, Clauses)", "", predicate_kind),
+    internal_native(Internal::MakeDynamic, |m, args| dynamic_predicate(m, key(m, args[0])?).map(|_| true)),
+    internal_native(Internal::Predicates, predicates),
+    internal_native(Internal::PredicateKind, predicate_kind),
     native(
         "nb_setval(Name, Value)",
         "Sets a global variable to a copy of Value, which backtracking leaves in place.",
@@ -38,7 +38,7 @@ pub(super) const BUILTINS: &[Builtin] = &[
             let Some(value) = keepable(m, args[1])? else { return Ok(false) };
             let name = m.atom_argument(args[0])?;
             let version = scoped_key(m, name)[1].index() + 1;
-            m.globals.insert(name, (version, value));
+            m.program.globals.insert(name, (version, value));
             Ok(true)
         },
     ),
@@ -47,7 +47,7 @@ pub(super) const BUILTINS: &[Builtin] = &[
     }),
     native("nb_getval(Name, Value)", "Reads a global variable.", get_global),
     native("b_getval(Name, Value)", "", get_global),
-    native("$global(Name, Value)", "", |m, args| {
+    internal_native(Internal::Global, |m, args| {
         global(m, m.atom_argument(args[0])?)?.map_or(Ok(false), |value| m.unify(args[1], value))
     }),
 ];
@@ -91,7 +91,7 @@ fn keepable(m: &mut Machine, term: Cell) -> Result<Option<Stored>> {
     if !m.rely()? {
         return Ok(None);
     }
-    m.changes += 1;
+    m.program.changes += 1;
     let (mut stored, mut survey) = m.heap.store(term);
     if survey.attributed || survey.symbols {
         let (term, constraints) = m.with_constraints(term)?;
@@ -164,20 +164,24 @@ fn scatter(m: &mut Machine, args: &[Cell]) -> Result<bool> {
 }
 
 fn predicates(m: &mut Machine, args: &[Cell]) -> Result<bool> {
-    let own = m.program.iter().map(|entry| entry.1).filter(|predicate| {
+    let with_clauses = m.program.iter().map(|entry| entry.1).filter(|predicate| {
         let (name, has_clauses) = (predicate.key.0, predicate.table().is_some_and(|table| table.borrow().len() > 0));
         predicate.space == Space::User
             && has_clauses
             && !name.as_str().starts_with('$')
             && (!args[0].is_atom() || args[0].name() == name)
     });
-    m.unify_term(args[1], &Term::list(own.map(|predicate| predicate.indicator())))
+    m.unify_term(args[1], &Term::list(with_clauses.map(|predicate| predicate.indicator())))
 }
 
 fn predicate_kind(m: &mut Machine, args: &[Cell]) -> Result<bool> {
     let key = key(m, args[0])?;
-    let own = m.program.predicate(Space::User, key);
-    let id = if m.program[own].is_defined() || is_control(key) { Some(own) } else { m.library_for(own)? };
+    let in_program = m.program.predicate(Space::User, key);
+    let id = if m.program[in_program].is_defined() || is_control(key) {
+        Some(in_program)
+    } else {
+        m.library_for(in_program)?
+    };
     let Some(predicate) = id.map(|id| &m.program[id]) else { return Ok(false) };
     let kind = match predicate.table() {
         Some(_) if predicate.is_dynamic => "dynamic",
@@ -190,7 +194,7 @@ fn predicate_kind(m: &mut Machine, args: &[Cell]) -> Result<bool> {
 
 /// A name, and how often `nb_setval/2` has set it. A later setting outdates what backtracking would undo.
 fn scoped_key(m: &Machine, name: Atom) -> [Cell; 2] {
-    [Cell::atom(name), Cell::count(m.globals.get(&name).map_or(0, |global| global.0))]
+    [Cell::atom(name), Cell::count(m.program.globals.get(&name).map_or(0, |global| global.0))]
 }
 
 fn set_scoped(m: &mut Machine, name: Atom, value: Cell) -> Result<()> {
@@ -210,7 +214,7 @@ fn global(m: &mut Machine, name: Atom) -> Result<Option<Cell>> {
             scoped = Some(m.heap.at(entry.address() + 3));
         }
     })?;
-    let Some((_, stored)) = m.globals.get(&name).filter(|_| scoped.is_none()) else { return Ok(scoped) };
+    let Some((_, stored)) = m.program.globals.get(&name).filter(|_| scoped.is_none()) else { return Ok(scoped) };
     let value = m.heap.restore(stored);
     // A large value is copied once for each branch, and not at each reading.
     if stored.cells().len() > MAX_COPIED_GLOBAL {

@@ -4,10 +4,10 @@ use rustc_hash::FxHashMap;
 
 use crate::loader::each_indicator;
 use crate::machine::{Machine, Space};
-use crate::syntax::{Operators, Style};
+use crate::syntax::Style;
 use crate::term::{Result, Term, Var};
 
-pub(super) fn portray(clause: &Term, operators: &Operators) -> String {
+pub(super) fn portray(clause: &Term, m: &Machine) -> Result<String> {
     let mut counts = FxHashMap::<Var, usize>::default();
     clause.subterms().filter_map(Term::as_var).for_each(|variable| *counts.entry(variable).or_default() += 1);
     // A variable inside a shared subterm is counted once, however often it is written.
@@ -17,37 +17,39 @@ pub(super) fn portray(clause: &Term, operators: &Operators) -> String {
         named.zip(0..).map(|(var, n)| (var, Term::compound("$VAR", [n.into()]).to_string())).collect();
     let names = |variable| Some(names.get(&variable).map_or("_", String::as_str).into());
     let write = |term: &Term, priority| {
-        Style { spacious: true, priority, names: &names, ..Style::quoted(operators) }.write(term)
+        Style { spacious: true, priority, names: &names, ..Style::quoted(&m.syntax.operators) }
+            .try_write(term, &m.patience)
     };
     let text = match clause.parts() {
-        Some((":-", [head, body])) if body.as_atom() == Some("true") => write(head, 1199),
+        Some((":-", [head, body])) if body.as_atom() == Some("true") => write(head, 1199)?,
         Some((":-", [head, body])) => {
-            let goals: Vec<String> = body.split(",").into_iter().map(|goal| write(goal, 999)).collect();
-            format!("{} :-\n    {}", write(head, 1199), goals.join(",\n    "))
+            let goals: Vec<String> = body.split(",").into_iter().map(|goal| write(goal, 999)).collect::<Result<_>>()?;
+            format!("{} :-\n    {}", write(head, 1199)?, goals.join(",\n    "))
         }
-        _ => write(clause, 1200),
+        _ => write(clause, 1200)?,
     };
     let gap = if text.ends_with(|c: char| c.is_alphanumeric() || ")]}'\"!_".contains(c)) { "" } else { " " };
-    format!("{text}{gap}.\n")
+    Ok(format!("{text}{gap}.\n"))
 }
 
 /// The program's clauses for a name or an indicator, or all of them.
 pub(crate) fn list_predicates(m: &mut Machine, wanted: Option<&Term>) -> Result<String> {
     let name = wanted.and_then(Term::as_atom);
     let keys = wanted.filter(|_| name.is_none()).map(each_indicator).transpose()?;
-    let own = m.program.iter().map(|entry| entry.1).filter(|predicate| {
-        let own_name = predicate.key.0.as_str();
+    let listed = m.program.iter().map(|entry| entry.1).filter(|predicate| {
+        let its_name = predicate.key.0.as_str();
         let is_wanted =
-            name.is_none_or(|name| name == own_name) && keys.as_ref().is_none_or(|keys| keys.contains(&predicate.key));
-        predicate.space == Space::User && is_wanted && !own_name.starts_with('$')
+            name.is_none_or(|name| name == its_name) && keys.as_ref().is_none_or(|keys| keys.contains(&predicate.key));
+        predicate.space == Space::User && is_wanted && !its_name.starts_with('$')
     });
-    let tables: Vec<_> = own.filter_map(|p| Some((p.table()?.clone(), p.is_dynamic.then(|| p.indicator())))).collect();
+    let tables: Vec<_> =
+        listed.filter_map(|p| Some((p.table()?.clone(), p.is_dynamic.then(|| p.indicator())))).collect();
     let mut text = String::new();
     for (table, dynamic) in tables {
         text.extend(dynamic.map(|indicator| format!(":- dynamic {indicator}.\n\n")));
         for clause in table.borrow().clauses() {
             let (head, body) = m.clause_terms(clause);
-            text += &portray(&Term::compound(":-", [head, body]), &m.syntax.operators);
+            text += &portray(&Term::compound(":-", [head, body]), m)?;
         }
         text.push('\n');
     }

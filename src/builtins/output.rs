@@ -1,10 +1,10 @@
 //! Writing text and terms.
 
 use super::arguments::Form;
-use super::{Builtin, format, listing, native};
+use super::{Builtin, format, internal_native, listing, native};
 use crate::machine::Machine;
 use crate::syntax::Style;
-use crate::term::{Cell, Fault, Reason, Result, Term, Var, deeper};
+use crate::term::{Cell, Fault, Internal, Reason, Result, Term, Var, deeper};
 
 pub(super) const BUILTINS: &[Builtin] = &[
     native("write(Term)", "Writes Term without quotes.", |m, args| write(m, args[0], plain, "")),
@@ -40,7 +40,7 @@ pub(super) const BUILTINS: &[Builtin] = &[
     ),
     native("portray_clause(Clause)", "Writes a clause as it would stand in a program.", |m, args| {
         let clause = m.force_for_writing(args[0])?;
-        m.emit(&listing::portray(&m.heap.to_tree(clause), &m.syntax.operators))
+        m.emit(&listing::portray(&m.heap.to_tree(clause), m)?)
     }),
     native("listing(Name)", "Writes the program's clauses for `Name` or `Name/Arity`, or all of them.", |m, args| {
         let text = listing::list_predicates(m, Some(&m.heap.to_tree(args[0])))?;
@@ -53,15 +53,15 @@ pub(super) const BUILTINS: &[Builtin] = &[
     native("flush_output", "Sends buffered output on.", |m, _| {
         m.output.sink.as_mut().map_or(Ok(()), |sink| sink.flush()).map(|()| true).map_err(write_error)
     }),
-    native("$redirect", "", |m, _| {
+    internal_native(Internal::Redirect, |m, _| {
         m.output.redirected.push(String::new());
         Ok(true)
     }),
-    native("$redirected(String)", "", |m, args| {
+    internal_native(Internal::Redirected, |m, args| {
         let text = m.output.redirected.pop().unwrap_or_default();
         m.unify_text(args[0], &text, Form::String)
     }),
-    native("$write_error(Text)", "", |m, args| {
+    internal_native(Internal::WriteError, |m, args| {
         let text = m.atomic_text(args[0])?;
         m.output
             .error_sink
@@ -136,7 +136,7 @@ impl Machine {
 
     fn within_memory(&self, style: Style, term: &Term) -> Result<String> {
         let limit = self.limits.memory() / 4;
-        let text = Style { limit, ..style }.write(term);
+        let text = Style { limit, ..style }.try_write(term, &self.patience)?;
         if text.len() > limit { Err(Fault::resource("memory")) } else { Ok(text) }
     }
 }
@@ -164,12 +164,13 @@ fn write_term(m: &mut Machine, args: &[Cell]) -> Result<bool> {
     m.list_argument(args[1])?;
     let [term, options] = [m.force_for_writing(args[0])?, args[1]].map(|cell| m.for_writing(cell));
     let options = options.as_list().unwrap_or_default();
-    let value = |name: &str| options.iter().find_map(|option| option.parts().filter(|own| own.0 == name)?.1.first());
+    let value =
+        |name: &str| options.iter().find_map(|option| option.parts().filter(|parts| parts.0 == name)?.1.first());
     let is = |name: &str, word: &str| value(name).and_then(Term::as_atom) == Some(word);
     let bindings = value("variable_names").and_then(Term::as_list).unwrap_or_default();
     let names = |variable: Var| {
         bindings.iter().find_map(|binding| match binding.parts()? {
-            ("=", [name, own]) if own.as_var() == Some(variable) => Some(name.as_atom()?.to_owned()),
+            ("=", [name, named]) if named.as_var() == Some(variable) => Some(name.as_atom()?.to_owned()),
             _ => None,
         })
     };

@@ -46,6 +46,8 @@ fn describe(machine: &Machine, writer: &Writer, steps: &[machine::Step]) -> Vec<
         (_, Some((name, args))) => machine.solver_of((name, args.len())).map(|domain| domain.as_str()),
         _ => None,
     };
+    let mut writer = writer.clone();
+    writer.omits_huge_numbers = true;
     let step = |step: &machine::Step| Step {
         goal: writer.write(&step.goal, true, 999),
         depth: step.depth,
@@ -56,7 +58,7 @@ fn describe(machine: &Machine, writer: &Writer, steps: &[machine::Step]) -> Vec<
 }
 
 pub(super) fn proof(machine: &mut Machine, query: &[(&str, Cell)]) -> Result<Option<Explanation>> {
-    if machine.observer.is_none() {
+    if machine.observation.observer.is_none() {
         return Ok(None);
     }
     let proof = machine.proof();
@@ -69,7 +71,7 @@ pub(super) fn proof(machine: &mut Machine, query: &[(&str, Cell)]) -> Result<Opt
 }
 
 pub(super) fn failure(machine: &mut Machine, query: &[(String, Var)]) -> Option<Explanation> {
-    let observer = machine.observer.as_mut()?;
+    let observer = machine.observation.observer.as_mut()?;
     observer.query.clear();
     let machine::Failure { path, mut constraints } = observer.failure.clone()?;
     // Drops each constraint without which the rest still fail.
@@ -90,7 +92,10 @@ pub(super) fn failure(machine: &mut Machine, query: &[(String, Var)]) -> Option<
     }
     machine.set_deadline(None);
     let writer = |steps: &[machine::Step]| {
-        let named = steps.iter().flat_map(|step| &step.named).map(|&(own, position)| (own, query[position].0.clone()));
+        let named = steps
+            .iter()
+            .flat_map(|step| &step.named)
+            .map(|&(variable, position)| (variable, query[position].0.clone()));
         Writer::new(named.collect(), &machine.syntax.operators)
     };
     let (steps, mut writer) = (describe(machine, &writer(&path), &path), writer(&constraints));

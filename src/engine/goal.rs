@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use super::Error;
 use crate::machine::{Diagnostic, Location, Place, Severity, Sources};
 use crate::syntax::{ReadTerm, Syntax, SyntaxError, first_end, is_complete, read_term};
-use crate::term::{Term, Var};
+use crate::term::{Patience, Term, Var};
 
 /// A query, with the names of its variables.
 ///
@@ -72,7 +72,7 @@ impl Goal {
     }
 
     pub(super) fn parse(text: &str, syntax: &Syntax) -> Result<Goal, Error> {
-        let goal = Goal::read(read_term(text, syntax), Location::of_text("query", text));
+        let goal = Goal::read(read_term(text, syntax, Patience::default()), Location::of_text("query", text));
         goal.term().map(|_| goal)
     }
 
@@ -83,7 +83,7 @@ impl Goal {
             let limit = self.names.iter().map(|named| named.1.index() + 1).fold(term.variable_limit(), usize::max);
             let (variable, value): (Var, Term) = (self.names.remove(position).1, value.into());
             let numbers: FxHashMap<Var, usize> = value.variables().into_iter().zip(limit..).collect();
-            let value = value.substitute(|own| Some(Var::new(numbers[&own]).into()));
+            let value = value.substitute(|inner| Some(Var::new(numbers[&inner]).into()));
             *term = term.substitute(|other| (other == variable).then(|| value.clone()));
         }
         self

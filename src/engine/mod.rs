@@ -12,6 +12,8 @@ use std::io::Write;
 use std::path::Path;
 use std::rc::Rc;
 
+use rustc_hash::FxHashSet;
+
 pub use self::answer::Answer;
 pub use self::conformance::{Conformance, Violation};
 pub use self::error::Error;
@@ -75,7 +77,7 @@ impl Engine {
         let mut machine = Box::new(Machine::new(loader::autoload));
         builtins::install(&mut machine);
         for domain in crate::domains::standard(&options) {
-            machine.add_domain(domain.trusted()).expect("the standard domains have different names");
+            machine.add_domain(domain).expect("the standard domains have different names");
         }
         Engine { machine, options }
     }
@@ -133,7 +135,7 @@ impl Engine {
         let machine = &mut *self.machine;
         machine.reset();
         machine.interrupt.reset();
-        machine.interrupt.count_from(machine.inferences);
+        machine.interrupt.count_from(machine.exec.inferences);
         machine.limits.set_memory(self.options.memory);
         machine.interrupt.set_memory(self.options.memory.saturating_sub(machine.memory_in_use()));
         machine.limits.nursery = self.options.nursery / size_of::<u64>();
@@ -148,7 +150,13 @@ impl Engine {
     pub fn undefined_predicates(&mut self) -> Vec<Diagnostic> {
         let machine = &mut *self.machine;
         let mut warnings = Vec::new();
-        for (key, place) in std::mem::take(&mut machine.sources.calls) {
+        let mut calls = std::mem::take(&mut machine.sources.calls);
+        // What is passed to the program's own `limit/2`, say, need not be a goal.
+        let passed = std::mem::take(&mut machine.sources.passed).into_iter();
+        let data: FxHashSet<_> =
+            passed.filter(|&(_, receiver)| machine.program.user_defines(receiver)).map(|(key, _)| key).collect();
+        calls.retain(|key, _| !data.contains(key));
+        for (key, place) in calls {
             let id = machine.program.predicate(Space::User, key);
             let predicate = &machine.program[id];
             let is_known = predicate.is_defined() || predicate.is_assumed || predicate.is_modified || key.0.is_hidden();
@@ -258,8 +266,8 @@ impl Engine {
 
     /// The names of the predicates that the program defines.
     pub fn predicate_names(&self) -> Vec<&'static str> {
-        let own = self.machine.program.iter().filter(|entry| entry.1.space == Space::User && entry.1.is_defined());
-        own.map(|entry| entry.1.key.0.as_str()).filter(|name| !name.starts_with('$')).collect()
+        let defined = self.machine.program.iter().filter(|entry| entry.1.space == Space::User && entry.1.is_defined());
+        defined.map(|entry| entry.1.key.0.as_str()).filter(|name| !name.starts_with('$')).collect()
     }
 
     /// The documentation of every built-in and library predicate.

@@ -4,6 +4,7 @@ mod clauses;
 mod conditions;
 mod files;
 mod library;
+mod names;
 
 use std::path::PathBuf;
 
@@ -12,6 +13,7 @@ use rustc_hash::FxHashSet;
 pub(crate) use self::clauses::{add_rule, declare_dynamic, each_indicator};
 pub(crate) use self::files::{load_bytes, load_file, use_module};
 pub(crate) use self::library::{autoload, documentation, exports, signature_key};
+use self::names::Author;
 use crate::calculus::{Calculus, Uses};
 use crate::machine::{Machine, Place, PredicateId, Severity, Space};
 use crate::syntax::{ReadTerm, Reader, Syntax, SyntaxError, translate_grammar_rule};
@@ -28,8 +30,7 @@ struct Loader<'m> {
     private_syntax: Option<Syntax>,
     /// Whether the clauses are a program's own, as opposed to those of a library that adds to the program.
     has_places: bool,
-    /// Whether the text is one of the engine's own libraries, which may use its internal predicates.
-    is_trusted: bool,
+    author: Author,
     previous: Option<PredicateId>,
     defined: FxHashSet<PredicateId>,
     initialization: Vec<(Term, Option<Place>)>,
@@ -55,7 +56,7 @@ impl<'m> Loader<'m> {
             space,
             private_syntax: None,
             has_places: true,
-            is_trusted: false,
+            author: Author::Program,
             previous,
             defined,
             initialization,
@@ -78,7 +79,7 @@ impl<'m> Loader<'m> {
     }
 
     fn read(&mut self, text: &str, start: Place) -> Result<()> {
-        let (mut reader, mut errors) = (Reader::new(text), 0);
+        let (mut reader, mut errors) = (Reader::new(text, self.machine.patience_for_loading()), 0);
         while let Some(item) = reader.next(self.private_syntax.as_ref().unwrap_or(&self.machine.syntax)) {
             // Half a library would stay half loaded.
             if self.space == Space::User {
@@ -87,10 +88,10 @@ impl<'m> Loader<'m> {
             let place = start.with(reader.clause_span());
             match item {
                 Ok(read) if read.term.as_atom() == Some("end_of_file") => break,
-                Ok(read) if self.is_trusted => {
-                    self.item(ReadTerm { term: read.term.with_hidden_names(), ..read }, text, place)?;
+                Ok(read) => {
+                    let term = self.author.resolve_names(read.term, self.machine);
+                    self.item(ReadTerm { term, ..read }, text, place)?;
                 }
-                Ok(read) => self.item(read, text, place)?,
                 Err(_) if self.is_skipping() => {}
                 Err(error) if text[reader.clause_span()].starts_with("?-") => {
                     self.machine.sources.queries.push((Err(error), place))
@@ -113,20 +114,20 @@ impl<'m> Loader<'m> {
     }
 
     fn item(&mut self, read: ReadTerm, text: &str, place: Place) -> Result<()> {
-        let own_place = self.has_places.then_some(place);
-        let outcome = match (self.follow_condition(&read.term, own_place), read.term.parts()) {
+        let shown_place = self.has_places.then_some(place);
+        let outcome = match (self.follow_condition(&read.term, shown_place), read.term.parts()) {
             (Err(fault), _) => Err(fault),
             (Ok(is_condition), _) if is_condition || self.is_skipping() => return Ok(()),
             (_, Some(("?-", [goal]))) => {
-                self.note_goal(goal, own_place);
+                self.note_goal(goal, shown_place);
                 self.machine.sources.queries.push((Ok(read), place));
                 return Ok(());
             }
-            _ => self.expanded(&read.term, own_place).and_then(|expansion| match &expansion {
+            _ => self.expanded(&read.term, shown_place).and_then(|expansion| match &expansion {
                 Some(terms) => {
-                    terms.as_list().unwrap_or(vec![terms]).iter().try_for_each(|own| self.add(own, own_place))
+                    terms.as_list().unwrap_or(vec![terms]).iter().try_for_each(|term| self.add(term, shown_place))
                 }
-                None => self.add(&read.term, own_place),
+                None => self.add(&read.term, shown_place),
             }),
         };
         if self.has_places && !matches!(read.term.parts(), Some((":-", [_]))) {
@@ -134,7 +135,7 @@ impl<'m> Loader<'m> {
         }
         outcome.or_else(|fault| match fault.reason() {
             Reason::Thrown(_) | Reason::Unknown(_) => {
-                self.reject(own_place, fault.to_string());
+                self.reject(shown_place, fault.to_string());
                 Ok(())
             }
             _ => Err(fault),

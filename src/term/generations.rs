@@ -2,7 +2,7 @@
 
 use super::{Cell, Heap};
 
-/// How often backtracking may end a generation that nothing has used, before no new one takes its place.
+/// After backtracking has ended this many generations that no check used, it stops starting new ones.
 const LIVES: u8 = 8;
 
 /// The heights of the heap and the trail at such a moment.
@@ -53,7 +53,7 @@ impl Heap {
     /// The newest generation that is older than a cell.
     pub fn generation_of(&self, address: usize) -> Option<Generation> {
         let all = &self.generations.all;
-        all[..all.partition_point(|own| own.height <= address)].last().copied()
+        all[..all.partition_point(|generation| generation.height <= address)].last().copied()
     }
 
     /// Notes that generations are of use, and perhaps starts one.
@@ -75,7 +75,8 @@ impl Heap {
     }
 
     fn start_generation(&mut self) {
-        // The cell sets it apart from every choice point so far, so that returning to one ends it.
+        // One spare cell makes the generation strictly newer than every choice point, so that backtracking to any of
+        // them ends it.
         let spacer = self.allocate(1);
         self.cells.put(spacer, Cell::ZERO);
         self.generations.all.push(Generation { height: self.height(), trail: self.trail.len() });
@@ -94,8 +95,8 @@ impl Heap {
     #[cold]
     fn end_generations(&mut self) {
         let height = self.height();
-        while self.generations.all.pop_if(|own| own.height > height).is_some() {}
-        self.generations.floor = self.generations.all.last().map_or(0, |own| own.height);
+        while self.generations.all.pop_if(|generation| generation.height > height).is_some() {}
+        self.generations.floor = self.generations.all.last().map_or(0, |generation| generation.height);
         self.generations.walked.take_if(|walked| walked.generation.height > height);
         self.boundary = height;
         if self.generations.lives > 0 {

@@ -3,9 +3,11 @@
 mod atom;
 mod boxed;
 mod cell;
+pub(crate) mod exact;
 mod fault;
 mod generations;
 mod heap;
+mod huge;
 mod internal;
 mod number;
 mod order;
@@ -21,6 +23,7 @@ pub use fault::Fault;
 pub(crate) use fault::{Reason, Result};
 pub(crate) use generations::{Ages, Generation, Walked};
 pub(crate) use heap::{Heap, Register, Undo};
+pub(crate) use huge::{HUGE_BITS, Patience};
 pub(crate) use internal::Internal;
 pub(crate) use number::Number;
 pub(crate) use revisits::Revisits;
@@ -37,4 +40,10 @@ pub type Rational = dashu_ratio::RBig;
 /// Runs one step of a recursion whose depth the user controls, on a fresh stack segment if need be.
 pub(crate) fn deeper<T>(step: impl FnOnce() -> T) -> T {
     stacker::maybe_grow(256 << 10, 4 << 20, step)
+}
+
+/// Runs a library's recursion, which can't call [`deeper`] at each step, with stack enough for all of it.
+#[cfg(feature = "egraph")]
+pub(crate) fn with_large_stack<T>(work: impl FnOnce() -> T) -> T {
+    stacker::maybe_grow(32 << 20, 256 << 20, work)
 }

@@ -6,8 +6,9 @@ use super::matching::{Solution, Unknowns, solutions};
 use super::numbers::{Owners, is_operation};
 use super::saturate::End;
 use super::setting::{Setting, equation};
-use super::solver::{Equalities, Result, Waiting, with_room};
+use super::solver::{Equalities, Result, Waiting};
 use crate::solver::{Context, Restated};
+use crate::term::with_large_stack;
 use crate::{Fault, Term, Var};
 
 /// The sides of an equation or a disequality in the theory's own terms.
@@ -34,7 +35,7 @@ fn sexp(body: Term) -> Term {
 
 impl Solution {
     fn sides(&self) -> [Term; 2] {
-        [0, 1].map(|side| Term::list(self.values.iter().map(|own| own[side].clone())))
+        [0, 1].map(|side| Term::list(self.values.iter().map(|pair| pair[side].clone())))
     }
 
     pub fn goal(&self, owners: &Owners) -> Term {
@@ -85,7 +86,7 @@ impl Equalities {
         }
     }
 
-    /// The same, with the values that other solvers force on what they own.
+    /// Like `problem`, with the values that other solvers force on their variables filled in.
     pub fn informed_problem(&mut self, atom: &Term, cx: &mut Context) -> Result<Problem> {
         let mut problem = self.problem(atom, cx)?;
         let (owners, [leaves, values]) = (&problem.owners, [0, 1].map(Var::new));
@@ -95,7 +96,7 @@ impl Equalities {
         let written = Term::list(owners.leaves().map(|leaf| owners.written(leaf)));
         let variables = [(leaves, Some(written)), (values, None)];
         if let Some(found) = self.prove(&equation(&values.into(), &leaves.into()), &variables, cx)? {
-            let known = owners.leaves().zip(found[0].as_list().unwrap_or_default()).filter(|own| own.0 != own.1);
+            let known = owners.leaves().zip(found[0].as_list().unwrap_or_default()).filter(|pair| pair.0 != pair.1);
             problem.setting.equations.extend(known.map(|(leaf, value)| [leaf.clone(), value.clone()]));
         }
         Ok(problem)
@@ -149,8 +150,12 @@ impl Equalities {
                 ..Solution::default()
             });
         }
-        let (mut found, has_ended) = with_room(|| solutions(graph, sides, classes, &unknowns, &settings.costs));
-        found.iter_mut().flat_map(|own| &mut own.values).flatten().for_each(|side| *side = owners.written(side));
+        let (mut found, has_ended) = with_large_stack(|| solutions(graph, sides, classes, &unknowns, &settings.costs));
+        found
+            .iter_mut()
+            .flat_map(|solution| &mut solution.values)
+            .flatten()
+            .for_each(|side| *side = owners.written(side));
         let is_free = |side: &&Term| {
             side.as_var().is_some()
                 && owners.get(side).is_none()
@@ -162,7 +167,7 @@ impl Equalities {
             doubt = Some("the e-graph has too many matches".into());
         } else if settings.normal.is_some() && (found.is_empty() || !owners.is_empty()) {
             match &parts[..] {
-                // A value with variables may still have to meet an equal one.
+                // A value with variables stays a term of the theory, so that it later unifies with any equal form.
                 [[variable @ Term::Var(_), value]] if owners.get(variable).is_none() => {
                     let value = if value.variables().is_empty() {
                         value.clone()
@@ -196,8 +201,8 @@ impl Equalities {
             ([], None) => return Ok(false),
             ([only], None) => only.impose(&problem.owners, cx),
             (_, Some(reason)) => self.put_off(atom, &reason, cx),
-            // Nothing will bind a symbol, and that its owner takes one of the solutions is not known.
-            _ if solutions.iter().all(|own| Owners::of(&own.goal(&problem.owners), cx).has_symbol()) => {
+            // Waiting is of no use, since a symbol is never bound. Nor is it known that one of the solutions holds.
+            _ if solutions.iter().all(|solution| Owners::of(&solution.goal(&problem.owners), cx).has_symbol()) => {
                 self.leave_undecided("a unification over a typed symbol has several solutions", cx);
             }
             _ => {
@@ -259,9 +264,9 @@ impl Equalities {
         let problem = self.problem(atom, cx)?;
         let (solved, owners) = (self.solve(&problem, cx)?, &problem.owners);
         // The disequality goes on waiting for such a variable, unless it has a symbol.
-        let mut is_excluded = |own: &Solution| match own.is_avoidable(owners) {
+        let mut is_excluded = |solution: &Solution| match solution.is_avoidable(owners) {
             true => !owners.has_symbol(),
-            false => own.forbid(owners, cx),
+            false => solution.forbid(owners, cx),
         };
         Ok(solved.is_exact && solved.doubt.is_none() && solved.solutions.iter().all(&mut is_excluded))
     }
@@ -290,12 +295,13 @@ impl Equalities {
     }
 
     pub fn wake(&mut self, variable: Var, cx: &mut Context) -> Result<bool> {
-        let (woken, rest) = self.state.waiting.iter().cloned().partition(|own| own.variables.contains(&variable));
+        let (woken, rest) =
+            self.state.waiting.iter().cloned().partition(|waiting| waiting.variables.contains(&variable));
         self.state.waiting = rest;
         for waiting in woken {
-            let holds = self.revisit(waiting, cx, |own, atom, cx| match atom.parts() {
-                Some(("=", _)) => own.equate(atom, cx),
-                _ => own.separate(atom, false, cx),
+            let holds = self.revisit(waiting, cx, |solver, atom, cx| match atom.parts() {
+                Some(("=", _)) => solver.equate(atom, cx),
+                _ => solver.separate(atom, false, cx),
             });
             if !holds? {
                 return Ok(false);
@@ -306,7 +312,7 @@ impl Equalities {
 
     /// Passes on the waiting disequalities that hold another solver's variables.
     pub fn share_waiting(&mut self, cx: &mut Context) -> Result<()> {
-        // A goal that is proved on the way must not ask for the same.
+        // Sharing may prove goals, and those must not start sharing again.
         let all = std::mem::take(&mut self.state.waiting);
         let outcome = self.hand_over_all(&all, cx);
         self.state.waiting = all;

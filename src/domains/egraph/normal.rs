@@ -7,16 +7,16 @@ use super::numbers::Owners;
 use super::setting::Setting;
 use super::solver::{Equalities, Result};
 use crate::solver::Context;
-use crate::{Atom, Term, Var};
+use crate::{Term, Var};
 
 impl Equalities {
     /// Calls a predicate on some terms and `N` variables, and returns what those became.
     ///
     /// It sees names in place of symbols and of variables that stand for numbers, so that it can't constrain them.
-    fn ask<const N: usize>(
+    fn call_hook<const N: usize>(
         &mut self,
         setting: &Setting,
-        name: Atom,
+        name: &Term,
         inputs: &[&Term],
         cx: &mut Context,
     ) -> Result<Option<[Term; N]>> {
@@ -44,8 +44,9 @@ impl Equalities {
         let leaves: FxHashMap<&Term, &Term> = names.iter().map(|(leaf, name)| (name, *leaf)).collect();
         let is_leaf = |part: &Term| part.children().is_empty();
 
-        // What a rewrite defines may hold any name, just as a variable may.
-        let defined: FxHashSet<_> = setting.theory.rewrites.iter().filter_map(|own| own.defined()).collect();
+        // A term that a rewrite defines, as in `area ==> x * x`, may depend on any name. Pairing it with a variable
+        // keeps the predicate from taking it for a constant.
+        let defined: FxHashSet<_> = setting.theory.rewrites.iter().filter_map(|rewrite| rewrite.defined()).collect();
         let anything = (!defined.is_empty()).then(|| Term::from(cx.fresh()));
         let hide = |part: &Term, children: &[Term]| match (part.callable(), &anything) {
             (Some((name, args)), Some(anything)) if defined.contains(&(name, args.len())) => {
@@ -58,7 +59,8 @@ impl Equalities {
         };
         let named = inputs.iter().map(|input| Some(input.fold(hide)));
         let variables: Vec<_> = (0..).map(Var::new).zip(named.chain([const { None }; N])).collect();
-        let goal = Term::compound(name, variables.iter().map(|own| own.0.into()));
+        let goal =
+            Term::compound("call", [name.clone()].into_iter().chain(variables.iter().map(|entry| entry.0.into())));
         let restore = |term: Term| {
             term.fold(|part, children: &[Term]| match part.parts() {
                 Some(("$defined", [_, _])) => children[0].clone(),
@@ -80,8 +82,8 @@ impl Equalities {
         term: &Term,
         cx: &mut Context,
     ) -> Result<Option<Term>> {
-        let Some(name) = setting.theory.settings.normal else { return Ok(None) };
-        Ok(self.ask(setting, name, &[given, term], cx)?.map(|[normal]| normal))
+        let Some(name) = &setting.theory.settings.normal else { return Ok(None) };
+        Ok(self.call_hook(setting, name, &[given, term], cx)?.map(|[normal]| normal))
     }
 
     /// Equations that together make two terms equal, and are the only way to if the unknowns are numbers.
@@ -92,8 +94,8 @@ impl Equalities {
         [left, right]: [&Term; 2],
         cx: &mut Context,
     ) -> Result<Option<Vec<[Term; 2]>>> {
-        let Some(name) = setting.theory.settings.split else { return Ok(None) };
-        let found = self.ask(setting, name, &[&Term::list(unknowns.iter().cloned()), left, right], cx)?;
+        let Some(name) = &setting.theory.settings.split else { return Ok(None) };
+        let found = self.call_hook(setting, name, &[&Term::list(unknowns.iter().cloned()), left, right], cx)?;
         let sides = |part: &Term| {
             if let Some(("=", [left, right])) = part.parts() { Some([left.clone(), right.clone()]) } else { None }
         };
@@ -103,11 +105,12 @@ impl Equalities {
     /// Notes for each rewrite whether it says more than the normal form does.
     pub fn compare_with_normal(&mut self, setting: &Setting, cx: &mut Context) -> Result<()> {
         let plain = Setting { theory: setting.theory.clone(), equations: Vec::new(), has_parameters: false };
-        for rewrite in setting.theory.rewrites.iter().filter(|own| own.follows_from_normal.get().is_none()) {
-            let fresh: FxHashMap<Var, Term> = rewrite.variables.iter().map(|&own| (own, cx.fresh().into())).collect();
+        for rewrite in setting.theory.rewrites.iter().filter(|rewrite| rewrite.follows_from_normal.get().is_none()) {
+            let fresh: FxHashMap<Var, Term> =
+                rewrite.variables.iter().map(|&variable| (variable, cx.fresh().into())).collect();
             let mut forms = Vec::new();
             for side in rewrite.sides.iter().filter(|_| rewrite.condition.is_none()) {
-                let side = side.substitute(|own| fresh.get(&own).cloned());
+                let side = side.substitute(|variable| fresh.get(&variable).cloned());
                 forms.extend(self.normal_form(&plain, &Term::nil(), &side, cx)?);
             }
             rewrite.follows_from_normal.set(Some(matches!(&forms[..], [left, right] if left == right)));

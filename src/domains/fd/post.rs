@@ -2,14 +2,17 @@
 
 use std::rc::Rc;
 
+use dashu_base::BitTest;
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
-use super::functions::{Function, Undefined};
+use super::functions::Function;
 use super::linear::{Linear, MAX_CONSTANT, MAX_FACTOR, Relation};
 use super::propagators::Propagator;
 use super::space::{Conflict, Id, Space};
 use super::values::{INFINITY, LIMIT, Ranges, Values};
+use crate::term::deeper;
+use crate::term::exact::Undefined;
 use crate::{Fault, Integer, Term, Var};
 
 pub(super) enum Stop {
@@ -45,10 +48,6 @@ pub(super) struct Poster<'p> {
 struct Sum {
     terms: Vec<(Integer, Id)>,
     constant: Integer,
-}
-
-fn deeper<T>(step: impl FnOnce() -> T) -> T {
-    stacker::maybe_grow(128 << 10, 4 << 20, step)
 }
 
 fn infix(name: &str, left: &Term, right: &Term) -> Term {
@@ -109,11 +108,11 @@ impl Poster<'_> {
 
     fn sum(&mut self, parts: &[(&Term, i64)]) -> Result<Sum> {
         let (mut sum, mut pending): (Sum, Vec<(&Term, Integer)>) =
-            (Sum::default(), parts.iter().rev().map(|own| (own.0, own.1.into())).collect());
+            (Sum::default(), parts.iter().rev().map(|part| (part.0, part.1.into())).collect());
         while let Some((term, factor)) = pending.pop() {
             let id = match (term, term.parts()) {
                 (Term::Integer(value), _) => {
-                    sum.constant += factor * value;
+                    sum.constant += self.product(&factor, value)?;
                     continue;
                 }
                 (Term::Var(_), _) => self.operand(term)?,
@@ -124,7 +123,7 @@ impl Poster<'_> {
                     continue;
                 }
                 (_, Some(("*", [Term::Integer(scale), other] | [other, Term::Integer(scale)]))) => {
-                    pending.push((other, factor * scale));
+                    pending.push((other, self.product(&factor, scale)?));
                     continue;
                 }
                 (_, Some((name, args))) if let Some(function) = Function::named(name, args.len()) => {
@@ -133,11 +132,18 @@ impl Poster<'_> {
                 _ => return Err(Fault::domain_error("clpfd_expression", term).into()),
             };
             match self.space.value(id) {
-                Some(value) => sum.constant += factor * value,
+                Some(value) => sum.constant += self.product(&factor, &value)?,
                 None => sum.terms.push((factor, id)),
             }
         }
         Ok(sum)
+    }
+
+    fn product(&self, left: &Integer, right: &Integer) -> Result<Integer> {
+        Ok(self
+            .space
+            .patience
+            .compute([left.bit_len(), right.bit_len()], [left, right], |[left, right]| left * right)?)
     }
 
     fn variable_for(&mut self, mut sum: Sum) -> Result<Id> {
@@ -157,7 +163,7 @@ impl Poster<'_> {
 
     fn apply(&mut self, function: Function, left: Id, right: Id) -> Result<Id> {
         if let Some((left, right)) = self.space.value(left).zip(self.space.value(right)) {
-            return match function.apply(&left, &right) {
+            return match function.apply_patiently(&left, &right, &self.space.patience)? {
                 Ok(result) => Ok(self.space.constant(&result)),
                 Err(Undefined::NoValue) => Err(Stop::Conflict),
                 Err(Undefined::TooLarge) => Err(Fault::resource("integer_size").into()),
@@ -171,7 +177,8 @@ impl Poster<'_> {
     fn function(&mut self, function: Function, args: &[Term]) -> Result<Id> {
         let left = self.expression(&args[0])?;
         let mut right = args.get(1).map_or(Ok(left), |right| self.expression(right))?;
-        // Where the function has no value a reified constraint is false, so any other argument may stand in.
+        // If the function is undefined here, the reified constraint is false whatever the result. So the function gets
+        // a harmless argument in that case, and does not fail the whole goal.
         if self.conditions.is_some() && function.divides() {
             let is_defined = self.truth_of(&[(1, right)], Relation::Differs, 0);
             self.conditions.iter_mut().for_each(|conditions| conditions.push(is_defined));
@@ -196,7 +203,7 @@ impl Poster<'_> {
         terms.sort_by_key(|term| term.1);
         terms.dedup_by(|next, kept| (next.1 == kept.1).then(|| kept.0 += &next.0).is_some());
         let mut linear =
-            Linear { terms: Default::default(), constant: small(&constant, MAX_CONSTANT).map_or(0, |own| -own) };
+            Linear { terms: Default::default(), constant: small(&constant, MAX_CONSTANT).map_or(0, |value| -value) };
         for (factor, id) in terms.into_iter().filter(|term| !term.0.is_zero()) {
             linear.terms.push(match small(&factor, MAX_FACTOR) {
                 Some(factor) => (factor, id),

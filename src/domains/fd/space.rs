@@ -7,6 +7,7 @@ use rustc_hash::FxHashMap;
 use super::propagators::Propagator;
 use super::values::{INFINITY, LIMIT, Values};
 use crate::Integer;
+use crate::term::Patience;
 
 /// After this many steps, only fixing a variable wakes others. Bounds can chase each other for ever.
 const MAX_STEPS: usize = 100_000;
@@ -19,7 +20,7 @@ pub(super) struct Conflict;
 
 pub(super) type Step = Result<(), Conflict>;
 
-/// A later kind of change implies the earlier ones.
+/// How a variable's values changed. Each kind also counts as all those listed before it.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
 pub(super) enum Change {
     Values,
@@ -31,7 +32,7 @@ struct Variable {
     values: Values,
     /// The level in which its values were last trailed.
     stamp: u64,
-    /// By the least change that wakes them.
+    /// The propagators that wait on it, grouped by the least `Change` that wakes them.
     watchers: [Vec<u32>; 3],
 }
 
@@ -66,6 +67,8 @@ pub(super) struct Space {
     stamps: u64,
     /// The variables that have become fixed since this was last emptied.
     pub fixed: Vec<Id>,
+    /// For arithmetic on the huge values in `large`.
+    pub patience: Patience,
 }
 
 impl Space {
@@ -112,7 +115,7 @@ impl Space {
     pub fn has_changed(&self, id: Id, levels: usize) -> bool {
         let start =
             self.levels.len().checked_sub(levels).and_then(|at| self.levels.get(at)).map_or(0, |level| level.trail);
-        self.trail[start..].iter().any(|undo| matches!(undo, Undo::Values(own, ..) if *own == id))
+        self.trail[start..].iter().any(|undo| matches!(undo, Undo::Values(changed, ..) if *changed == id))
     }
 
     pub fn push(&mut self) {
@@ -163,7 +166,7 @@ impl Space {
     }
 
     pub fn propagate(&mut self) -> Step {
-        // No propagator posts or reads another, so they can stand outside the space that they change.
+        // Taking the propagators out lets each borrow the space mutably. None of them adds or reads another.
         let (propagators, mut outcome) = (std::mem::take(&mut self.propagators), Ok(()));
         while let Some(number) = self.queues[0].pop_front().or_else(|| self.queues[1].pop_front()) {
             self.is_queued[number as usize] = false;
@@ -217,16 +220,16 @@ impl Space {
     /// Keeps a variable between two bounds. One beyond the limit is weakened, so a propagator must still check values.
     #[inline]
     pub fn limit(&mut self, id: Id, min: i128, max: i128) -> Step {
-        let (own, limit) = (self.values(id), i128::from(LIMIT));
-        if min <= own.min.into() && max >= own.max.into() {
+        let (current, limit) = (self.values(id), i128::from(LIMIT));
+        if min <= current.min.into() && max >= current.max.into() {
             return Ok(());
         }
-        if own.max != INFINITY && min > own.max.into() || own.min != -INFINITY && max < own.min.into() {
+        if current.max != INFINITY && min > current.max.into() || current.min != -INFINITY && max < current.min.into() {
             return Err(Conflict);
         }
         let min = if min < -limit { -INFINITY } else { min.min(limit) as i64 };
         let max = if max > limit { INFINITY } else { max.max(-limit) as i64 };
-        if min <= own.min && max >= own.max { Ok(()) } else { self.replace(id, own.within(min, max)) }
+        if min <= current.min && max >= current.max { Ok(()) } else { self.replace(id, current.within(min, max)) }
     }
 
     #[inline]

@@ -20,9 +20,9 @@ use self::path::{Alternative, Goal, Path};
 use super::Machine;
 use super::code::Code;
 use super::op::Reg;
-use super::program::Space;
 use super::source::Place;
 use crate::calculus::{Calculus, Clause, Process, Uses};
+use crate::machine::database::program::Space;
 use crate::term::{Fault, Result, Term, Var};
 
 /// How many copies of each goal specialisation may make, on average.
@@ -66,7 +66,7 @@ impl Machine {
         }
         compiler.procedure(&processes, entry)?;
         let (code, registers) = emit::emit(compiler.procedures)?;
-        self.registers_used = self.registers_used.max(registers);
+        self.exec.registers_used = self.exec.registers_used.max(registers);
         Ok(self.keep_code(code))
     }
 }

@@ -1,19 +1,19 @@
 //! Symbols, typed variables and hypotheses: the scopes that goals open and close.
 
-use super::Machine;
-use super::choices::DISABLED;
-use super::code::Instruction;
-use super::op::{Next, Op};
-use super::run::fetch;
+use crate::machine::Machine;
+use crate::machine::code::Instruction;
+use crate::machine::execution::choices::DISABLED;
+use crate::machine::execution::run::fetch;
+use crate::machine::op::{Next, Op};
 use crate::solver::Verdict;
 use crate::term::{Atom, Cell, Fault, Register, Result, Symbol, Term, View};
 
 /// An open hypothesis or typed symbol. It is kept on the heap, so that backtracking restores it.
 #[derive(Clone, Copy)]
-pub(super) struct Scope {
-    /// The domain that has it.
+pub(in crate::machine) struct Scope {
+    /// The domain whose solver opened it.
     pub owner: usize,
-    /// A variable made as it opened, whose address and scope tell what is older.
+    /// A variable made when the scope opened. Comparing with it tells which variables and choice points are older.
     stamp: Cell,
     /// The hypothesis as a foreign term, or `Symbol:Type`.
     pub opened: Cell,
@@ -36,7 +36,7 @@ impl Scope {
 static VACUOUS: Instruction = Instruction::new(Op::Resume(|machine| {
     machine.pop_choice();
     let owner = machine.innermost_scope().owner;
-    let is_false = machine.with_solver(owner, |solver, cx| solver.refute(cx))?;
+    let is_false = machine.tell_solver(owner, |solver, cx| solver.refute(cx))?;
     Ok((is_false && machine.unify_term(machine.argument(1), &true.into())?).into())
 }));
 
@@ -47,7 +47,7 @@ impl Machine {
     }
 
     /// The open scopes, the innermost first.
-    pub(super) fn scopes(&self) -> impl Iterator<Item = Scope> {
+    pub(in crate::machine) fn scopes(&self) -> impl Iterator<Item = Scope> {
         self.heap.items(self.heap.register(Register::Scopes)).map(|record| {
             let [owner, stamp, opened, unguarded] = [1, 2, 3, 4].map(|field| self.heap.load(record.address() + field));
             Scope { owner: owner.index(), stamp, opened, unguarded: unguarded.index() }
@@ -95,19 +95,19 @@ impl Machine {
         if !self.is_scoped() {
             self.heap.set_register(Register::Unguarded, Cell::ZERO);
         }
-        self.with_solver(scope.owner, |solver, cx| solver.discharge(cx))
+        self.tell_solver(scope.owner, |solver, cx| solver.discharge(cx))
     }
 
     /// Makes a symbol. Also returns the state that closing its scope needs.
     #[inline(never)]
-    pub(super) fn open_symbol(&mut self, of_type: Option<Cell>) -> Result<(Cell, Cell)> {
+    pub(in crate::machine) fn open_symbol(&mut self, of_type: Option<Cell>) -> Result<(Cell, Cell)> {
         let state = self.heap.register(Register::SolverVariables);
         let claimed = of_type.map(|of_type| self.claimant(of_type)).transpose()?;
         let symbol = Symbol::new(self.next_scope()?, claimed.as_ref().map(|claimed| claimed.0));
         if let (Some((domain, claimed)), Some(of_type)) = (claimed, of_type) {
             let opened = self.heap.compound(Atom::COLON, &[Cell::symbol(symbol), of_type]);
             self.enter_scope(domain, opened);
-            self.with_solver(domain, |solver, cx| solver.symbol(symbol, &claimed, cx).map(|()| true))?;
+            self.tell_solver(domain, |solver, cx| solver.symbol(symbol, &claimed, cx).map(|()| true))?;
         }
         Ok((Cell::symbol(symbol), state))
     }
@@ -140,7 +140,7 @@ impl Machine {
         }
         self.next_scope()?;
         self.enter_scope(domain, hypothesis);
-        self.with_solver(domain, |solver, cx| solver.assume(&atom, cx).map(|()| true))
+        self.tell_solver(domain, |solver, cx| solver.assume(&atom, cx).map(|()| true))
     }
 
     /// Assumes the first argument. On backtracking it makes that false instead, and binds the second to `true`.
@@ -160,9 +160,10 @@ impl Machine {
             return Ok(false);
         }
         let position = self.choices_before(scope);
-        let is_waiting = self.choices.get(position).is_some_and(|choice| std::ptr::eq(choice.alternative, &VACUOUS));
+        let is_waiting =
+            self.exec.choices.get(position).is_some_and(|choice| std::ptr::eq(choice.alternative, &VACUOUS));
         if is_waiting && self.is_guarded_throughout(scope) {
-            self.choices[position].alternative = &DISABLED;
+            self.exec.choices[position].alternative = &DISABLED;
             if position + 1 == self.choice_height() {
                 self.pop_choice();
             }
@@ -171,12 +172,13 @@ impl Machine {
     }
 
     fn choices_before(&self, scope: Scope) -> usize {
-        self.choices.partition_point(|choice| choice.heap as usize <= scope.stamp.address())
+        self.exec.choices.partition_point(|choice| choice.heap as usize <= scope.stamp.address())
     }
 
-    /// Whether a choice point would take a failure to mean that there is no proof.
+    /// Whether a choice point is a fallback: an else branch or the like, which takes a failure to mean that there is no
+    /// proof.
     fn is_fallback(&self, position: usize) -> bool {
-        match fetch(self.choices[position].alternative) {
+        match fetch(self.exec.choices[position].alternative) {
             Op::Retry { live, .. } | Op::Trust { live } => live.is_fallback,
             other => matches!(other, Op::Stop(_)),
         }
@@ -187,7 +189,7 @@ impl Machine {
     pub(super) fn fallback_depth(&self, domain: usize) -> (usize, bool) {
         let starts: Vec<usize> = self.scopes_of(domain).into_iter().map(|scope| self.choices_before(scope)).collect();
         let newest = starts.first().and_then(|&first| (first..self.choice_height()).rfind(|&at| self.is_fallback(at)));
-        let is_programs = |at: usize| !matches!(fetch(self.choices[at].alternative), Op::Stop(_));
+        let is_programs = |at: usize| !matches!(fetch(self.exec.choices[at].alternative), Op::Stop(_));
         newest.map_or((0, false), |newest| (starts.partition_point(|&start| start <= newest), is_programs(newest)))
     }
 
@@ -201,7 +203,7 @@ impl Machine {
     pub fn declare(&mut self, term: Cell, of_type: Cell) -> Result<bool> {
         let (domain, of_type) = self.claimant(of_type)?;
         let term = self.show_to(domain, term);
-        self.with_solver(domain, |solver, cx| solver.variable(&term, &of_type, cx))
+        self.tell_solver(domain, |solver, cx| solver.variable(&term, &of_type, cx))
     }
 
     /// Tells a solver the types that other solvers give to the variables of a term, if it claims those types.
@@ -214,7 +216,7 @@ impl Machine {
             if watchers >> domain & 1 == 0
                 && let Some(of_type) = self.type_of(&variable.into())
                 && self.solvers.solver(domain).claims(&of_type)
-                && !self.with_solver(domain, |solver, cx| solver.variable(&variable.into(), &of_type, cx))?
+                && !self.tell_solver(domain, |solver, cx| solver.variable(&variable.into(), &of_type, cx))?
             {
                 return Ok(false);
             }

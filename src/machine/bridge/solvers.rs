@@ -2,16 +2,20 @@
 //!
 //! Backtracking does nothing for them. It only restores a register that says how many levels are open, and the
 //! surplus is popped when a solver is next needed. A solver is pushed only when it is used under a new choice point.
+//!
+//! `tell_solver` calls a method that may add constraints, and `ask_solver` one that only reads them. Both then carry
+//! out the effects that the solver requested through its `Context`. Their `_queuing` forms leave those in the queue,
+//! for a caller that is working it off already.
 
 use std::collections::VecDeque;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 
-use super::Machine;
-use super::op::Next;
 use super::postponed::Mode;
-use super::program::{Definition, Space};
-use super::source::Place;
 use crate::calculus::Key;
+use crate::machine::Machine;
+use crate::machine::database::program::{Definition, Space};
+use crate::machine::op::Next;
+use crate::machine::source::Place;
 use crate::solver::{Context, Domain, Effect, Hub, SEXP, Shortcuts, Solver, Verdict};
 use crate::term::{Atom, Cell, Fault, Internal, Register, Result, Term, View};
 
@@ -36,11 +40,11 @@ pub(crate) struct Solvers {
     /// The domain of each open level.
     pub(super) levels: Vec<usize>,
     /// For each variable that solvers know, `'$tuple'(Variable, Number, Watchers)`.
-    pub(super) variables: Vec<Cell>,
-    pub(super) effects: VecDeque<(usize, Effect)>,
+    pub(in crate::machine) variables: Vec<Cell>,
+    pub(in crate::machine) effects: VecDeque<(usize, Effect)>,
     /// The goals that the running `add` or `call` has offered.
-    pub(super) offered: Option<Vec<Term>>,
-    pub(super) mode: Mode,
+    pub(in crate::machine) offered: Option<Vec<Term>>,
+    pub(in crate::machine) mode: Mode,
     /// The place of each declaration that solvers have been given.
     pub declarations: Vec<Option<Place>>,
 }
@@ -58,7 +62,7 @@ impl Solvers {
         self.slots[domain].domain.name
     }
 
-    pub(super) fn domain(&self, domain: usize) -> &Domain {
+    pub(in crate::machine) fn domain(&self, domain: usize) -> &Domain {
         &self.slots[domain].domain
     }
 
@@ -71,7 +75,7 @@ impl Solvers {
         self.domains().position(|domain| domain.name == name)
     }
 
-    pub(super) fn bytes(&self) -> usize {
+    pub(in crate::machine) fn bytes(&self) -> usize {
         (self.variables.len() + self.levels.len()) * BYTES_EACH
     }
 
@@ -80,12 +84,12 @@ impl Solvers {
         solver.get_or_insert_with(|| (domain.start)())
     }
 
-    pub(super) fn take(&mut self, domain: usize) -> Box<dyn Solver> {
+    pub(in crate::machine) fn take(&mut self, domain: usize) -> Box<dyn Solver> {
         let slot = &mut self.slots[domain];
         slot.solver.take().unwrap_or_else(|| (slot.domain.start)())
     }
 
-    pub(super) fn put(&mut self, domain: usize, solver: Box<dyn Solver>) {
+    pub(in crate::machine) fn put(&mut self, domain: usize, solver: Box<dyn Solver>) {
         self.slots[domain].solver = Some(solver);
     }
 
@@ -128,7 +132,7 @@ impl Machine {
         self.solvers.position(name).ok_or_else(|| Fault::existence("domain", name.into()))
     }
 
-    pub(super) fn shortcuts_for(&self, goal: &Term) -> Option<Shortcuts> {
+    pub(in crate::machine) fn shortcuts_for(&self, goal: &Term) -> Option<Shortcuts> {
         let owns = |domain: &&Domain| match goal {
             Term::Foreign(name, _) => domain.name == *name && !self.has_derivations(),
             _ => goal.callable().is_some_and(|(name, args)| domain.predicates.contains(&(name, args.len()))),
@@ -142,12 +146,12 @@ impl Machine {
         derive.is_some_and(|id| self.program[id].is_defined() || self.program[id].is_assumed)
     }
 
-    pub(super) fn synchronise_variables(&mut self) {
+    pub(in crate::machine) fn synchronise_variables(&mut self) {
         self.solvers.variables.truncate(self.heap.counter(Register::SolverVariables));
     }
 
     /// Pops the levels that backtracking has left behind.
-    pub(super) fn synchronise(&mut self) {
+    pub(in crate::machine) fn synchronise(&mut self) {
         self.synchronise_variables();
         while self.solvers.levels.len() > self.heap.counter(Register::SolverLevels) {
             let domain = self.solvers.levels.pop().expect("there are levels left");
@@ -169,7 +173,7 @@ impl Machine {
         if pushed >> domain & 1 == 0 {
             self.solvers.solver(domain).push();
             self.solvers.levels.push(domain);
-            // A level opened before a cut must not pass for one that a later choice point may pop.
+            // A new stamp dates this level. Comparing it with the newest choice point tells when another is needed.
             if !is_current {
                 let stamp = self.stamp();
                 self.heap.set_register(Register::LevelStamp, stamp);
@@ -182,8 +186,8 @@ impl Machine {
         }
     }
 
-    /// Calls a solver's method. What it asks for stays in the queue.
-    pub(super) fn ask<T>(
+    /// Calls a solver's method, and leaves the effects that it requests in the queue.
+    pub(super) fn ask_solver_queuing<T>(
         &mut self,
         domain: usize,
         method: impl FnOnce(&mut dyn Solver, &mut Context) -> Result<T>,
@@ -191,31 +195,32 @@ impl Machine {
         self.open_level(domain);
         let mut solver = self.solvers.take(domain);
         let result = catch_unwind(AssertUnwindSafe(|| method(&mut *solver, &mut Context { host: self, domain })));
-        // A solver holds declarations, so it must outlive a panic. One that had lent itself is in its slot already.
+        // The solver holds the program's declarations, so it goes back even after a panic. If the panic came while it
+        // had lent itself to the engine, the real one is in the slot already.
         self.solvers.slots[domain].solver.get_or_insert(solver);
         result.unwrap_or_else(|panic| resume_unwind(panic))
     }
 
-    /// Calls a solver's method that may add constraints, and then does what it asked for.
-    pub fn with_solver(
+    /// Calls a solver's method that may add constraints, and then carries out the effects that it requested.
+    pub fn tell_solver(
         &mut self,
         domain: usize,
         method: impl FnOnce(&mut dyn Solver, &mut Context) -> Result<bool>,
     ) -> Result<bool> {
         let waiting = std::mem::take(&mut self.solvers.effects);
-        let outcome = self.constrain(domain, method).and_then(|holds| Ok(holds && self.run_effects()?));
+        let outcome = self.tell_solver_queuing(domain, method).and_then(|holds| Ok(holds && self.run_effects()?));
         self.solvers.effects = waiting;
         outcome
     }
 
     /// Calls a solver's method that only reads, and then makes the bindings that it asked for.
-    pub fn consult<T>(
+    pub fn ask_solver<T>(
         &mut self,
         domain: usize,
         method: impl FnOnce(&mut dyn Solver, &mut Context) -> Result<T>,
     ) -> Result<T> {
         let waiting = std::mem::take(&mut self.solvers.effects);
-        let result = self.ask(domain, method).and_then(|value| {
+        let result = self.ask_solver_queuing(domain, method).and_then(|value| {
             // A forced value that another solver rejects shows that the branch has no solution.
             if !self.run_effects()? {
                 self.mark_unchecked(MAX_DOMAINS);
@@ -226,12 +231,13 @@ impl Machine {
         result
     }
 
-    pub(super) fn constrain(
+    /// Calls a solver's method that may add constraints, and notes what must be checked again because of them.
+    pub(super) fn tell_solver_queuing(
         &mut self,
         domain: usize,
         method: impl FnOnce(&mut dyn Solver, &mut Context) -> Result<bool>,
     ) -> Result<bool> {
-        let holds = self.ask(domain, method)?;
+        let holds = self.ask_solver_queuing(domain, method)?;
         if self.heap.counter(Register::Shared) >> domain & 1 != 0 {
             self.mark_unchecked(domain);
         }
@@ -258,7 +264,7 @@ impl Machine {
             members((self.heap.counter(Register::Shared) | self.heap.counter(Register::Unchecked) & 1) & !done).next()
         {
             done |= 1 << domain;
-            if !self.with_solver(domain, |solver, cx| solver.share(cx).map(|()| true))? {
+            if !self.tell_solver(domain, |solver, cx| solver.share(cx).map(|()| true))? {
                 return Ok(false);
             }
         }
@@ -276,7 +282,7 @@ impl Machine {
         }
         let mut verdict = Verdict::Sat;
         for domain in members(self.heap.counter(Register::Unchecked)) {
-            match self.consult(domain, |solver, cx| solver.check(cx))? {
+            match self.ask_solver(domain, |solver, cx| solver.check(cx))? {
                 Verdict::Sat if !is_refuted(self) => {}
                 Verdict::Unknown(reason) => verdict = Verdict::Unknown(reason),
                 _ => return Ok(Verdict::Unsat),
@@ -307,8 +313,8 @@ impl Machine {
     /// Proves a solver's atom: by adding it, and then by any rule for it.
     pub fn prove_atom(&mut self, atom: Cell, with_rules: bool) -> Result<Next> {
         if with_rules && self.has_derivations() {
-            self.registers[0] = atom;
-            return Ok(Next::Enter(self.program.predicate(Space::Library, (Internal::AddOrDerive.into(), 1))));
+            self.exec.registers[0] = atom;
+            return Ok(Next::Enter(self.program.predicate(Space::Library, Internal::AddOrDerive.key())));
         }
         let offered = self.add_atom(atom)?;
         Ok(self.try_each(offered))
@@ -322,8 +328,8 @@ impl Machine {
         self.with_alternatives(domain, atom, &shown, |solver, cx| solver.add(&shown, cx))
     }
 
-    /// The same for a goal of one of its predicates.
-    pub(super) fn call_solver(&mut self, domain: usize, goal: Cell) -> Result<Vec<Term>> {
+    /// Like `add_atom`, for a goal of one of the domain's predicates.
+    pub(in crate::machine) fn call_domain_predicate(&mut self, domain: usize, goal: Cell) -> Result<Vec<Term>> {
         let shown = self.show_to(domain, goal);
         self.with_alternatives(domain, goal, &shown, |solver, cx| solver.call(&shown, cx))
     }
@@ -337,18 +343,18 @@ impl Machine {
     ) -> Result<Vec<Term>> {
         let outer = self.solvers.offered.replace(vec![true.into()]);
         let holds =
-            self.divert(domain, goal, Some(shown)).transpose().unwrap_or_else(|| self.with_solver(domain, method));
+            self.divert(domain, goal, Some(shown)).transpose().unwrap_or_else(|| self.tell_solver(domain, method));
         let offered = std::mem::replace(&mut self.solvers.offered, outer).unwrap_or_default();
         Ok(if holds? { offered } else { Vec::new() })
     }
 
-    pub(super) fn try_each(&mut self, goals: Vec<Term>) -> Next {
+    pub(in crate::machine) fn try_each(&mut self, goals: Vec<Term>) -> Next {
         match &goals[..] {
             [] => Next::Fail,
             [Term::Atom(Atom::TRUE)] => Next::Proceed,
             _ => {
-                self.registers[0] = self.take_from_solver(&Term::list(goals));
-                Next::Enter(self.program.predicate(Space::Library, (Internal::Alternatives.into(), 1)))
+                self.exec.registers[0] = self.take_from_solver(&Term::list(goals));
+                Next::Enter(self.program.predicate(Space::Library, Internal::Alternatives.key()))
             }
         }
     }
@@ -369,14 +375,14 @@ impl Machine {
     ) -> Result<T> {
         self.solvers.declarations.push(place);
         self.solvers.slots[domain].has_declarations = true;
-        self.undoing(|machine| machine.consult(domain, method))
+        self.undoing(|machine| machine.ask_solver(domain, method))
     }
 
     /// Tells the solvers that have had declarations that no more are coming for now.
     pub fn complete_declarations(&mut self) -> Result<()> {
         for domain in 0..self.solvers.slots.len() {
             if std::mem::take(&mut self.solvers.slots[domain].has_declarations) {
-                self.undoing(|machine| machine.consult(domain, |solver, cx| solver.complete(cx)))?;
+                self.undoing(|machine| machine.ask_solver(domain, |solver, cx| solver.complete(cx)))?;
             }
         }
         Ok(())

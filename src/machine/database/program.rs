@@ -5,15 +5,16 @@ use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::Machine;
-use super::code::{Code, Instruction};
-use super::op::{Native, Next};
+use super::assumptions::Assumption;
 use super::table::Table;
-use crate::calculus::{Key, Vocabulary, is_control};
-use crate::term::{Atom, Fault, Result, Stack, Term};
+use crate::calculus::{Key, Role, Vocabulary, goal_arguments, is_control};
+use crate::machine::Machine;
+use crate::machine::code::{Code, Instruction};
+use crate::machine::op::{Native, Next};
+use crate::term::{Atom, Fault, Result, Stack, Stored, Term};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
-pub(crate) struct PredicateId(pub(super) u32);
+pub(crate) struct PredicateId(pub(in crate::machine) u32);
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
 pub(crate) enum Space {
@@ -44,7 +45,7 @@ pub(crate) struct Predicate {
     pub key: Key,
     pub space: Space,
     pub definition: Definition,
-    pub(super) code: Option<Rc<Code>>,
+    pub(in crate::machine) code: Option<Rc<Code>>,
     pub is_dynamic: bool,
     /// Whether its clauses may stand apart.
     pub is_scattered: bool,
@@ -58,25 +59,29 @@ pub(crate) struct Predicate {
     pub is_public: bool,
     /// For a library's predicate, whether programs are barred from defining it.
     pub is_core: bool,
-    /// Whether code was compiled on the understanding that the program leaves it to the library.
+    /// Whether some compiled code inlines the library's version, and so must go if the program defines its own.
     is_relied_on: bool,
     /// Whether it depends on a disjunctive rule.
-    pub(super) needs_cases: bool,
+    pub(in crate::machine) needs_cases: bool,
     pub(super) callees: FxHashSet<PredicateId>,
     /// The library's predicate with the same key, which may be this one.
     namesake: Option<PredicateId>,
 }
 
+/// Loads the library that defines a predicate, and says whether there is one.
+pub(crate) type Autoload = fn(&mut Machine, Key) -> Result<bool>;
+
+/// Everything that a goal can call or look up.
 pub(crate) struct Program {
     predicates: Vec<Predicate>,
     ids: FxHashMap<(Space, Key), PredicateId>,
     /// Where a call to each predicate jumps. Null sends it the slow way.
-    pub(super) entries: Stack<*const Instruction>,
-    /// Rises each time a clause is erased.
+    pub(in crate::machine) entries: Stack<*const Instruction>,
+    /// Counts erasures. A call notes it when it starts, and still sees the clauses that are erased later.
     pub(super) generation: u64,
     pub vocabulary: Vocabulary,
     /// Roughly how much memory the clauses take.
-    pub(super) bytes: usize,
+    pub(in crate::machine) bytes: usize,
     /// The same for the atoms that the running query has made, which are never freed.
     pub atom_bytes: usize,
     /// The predicates that a case of a disjunctive rule concludes.
@@ -84,11 +89,22 @@ pub(crate) struct Program {
     pub(super) cases_are_stale: bool,
     /// The name and source of the library that offers each predicate. Filled when first needed.
     pub exports: FxHashMap<Key, (&'static str, &'static str)>,
+    pub(in crate::machine) autoload: Autoload,
+    /// The rules that `=>` has assumed, on this branch or one that a choice point can return to.
+    pub(in crate::machine) assumptions: Vec<Assumption>,
+    /// For each global variable, how often `nb_setval/2` has set it, and its value.
+    pub globals: FxHashMap<Atom, (usize, Stored)>,
+    /// How often the program has changed its clauses or called `nb_setval/2`.
+    pub changes: u64,
 }
 
-impl Default for Program {
-    fn default() -> Program {
+impl Program {
+    pub(in crate::machine) fn new(autoload: Autoload) -> Program {
         Program {
+            autoload,
+            assumptions: Vec::new(),
+            globals: FxHashMap::default(),
+            changes: 0,
             predicates: Vec::new(),
             ids: FxHashMap::default(),
             entries: Stack::with_capacity(1 << 9),
@@ -133,7 +149,7 @@ impl Predicate {
 
 impl Program {
     #[inline(always)]
-    pub(super) fn entry(&self, id: PredicateId) -> *const Instruction {
+    pub(in crate::machine) fn entry(&self, id: PredicateId) -> *const Instruction {
         self.entries.at(id.0 as usize)
     }
 
@@ -152,8 +168,8 @@ impl Program {
         let id = PredicateId(self.predicates.len() as u32);
         self.ids.insert((space, key), id);
         let namesake = self.find(Space::Library, key);
-        if let (Space::Library, Some(own)) = (space, self.find(Space::User, key)) {
-            self[own].namesake = namesake;
+        if let (Space::Library, Some(in_program)) = (space, self.find(Space::User, key)) {
+            self[in_program].namesake = namesake;
         }
         self.predicates.push(Predicate {
             namesake,
@@ -189,16 +205,27 @@ impl Program {
     }
 
     /// Whether the program leaves a predicate to the library. If so, code may be compiled on that understanding.
-    pub(super) fn rely_on_library(&mut self, id: PredicateId) -> bool {
+    pub(in crate::machine) fn rely_on_library(&mut self, id: PredicateId) -> bool {
         let predicate = &mut self[id];
         predicate.is_relied_on = predicate.space == Space::Library || !(predicate.is_defined() || predicate.is_assumed);
         predicate.is_relied_on
     }
 
-    pub(super) fn builtin(&mut self, id: PredicateId) -> Option<PredicateId> {
+    pub(in crate::machine) fn builtin(&mut self, id: PredicateId) -> Option<PredicateId> {
         let library =
             self.library_version(id).filter(|&library| matches!(self[library].definition, Definition::Native(_)))?;
         self.rely_on_library(id).then_some(library)
+    }
+
+    /// Whether the program has a definition for a predicate, which then hides the library's.
+    pub fn user_defines(&self, key: Key) -> bool {
+        self.find(Space::User, key).is_some_and(|id| self[id].is_defined())
+    }
+
+    /// The arguments of a goal that are goals themselves, as far as is known.
+    pub fn goal_arguments(&self, goal: &Term) -> &'static [(usize, Role)] {
+        let is_redefined = goal.callable().is_some_and(|(name, args)| self.user_defines((name, args.len())));
+        if is_redefined { &[] } else { goal_arguments(goal) }
     }
 
     /// Whether a program is barred from defining a predicate.
@@ -210,7 +237,7 @@ impl Program {
 
     /// Records that a library's predicate is a constraint of a domain, unless the program has its own.
     pub fn note_constraint(&mut self, key: Key, domain: Atom) {
-        if !self.find(Space::User, key).is_some_and(|id| self[id].is_defined()) {
+        if !self.user_defines(key) {
             self.vocabulary.constraints.insert(key, domain);
         }
     }
@@ -242,7 +269,7 @@ impl Machine {
 
     /// Has everything compiled again when it is next called.
     pub fn discard_code(&mut self) {
-        self.shapes.clear();
+        self.code.shapes.clear();
         self.program.entries.fill(std::ptr::null());
         for predicate in &mut self.program.predicates {
             predicate.code = None;
@@ -252,7 +279,7 @@ impl Machine {
         }
     }
 
-    pub(super) fn open_to_assumptions(&mut self, id: PredicateId) {
+    pub(in crate::machine) fn open_to_assumptions(&mut self, id: PredicateId) {
         if !std::mem::replace(&mut self.program[id].is_assumed, true) {
             self.changed(id);
         }
@@ -264,7 +291,7 @@ impl Machine {
         if let Some(table) = predicate.table() {
             return Ok(table.clone());
         }
-        if predicate.key.1 > super::MAX_PREDICATE_ARITY {
+        if predicate.key.1 > crate::machine::MAX_PREDICATE_ARITY {
             return Err(Fault::resource("predicate_arity"));
         }
         if predicate.is_defined() || self.program.is_protected(id) {

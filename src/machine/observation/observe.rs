@@ -1,11 +1,11 @@
 //! Watches a search, for traces and explanations. The program is compiled afresh with each goal wrapped, so a
 //! normal run pays nothing.
 
-use super::Machine;
-use super::program::Space;
-use super::source::{Location, Place};
-use crate::calculus::{Key, solver_atom};
-use crate::syntax::Style;
+use crate::calculus::{Key, Role, solver_atom};
+use crate::machine::Machine;
+use crate::machine::database::program::{Program, Space};
+use crate::machine::source::{Location, Place};
+use crate::syntax::{Huge, Style};
 use crate::term::{Atom, Cell, Internal, Names, Reason, Register, Result, Term, Var, deeper};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -43,7 +43,7 @@ pub(crate) struct Observer {
     pub query: Vec<Cell>,
     /// For each call so far, whether it has had a proof.
     has_exited: Vec<bool>,
-    /// The deepest failure before each open goal that expects some.
+    /// For each running negation, `forall/2` or `findall/3`: its call's number, and the deepest failure before it.
     earlier_failures: Vec<(usize, Option<Failure>)>,
     /// The constraints on the present branch, as they were when posted.
     constraints: Vec<Step>,
@@ -84,30 +84,30 @@ impl Locator<'_> {
         self.clause.with(start + at..self.position)
     }
 
-    fn instrument(&mut self, goal: &Term) -> Term {
+    /// Wraps each goal inside a formula in the step that reports it.
+    fn instrument(&mut self, goal: &Term, program: &Program) -> Term {
         let observed = |shown: &Term, goal: Term, place| {
             Internal::Observe.goal([shown.clone(), goal, Place::to_term(Some(place))])
         };
-        let goals: &[usize] = match goal.parts().unwrap_or_default() {
-            ("!" | "true", []) => &[],
-            ("," | ";" | "->" | "*->" | "forall", [_, _]) => &[0, 1],
-            (r"\+" | "once" | "ignore" | "call" | "fair", [_]) => &[0],
-            _ if matches!(goal.as_internal(), Some((Internal::Fair, _))) => &[0],
-            ("=>" | "::", [_, _]) | ("findall", [_, _, _]) => &[1],
-            ("catch", [_, _, _]) => &[0, 2],
-            (name, _) if name.starts_with('$') => &[],
+        let arguments = program.goal_arguments(goal).iter().filter(|argument| argument.1 != Role::Inspected);
+        let goals: Vec<usize> = arguments.map(|argument| argument.0).collect();
+        match goal.parts().unwrap_or_default() {
+            _ if !goals.is_empty() => {}
+            ("!" | "true", []) => return goal.clone(),
+            (name, _) if name.starts_with('$') => return goal.clone(),
             _ => return observed(goal, goal.clone(), self.place(goal)),
-        };
-        let own = goal.callable().filter(|own| expects_failures((own.0, own.1.len()))).map(|_| self.name(goal));
+        }
+        let shown_at =
+            goal.callable().filter(|(name, args)| expects_failures((*name, args.len()))).map(|_| self.name(goal));
         if let Some(("=>", _)) = goal.parts() {
             self.place(goal);
         }
         let mut children = goal.children().to_vec();
-        for &position in goals {
-            children[position] = deeper(|| self.instrument(&children[position]));
+        for position in goals {
+            children[position] = deeper(|| self.instrument(&children[position], program));
         }
         let whole = goal.with_children(&children);
-        if let Some(place) = own { observed(goal, whole, place) } else { whole }
+        if let Some(place) = shown_at { observed(goal, whole, place) } else { whole }
     }
 
     /// The place of a goal, without passing over the goals inside it.
@@ -118,18 +118,18 @@ impl Locator<'_> {
     }
 }
 
-/// Whether it is no fault of a goal that goals inside it fail.
+/// Whether failures inside this predicate are part of its normal work, and so explain nothing.
 fn expects_failures((name, arity): Key) -> bool {
-    matches!((name.as_str(), arity), (r"\+", 1) | ("forall", 2) | ("findall", 3))
+    matches!((name.as_str(), arity), (r"\+" | "not", 1) | ("forall", 2) | ("findall", 3 | 4))
 }
 
 impl Machine {
     /// Starts or stops watching, from the next query on.
     pub fn watch_goals(&mut self, is_on: bool, traces: bool) {
-        if is_on != self.observer.is_some() {
+        if is_on != self.observation.observer.is_some() {
             self.discard_code();
         }
-        self.observer = is_on.then(|| Observer { traces, ..Observer::default() });
+        self.observation.observer = is_on.then(|| Observer { traces, ..Observer::default() });
     }
 
     /// Where in a clause's body a name is first called.
@@ -137,10 +137,11 @@ impl Machine {
         let location = self.sources.locate(clause);
         location.map_or(clause, |location| Locator::new(&location, clause).place(&Term::atom(name)))
     }
-    pub(super) fn instrumented(&self, body: &Term, place: Option<Place>) -> Term {
-        let location = place.filter(|_| self.observer.is_some()).and_then(|place| self.sources.locate(place));
+    pub(in crate::machine) fn instrumented(&self, body: &Term, place: Option<Place>) -> Term {
+        let location =
+            place.filter(|_| self.observation.observer.is_some()).and_then(|place| self.sources.locate(place));
         let (Some(clause), Some(location)) = (place, location) else { return body.clone() };
-        Locator::new(&location, clause).instrument(body)
+        Locator::new(&location, clause).instrument(body, &self.program)
     }
 
     /// The depth, the number of constraints and the list of calls so far, newest first.
@@ -177,7 +178,7 @@ impl Machine {
 
     /// Gives a call its number.
     pub fn begin_call(&mut self) -> usize {
-        self.observer.as_mut().map_or(0, |observer| {
+        self.observation.observer.as_mut().map_or(0, |observer| {
             observer.has_exited.push(false);
             observer.has_exited.len() - 1
         })
@@ -186,7 +187,7 @@ impl Machine {
     pub fn observe(&mut self, port: Port, goal: Cell, place: Cell, call: usize) -> Result<()> {
         let is_due =
             |observer: &mut Observer| observer.has_exited.get(call).is_some_and(|&done| !done || port != Port::Fail);
-        let Some(mut observer) = self.observer.take_if(is_due) else { return Ok(()) };
+        let Some(mut observer) = self.observation.observer.take_if(is_due) else { return Ok(()) };
         let (mut depth, mut constraints, mut calls) = self.record();
         let is_constraint = self.is_constraint(goal);
         observer.has_exited[call] |= port == Port::Exit;
@@ -194,9 +195,9 @@ impl Machine {
             match port {
                 Port::Call => observer.earlier_failures.push((call, observer.failure.clone())),
                 _ => {
-                    while let Some((own, failure)) = observer.earlier_failures.pop_if(|open| open.0 >= call) {
-                        // What fails inside `forall/2` is why it does.
-                        if own == call && (port == Port::Exit || self.heap.children(goal).len() != 2) {
+                    while let Some((opened_by, failure)) = observer.earlier_failures.pop_if(|open| open.0 >= call) {
+                        // Forget the failures inside it, unless it is a `forall/2` that failed, which they explain.
+                        if opened_by == call && (port == Port::Exit || self.heap.children(goal).len() != 2) {
                             observer.failure = failure;
                         }
                     }
@@ -212,7 +213,7 @@ impl Machine {
                     let place = Place::from_term(&self.heap.to_tree(place));
                     let goal = self.show_to(0, goal);
                     let known = observer.query.iter().map(|&cell| self.heap.deref(cell)).zip(0..);
-                    let known: Vec<_> = known.filter(|own| own.0.is_attributed()).collect();
+                    let known: Vec<_> = known.filter(|numbered| numbered.0.is_attributed()).collect();
                     let named = known.into_iter().map(|(cell, position)| (self.enrol(cell), position)).collect();
                     observer.constraints.push(Step { goal, place, depth, named });
                     constraints += 1;
@@ -231,17 +232,17 @@ impl Machine {
         };
         let record = self.heap.compound(Atom::TUPLE, &[Cell::count(depth), Cell::count(constraints), calls]);
         self.heap.set_register(Register::Proof, record);
-        self.observer = Some(observer);
+        self.observation.observer = Some(observer);
         traced
     }
 
-    /// The domain that takes a predicate's goals, itself or through a library's one clause.
+    /// The domain that takes a predicate's goals, directly or because a library defines it as `Goal :- domain{...}`.
     pub fn solver_of(&self, key: Key) -> Option<Atom> {
         if let Some(domain) = self.solvers.domains().find(|domain| domain.predicates.contains(&key)) {
             return Some(domain.name);
         }
-        let is_own = self.program.find(Space::User, key).is_some_and(|id| self.program[id].is_defined());
-        let table = self.program[self.program.find(Space::Library, key).filter(|_| !is_own)?].table()?.borrow();
+        let is_redefined = self.program.user_defines(key);
+        let table = self.program[self.program.find(Space::Library, key).filter(|_| !is_redefined)?].table()?.borrow();
         table.clauses().next().filter(|_| table.len() == 1)?.posts_to()
     }
 
@@ -263,7 +264,7 @@ impl Machine {
             calls = self.heap.load(calls.address() + 1);
         }
         let mut numbers = Names::default();
-        let free = query.iter().map(|&cell| self.heap.deref(cell)).zip(0..).filter(|own| own.0.is_ref());
+        let free = query.iter().map(|&cell| self.heap.deref(cell)).zip(0..).filter(|numbered| numbered.0.is_ref());
         let named = free.map(|(cell, position)| (numbers.name(cell), position)).collect();
         let mut steps = Machine::steps(&self.heap.export(path, None, |variable| numbers.name(variable)));
         if let Some(first) = steps.first_mut() {
@@ -274,7 +275,7 @@ impl Machine {
 
     fn trace(&mut self, port: Port, goal: Cell, depth: usize) -> Result<()> {
         let goal = self.heap.export(goal, None, |variable| crate::term::Var::new(variable.address()));
-        let style = Style { spacious: true, limit: 400, ..Style::quoted(&self.syntax.operators) };
+        let style = Style { spacious: true, limit: 400, huge: Huge::Omit, ..Style::quoted(&self.syntax.operators) };
         let port = ["call", "exit", "redo", "fail"][port as usize];
         let line = format!("{:indent$}{port} {}\n", "", style.write(&goal), indent = 2 * (depth - 1).min(40));
         match self.output.error_sink.as_mut().map(|sink| sink.write_all(line.as_bytes())) {

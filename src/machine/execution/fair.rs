@@ -3,9 +3,9 @@
 //! A round reports only the proofs that were too long for the one before, so each comes once. A goal that a cut, a
 //! negation or `findall/3` is waiting on runs to its end, since cutting it short would be taken for failure.
 
-use super::Machine;
-use super::code::Instruction;
-use super::op::{Next, Op};
+use crate::machine::Machine;
+use crate::machine::code::Instruction;
+use crate::machine::op::{Next, Op};
 use crate::term::{Cell, Register, Result};
 
 const FIRST_BOUND: usize = 8;
@@ -17,7 +17,7 @@ pub(super) struct Search {
     bound: usize,
     stride: usize,
     was_cut_off: bool,
-    /// Calls in this round and in the one before.
+    /// The number of calls made in this round, and in the one before.
     work: (usize, usize),
     /// The number of steps below which a pending cut need not be looked for again.
     committed_until: usize,
@@ -28,20 +28,21 @@ static NEXT_ROUND: Instruction = Instruction::new(Op::Resume(Machine::next_round
 impl Machine {
     /// Starts a search, and unifies its argument with the state that ending it needs.
     pub fn begin_fair(&mut self) -> Result<Next> {
-        // A search that is fair already would never get its turn back from an endless one inside it.
+        // Inside another fair search, this one just joins it: rounds of its own might never end, and would starve the
+        // outer search. Only under a pending cut, where the outer bound is off, does it need them.
         let enclosing = self.heap.counter(Register::FairSearch).checked_sub(1);
-        if enclosing.is_some_and(|own| self.commitment_depth(0, self.fair_searches[own].choice).is_none()) {
-            return self.unify(self.registers[0], Cell::NIL).map(Next::from);
+        if enclosing.is_some_and(|outer| self.commitment_depth(0, self.exec.fair_searches[outer].choice).is_none()) {
+            return self.unify(self.exec.registers[0], Cell::NIL).map(Next::from);
         }
         let choice = self.choice_height();
         let outer = [Register::FairSearch, Register::FairSteps].map(|register| self.heap.register(register));
         let state = self.heap.list(&outer);
-        if !self.unify(self.registers[0], state)? {
+        if !self.unify(self.exec.registers[0], state)? {
             return Ok(Next::Fail);
         }
-        while self.fair_searches.pop_if(|search| search.choice >= choice).is_some() {}
+        while self.exec.fair_searches.pop_if(|search| search.choice >= choice).is_some() {}
         let (bound, stride) = (FIRST_BOUND, 1);
-        self.fair_searches.push(Search {
+        self.exec.fair_searches.push(Search {
             choice,
             previous_bound: 0,
             bound,
@@ -55,7 +56,7 @@ impl Machine {
     }
 
     fn begin_round(&mut self) -> Next {
-        self.heap.set_counter(Register::FairSearch, self.fair_searches.len());
+        self.heap.set_counter(Register::FairSearch, self.exec.fair_searches.len());
         self.heap.set_counter(Register::FairSteps, 1);
         self.heap.ask_attention();
         Next::Proceed
@@ -63,8 +64,8 @@ impl Machine {
 
     fn next_round(&mut self) -> Result<Next> {
         let height = self.choice_height();
-        while self.fair_searches.pop_if(|search| search.choice >= height).is_some() {}
-        let search = self.fair_searches.last_mut().expect("the choice point has a search");
+        while self.exec.fair_searches.pop_if(|search| search.choice >= height).is_some() {}
+        let search = self.exec.fair_searches.last_mut().expect("the choice point has a search");
         if !std::mem::take(&mut search.was_cut_off) {
             self.pop_choice();
             return Ok(Next::Fail);
@@ -81,7 +82,7 @@ impl Machine {
         Ok(self.begin_round())
     }
 
-    /// Ends a proof, which fails unless it is this round's to report.
+    /// Is called at the end of each proof. Fails if an earlier round has reported it, or a later one will.
     pub fn end_fair(&mut self, state: Cell) -> Result<bool> {
         if state == Cell::NIL {
             return Ok(true);
@@ -90,7 +91,7 @@ impl Machine {
             return Err(self.domain_error("saved_state", state));
         }
         let steps = self.heap.counter(Register::FairSteps);
-        let search = &mut self.fair_searches[self.heap.counter(Register::FairSearch) - 1];
+        let search = &mut self.exec.fair_searches[self.heap.counter(Register::FairSearch) - 1];
         search.was_cut_off |= steps > search.bound;
         let is_new = (search.previous_bound + 1..=search.bound).contains(&steps);
         let outer_steps = self.heap.load(self.heap.load(state.address() + 1).address()).index();
@@ -105,12 +106,12 @@ impl Machine {
     }
 
     /// Counts a call, and returns false if it is beyond the bound.
-    pub(super) fn take_fair_step(&mut self, arity: usize) -> bool {
+    pub(in crate::machine) fn take_fair_step(&mut self, arity: usize) -> bool {
         self.heap.ask_attention();
         let steps = self.heap.counter(Register::FairSteps) + 1;
         self.heap.set_counter(Register::FairSteps, steps);
         let position = self.heap.counter(Register::FairSearch) - 1;
-        let search = &mut self.fair_searches[position];
+        let search = &mut self.exec.fair_searches[position];
         search.work.0 += 1;
         if steps <= search.bound {
             search.committed_until = 0;
@@ -120,7 +121,7 @@ impl Machine {
         }
         let choice = search.choice;
         let is_committed = self.commitment_depth(arity, choice).is_some();
-        let search = &mut self.fair_searches[position];
+        let search = &mut self.exec.fair_searches[position];
         if is_committed {
             search.committed_until = steps + steps / 8;
         } else {

@@ -7,7 +7,8 @@ use dashu_base::{Abs, BitTest, Gcd, Signed, UnsignedAbs};
 use rustc_hash::FxHashMap;
 
 use crate::calculus::Key;
-use crate::term::{Atom, Fault, Integer, Number, Rational, Result, Term};
+use crate::term::exact::{Undefined, bits, floored_div, floored_mod, power, power_bits};
+use crate::term::{Atom, Fault, Integer, Number, Patience, Rational, Result, Term};
 
 /// The most bits that an integer result may have.
 const MAX_BITS: usize = 1 << 27;
@@ -92,7 +93,28 @@ impl Function {
         result.is_finite().then_some(result)
     }
 
-    pub fn binary(self, left: &Number, right: &Number) -> Result<Number> {
+    /// The result for any numbers. A unary function ignores `right`.
+    #[inline]
+    pub fn apply(self, left: &Number, right: &Number, patience: &Patience) -> Result<Number> {
+        patience.compute(self.work(left, right), [left, right], move |[left, right]| {
+            if self.arity() == 1 { self.unary(left) } else { self.binary(left, right) }
+        })?
+    }
+
+    /// The sizes of two numbers whose product takes at least as long as this step. Linear steps count as free.
+    fn work(self, left: &Number, right: &Number) -> [usize; 2] {
+        use Function::{Div, Divide, Gcd, Lcm, Mod, Multiply, Power, Quotient, Rdiv, Rem};
+        match (self, left, right) {
+            (Power, Number::Int(base), Number::Int(exponent)) => [power_bits(base.bit_len(), exponent); 2],
+            (Power, Number::Rat(base), Number::Int(exponent)) => [power_bits(bits(base), exponent); 2],
+            (Multiply | Divide | Quotient | Div | Mod | Rem | Gcd | Lcm | Rdiv, ..)
+            | (_, Number::Rat(_), _)
+            | (_, _, Number::Rat(_)) => [left.bits(), right.bits()],
+            _ => [0, 0],
+        }
+    }
+
+    fn binary(self, left: &Number, right: &Number) -> Result<Number> {
         let is_greater = || left.compare(right) == Some(Ordering::Greater);
         match (self, left, right) {
             (Function::Add, Number::Int(l), Number::Int(r)) => Ok(Number::Int(l + r)),
@@ -143,19 +165,11 @@ impl Function {
     }
 
     fn on_integers(self, left: &Integer, right: &Integer) -> Result<Integer> {
-        let floored = || {
-            let remainder = left % nonzero(right)?;
-            Ok::<_, Fault>(if !remainder.is_zero() && remainder.sign() != right.sign() {
-                remainder + right
-            } else {
-                remainder
-            })
-        };
         Ok(match self {
             Function::Quotient => left / nonzero(right)?,
             Function::Rem => left % nonzero(right)?,
-            Function::Mod => floored()?,
-            Function::Div => (left - floored()?) / right,
+            Function::Mod => floored_mod(left, nonzero(right)?),
+            Function::Div => floored_div(left, nonzero(right)?),
             Function::And => left & right,
             Function::Or => left | right,
             Function::Xor => left ^ right,
@@ -179,23 +193,16 @@ impl Function {
             return finite(float(base)?.powf(float(exponent)?));
         };
         let value = exact(base)?;
-        if value.is_int() && value.numerator().unsigned_abs() <= 1u8.into() {
-            if exponent.is_negative() && value.is_zero() {
-                return Err(Fault::evaluation("zero_divisor"));
-            }
-            let parity = if exponent.is_zero() { 0 } else { 2 - usize::from(exponent.bit(0)) };
-            return Ok(Number::Int(value.numerator().pow(parity)));
-        }
-        if exponent.is_negative() && value.is_int() {
+        if exponent.is_negative() && value.is_int() && bits(&value) > 1 {
             return finite(base.to_f64().powf(exponent.to_f64().value()));
         }
-        let times = usize::try_from(exponent.unsigned_abs()).unwrap_or(usize::MAX);
-        room_for((bits(&value) - 1).saturating_mul(times))?;
-        let power = Rational::from_parts(value.numerator().pow(times), value.denominator().pow(times));
-        Ok(Number::from(if exponent.is_negative() { Rational::ONE / power } else { power }))
+        power(&value, exponent, MAX_BITS).map(Number::from).map_err(|undefined| match undefined {
+            Undefined::NoValue => Fault::evaluation("zero_divisor"),
+            Undefined::TooLarge => Fault::resource("integer_size"),
+        })
     }
 
-    pub fn unary(self, value: &Number) -> Result<Number> {
+    fn unary(self, value: &Number) -> Result<Number> {
         let rounded = |round: fn(&Rational) -> Integer| {
             value.exact().map(|exact| Number::Int(round(&exact))).ok_or_else(|| Fault::evaluation("undefined"))
         };
@@ -260,10 +267,6 @@ impl Function {
             other => unreachable!("{other:?} is not a function of one float"),
         })
     }
-}
-
-fn bits(value: &Rational) -> usize {
-    value.numerator().unsigned_abs().bit_len().max(value.denominator().bit_len())
 }
 
 fn room_for(bits: usize) -> Result<()> {

@@ -1,7 +1,7 @@
 //! The instructions that match, build and compare terms.
 
-use super::Machine;
-use super::op::{Arg, Reg, Relation, Shape, Template};
+use crate::machine::Machine;
+use crate::machine::op::{Arg, Reg, Relation, Shape, Template};
 use crate::term::{Cell, Result, Tag};
 
 impl Machine {
@@ -23,7 +23,7 @@ impl Machine {
 
     /// Unifies two dereferenced cells, deciding here the cases that need no check and no solver.
     #[inline(always)]
-    pub(super) fn get_value(&mut self, left: Cell, right: Cell) -> Result<bool> {
+    pub(in crate::machine) fn get_value(&mut self, left: Cell, right: Cell) -> Result<bool> {
         let (variable, value) = if left.is_ref() { (left, right) } else { (right, left) };
         if variable.is_ref() {
             if !value.is_ref()
@@ -50,7 +50,7 @@ impl Machine {
     #[inline(always)]
     fn get_built(&mut self, cell: Cell, built: Cell, is_open: bool) -> Result<bool> {
         if cell.is_ref() {
-            // Building may have captured this very variable.
+            // Building the term may have stored this very variable in it, so its flags must be read again.
             let traits = if is_open { self.heap.at(cell.address()).traits() } else { cell.traits() & !Cell::CAPTURED };
             if traits == self.heap.fresh_traits() {
                 self.heap.assign(cell.address(), built);
@@ -79,8 +79,8 @@ impl Machine {
             return Ok(false);
         }
         let address = self.heap.allocate(2);
-        self.registers[head as usize] = self.heap.fresh_at(address);
-        self.registers[tail as usize] = self.heap.fresh_at(address + 1);
+        self.exec.registers[head as usize] = self.heap.fresh_at(address);
+        self.exec.registers[tail as usize] = self.heap.fresh_at(address + 1);
         self.get_built(cell, Cell::pointer(Tag::LIST, address), false)
     }
 
@@ -96,7 +96,7 @@ impl Machine {
         let head = self.heap.capture(head);
         let address = self.heap.allocate(2);
         self.heap.cells.put(address, head);
-        self.registers[tail as usize] = self.heap.fresh_at(address + 1);
+        self.exec.registers[tail as usize] = self.heap.fresh_at(address + 1);
         self.get_built(cell, Cell::pointer(Tag::LIST, address), !head.is_ground())
     }
 
@@ -143,7 +143,7 @@ impl Machine {
                     self.heap.cells.put(address, value);
                 }
                 Arg::Fresh(dst) => {
-                    self.registers[dst as usize] = self.heap.fresh_at(address);
+                    self.exec.registers[dst as usize] = self.heap.fresh_at(address);
                     fresh = 0;
                 }
                 Arg::Const(value) => self.heap.cells.put(address, value),
@@ -154,7 +154,7 @@ impl Machine {
     }
 
     #[inline(never)]
-    pub(super) fn put_template(&mut self, template: &Template) -> Cell {
+    pub(in crate::machine) fn put_template(&mut self, template: &Template) -> Cell {
         let root = self.heap.restore(&template.stored);
         if template.variables.is_empty() {
             return root;
@@ -192,7 +192,7 @@ impl Machine {
     }
 
     #[inline(always)]
-    pub(super) fn test_order(&mut self, relation: Relation, left: Cell, right: Cell) -> Result<bool> {
+    pub(in crate::machine) fn test_order(&mut self, relation: Relation, left: Cell, right: Cell) -> Result<bool> {
         let is_identity = relation.is_identity();
         if left == right
             || is_identity && (left.is_atom() || left.is_small()) && !right.is_pointer() && right.is_ground()

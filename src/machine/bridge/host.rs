@@ -2,9 +2,9 @@
 
 use rustc_hash::FxHashMap;
 
-use super::Machine;
-use super::program::Space;
 use super::solvers::{TERMS, members};
+use crate::machine::Machine;
+use crate::machine::database::program::Space;
 use crate::solver::{Effect, Host, Interrupt, SEXP, Solver};
 use crate::term::{Atom, Cell, Fault, Register, Result, Symbol, Term, Var, deeper};
 
@@ -112,7 +112,7 @@ impl Host for Machine {
         let mut proof = self.prove_conservatively(domain, goal, &touched, &mut objectors);
         // A solver may have objected only because it did not know what others say of the variables.
         let cells: Vec<Cell> = touched.iter().filter_map(|&variable| self.cell_of(variable)).collect();
-        let watched: Vec<Cell> = cells.into_iter().filter(|&own| self.watchers_of(own) & !objectors != 0).collect();
+        let watched: Vec<Cell> = cells.into_iter().filter(|&cell| self.watchers_of(cell) & !objectors != 0).collect();
         if matches!(proof, Ok(None)) && objectors != 0 && !watched.is_empty() {
             proof = self.undoing(|machine| {
                 watched.iter().for_each(|&variable| machine.add_watchers(variable, objectors));
@@ -176,7 +176,7 @@ impl Machine {
         let (left, right) = (self.take_from_solver(left), self.take_from_solver(right));
         let (known, reader) = (&self.solvers.variables, self.solvers.name(TERMS));
         self.heap.tentatively(|heap| {
-            // A variable's number stays beside its cell, bound or not.
+            // The cell after a solver's variable holds its number, and binding the variable leaves that alone.
             let export = |heap: &crate::term::Heap, cell| {
                 let mut strays = crate::term::Names::default();
                 heap.export(cell, Some(reader), |variable| match variable.is_attributed() {
@@ -207,7 +207,8 @@ impl Machine {
         })
     }
 
-    /// The first proof that leaves the older variables as free as they were. Notes the solvers that turn one down.
+    /// The first proof that neither binds nor constrains the variables from outside the goal. Each solver that rejects
+    /// a proof for constraining one is added to the set `objectors`.
     fn prove_conservatively(
         &mut self,
         domain: usize,
@@ -246,9 +247,9 @@ impl Machine {
         }
         for domain in members(self.solvers.levels[levels..].iter().fold(0, |set, domain| set | 1 << domain)) {
             // Asking may open one more level, which must be counted too.
-            self.consult(domain, |_, _| Ok(()))?;
+            self.ask_solver(domain, |_, _| Ok(()))?;
             let opened = self.solvers.levels[levels..].iter().filter(|&&owner| owner == domain).count();
-            if !self.consult(domain, |solver, cx| solver.is_conservative(opened, touched, cx))? {
+            if !self.ask_solver(domain, |solver, cx| solver.is_conservative(opened, touched, cx))? {
                 *objectors |= 1 << domain;
                 return Ok(false);
             }
@@ -283,7 +284,7 @@ impl Machine {
                     _ => fault,
                 })?;
                 let evaluated = match self.solvers.position(*owner) {
-                    Some(domain) => deeper(|| self.ask(domain, |solver, cx| solver.evaluate(body, cx)))?,
+                    Some(domain) => deeper(|| self.ask_solver_queuing(domain, |solver, cx| solver.evaluate(body, cx)))?,
                     None => (**body).clone(),
                 };
                 let whole = deeper(|| self.translate_within(*owner, &evaluated, &mut FxHashMap::default(), depth + 1))?;

@@ -3,11 +3,11 @@
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::compile::Entry;
-use super::op::Next;
-use super::program::Space;
-use super::{MAX_PREDICATE_ARITY, Machine};
 use crate::calculus::{Key, is_control};
+use crate::machine::compile::Entry;
+use crate::machine::database::program::Space;
+use crate::machine::op::Next;
+use crate::machine::{MAX_PREDICATE_ARITY, Machine};
 use crate::term::{Atom, Cell, Fault, Heap, Internal, Result, Tag, Term, Var, View, deeper};
 
 /// Beyond this many goals, the rest of a formula is called in its turn.
@@ -18,7 +18,8 @@ const MAX_DEPTH: usize = 100_000;
 /// In a shape, a parameter. A quantified variable is a symbol.
 const PARAMETER: Cell = Cell(Tag::FORWARD);
 
-/// A goal with its arguments cut away, in prefix order.
+/// A goal's connectives and predicate names in prefix order, with its arguments taken out as parameters. Goals of one
+/// shape share their compiled code.
 struct Shape<'h> {
     heap: &'h Heap,
     nodes: SmallVec<[Cell; 32]>,
@@ -122,7 +123,8 @@ impl Shape<'_> {
         if rest == Cell::NIL { self.nodes.push(rest) } else { self.argument(rest) }
     }
 
-    /// A term keeps only the structure that leads to quantified variables.
+    /// Adds an argument to the shape. It becomes one parameter, unless it holds a quantified variable, in which case
+    /// the structure down to that variable is kept.
     fn argument(&mut self, cell: Cell) {
         let cell = self.heap.deref(cell);
         if self.bound.is_empty() || cell.is_ground() {
@@ -212,19 +214,19 @@ impl Machine {
         if nodes[1..] == [Cell::functor(Atom::new("::"), 2), PARAMETER, PARAMETER] {
             return Err(self.type_error("callable", goal));
         }
-        let entry = match self.shapes.get(&nodes[..]) {
+        let entry = match self.code.shapes.get(&nodes[..]) {
             Some(code) => code.entry(),
             None => {
                 let head = Term::compound(Atom::TUPLE, (0..parameters.len()).map(|number| Var::new(number).into()));
                 let code =
                     self.compile(&[(head, goal_of(&nodes[1..], parameters.len()), None)], space, Entry::Predicate)?;
-                if self.shapes.len() >= MAX_SHAPES {
-                    self.shapes.clear();
+                if self.code.shapes.len() >= MAX_SHAPES {
+                    self.code.shapes.clear();
                 }
-                self.shapes.entry(nodes[..].into()).or_insert(code).entry()
+                self.code.shapes.entry(nodes[..].into()).or_insert(code).entry()
             }
         };
-        self.registers[..parameters.len()].copy_from_slice(&parameters);
+        self.exec.registers[..parameters.len()].copy_from_slice(&parameters);
         Ok(Next::Jump(entry))
     }
 }

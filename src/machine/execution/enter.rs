@@ -4,13 +4,13 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use smallvec::SmallVec;
 
-use super::Machine;
 use super::choices::Cursor;
-use super::clauses::Access;
-use super::code::Instruction;
-use super::compile::Entry;
-use super::op::{Native, NativeCall, Next, Op};
-use super::program::{Closure, Definition, PredicateId, Space};
+use crate::machine::Machine;
+use crate::machine::code::Instruction;
+use crate::machine::compile::Entry;
+use crate::machine::database::clauses::Access;
+use crate::machine::database::program::{Closure, Definition, PredicateId, Space};
+use crate::machine::op::{Native, NativeCall, Next, Op};
 use crate::term::{Atom, Cell, Fault, Names, Result, Term};
 
 /// A static predicate with more clauses than this is indexed as a table, not compiled as a whole.
@@ -25,7 +25,7 @@ impl Machine {
         loop {
             next = match next {
                 Next::Jump(target) => return Ok(target),
-                Next::Proceed => return Ok(self.continuation),
+                Next::Proceed => return Ok(self.exec.continuation),
                 Next::Fail => {
                     self.interrupt.check()?;
                     return Ok(self.backtrack());
@@ -50,7 +50,7 @@ impl Machine {
     }
 
     /// Runs a predicate's own definition, or else the library's.
-    pub(super) fn enter_definition(&mut self, id: PredicateId) -> Result<Next> {
+    pub(in crate::machine) fn enter_definition(&mut self, id: PredicateId) -> Result<Next> {
         let target = if self.program[id].is_defined() { Some(id) } else { self.library_for(id)? };
         let Some(target) = target else {
             let predicate = &self.program[id];
@@ -78,7 +78,8 @@ impl Machine {
             Definition::Closure(ref closure) => self.call_closure(&closure.clone(), target),
             Definition::Solver(domain) => {
                 let goal = self.goal_in_registers(target);
-                let offered = self.call_solver(domain, goal).map_err(|fault| self.in_context(fault, target))?;
+                let offered =
+                    self.call_domain_predicate(domain, goal).map_err(|fault| self.in_context(fault, target))?;
                 Ok(self.try_each(offered))
             }
             Definition::Undefined => unreachable!("the target is defined"),
@@ -90,13 +91,13 @@ impl Machine {
         if let Some(loaded) = self.program.library_version(id) {
             return Ok(Some(loaded));
         }
-        (self.autoload)(self, self.program[id].key)?;
+        (self.program.autoload)(self, self.program[id].key)?;
         Ok(self.program.library_version(id))
     }
 
-    pub(super) fn goal_in_registers(&mut self, id: PredicateId) -> Cell {
+    pub(in crate::machine) fn goal_in_registers(&mut self, id: PredicateId) -> Cell {
         let (name, arity) = self.program[id].key;
-        self.heap.compound(name, &self.registers[..arity])
+        self.heap.compound(name, &self.exec.registers[..arity])
     }
 
     /// Compiles a static predicate if need be, and returns its entry point.
@@ -173,7 +174,8 @@ impl Machine {
         run(self, args).or_else(|fault| self.retry_with_values(run, id, args, fault))
     }
 
-    /// A built-in that missed a value gets another try with those that constraints force.
+    /// If a built-in raised an error over a constrained argument, calls it again with the values that constraints
+    /// force.
     #[cold]
     fn retry_with_values(&mut self, run: Native, id: PredicateId, args: &mut [Cell], mut fault: Fault) -> Result<bool> {
         let is_about_arguments =
@@ -208,8 +210,8 @@ impl Machine {
         let (goal, mut names) = (self.force(goal)?, Names::default());
         let term = self.heap.export(goal, None, |variable| names.name(variable));
         let solutions = closure(term.children()).map_err(|fault| self.in_context(fault, id))?;
-        self.registers[0] = goal;
-        self.registers[1] = self.heap.compound(Atom::TUPLE, &names.cells);
+        self.exec.registers[0] = goal;
+        self.exec.registers[1] = self.heap.compound(Atom::TUPLE, &names.cells);
         self.push_cursor(&NEXT_SOLUTION, 2, Cursor::Solutions(solutions));
         self.next_solution()
     }
@@ -229,7 +231,7 @@ impl Machine {
         }
         let solved = Term::compound(name, values);
         let is_stray = |part: &&Term| match **part {
-            Term::Symbol(symbol) => self.heap.each_open_part(goal, |own| own != Cell::symbol(symbol)),
+            Term::Symbol(symbol) => self.heap.each_open_part(goal, |leaf| leaf != Cell::symbol(symbol)),
             _ => false,
         };
         if let Some(symbol) = solved.subterms().find(is_stray) {

@@ -2,9 +2,9 @@
 
 use smallvec::SmallVec;
 
-use super::Machine;
 use super::functions::Function;
-use super::op::Relation;
+use crate::machine::Machine;
+use crate::machine::op::Relation;
 use crate::term::{Atom, Cell, Fault, Integer, Number, Result, Tag, Term, View};
 
 enum Task {
@@ -15,7 +15,7 @@ enum Task {
 
 impl Machine {
     #[inline(always)]
-    pub(super) fn add(&mut self, left: Cell, right: Cell) -> Result<Cell> {
+    pub(in crate::machine) fn add(&mut self, left: Cell, right: Cell) -> Result<Cell> {
         match (left.0 as i64).checked_add(right.0.wrapping_sub(Tag::INT) as i64) {
             Some(sum) if left.both_small(right) => Ok(Cell(sum as u64)),
             _ => self.apply_slowly(Function::Add, left, right),
@@ -31,7 +31,7 @@ impl Machine {
     }
 
     #[inline(always)]
-    pub(super) fn apply(&mut self, function: Function, left: Cell, right: Cell) -> Result<Cell> {
+    pub(in crate::machine) fn apply(&mut self, function: Function, left: Cell, right: Cell) -> Result<Cell> {
         if left.both_small(right)
             && let Some(result) = function.on_small(left.int(), right.int()).and_then(Cell::try_small)
         {
@@ -48,8 +48,11 @@ impl Machine {
             return Ok(self.heap.float(result));
         }
         let left = self.number(left)?;
-        let result =
-            if function.arity() == 1 { function.unary(&left) } else { function.binary(&left, &self.number(right)?) };
+        let result = if function.arity() == 1 {
+            function.apply(&left, &left, &self.patience)
+        } else {
+            function.apply(&left, &self.number(right)?, &self.patience)
+        };
         Ok(self.heap.number(&result?))
     }
 
@@ -64,7 +67,7 @@ impl Machine {
     }
 
     #[inline(always)]
-    pub(super) fn test(&mut self, relation: Relation, left: Cell, right: Cell) -> Result<bool> {
+    pub(in crate::machine) fn test(&mut self, relation: Relation, left: Cell, right: Cell) -> Result<bool> {
         if left.both_small(right) {
             Ok(relation.admits(left.order(right)))
         } else {
@@ -82,7 +85,7 @@ impl Machine {
     }
 
     #[inline(always)]
-    pub(super) fn evaluate(&mut self, cell: Cell) -> Result<Cell> {
+    pub(in crate::machine) fn evaluate(&mut self, cell: Cell) -> Result<Cell> {
         if cell.is_small() { Ok(cell) } else { self.evaluate_slowly(cell) }
     }
 
@@ -115,11 +118,14 @@ impl Machine {
         while let Some(task) = tasks.pop() {
             let mut operand = || values.pop().expect("operands are evaluated first");
             let value = match task {
-                Task::Apply(function) if function.arity() == 1 => function.unary(&operand())?,
+                Task::Apply(function) if function.arity() == 1 => {
+                    let only = operand();
+                    function.apply(&only, &only, &self.patience)?
+                }
                 Task::Apply(function) => {
                     self.interrupt.check()?;
                     let right = operand();
-                    function.binary(&operand(), &right)?
+                    function.apply(&operand(), &right, &self.patience)?
                 }
                 Task::Random => self.random_below(operand())?,
                 Task::Evaluate(cell) => match self.operand(cell, &mut tasks)? {
@@ -173,7 +179,7 @@ impl Machine {
             "min_integer" => Number::Int(i64::MIN.into()),
             "max_tagged_integer" => Number::Int((i64::MAX >> 4).into()),
             "min_tagged_integer" => Number::Int((i64::MIN >> 4).into()),
-            "random_float" => Number::Float(self.random.f64()),
+            "random_float" => Number::Float(self.exec.random.f64()),
             "cputime" => Number::Float(self.limits.started.elapsed().as_secs_f64()),
             "realtime" => Number::Int(since_epoch().as_secs().into()),
             _ => return Err(Fault::type_error("evaluable", &Term::indicator(name, 0))),
@@ -184,7 +190,7 @@ impl Machine {
         match limit {
             Number::Int(limit) if limit > Integer::ZERO => {
                 // One word more than the limit has makes the bias of the remainder negligible.
-                let words: Vec<u64> = (0..=limit.as_sign_words().1.len()).map(|_| self.random.u64(..)).collect();
+                let words: Vec<u64> = (0..=limit.as_sign_words().1.len()).map(|_| self.exec.random.u64(..)).collect();
                 Ok(Number::Int(Integer::from(dashu_int::UBig::from_words(&words)) % limit))
             }
             other => Err(Fault::type_error("positive_integer", &other.into())),

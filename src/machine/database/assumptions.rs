@@ -6,17 +6,17 @@
 
 use std::rc::Rc;
 
-use super::Machine;
-use super::code::Instruction;
-use super::op::{Next, Op};
 use super::program::PredicateId;
+use crate::machine::Machine;
+use crate::machine::code::Instruction;
+use crate::machine::op::{Next, Op};
 use crate::term::{Cell, Register, Result};
 
 const STRIDE: u32 = 16;
 /// How many leading arguments can be indexed.
 const KEYS: usize = 3;
 
-/// Numbers of assumptions, newest first.
+/// A linked list of the numbers of assumptions, newest first. Indexes share its tails.
 struct Chain {
     number: usize,
     rest: Option<Rc<Chain>>,
@@ -34,14 +34,14 @@ impl Drop for Chain {
 /// By predicate and key. The assumptions whose argument had no key are under `None`.
 type Index = im::OrdMap<(u32, Option<Cell>), Rc<Chain>>;
 
-/// An assumption is known by its position plus one, so that zero can mean none.
-pub(super) struct Assumption {
+/// A rule that `=>` has assumed. Its number is its position plus one, so that zero can mean none.
+pub(in crate::machine) struct Assumption {
     predicate: PredicateId,
     pub head: Cell,
     /// The variables that `code` shares with the goal that made the assumption.
     pub shared: Cell,
     pub code: Option<*const Instruction>,
-    /// As they were when it was assumed, which backtracking can't undo while it is in force.
+    /// The indexing keys of the head's first arguments. They stay right, as undoing a binding in it drops the rule too.
     keys: [Option<Cell>; KEYS],
     previous: usize,
     depth: u32,
@@ -59,21 +59,21 @@ struct Wanted {
 
 impl Machine {
     fn assumption(&self, number: usize) -> &Assumption {
-        &self.assumptions[number - 1]
+        &self.program.assumptions[number - 1]
     }
 
     /// How many assumptions this branch or a choice point can reach. Later ones may point above the heap.
     #[inline(always)]
-    pub(super) fn assumptions_needed(&self) -> usize {
-        self.heap.counter(Register::Assumption).max(self.choices.last().map_or(0, |top| top.assumptions as usize))
+    pub(in crate::machine) fn assumptions_needed(&self) -> usize {
+        self.heap.counter(Register::Assumption).max(self.exec.choices.last().map_or(0, |top| top.assumptions as usize))
     }
 
-    pub(super) fn trim_assumptions(&mut self) {
-        self.assumptions.truncate(self.assumptions_needed());
+    pub(in crate::machine) fn trim_assumptions(&mut self) {
+        self.program.assumptions.truncate(self.assumptions_needed());
     }
 
     #[inline(never)]
-    pub(super) fn assume(
+    pub(in crate::machine) fn assume(
         &mut self,
         predicate: PredicateId,
         head: Cell,
@@ -85,15 +85,24 @@ impl Machine {
         let depth = if previous == 0 { 1 } else { self.assumption(previous).depth + 1 };
         let mut arguments = self.heap.children(head);
         let keys = std::array::from_fn(|_| self.heap.key(self.heap.load(arguments.next()?)));
-        self.assumptions.push(Assumption { predicate, head, shared, code, keys, previous, depth, indexes: None });
-        self.heap.set_counter(Register::Assumption, self.assumptions.len());
+        self.program.assumptions.push(Assumption {
+            predicate,
+            head,
+            shared,
+            code,
+            keys,
+            previous,
+            depth,
+            indexes: None,
+        });
+        self.heap.set_counter(Register::Assumption, self.program.assumptions.len());
     }
 
     pub fn drop_assumptions(&mut self, saved: Cell) -> Result<bool> {
         self.restore_counter(Register::Assumption, saved).map(|()| true)
     }
 
-    pub(super) fn is_assumed_now(&mut self, predicate: PredicateId) -> bool {
+    pub(in crate::machine) fn is_assumed_now(&mut self, predicate: PredicateId) -> bool {
         self.find_assumption(self.heap.counter(Register::Assumption), &Wanted { predicate, keys: [None; KEYS] }) != 0
     }
 
@@ -105,7 +114,8 @@ impl Machine {
 
     fn may_serve(&self, number: usize, wanted: &Wanted) -> bool {
         let assumption = self.assumption(number);
-        let agree = |(own, key): (&Option<Cell>, &Option<Cell>)| own.is_none() || key.is_none() || own == key;
+        let agree =
+            |(assumed, key): (&Option<Cell>, &Option<Cell>)| assumed.is_none() || key.is_none() || assumed == key;
         assumption.predicate == wanted.predicate && assumption.keys.iter().zip(&wanted.keys).all(agree)
     }
 
@@ -149,7 +159,7 @@ impl Machine {
             next = self.assumption(next).previous;
         }
         for number in missing.into_iter().rev() {
-            let assumption = &mut self.assumptions[number - 1];
+            let assumption = &mut self.program.assumptions[number - 1];
             for key in [assumption.keys[position]].into_iter().chain((position == 0).then_some(Some(EVERY_KEY))) {
                 let key = (assumption.predicate.0, key);
                 index.insert(key, Rc::new(Chain { number, rest: index.get(&key).cloned() }));
@@ -162,7 +172,7 @@ impl Machine {
     }
 
     /// Tries the assumptions about a predicate, newest first, and then its own definition.
-    pub(super) fn try_assumptions(&mut self, predicate: PredicateId) -> Result<Next> {
+    pub(in crate::machine) fn try_assumptions(&mut self, predicate: PredicateId) -> Result<Next> {
         let wanted = self.wanted(predicate);
         match self.find_assumption(self.heap.counter(Register::Assumption), &wanted) {
             0 => self.enter_definition(predicate),
@@ -171,9 +181,9 @@ impl Machine {
     }
 
     fn next_assumption(&mut self) -> Result<Next> {
-        let saved = self.choices.top().saved as usize;
+        let saved = self.exec.choices.top().saved as usize;
         let (predicate, number) =
-            (PredicateId(self.registers[saved - 2].index() as u32), self.registers[saved - 1].index());
+            (PredicateId(self.exec.registers[saved - 2].index() as u32), self.exec.registers[saved - 1].index());
         self.pop_choice();
         if number == 0 {
             self.enter_definition(predicate)
@@ -186,18 +196,18 @@ impl Machine {
         let (arity, barrier) = (self.program[wanted.predicate].key.1, self.choice_height());
         let &Assumption { head, shared, code, previous, .. } = self.assumption(number);
         let next = self.find_assumption(previous, wanted);
-        self.registers_used = self.registers_used.max(arity + 2);
+        self.exec.registers_used = self.exec.registers_used.max(arity + 2);
         if next != 0 || self.definition_may_match(wanted, arity) {
-            self.registers[arity] = Cell::count(wanted.predicate.0 as usize);
-            self.registers[arity + 1] = Cell::count(next);
+            self.exec.registers[arity] = Cell::count(wanted.predicate.0 as usize);
+            self.exec.registers[arity + 1] = Cell::count(next);
             self.push_choice(&NEXT_ASSUMPTION, arity + 2);
         }
         if let Some(code) = code {
-            (self.registers[arity], self.registers[arity + 1]) = (shared, Cell::barrier(barrier));
+            (self.exec.registers[arity], self.exec.registers[arity + 1]) = (shared, Cell::barrier(barrier));
             return Ok(Next::Jump(code));
         }
         for (register, address) in self.heap.children(head).enumerate() {
-            if !self.unify(self.registers[register], self.heap.at(address))? {
+            if !self.unify(self.exec.registers[register], self.heap.at(address))? {
                 return Ok(Next::Fail);
             }
         }

@@ -2,11 +2,11 @@
 
 use std::ops::ControlFlow;
 
-use super::Machine;
 use super::choices::{Choice, DISABLED};
-use super::code::Instruction;
-use super::op::{Live, Op};
 use super::run::{fetch, slot_address};
+use crate::machine::Machine;
+use crate::machine::code::Instruction;
+use crate::machine::op::{Live, Op};
 
 /// A frame, and the instruction at which its clause goes on.
 pub(super) type Continuation = (usize, *const Instruction);
@@ -30,7 +30,8 @@ impl Machine {
         }
     }
 
-    /// Visits the stack addresses that a choice point needs itself, and returns where its alternative goes on.
+    /// Visits the saved registers and slots that a choice point's alternative reads, and returns the continuation that
+    /// the alternative will return to.
     pub(super) fn resumption(&self, choice: &Choice, mut visit: impl FnMut(usize)) -> Option<Continuation> {
         let (saved, frame) = ((choice.top - choice.saved) as usize, choice.frame as usize);
         match fetch(choice.alternative) {
@@ -52,15 +53,15 @@ impl Machine {
 
     /// Visits each stack address that may still be read, and each code pointer. Some come more than once.
     pub(super) fn each_root(&self, mut visit: impl FnMut(usize), mut visit_code: impl FnMut(*const Instruction)) {
-        let mut walked = super::collect::Bits::new(self.frame.max(self.protected) + 1);
-        let choices = &self.choices[self.base..];
+        let mut walked = super::collect::Bits::new(self.exec.frame.max(self.exec.protected) + 1);
+        let choices = &self.exec.choices[self.exec.base..];
         let resumptions: Vec<_> = choices.iter().filter_map(|choice| self.resumption(choice, &mut visit)).collect();
         choices.iter().for_each(|choice| visit_code(choice.alternative));
-        for start in [(self.frame, self.continuation)].into_iter().chain(resumptions) {
+        for start in [(self.exec.frame, self.exec.continuation)].into_iter().chain(resumptions) {
             let _ = self.continuations(start).try_for_each(|continuation| {
                 Machine::slots_of(continuation).for_each(&mut visit);
                 visit_code(continuation.1);
-                // What lies behind a frame is the same on every way to it.
+                // Once a frame has been visited, so have all its callers.
                 if walked.insert(continuation.0) { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
             });
         }

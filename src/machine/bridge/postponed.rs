@@ -4,16 +4,16 @@
 //! `H => Goal` or `forall X:T :: Goal`. Before anything relies on the branch they are tried again, since their
 //! variables may have values or sorts by then. Those that are left must be shown to have a solution.
 
-use super::Machine;
-use super::program::{Definition, Space};
 use super::scopes::Scope;
 use super::solvers::TERMS;
+use crate::machine::Machine;
+use crate::machine::database::program::{Definition, Space};
 use crate::solver::Verdict;
 use crate::syntax::Quantified;
 use crate::term::{Cell, Fault, Register, Result, Term, deeper};
 
 #[derive(Clone, Copy, PartialEq, Default)]
-pub(super) enum Mode {
+pub(in crate::machine) enum Mode {
     #[default]
     Searching,
     /// Postponed goals are being added for good, with no choice point to fall back on.
@@ -48,7 +48,7 @@ impl Machine {
     }
 
     pub(super) fn postpone(&mut self, goal: Cell) {
-        // Binding an enrolled variable comes to the machine's notice.
+        // Enrolling the variables makes the machine notice when one is bound, and try the goal again.
         self.heap.variables(goal).into_iter().for_each(|variable| _ = self.enrol(variable));
         self.hold(self.scopes().count(), goal);
     }
@@ -83,7 +83,7 @@ impl Machine {
                 continue;
             } else {
                 let (opened, goal) = (self.show_to(TERMS, scope.opened), self.show_to(TERMS, goal));
-                // As the oldest of variables, it won't be taken for one that depends on an outer symbol.
+                // Scope 0 keeps the quantified variable from being taken for one that depends on an outer symbol.
                 let variable = self.heap.fresh().with_scope(0);
                 self.heap.assign(variable.address(), variable);
                 let (variable, [symbol, of_type]) = (self.enrol(variable), [0, 1].map(|at| &opened.children()[at]));
@@ -137,7 +137,7 @@ impl Machine {
                 return Ok(self.open_hypothesis(hypothesis)? && self.add_again(inner)? && self.close_scope()?);
             }
             _ if matches!(goal, Term::Foreign(..)) => self.add_atom(cell)?,
-            _ if let Some(domain) = self.predicate_owner(goal) => self.call_solver(domain, cell)?,
+            _ if let Some(domain) = self.predicate_owner(goal) => self.call_domain_predicate(domain, cell)?,
             _ => {
                 self.postpone(cell);
                 return Ok(true);

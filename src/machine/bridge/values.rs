@@ -2,10 +2,10 @@
 
 use indexmap::IndexSet;
 
-use super::Machine;
-use super::program::Space;
 use super::solvers::{TERMS, members};
-use super::source::Severity;
+use crate::machine::Machine;
+use crate::machine::database::program::Space;
+use crate::machine::source::Severity;
 use crate::solver::{Effect, Purpose};
 use crate::term::{Atom, Cell, Fault, Number, Register, Result, Tag, Term, Var, View};
 
@@ -14,8 +14,8 @@ const NUMBER: usize = 1;
 const WATCHERS: usize = 2;
 
 impl Machine {
-    /// Gives a variable a number by which solvers know it.
-    pub(super) fn enrol(&mut self, variable: Cell) -> Var {
+    /// Gives a variable a number by which solvers know it. From then on, binding it goes through `equate`.
+    pub(in crate::machine) fn enrol(&mut self, variable: Cell) -> Var {
         self.synchronise_variables();
         if variable.is_attributed() {
             return Var::new(self.heap.at(variable.address() + NUMBER).index());
@@ -106,7 +106,7 @@ impl Machine {
     }
 
     #[inline(never)]
-    pub(super) fn solve_deferred(&mut self, unified: bool) -> Result<bool> {
+    pub(in crate::machine) fn solve_deferred(&mut self, unified: bool) -> Result<bool> {
         if !unified {
             self.heap.deferred.clear();
             return Ok(false);
@@ -176,7 +176,7 @@ impl Machine {
         Ok(true)
     }
 
-    /// Gives a solver an atom that another has made. What it asks for stays in the queue.
+    /// Gives a solver an atom that another has made. The effects that it requests stay in the queue.
     fn post(&mut self, domain: usize, atom: &Term) -> Result<bool> {
         let cell = self.take_from_solver(atom);
         if self.stray_symbol_owner(domain, cell).is_some() {
@@ -184,10 +184,11 @@ impl Machine {
             return Ok(true);
         }
         let atom = self.show_to(domain, cell);
-        Ok(self.declare_known_types(domain, &atom)? && self.constrain(domain, |solver, cx| solver.add(&atom, cx))?)
+        Ok(self.declare_known_types(domain, &atom)?
+            && self.tell_solver_queuing(domain, |solver, cx| solver.add(&atom, cx))?)
     }
 
-    /// The same, and then does what it asked for.
+    /// Like `post`, and then carries out the effects that the solver requested.
     pub(super) fn post_now(&mut self, domain: usize, atom: &Term) -> Result<bool> {
         let waiting = std::mem::take(&mut self.solvers.effects);
         let outcome = self.post(domain, atom).and_then(|holds| Ok(holds && self.run_effects()?));
@@ -207,7 +208,7 @@ impl Machine {
             return Ok(());
         }
         if is_first {
-            self.define(id, super::Definition::Undefined);
+            self.define(id, crate::machine::Definition::Undefined);
         }
         self.program[id].is_generated = true;
         self.add_clause_term(id, head, &body, None)
@@ -267,7 +268,7 @@ impl Machine {
             match interpreter.filter(|_| is_limited).or(objector.map(|found| found.0)) {
                 Some(domain) => domain,
                 None if self.bind_known(left, right, 0)? => return Ok(true),
-                // What a variable can't hold, a solver may still be able to equate it with.
+                // The occurs or scope check refused the binding, but a solver may still equate the two.
                 None => match interpreter.filter(|_| self.heap.deref(left).is_ref()) {
                     Some(domain) => domain,
                     None => return Ok(false),
@@ -285,7 +286,7 @@ impl Machine {
             return Ok(holds);
         }
         let (left, right) = (self.show_to(solver, left), self.show_to(solver, right));
-        self.constrain(solver, |solver, cx| solver.unify(&left, &right, cx))
+        self.tell_solver_queuing(solver, |solver, cx| solver.unify(&left, &right, cx))
     }
 
     /// Binds a variable that solvers know, and tells its watchers other than those in `silent`.
@@ -306,11 +307,11 @@ impl Machine {
                 continue;
             }
             let value = self.show_to(domain, value);
-            if !self.constrain(domain, |solver, cx| solver.bound(number, &value, cx))? {
+            if !self.tell_solver_queuing(domain, |solver, cx| solver.bound(number, &value, cx))? {
                 return Ok(false);
             }
             // The next watcher must see the number with its type.
-            let is_typing = |own: &mut (usize, Effect)| matches!(own.1, Effect::Bind { variable, of_type: Some(_), .. } if variable == number);
+            let is_typing = |queued: &mut (usize, Effect)| matches!(queued.1, Effect::Bind { variable, of_type: Some(_), .. } if variable == number);
             if let Some(position) = self.solvers.effects.iter_mut().rposition(is_typing)
                 && let Some((owner, typing)) = self.solvers.effects.remove(position)
                 && !self.run_effect(owner, typing)?
@@ -368,7 +369,7 @@ impl Machine {
             let solvers = self.interpreter(part).ok().flatten().map_or(self.watchers_of(part), |domain| 1 << domain);
             for domain in members(solvers) {
                 let term = self.show_to(domain, part);
-                if let Some(value) = self.consult(domain, |solver, cx| solver.zonk(&term, cx))? {
+                if let Some(value) = self.ask_solver(domain, |solver, cx| solver.zonk(&term, cx))? {
                     let now = self.heap.deref(part);
                     if now.needs_solver() {
                         unbound.push((self.show_for(None, now), value));
@@ -392,9 +393,9 @@ impl Machine {
         let variables: Vec<Cell> = self.heap.variables(cell).into_iter().filter(|v| v.is_attributed()).collect();
         let solvers = variables.iter().fold(0, |set, &variable| set | self.watchers_of(variable));
         let mut watched_by = |domain: usize| {
-            let own: Vec<Cell> =
+            let watched: Vec<Cell> =
                 variables.iter().copied().filter(|&v| self.watchers_of(v) >> domain & 1 != 0).collect();
-            (domain, own.into_iter().map(|variable| self.enrol(variable)).collect())
+            (domain, watched.into_iter().map(|variable| self.enrol(variable)).collect())
         };
         members(solvers).map(&mut watched_by).collect()
     }
@@ -413,8 +414,8 @@ impl Machine {
                 );
             }
             for (domain, variables) in &watched {
-                let own = self.consult(*domain, |solver, cx| solver.residue(variables, purpose, cx))?;
-                goals.extend(own.iter().map(|goal| self.take_from_solver(goal)));
+                let constraints = self.ask_solver(*domain, |solver, cx| solver.residue(variables, purpose, cx))?;
+                goals.extend(constraints.iter().map(|goal| self.take_from_solver(goal)));
             }
             // A variable that one solver brings in may have constraints in another.
             reach = self.heap.list_with_tail(&goals, reach);
@@ -429,7 +430,8 @@ impl Machine {
         let (mut example, shared) = (Vec::<(Var, Term)>::new(), self.heap.counter(Register::Shared));
         // No solver has taken a postponed goal into account.
         let watched = if self.has_postponed() { Vec::new() } else { self.watched(term) };
-        // Where variables are shared, the solver that has the most of them has been told all their constraints.
+        // Among solvers that share variables, the one that watches the most has been given the others' constraints. It
+        // is asked first, so that the values satisfy them all.
         let informed = watched
             .iter()
             .filter(|entry| shared >> entry.0 & 1 != 0 && entry.0 != 0)
@@ -439,7 +441,7 @@ impl Machine {
             let missing: Vec<Var> =
                 variables.iter().copied().filter(|&var| example.iter().all(|found| found.0 != var)).collect();
             if !missing.is_empty() {
-                example.extend(self.consult(*domain, |solver, cx| solver.example(&missing, cx))?);
+                example.extend(self.ask_solver(*domain, |solver, cx| solver.example(&missing, cx))?);
             }
         }
         Ok(example
