@@ -11,7 +11,7 @@ WITH_Z3 := Z3_NO_PKG_CONFIG=1 Z3_SYS_Z3_VERSION=$(Z3_VERSION) Z3_LIBRARY_PATH_OV
 CARGO := $(WITH_Z3) cargo
 SECONDS ?= 600
 
-.PHONY: build run test lint doc bench fuzz install uninstall dist clean
+.PHONY: build run test test-cvc5 lint doc bench fuzz install uninstall dist clean
 
 build: $(Z3)
 	$(CARGO) build --release --locked
@@ -21,6 +21,9 @@ run: build
 
 test: $(Z3)
 	$(CARGO) test --locked
+
+test-cvc5: $(Z3)
+	$(CARGO) test --locked --test suite -- --ignored cvc5
 
 lint: $(Z3)
 	cargo fmt --check
