@@ -83,16 +83,38 @@ impl Calculus<'_> {
     fn with_hypotheses(&self, rule: &Rule) -> Rule {
         let each = |rules: &[Rule]| rules.iter().map(|rule| deeper(|| self.with_hypotheses(rule))).collect();
         match rule {
-            Rule::Atom(goal)
-                if let Some((name, args)) = goal.callable()
-                    && let Some(&domain) = self.vocabulary.constraints.get(&(name, args.len())) =>
-            {
-                Rule::Atom(Term::foreign(domain, goal.clone()))
-            }
+            Rule::Atom(goal) if let Some(atom) = self.constraint(goal) => Rule::Atom(atom),
             Rule::And(rules) => Rule::And(each(rules)),
             Rule::Or(rules) => Rule::Or(each(rules)),
             Rule::Exists(binder, inner) => Rule::Exists(binder.clone(), deeper(|| self.with_hypotheses(inner)).into()),
-            _ => rule.clone(),
+            _ => self.as_constraint_rule(rule).unwrap_or_else(|| rule.clone()),
+        }
+    }
+
+    /// The solver's atom for a constraint that is written as a plain goal.
+    fn constraint(&self, goal: &Term) -> Option<Term> {
+        let (name, args) = goal.callable()?;
+        Some(Term::foreign(*self.vocabulary.constraints.get(&(name, args.len()))?, goal.clone()))
+    }
+
+    /// A rule with conditions or quantifiers in terms of solvers' atoms, if it has nothing but such constraints.
+    fn as_constraint_rule(&self, rule: &Rule) -> Option<Rule> {
+        let inner = |rule: &Rule| deeper(|| self.as_constraint_rule(rule));
+        Some(match rule {
+            Rule::Atom(goal) => Rule::Atom(self.constraint(goal)?),
+            Rule::And(rules) => Rule::And(rules.iter().map(inner).collect::<Option<_>>()?),
+            Rule::Forall(binder, rule) => Rule::Forall(binder.clone(), inner(rule)?.into()),
+            Rule::If(condition, rule) => Rule::If(self.as_constraint_condition(condition)?, inner(rule)?.into()),
+            Rule::Or(_) | Rule::Exists(..) => return None,
+        })
+    }
+
+    fn as_constraint_condition(&self, condition: &Formula) -> Option<Formula> {
+        let inner = |part: &Formula| deeper(|| self.as_constraint_condition(part));
+        match condition {
+            Formula::Atom(goal) => self.constraint(goal).map(Formula::Atom),
+            Formula::And(parts) => parts.iter().map(inner).collect::<Option<_>>().map(Formula::And),
+            _ => None,
         }
     }
 
