@@ -86,14 +86,22 @@ indomain(Variable) :- labeling([], [Variable]).
 labeling(Options, Terms) :-
     must_be(list, Options), must_be(list, Terms), fd_variables(Terms, Variables),
     '$force'(Options, _),
-    ( '$is_guarded'(fd, Variables) -> Guarded = true ; Tuple =.. [variables|Variables], fd:'$select'(leftmost, Tuple, _) ),
+    '$is_guarded'(fd, Variables, Guarded),
+    ( Guarded == true -> true ; Tuple =.. [variables|Variables], fd:'$select'(leftmost, Tuple, _) ),
     fd_options(Options, Plan, Aims),
     Plan = plan(Rule, Order, Choice),
     ignore(Rule = leftmost), ignore(Order = up), ignore(Choice = step),
-    (   var(Guarded) -> fd_optimise(Aims, Plan, Variables)
-    ;   Aims == [] -> maplist('$library':fd_label_guarded(Order), Variables)
-    ;   throw(error(unsupported("labelling can't optimise under a hypothesis that may be false"), _))
+    (   Aims = [_|_], '$is_guarded'(fd, Variables, true) -> fd_label_costs(Aims), labeling([Rule, Order, Choice], Variables)
+    ;   Guarded == true -> maplist('$library':fd_label_guarded(Order), Variables)
+    ;   fd_optimise(Aims, Plan, Variables)
     ).
+
+% Optimising rests on tests, which a hypothesis can leave undecided. Labelling the costs first needs none.
+fd_label_costs([]).
+fd_label_costs([Aim|Aims]) :- fd_cost(Aim, Cost), label([Cost]), fd_label_costs(Aims).
+
+fd_cost(min(Expression), Cost) :- Cost #= Expression.
+fd_cost(max(Expression), Cost) :- Cost #= -Expression.
 
 fd_variables([], []).
 fd_variables([Term|Terms], [Variable|Variables]) :-
@@ -123,9 +131,7 @@ fd_option(Order, plan(_, Order, _)) :- memberchk(Order, [up, down]).
 fd_option(Choice, plan(_, _, Choice)) :- memberchk(Choice, [step, enum, bisect]).
 
 fd_optimise([], Plan, Variables) :- fd_label(Variables, Plan).
-fd_optimise([Aim|Aims], Plan, Variables) :-
-    ( Aim = min(Expression) -> Cost #= Expression ; Aim = max(Expression), Cost #= -Expression ),
-    fd_by_cost(Cost, Aims, Plan, Variables).
+fd_optimise([Aim|Aims], Plan, Variables) :- fd_cost(Aim, Cost), fd_by_cost(Cost, Aims, Plan, Variables).
 
 fd_by_cost(Cost, Aims, Plan, Variables) :-
     fd_first_cost(Cost, sup, Plan, Variables, [First]),

@@ -16,7 +16,10 @@ pub(super) const BUILTINS: &[Builtin] = &[
     internal_control(Internal::Hypothesis, Machine::assume_or_refute),
     internal_native(Internal::NoteProof, |m, _| m.note_proof()),
     internal_native(Internal::Discharge, |m, _| m.close_scope()),
-    internal_native(Internal::IsGuarded, |m, args| m.is_guarded(m.atom_argument(args[0])?, args[1])),
+    internal_native(Internal::IsGuarded, |m, args| {
+        let is_guarded = m.is_guarded(m.atom_argument(args[0])?, args[1])?;
+        m.unify_term(args[2], &is_guarded.into())
+    }),
     internal_native(Internal::DropAssumptions, |m, args| m.drop_assumptions(args[0])),
     internal_native(Internal::DependsOnEach, depends_on_each),
     internal_native(Internal::Agree, |m, _| m.gather_constraints()),

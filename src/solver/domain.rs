@@ -132,7 +132,7 @@ impl Domain {
     /// | `'$domain_term'(Term, Domain, Body)` | Term is `Domain{Body}`. Either Term or Domain must be given. |
     /// | `'$add'(Term)` | Gives `Domain{Body}` to its solver, without trying the program's rules for it. |
     /// | `'$agree'` | Has solvers [share](Solver::share) their constraints now, before a question that needs them all. |
-    /// | `'$is_guarded'(Domain, Term)` | A constraint of Domain on Term's variables would be [guarded](Solver::guard). |
+    /// | `'$is_guarded'(Domain, Term, Truth)` | Whether a constraint of Domain on Term's variables would be [guarded](Solver::guard). Ask outside a condition. |
     /// | `'$prune'(Guard, Goal)` | Calls Goal, and gives up a branch soon after a new constraint makes Guard fail. |
     /// | `'$library':Goal` | As a goal that is passed on, calls the libraries' predicate and never the program's. |
     pub fn library(mut self, source: &'static str) -> Domain {

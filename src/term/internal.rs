@@ -62,7 +62,7 @@ internal! {
     HasOnlyDifferences = "$has_only_differences" (Term),
     Hypothesis = "$hypothesis" (Atom, IsFalse),
     Inferences = "$inferences" (Count),
-    IsGuarded = "$is_guarded" (Domain, Term),
+    IsGuarded = "$is_guarded" (Domain, Term, Truth),
     JoinText = "$join_text" (Form, A, B, Joined),
     MakeDynamic = "$make_dynamic" (Head),
     NewBag = "$new_bag" (Bag),

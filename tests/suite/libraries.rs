@@ -35,7 +35,7 @@ impl Solver for Echo {
 const LIBRARY: &str = "
 %! helped(Value, Body)
 helped(Value, Body) :-
-    '$force'(echo{x}, Value), '$domain_term'(echo{b}, echo, Body), '$agree', \\+ '$is_guarded'(echo, _),
+    '$force'(echo{x}, Value), '$domain_term'(echo{b}, echo, Body), '$agree', '$is_guarded'(echo, _, false),
     '$add'(echo{yes}), \\+ '$add'(echo{no}), maplist('$library':unlisted, [1]).
 unlisted(1).
 
@@ -50,7 +50,7 @@ tagged('$tag'(1)).
 
 %! misuse(Goal)
 misuse('$force'(_)).
-misuse('$is_guarded'(123456789, _)).
+misuse('$is_guarded'(123456789, _, _)).
 misuse('$add'(3)).
 misuse('$prune'(_, _)).
 misuse('$begin_pruning'(true, _)).

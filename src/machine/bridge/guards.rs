@@ -10,7 +10,8 @@ use super::postponed::Mode;
 use super::scopes::Scope;
 use crate::machine::Machine;
 use crate::solver::{Guard, Restated};
-use crate::term::{Atom, Cell, Fault, Register, Result, Term};
+use crate::syntax::Quantified;
+use crate::term::{Atom, Cell, Fault, Register, Result, Term, deeper};
 
 impl Machine {
     /// Applies the rule to a domain's goal, which the solver would see as `shown`. Returns whether the goal holds, or
@@ -40,7 +41,7 @@ impl Machine {
             // too is tried on backtracking. A retried goal has no such choice point, so it posts `false` instead.
             Some(Restated::Known(holds)) if holds || self.solvers.mode != Mode::Retrying => holds,
             Some(Restated::Known(_)) => self.post_now(owner, &false.into())?,
-            Some(Restated::Atom(atom)) => self.post_now(owner, &atom)?,
+            Some(Restated::Atom(atom)) => self.post_now(owner, &atom)? && !self.is_vacuous(domain, goal)?,
             _ => {
                 if guard != Guard::Contradictory {
                     self.postpone(goal);
@@ -48,6 +49,13 @@ impl Machine {
                 true
             }
         }))
+    }
+
+    /// Whether the branch now holds only where its hypothesis is false, a case that backtracking covers. Going on would
+    /// make every constraint hold, so a recursion that relies on one failing would never end.
+    fn is_vacuous(&mut self, domain: usize, goal: Cell) -> Result<bool> {
+        let is_covered = self.solvers.mode == Mode::Searching && self.covers_false_hypothesis();
+        Ok(is_covered && matches!(self.guard_for(domain, goal)?, Some((_, Guard::Contradictory))))
     }
 
     /// The other domain whose hypotheses must guard a constraint on a term's variables, if there is one.
@@ -64,8 +72,9 @@ impl Machine {
             asked |= 1 << scope.owner;
             let variables = self.heap.variables(term);
             let outer: Vec<Cell> = variables.iter().copied().filter(|&variable| !scope.holds(variable)).collect();
-            // Variables that exist only under the hypothesis may be constrained outright.
-            if outer.is_empty() && !variables.is_empty() {
+            // Variables that exist only under the hypothesis may be constrained outright, unless its solver has them.
+            let is_known = |&variable: &Cell| self.watchers_of(variable) >> scope.owner & 1 != 0;
+            if outer.is_empty() && !variables.is_empty() && !variables.iter().any(is_known) {
                 continue;
             }
             let outer: Vec<_> = outer.into_iter().map(|variable| self.enrol(variable)).collect();
@@ -132,11 +141,24 @@ impl Machine {
 
     /// Restates a hypothesis for `deputy`, the domain that `Domain::assumed_by` named to assume it.
     pub(super) fn restated_hypothesis(&mut self, domain: usize, atom: &Term, deputy: Atom) -> Result<Cell> {
-        let restated = match self.ask_solver(domain, |solver, cx| solver.restate(atom, deputy, cx))? {
-            Restated::Atom(atom) => atom,
-            Restated::Known(holds) => holds.into(),
-            _ => return Err(Fault::domain_error("hypothesis", atom)),
-        };
+        let restated = self.restated_formula(domain, atom, deputy)?;
         Ok(self.take_from_solver(&Term::foreign(deputy, restated)))
+    }
+
+    /// Restates each atom of a hypothesis that may have conditions and quantifiers.
+    fn restated_formula(&mut self, domain: usize, formula: &Term, deputy: Atom) -> Result<Term> {
+        let mut inner = |part: &Term| deeper(|| self.restated_formula(domain, part, deputy));
+        if let Some(Quantified { universal, binders, body }) = Quantified::of(formula) {
+            let binders = binders.into_iter().map(|(variable, of_type)| (variable, of_type.cloned()));
+            return Ok(Quantified::term(universal, binders, inner(body)?));
+        }
+        if let Some((connective @ ("=>" | ","), [left, right])) = formula.parts() {
+            return Ok(Term::compound(connective, [inner(left)?, inner(right)?]));
+        }
+        match self.ask_solver(domain, |solver, cx| solver.restate(formula, deputy, cx))? {
+            Restated::Atom(atom) => Ok(atom),
+            Restated::Known(holds) => Ok(holds.into()),
+            _ => Err(Fault::domain_error("hypothesis", formula)),
+        }
     }
 }

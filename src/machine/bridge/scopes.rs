@@ -171,6 +171,17 @@ impl Machine {
         Ok(true)
     }
 
+    /// Whether the case that the innermost hypothesis is false is still to be tried, or had a proof. A cut removes it.
+    pub(super) fn covers_false_hypothesis(&self) -> bool {
+        let choice = self
+            .scopes()
+            .find(Scope::is_hypothesis)
+            .and_then(|scope| self.exec.choices.get(self.choices_before(scope)));
+        choice.is_some_and(|choice| {
+            [&VACUOUS, &DISABLED].into_iter().any(|known| std::ptr::eq(choice.alternative, known))
+        })
+    }
+
     fn choices_before(&self, scope: Scope) -> usize {
         self.exec.choices.partition_point(|choice| choice.heap as usize <= scope.stamp.address())
     }

@@ -109,3 +109,32 @@ squares(N, [Square|Rest]) :- N #> 0, Square #= N * N, M #= N - 1, squares(M, Res
 %= X = 3, f(1) = 3
 ?- {f(_X) = f(_X) + 0, f(_Y) = _Z}.
 %= true
+
+% A recursion ends where its guarded constraints contradict the hypothesis.
+factorial(0, 1).
+factorial(N, F) :- N #> 0, M #= N - 1, F #= N * G, factorial(M, G).
+
+?- ({N > 0} => (K #= 3, factorial(K, F))), N = 1.
+%= N = 1, K = 3, F = 6
+?- N = 0, (N #> 0 => (_X #= 1, _ is _X + 1)).
+%= N = 0
+
+% Hypotheses in fd may have conditions and quantifiers.
+?- forall X:int :: (X #> 0 => X #> 5) => X #> 0 => X #> 3.
+%= true
+?- forall X:int :: (X #> 0 => X #> 5) => X #> 3.
+%= false
+?- ((forall X :: (X #> 0, X #< 3) => X #< N) => N #> 3), member(N, [2, 3, 4]).
+%= N = 2
+%= N = 4
+
+% Labelling optimises under a hypothesis.
+?- forall X:int :: {X > 0} => (Y in 1..3, labeling([max(Y)], [Y])).
+%= Y = 3
+%= Y = 2
+%= Y = 1
+?- ({N > 0} => ([X, Y] ins 0..1, labeling([max(2 * X - Y)], [X, Y]))), N = 1.
+%= N = 1, X = 1, Y = 0
+%= N = 1, X = 1, Y = 1
+%= N = 1, X = 0, Y = 0
+%= N = 1, X = 0, Y = 1
