@@ -91,8 +91,11 @@ impl Prover {
         let (functions, mut names) = (self.evaluator.functions(), FxHashSet::default());
         let reached = functions.reached_from(std::slice::from_ref(formula));
         names.extend(reached.iter().map(|&id| functions[id].name));
-        for part in
-            reached.iter().map(|&id| functions.body(id)).chain([formula]).flat_map(|own| own.parts_with(Traits::SHARED))
+        for part in reached
+            .iter()
+            .map(|&id| functions.body(id))
+            .chain([formula])
+            .flat_map(|expr| expr.parts_with(Traits::SHARED))
         {
             names.extend(if let Op::Uninterpreted(name) = part.op() { Some(*name) } else { None });
             let sorts = part.sort().contents().into_iter().filter(|sort| sort.is_uninterpreted());
@@ -192,9 +195,14 @@ impl Prover {
             let Some(mut model) = deeper(|| self.decide_alone(&formulas, budget))? else { return Ok(None) };
             let count = formulas.len();
             for (universals, matrix, _) in quantified {
-                let free: Vec<Expr> = matrix.variables().into_iter().filter(|own| !universals.contains(own)).collect();
+                let free: Vec<Expr> =
+                    matrix.variables().into_iter().filter(|variable| !universals.contains(variable)).collect();
                 let values = |model: &Model, variables: &[Expr]| {
-                    variables.iter().map(|own| model.expr(own)).collect::<Option<Vec<_>>>().ok_or_else(out_of_time)
+                    variables
+                        .iter()
+                        .map(|variable| model.expr(variable))
+                        .collect::<Option<Vec<_>>>()
+                        .ok_or_else(out_of_time)
                 };
                 let chosen = values(&model, &free)?;
                 model.values.extend(free.iter().cloned().zip(chosen.iter().map(|value| Some(value.to_value()))));

@@ -46,8 +46,8 @@ fn test(name: &str, args: &[Expr]) -> Option<Expr> {
 
 fn list_function(name: &str) -> Option<Binding> {
     let lists = dialect::lists();
-    let selector = dialect::LIST_SELECTORS.iter().position(|&own| own == name);
-    let built = constructor(lists.generic(), name).map(|own| Binding::Constructor(lists, own));
+    let selector = dialect::LIST_SELECTORS.iter().position(|&candidate| candidate == name);
+    let built = constructor(lists.generic(), name).map(|number| Binding::Constructor(lists, number));
     built.or(selector.map(|position| Binding::Selector(lists, 1, position)))
 }
 
@@ -103,8 +103,8 @@ impl Terms<'_> {
                 dialect::tabulated(keys, |key| self.applied(function, std::slice::from_ref(key)))
             }
             (name @ ("at-most" | "at-least" | "pble" | "pbge" | "pbeq"), [_, ..], _) => {
-                let number = |own: &Sexp| {
-                    own.word().and_then(|word| word.parse().ok()).ok_or_else(|| own.problem("expected an integer"))
+                let number = |index: &Sexp| {
+                    index.word().and_then(|word| word.parse().ok()).ok_or_else(|| index.problem("expected an integer"))
                 };
                 let numbers: Vec<i64> = indices.iter().map(number).collect::<Result<_>>()?;
                 dialect::pseudo_boolean(name, numbers[0], &numbers[1..], &args).map_err(|refusal| head.refused(refusal))
@@ -126,14 +126,22 @@ impl Terms<'_> {
     /// A datatype's value with another value in one field, or as it is if it has no such field.
     fn updated(&self, selector: &Sexp, data: &Expr, new: &Expr) -> Result<Expr> {
         let name = selector.symbol()?;
-        let field = self.scope.bindings(name).iter().cloned().chain(list_function(name)).find_map(|own| match own {
-            Binding::Selector(of, own, position) if data.sort().declaration() == Some(of) => Some((own, position)),
-            _ => None,
-        });
-        let (own, position) = field.ok_or_else(|| selector.problem("this selector does not fit its argument"))?;
-        let mut fields = data.fields(own);
+        let field =
+            self.scope.bindings(name).iter().cloned().chain(list_function(name)).find_map(|binding| match binding {
+                Binding::Selector(of, constructor, position) if data.sort().declaration() == Some(of) => {
+                    Some((constructor, position))
+                }
+                _ => None,
+            });
+        let (constructor, position) =
+            field.ok_or_else(|| selector.problem("this selector does not fit its argument"))?;
+        let mut fields = data.fields(constructor);
         fields[position] = fitted(new.clone(), fields[position].sort(), selector)?;
-        Ok(Expr::conditional(&data.test(own), &Expr::make(Op::Construct(own), fields, data.sort()), data))
+        Ok(Expr::conditional(
+            &data.test(constructor),
+            &Expr::make(Op::Construct(constructor), fields, data.sort()),
+            data,
+        ))
     }
 
     fn bound(&self, binding: &Binding, call: &Use) -> Result<Expr> {
@@ -150,20 +158,23 @@ impl Terms<'_> {
             Binding::Defined(id, ref sorts, ref captured) => {
                 Ok(self.functions.call(id, [&call.fit(sorts)?, &captured[..]].concat()))
             }
-            Binding::Constructor(declaration, own) => {
+            Binding::Constructor(declaration, constructor) => {
                 let stated = call.stated.filter(|sort| sort.declaration() == Some(declaration));
                 let only = self.scope.only_instance(declaration);
                 let takes_arguments = |sort: &Sort| {
-                    let mut pairs = sort.constructors()[own].fields.iter().zip(call.args);
+                    let mut pairs = sort.constructors()[constructor].fields.iter().zip(call.args);
                     pairs.all(|(&field, arg)| field == arg.sort() || (field, arg.sort()) == (Sort::REAL, Sort::INT))
                 };
-                let sort = stated.or(only.filter(takes_arguments)).or_else(|| built_sort(declaration, own, call.args));
+                let sort =
+                    stated.or(only.filter(takes_arguments)).or_else(|| built_sort(declaration, constructor, call.args));
                 let sort = sort.or(only);
                 let sort = sort.ok_or_else(|| head.problem(format!("the sort of {head} must be stated with `as`")))?;
-                Ok(Expr::make(Op::Construct(own), call.fit(&sort.constructors()[own].fields)?, sort))
+                Ok(Expr::make(Op::Construct(constructor), call.fit(&sort.constructors()[constructor].fields)?, sort))
             }
-            Binding::Selector(declaration, own, position) => match call.args {
-                [data] if data.sort().declaration() == Some(declaration) => Ok(data.fields(own).swap_remove(position)),
+            Binding::Selector(declaration, constructor, position) => match call.args {
+                [data] if data.sort().declaration() == Some(declaration) => {
+                    Ok(data.fields(constructor).swap_remove(position))
+                }
                 _ => Err(head.problem(format!("{head} takes one argument of the sort {}", declaration.name))),
             },
         }
@@ -173,8 +184,8 @@ impl Terms<'_> {
     fn is_exact(binding: &Binding, call: &Use) -> bool {
         let sorts = match binding {
             Binding::Uninterpreted(_, sorts, _) | Binding::Defined(_, sorts, _) => sorts,
-            Binding::Constructor(declaration, own) if declaration.arity == 0 => {
-                &declaration.generic().constructors()[*own].fields
+            Binding::Constructor(declaration, constructor) if declaration.arity == 0 => {
+                &declaration.generic().constructors()[*constructor].fields
             }
             _ => return true,
         };
@@ -197,13 +208,13 @@ impl Terms<'_> {
                     let is_as_stated = call.stated.is_none_or(|sort| sort == result.sort());
                     fitting.push(((is_as_stated, Terms::is_exact(binding, call)), result));
                 }
-                Err(own) => problem = Some(own),
+                Err(mismatch) => problem = Some(mismatch),
             }
         }
-        let best = fitting.iter().map(|own| own.0).max();
-        fitting.retain(|own| Some(own.0) == best);
+        let best = fitting.iter().map(|candidate| candidate.0).max();
+        fitting.retain(|candidate| Some(candidate.0) == best);
         match &fitting[..] {
-            [] => self.built_in(name, call).map_err(|own| problem.unwrap_or(own)),
+            [] => self.built_in(name, call).map_err(|fallback| problem.unwrap_or(fallback)),
             [(_, only)] => Ok(only.clone()),
             _ => Err(head.problem(format!("{name} has several meanings here; state its sort with `as`"))),
         }

@@ -67,7 +67,9 @@ pub(super) fn tabulated<E>(keys: Sort, item: impl FnOnce(&Expr) -> Result<Expr, 
     let body = item(&key)?;
     // Z3 often gives up on an equation between lambdas, so none is made where a plain array will do.
     Ok(match (body.op(), body.args()) {
-        (Op::Builtin(own), [array, at]) if own.name == "select" && *at == key && !array.mentions(&key) => array.clone(),
+        (Op::Builtin(builtin), [array, at]) if builtin.name == "select" && *at == key && !array.mentions(&key) => {
+            array.clone()
+        }
         _ => Expr::bind(Op::Lambda, &[key], &body, Sort::new(Kind::Array, &[keys, body.sort()])),
     })
 }
@@ -153,10 +155,10 @@ pub(super) fn apply(name: &str, indices: &[u32], args: Vec<Expr>, stated: Option
         ("seq.extract", ..) if is_string => renamed("str.substr"),
         ("seq.in.re" | "seq.to.re", ..) if is_string => renamed(&name.replace("seq.", "str.")),
         _ if is_string
-            && let Some(own) = name.strip_prefix("seq.").map(|rest| format!("str.{rest}"))
-            && logic::Operator::exists(&own) =>
+            && let Some(string_name) = name.strip_prefix("seq.").map(|rest| format!("str.{rest}"))
+            && logic::Operator::exists(&string_name) =>
         {
-            renamed(&own)
+            renamed(&string_name)
         }
         ("seq.indexof", [], [whole, part]) => {
             apply(name, &[], vec![whole.clone(), part.clone(), Expr::number(0, Sort::INT)], stated)

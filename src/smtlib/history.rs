@@ -42,8 +42,12 @@ impl Entry {
     pub fn without_assertion(self) -> Option<Entry> {
         match &self {
             Entry::Gap => None,
-            Entry::Shared(own) if own.role() == Role::Assertion => own.naming().map(Rc::new).map(Entry::Shared),
-            Entry::Private(own) if own.role() == Role::Assertion => own.naming().map(Rc::new).map(Entry::Private),
+            Entry::Shared(command) if command.role() == Role::Assertion => {
+                command.naming().map(Rc::new).map(Entry::Shared)
+            }
+            Entry::Private(command) if command.role() == Role::Assertion => {
+                command.naming().map(Rc::new).map(Entry::Private)
+            }
             _ => Some(self),
         }
     }
@@ -74,7 +78,7 @@ impl History {
         let Some((start, summary)) = self.levels.drain(self.depth() - count..).next() else { return Vec::new() };
         let commands = self.entries.drain(start..).filter(|entry| entry.command().is_some());
         let (settings, ended): (Vec<_>, _) =
-            commands.partition(|entry| entry.command().is_some_and(|own| own.role() == Role::Setting));
+            commands.partition(|entry| entry.command().is_some_and(|command| command.role() == Role::Setting));
         self.entries.extend(settings);
         self.summary = summary;
         ended

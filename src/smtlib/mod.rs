@@ -121,7 +121,8 @@ impl Script {
         let (mut reader, mut errors) = (Reader::new(input), 0);
         while let Some(command) = Command::read(&mut reader).transpose() {
             let is_last = matches!(command.as_ref().map(Command::form), Ok(("exit", [])));
-            let leaves_gap = command.as_ref().map_or(!reader.met_stray_parenthesis(), |own| own.role().leaves_gap());
+            let leaves_gap =
+                command.as_ref().map_or(!reader.met_stray_parenthesis(), |parsed| parsed.role().leaves_gap());
             let reply = command.and_then(|command| self.reply(command)).unwrap_or_else(|problem| {
                 errors += 1;
                 if leaves_gap {

@@ -33,29 +33,30 @@ impl Writer for &Scope {
 
 pub(super) fn parameters(variables: &[Expr], scope: &Scope) -> String {
     let each: Vec<String> =
-        variables.iter().map(|own| format!("({} {})", expr(own, scope), sort(own.sort()))).collect();
+        variables.iter().map(|variable| format!("({} {})", expr(variable, scope), sort(variable.sort()))).collect();
     format!("({})", each.join(" "))
 }
 
 pub(super) fn expr(whole: &Expr, scope: &Scope) -> String {
-    let (args, own) = (whole.args(), whole.sort());
+    let (args, whole_sort) = (whole.args(), whole.sort());
     let inner = |arg: &Expr| deeper(|| expr(arg, scope));
     let each = |head: &str| applied(head, args.iter().map(inner));
     if let Some((position, fields)) = whole.as_data() {
-        let name = symbol(own.constructors()[position].name.as_str());
-        let is_ambiguous = own.args().iter().any(|arg| fields.iter().all(|field| !field.sort().parts().contains(arg)));
+        let name = symbol(whole_sort.constructors()[position].name.as_str());
+        let is_ambiguous =
+            whole_sort.args().iter().any(|arg| fields.iter().all(|field| !field.sort().parts().contains(arg)));
         return applied(
-            &if is_ambiguous { format!("(as {name} {})", sort(own)) } else { name },
+            &if is_ambiguous { format!("(as {name} {})", sort(whole_sort)) } else { name },
             fields.iter().map(inner),
         );
     }
     match whole.op() {
-        Op::Value(Value::Small(number)) if own.is_uninterpreted() => {
-            format!("(as {} {})", symbol(&format!("@{}_{number}", own.kind().name())), sort(own))
+        Op::Value(Value::Small(number)) if whole_sort.is_uninterpreted() => {
+            format!("(as {} {})", symbol(&format!("@{}_{number}", whole_sort.kind().name())), sort(whole_sort))
         }
         Op::Var(_) if let Some(name) = scope.constants.get(whole) => {
             let is_overloaded = scope.bindings(name).len() > 1;
-            if is_overloaded { format!("(as {} {})", symbol(name), sort(own)) } else { symbol(name) }
+            if is_overloaded { format!("(as {} {})", symbol(name), sort(whole_sort)) } else { symbol(name) }
         }
         Op::Var(Name::Local(number)) => format!("x!{number}"),
         Op::Test(position) => {

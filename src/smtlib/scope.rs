@@ -58,8 +58,8 @@ impl Binding {
             Binding::Defined(_, ref sorts, _) => (sorts.clone(), None),
             Binding::Uninterpreted(_, ref sorts, result) => (sorts.clone(), Some(result)),
             Selector(declaration, ..) => (vec![declaration.generic()], None),
-            Constructor(declaration, own) => {
-                let built = declaration.constructors.get().map(|all| all[own].fields.clone());
+            Constructor(declaration, number) => {
+                let built = declaration.constructors.get().map(|all| all[number].fields.clone());
                 (built.unwrap_or_default(), Some(declaration.generic()))
             }
         };
@@ -92,18 +92,20 @@ impl Scope {
     }
 
     fn name_of(&self, is_wanted: impl Fn(&Binding) -> bool) -> Option<(&str, &Binding)> {
-        self.names.iter().find_map(|(name, all)| Some((name.as_str(), all.iter().find(|own| is_wanted(own))?)))
+        self.names.iter().find_map(|(name, all)| Some((name.as_str(), all.iter().find(|binding| is_wanted(binding))?)))
     }
 
     pub fn selector(&self, sort: Sort, constructor: usize, position: usize) -> &str {
         let wanted = (sort.declaration(), constructor, position);
-        let found = self.name_of(|own| matches!(*own, Binding::Selector(of, own, at) if (Some(of), own, at) == wanted));
+        let found = self.name_of(
+            |binding| matches!(*binding, Binding::Selector(of, number, at) if (Some(of), number, at) == wanted),
+        );
         found.map_or(dialect::LIST_SELECTORS[position.min(1)], |found| found.0)
     }
 
     /// A defined function's name and number of written arguments.
     pub fn defined(&self, id: FunctionId) -> Option<(&str, usize)> {
-        match self.name_of(|own| matches!(own, Binding::Defined(other, ..) if *other == id))? {
+        match self.name_of(|binding| matches!(binding, Binding::Defined(other, ..) if *other == id))? {
             (name, Binding::Defined(_, sorts, _)) => Some((name, sorts.len())),
             _ => None,
         }
@@ -128,15 +130,15 @@ impl Scope {
     }
 
     fn note_instances(&self, sort: Sort) {
-        let is_instance = |own: &Sort| own.is_datatype() && !own.args().is_empty() && !own.is_generic();
+        let is_instance = |part: &Sort| part.is_datatype() && !part.args().is_empty() && !part.is_generic();
         self.instances.borrow_mut().extend(sort.parts().into_iter().filter(is_instance));
     }
 
     /// The only instance of a polymorphic datatype that the script has used.
     pub fn only_instance(&self, declaration: &'static Declaration) -> Option<Sort> {
         let instances = self.instances.borrow();
-        let mut own = instances.iter().copied().filter(|sort| sort.declaration() == Some(declaration));
-        own.next().filter(|_| own.next().is_none())
+        let mut matching = instances.iter().copied().filter(|sort| sort.declaration() == Some(declaration));
+        matching.next().filter(|_| matching.next().is_none())
     }
 
     pub fn sort(&self, sexp: &Sexp, variables: &[&str]) -> Result<Sort> {
@@ -160,7 +162,7 @@ impl Scope {
         };
         let args: Vec<Sort> =
             args.iter().map(|arg| deeper(|| self.read_sort(arg, variables))).collect::<Result<_>>()?;
-        if let Some(position) = variables.iter().position(|&own| own == name).filter(|_| args.is_empty()) {
+        if let Some(position) = variables.iter().position(|&variable| variable == name).filter(|_| args.is_empty()) {
             return Ok(Sort::parameter(position));
         }
         let float = |exponent, significand| Sort::fp(exponent, significand).map_err(|refusal| sexp.refused(refusal));
@@ -270,16 +272,16 @@ impl Scope {
         let mut names = Vec::new();
         for (declaration, variables, written) in &read {
             let mut constructors = Vec::new();
-            for (own, constructor) in written.iter().enumerate() {
+            for (number, constructor) in written.iter().enumerate() {
                 let (name, selectors) =
                     constructor.list().ok().and_then(<[Sexp]>::split_first).unwrap_or((constructor, &[]));
-                names.push((name, Binding::Constructor(declaration, own)));
+                names.push((name, Binding::Constructor(declaration, number)));
                 let mut fields = Vec::new();
                 for selector in selectors {
                     let [name, sort] = selector.list()? else {
                         return Err(selector.problem("expected (selector Sort)"));
                     };
-                    names.push((name, Binding::Selector(declaration, own, fields.len())));
+                    names.push((name, Binding::Selector(declaration, number, fields.len())));
                     fields.push(self.sort(sort, variables)?);
                 }
                 constructors.push(Constructor { name: name.symbol()?.into(), fields });
@@ -307,7 +309,7 @@ impl Scope {
         {
             match binding {
                 Binding::Term(term) => captured.extend(term.variables()),
-                Binding::Defined(_, _, own) => captured.extend(own.iter().cloned()),
+                Binding::Defined(_, _, constants) => captured.extend(constants.iter().cloned()),
                 _ => {}
             }
         }
@@ -318,10 +320,11 @@ impl Scope {
         let (captured, mut read) = (self.captured(group), Vec::new());
         for &[name, parameters, result, body] in group {
             let (variables, result) = (self.variables(parameters)?, self.sort(result, &[])?);
-            let all: Vec<Expr> = variables.iter().map(|own| own.1.clone()).chain(captured.iter().cloned()).collect();
+            let all: Vec<Expr> =
+                variables.iter().map(|variable| variable.1.clone()).chain(captured.iter().cloned()).collect();
             let definition =
                 functions.declare(name.symbol()?.into(), 0, &all.iter().map(Expr::sort).collect::<Vec<_>>(), result);
-            let sorts = variables.iter().map(|own| own.1.sort()).collect();
+            let sorts = variables.iter().map(|variable| variable.1.sort()).collect();
             let binding = Binding::Defined(functions.generic(definition), sorts, captured.clone());
             if is_recursive {
                 self.bind(name, binding.clone())?;
@@ -334,7 +337,7 @@ impl Scope {
                 Terms::new(self, functions).within(variables, |terms| terms.term_of(body, functions[id].result))?;
             functions.define(definition, body.instantiate(&all, &functions[id].parameters));
             if is_recursive {
-                self.recursive.push_back((id, body.variables().iter().any(|own| captured.contains(own))));
+                self.recursive.push_back((id, body.variables().iter().any(|variable| captured.contains(variable))));
             } else {
                 self.bind(name, binding)?;
             }

@@ -60,7 +60,7 @@ impl<'t> Terms<'t> {
             }
             (Some((word @ ("forall" | "exists" | "lambda"), [variables, body])), _) => {
                 let named = self.scope.variables(variables)?;
-                let bound: Vec<Expr> = named.iter().map(|own| own.1.clone()).collect();
+                let bound: Vec<Expr> = named.iter().map(|entry| entry.1.clone()).collect();
                 let inner = self.within(named, |terms| terms.term(body))?;
                 match (word, &bound[..]) {
                     ("lambda", [key]) => Ok(Expr::bind(
@@ -82,7 +82,7 @@ impl<'t> Terms<'t> {
             (Some(("match", [data, cases])), _) => self.matching(data, cases.list()?, cases),
             (Some(("!", [inner, attributes @ ..])), _) => {
                 let term = self.term(inner)?;
-                let is_closed = || term.variables().iter().all(|own| self.scope.constants.contains_key(own));
+                let is_closed = || term.variables().iter().all(|variable| self.scope.constants.contains_key(variable));
                 if let Some(name) = Sexp::attribute(attributes, ":named").filter(|_| is_closed()) {
                     self.scope.bind(name, Binding::Term(term.clone()))?;
                     self.scope.labelled.push_back((name.to_string(), term.clone()));
@@ -105,11 +105,11 @@ impl<'t> Terms<'t> {
                 _ => return Err(case.problem("expected (pattern term)")),
             };
             let (name, variables) = pattern.list().ok().and_then(<[Sexp]>::split_first).unwrap_or((pattern, &[]));
-            let own = constructor(value.sort(), name.symbol()?);
-            let (covered, bindings) = match own {
-                Some(own) if constructors[own].fields.len() == variables.len() => {
+            let found = constructor(value.sort(), name.symbol()?);
+            let (covered, bindings) = match found {
+                Some(number) if constructors[number].fields.len() == variables.len() => {
                     let names = variables.iter().map(Sexp::symbol).collect::<Result<Vec<_>>>()?;
-                    (own..own + 1, names.into_iter().zip(value.fields(own)).collect())
+                    (number..number + 1, names.into_iter().zip(value.fields(number)).collect())
                 }
                 None if pattern.list().is_err() => (0..constructors.len(), vec![(name.symbol()?, value.clone())]),
                 _ => return Err(pattern.problem(format!("this is no pattern for {}", print::sort(value.sort())))),
@@ -123,9 +123,10 @@ impl<'t> Terms<'t> {
         if branches.is_empty() {
             return Err(data.problem("only a datatype's value can be matched"));
         }
-        let is_real = results.iter().any(|own| own.0.sort() == Sort::REAL) && results[0].0.sort() == Sort::INT;
+        let is_real = results.iter().any(|result| result.0.sort() == Sort::REAL) && results[0].0.sort() == Sort::INT;
         let sort = if is_real { Sort::REAL } else { results[0].0.sort() };
-        let results = results.into_iter().map(|(own, body)| fitted(own, sort, body)).collect::<Result<Vec<_>>>()?;
+        let results =
+            results.into_iter().map(|(result, body)| fitted(result, sort, body)).collect::<Result<Vec<_>>>()?;
         let branches = branches.into_iter().flatten().map(|case| results[case].clone());
         Ok(Expr::make(Op::Match, [value].into_iter().chain(branches).collect(), sort))
     }
@@ -133,5 +134,5 @@ impl<'t> Terms<'t> {
 
 /// The position of a datatype's constructor.
 pub(super) fn constructor(sort: Sort, name: &str) -> Option<usize> {
-    sort.constructors().iter().position(|own| own.name.as_str() == name)
+    sort.constructors().iter().position(|declared| declared.name.as_str() == name)
 }

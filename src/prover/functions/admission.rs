@@ -70,11 +70,11 @@ fn refute(evaluator: &mut Evaluator, id: FunctionId, backend: &mut Backend, budg
                 let same = Expr::all(call.args().iter().zip(&arbitrary).map(|(new, old)| new.equals(old)));
                 let [formulas, escapes] = [same.clone(), !same].map(|last| [&path[..], &[last]].concat());
                 if let Ok(Some(model)) = backend.check_incrementally(&formulas, &arbitrary, false, budget) {
-                    let value = |own: &Expr| {
-                        let value = model.values.get(own).cloned().flatten().filter(Value::is_native);
+                    let value = |variable: &Expr| {
+                        let value = model.values.get(variable).cloned().flatten().filter(Value::is_native);
                         value
-                            .filter(|_| !own.sort().holds_uninterpreted())
-                            .map_or(own.clone(), |value| Expr::value(value, own.sort()))
+                            .filter(|_| !variable.sort().holds_uninterpreted())
+                            .map_or(variable.clone(), |value| Expr::value(value, variable.sort()))
                     };
                     let args: Vec<Expr> = arbitrary.iter().map(value).collect();
                     if has_no_value(args.clone(), backend) {

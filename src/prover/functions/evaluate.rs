@@ -202,13 +202,13 @@ impl Run<'_> {
 
     #[inline(never)]
     fn arithmetic(&mut self, operation: Arithmetic, left: Value, right: Value, sort: Sort) -> Option<Value> {
-        let (Some(own), Some(other)) = (left.as_rational(), right.as_rational()) else {
+        let (Some(first), Some(second)) = (left.as_rational(), right.as_rational()) else {
             return self.binary(left, right, sort, &|left, right| operation.build(left, right));
         };
         let result = match operation {
-            Arithmetic::Add => own + other,
-            Arithmetic::Subtract => own - other,
-            Arithmetic::Multiply => own * other,
+            Arithmetic::Add => first + second,
+            Arithmetic::Subtract => first - second,
+            Arithmetic::Multiply => first * second,
         };
         let bits = result.numerator().bit_len() + result.denominator().bit_len();
         (bits < 1 << 12 || bits <= MAX_NUMBER_BITS && !self.budget.is_spent()).then(|| result.into())

@@ -38,7 +38,7 @@ fn demand(alphas: &mut IndexMap<FunctionId, Alpha>, expr: &Expr, is_reached: &Ex
         let alpha = &mut alphas[id];
         alpha.demands += 1;
         let serves = |element: &Element| {
-            let maps = element.args.iter().zip(call.args()).map(|(own, arg)| own.equals(arg));
+            let maps = element.args.iter().zip(call.args()).map(|(mapped, arg)| mapped.equals(arg));
             Expr::all([element.is_used.clone()].into_iter().chain(maps))
         };
         // The nth demand needs none beyond the nth element: any other model is a renumbering of such a one.
@@ -50,7 +50,7 @@ fn demand(alphas: &mut IndexMap<FunctionId, Alpha>, expr: &Expr, is_reached: &Ex
 fn translate(problem: &Problem, formulas: &[Expr], size: usize) -> Vec<Expr> {
     let functions = problem.functions;
     let alpha = |id: FunctionId| {
-        let args = || functions[id].parameters.iter().map(|own| Expr::fresh(own.sort())).collect();
+        let args = || functions[id].parameters.iter().map(|parameter| Expr::fresh(parameter.sort())).collect();
         let elements = (0..size).map(|_| Element { is_used: Expr::fresh(Sort::BOOL), args: args() });
         (id, Alpha { elements: elements.collect(), demands: 0 })
     };

@@ -13,11 +13,11 @@ pub(super) fn guarded_parts(root: &Expr, traits: Traits) -> Vec<(Expr, Vec<Expr>
     for part in parts {
         let Some(guards) = waiting.remove(part) else { continue };
         for (position, arg) in part.args().iter().enumerate().filter(|entry| entry.1.has(traits)) {
-            let mut own = guards.clone();
-            own.extend(edge(part, position).iter().flat_map(Expr::flattened));
+            let mut arg_guards = guards.clone();
+            arg_guards.extend(edge(part, position).iter().flat_map(Expr::flattened));
             let merged = match waiting.remove(arg) {
-                Some(other) => either(other, own),
-                None => own,
+                Some(other) => either(other, arg_guards),
+                None => arg_guards,
             };
             waiting.insert(arg, merged);
         }

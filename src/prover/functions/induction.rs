@@ -20,7 +20,8 @@ fn steps_down(variable: &Expr) -> Vec<(Expr, Expr)> {
         return vec![down(1), down(2)];
     }
     let constructors = if matches!(sort.kind(), Kind::Declared(_)) { sort.constructors().len() } else { 0 };
-    let parts = |own| variable.fields(own).into_iter().map(move |field| (variable.test(own), field));
+    let parts =
+        |constructor| variable.fields(constructor).into_iter().map(move |field| (variable.test(constructor), field));
     (0..constructors).flat_map(parts).filter(|step| step.1.sort() == sort).collect()
 }
 
@@ -29,8 +30,9 @@ pub(super) fn solve(problem: &Problem, backend: &mut Backend, budget: &Budget) -
     let reached = problem.functions.reached_from(problem.formulas);
     // Shrinking a variable that a definition mentions would change the function too.
     let is_free = |variable: &Expr| !reached.iter().any(|&id| problem.functions.body(id).mentions(variable));
-    let shrinkable = whole.variables().into_iter().filter(|own| is_free(own) && !steps_down(own).is_empty());
-    let (integers, data): (Vec<Expr>, Vec<Expr>) = shrinkable.partition(|own| own.sort() == Sort::INT);
+    let shrinkable =
+        whole.variables().into_iter().filter(|variable| is_free(variable) && !steps_down(variable).is_empty());
+    let (integers, data): (Vec<Expr>, Vec<Expr>) = shrinkable.partition(|variable| variable.sort() == Sort::INT);
 
     let mut instances = vec![(Expr::truth(true), whole.clone())];
     for variable in if data.is_empty() { integers } else { data } {

@@ -66,9 +66,9 @@ impl Problem<'_> {
                 let programs = backend.programs().clone();
                 thread.spawn_scoped(scope, move || enter(attempt, &mut Backend::new(programs)))
             });
-            let own = enter(unfold::solve, backend);
+            let by_unfolding = enter(unfold::solve, backend);
             let others = others.into_iter().filter_map(|thread| thread.ok()?.join().ok());
-            others.fold(own, |best, next| best.or_else(|fault| next.or(Err(fault))))
+            others.fold(by_unfolding, |best, next| best.or_else(|fault| next.or(Err(fault))))
         })
     }
 

@@ -82,7 +82,8 @@ impl Functions {
         let mut ids = self.ids.lock().unwrap_or_else(PoisonError::into_inner);
         *ids.entry((definition, sorts.clone())).or_insert_with(|| {
             let Definition { name, parameters, result, .. } = &self.definitions[definition.0];
-            let parameter = |own: &Expr| Expr::raw(own.op().clone(), Vec::new(), own.sort().instance(&sorts));
+            let parameter =
+                |generic: &Expr| Expr::raw(generic.op().clone(), Vec::new(), generic.sort().instance(&sorts));
             let (parameters, result) = (parameters.iter().map(parameter).collect(), result.instance(&sorts));
             let (body, reach, is_pure) = Default::default();
             FunctionId(self.instances.push(Function {
@@ -100,7 +101,7 @@ impl Functions {
 
     /// The instance that a polymorphic body's call of `id` means, once its type variables are these sorts.
     pub fn specialised(&self, id: FunctionId, sorts: &[Sort]) -> FunctionId {
-        self.instance(self[id].definition, self[id].sorts.iter().map(|own| own.instance(sorts)).collect())
+        self.instance(self[id].definition, self[id].sorts.iter().map(|sort| sort.instance(sorts)).collect())
     }
 
     pub fn call(&self, id: FunctionId, args: Vec<Expr>) -> Expr {
@@ -174,7 +175,7 @@ impl Functions {
     pub fn is_cheap_to_inline(&self, id: FunctionId) -> bool {
         let mut steps_left = MAX_INLINED_CALLS;
         let mut pending: Vec<FunctionId> =
-            self.reach(id).iter().copied().filter(|&own| self.is_recursive(own)).collect();
+            self.reach(id).iter().copied().filter(|&reached| self.is_recursive(reached)).collect();
         pending.push(id);
         while let Some(caller) = pending.pop() {
             pending.extend(self.body(caller).callees().filter(|&callee| !self.is_recursive(callee)));

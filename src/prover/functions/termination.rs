@@ -60,9 +60,9 @@ fn measures(args: &[Expr], numbers: bool) -> Vec<Expr> {
         _ => None,
     };
     let integers: Vec<Expr> = args.iter().filter(|_| numbers).filter_map(integer).collect();
-    for (position, own) in integers.iter().enumerate() {
-        measures.extend([own.clone(), own.times(-1), Expr::builtin("abs", &[], vec![own.clone()], Sort::INT)]);
-        measures.extend(integers[..position].iter().flat_map(|other| [own.plus(-1, other), other.plus(-1, own)]));
+    for (position, number) in integers.iter().enumerate() {
+        measures.extend([number.clone(), number.times(-1), Expr::builtin("abs", &[], vec![number.clone()], Sort::INT)]);
+        measures.extend(integers[..position].iter().flat_map(|other| [number.plus(-1, other), other.plus(-1, number)]));
     }
     measures
 }

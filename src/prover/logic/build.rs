@@ -23,19 +23,21 @@ impl Expr {
             }
             (Op::Product, _) => Expr::product(args, sort),
             (Op::Test(_), [data]) if data.sort().constructors().len() == 1 => Expr::truth(true),
-            (Op::Test(wanted), [data]) if let Some((own, _)) = data.as_data() => Expr::truth(own == *wanted),
+            (Op::Test(wanted), [data]) if let Some((constructor, _)) = data.as_data() => {
+                Expr::truth(constructor == *wanted)
+            }
             (Op::Field(wanted, position), [data])
                 if let Some((_, fields)) = data.as_data().filter(|data| data.0 == *wanted) =>
             {
                 fields[*position].clone()
             }
             (Op::Match, [_, first, rest @ ..]) if rest.iter().all(|branch| branch == first) => first.clone(),
-            (Op::Match, [data, ..]) if let Some((own, _)) = data.as_data() => args.swap_remove(own + 1),
+            (Op::Match, [data, ..]) if let Some((constructor, _)) = data.as_data() => args.swap_remove(constructor + 1),
             (Op::Forall | Op::Exists, [variables @ .., body]) => Expr::quantified(op == Op::Forall, variables, body),
             // Z3's quantifier elimination goes wrong on a negative divisor.
             (Op::Builtin(builtin), [number, divisor])
                 if matches!(builtin.name, "div" | "mod")
-                    && divisor.as_rational().is_some_and(|own| own < Rational::ZERO) =>
+                    && divisor.as_rational().is_some_and(|value| value < Rational::ZERO) =>
             {
                 let sign = if builtin.name == "div" { -1 } else { 1 };
                 Expr::make(op.clone(), vec![number.clone(), divisor.times(-1)], sort).times(sign)
@@ -65,7 +67,9 @@ impl Expr {
     pub fn to_value(&self) -> Value {
         match self.op() {
             Op::Value(value) => value.clone(),
-            Op::Construct(own) => Value::data(*own, self.args().iter().map(|field| deeper(|| field.to_value()))),
+            Op::Construct(constructor) => {
+                Value::data(*constructor, self.args().iter().map(|field| deeper(|| field.to_value())))
+            }
             _ => Value::Other(self.clone()),
         }
     }
@@ -140,7 +144,7 @@ impl Expr {
         let (mut pending, mut equations) = (vec![(self.clone(), other.clone())], Vec::new());
         while let Some((left, right)) = pending.pop() {
             match left.as_data().zip(right.as_data()) {
-                Some(((own, _), (others, _))) if own != others => return Expr::truth(false),
+                Some(((constructor, _), (others, _))) if constructor != others => return Expr::truth(false),
                 Some(((_, fields), (_, others))) if left != right => {
                     pending.extend(fields.into_iter().zip(others).rev())
                 }

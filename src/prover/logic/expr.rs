@@ -314,7 +314,7 @@ impl Expr {
     }
 
     pub fn instantiate(&self, variables: &[Expr], values: &[Expr]) -> Expr {
-        self.substitute(|variable| Some(values[variables.iter().position(|own| own == variable)?].clone()))
+        self.substitute(|variable| Some(values[variables.iter().position(|candidate| candidate == variable)?].clone()))
     }
 
     /// The operands of a conjunction, or else the expression itself.

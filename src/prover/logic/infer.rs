@@ -30,14 +30,14 @@ impl Class {
     pub const FLOAT: Class = Class(Class::FP);
 
     fn admits(self, kind: Kind) -> bool {
-        let own = match kind {
+        let bit = match kind {
             Kind::Int => Class::INT,
             Kind::Real => Class::REAL,
             Kind::Bv => Class::BV,
             Kind::Fp => Class::FP,
             _ => 16,
         };
-        self.0 & own != 0
+        self.0 & bit != 0
     }
 }
 
@@ -120,18 +120,18 @@ impl Inference {
         if left == right {
             return true;
         }
-        if let (Slot::Known(own), Slot::Known(other)) = (&self.0[left.0], &self.0[right.0]) {
-            return own == other;
+        if let (Slot::Known(first), Slot::Known(other)) = (&self.0[left.0], &self.0[right.0]) {
+            return first == other;
         }
         let (from, to) = match (self.view(left), self.view(right)) {
-            (Err(own), Err(other)) if own.0 & other.0 != 0 => {
-                self.0[right.0] = Slot::Open(Class(own.0 & other.0));
+            (Err(first), Err(other)) if first.0 & other.0 != 0 => {
+                self.0[right.0] = Slot::Open(Class(first.0 & other.0));
                 (left, right)
             }
             (Err(class), Ok((kind, _))) if class.admits(kind) && !self.occurs(left, right) => (left, right),
             (Ok((kind, _)), Err(class)) if class.admits(kind) && !self.occurs(right, left) => (right, left),
-            (Ok((own, args)), Ok((other, others)))
-                if own == other && args.iter().zip(others.iter()).all(|(&l, &r)| deeper(|| self.unify(l, r))) =>
+            (Ok((first, args)), Ok((other, others)))
+                if first == other && args.iter().zip(others.iter()).all(|(&l, &r)| deeper(|| self.unify(l, r))) =>
             {
                 (left, right)
             }

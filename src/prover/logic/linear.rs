@@ -21,7 +21,9 @@ impl Linear {
     /// Adds a multiple of an expression. Like terms are merged when the sum is finished.
     pub fn add(&mut self, expr: &Expr, factor: &Rational) {
         if let Op::Sum(coefficients) = expr.op() {
-            self.terms.extend(expr.args().iter().zip(&**coefficients).map(|(term, own)| (term.clone(), own * factor)));
+            self.terms.extend(
+                expr.args().iter().zip(&**coefficients).map(|(term, coefficient)| (term.clone(), coefficient * factor)),
+            );
             self.constant += &coefficients[coefficients.len() - 1] * factor;
         } else if let Some(number) = expr.as_rational() {
             self.constant += number * factor;

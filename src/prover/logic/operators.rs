@@ -332,15 +332,17 @@ pub(crate) fn apply(name: &str, indices: &[u32], mut args: Vec<Expr>, result: Op
         args = args.iter().map(Expr::to_real).collect();
     }
     let mut sorts = Inference::default();
-    let (expected, own) = operator.signature(args.len(), &mut sorts);
-    for (arg, expected) in args.iter().map(Expr::sort).zip(expected).chain(result.zip(own)) {
+    let (expected, inferred) = operator.signature(args.len(), &mut sorts);
+    for (arg, expected) in args.iter().map(Expr::sort).zip(expected).chain(result.zip(inferred)) {
         let found = sorts.known(arg);
         if !sorts.unify(found, expected) {
             return Err(format!("{name} needs {}, not {arg}", sorts.describe(expected)).into());
         }
     }
-    let sort = match own {
-        Some(own) => sorts.decided(own).ok_or_else(|| format!("the sort of {name} must be stated with `as`"))?,
+    let sort = match inferred {
+        Some(unknown) => {
+            sorts.decided(unknown).ok_or_else(|| format!("the sort of {name} must be stated with `as`"))?
+        }
         None => operator.width_result(indices, &args.iter().map(Expr::sort).collect::<Vec<_>>())?,
     };
     Ok(operator.build(indices, args, sort))

@@ -114,7 +114,7 @@ impl Expr {
         let value = match (self.op(), self.args()) {
             (Op::Var(_), _) if self == variable => Expr::truth(true),
             (Op::Not, [inner]) if inner == variable => Expr::truth(false),
-            (Op::Equal, [own, value] | [value, own]) if own == variable => value.clone(),
+            (Op::Equal, [side, value] | [value, side]) if side == variable => value.clone(),
             (Op::Compare(Relation::Equal), [sum]) => {
                 let mut rest = Linear::of(sum);
                 let (_, coefficient) = rest.terms.remove(rest.terms.iter().position(|term| term.0 == *variable)?);

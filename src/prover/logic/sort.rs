@@ -97,7 +97,12 @@ impl Declaration {
     }
 
     fn mentioned(&self) -> impl Iterator<Item = Sort> {
-        self.constructors.get().into_iter().flatten().flat_map(|own| &own.fields).flat_map(|field| field.parts())
+        self.constructors
+            .get()
+            .into_iter()
+            .flatten()
+            .flat_map(|constructor| &constructor.fields)
+            .flat_map(|field| field.parts())
     }
 
     fn leads_to(&'static self, target: &Declaration) -> bool {
@@ -130,29 +135,28 @@ impl Declaration {
 
     /// The same, when they may recur inside one kind of container.
     pub fn flaw_unless(group: &[&'static Declaration], allowed: Option<Kind>) -> Option<(usize, String)> {
-        let is_misshapen = |own: &'static Declaration| {
-            let recurs = |sort: &Sort| sort.declaration().is_some_and(|other| other.leads_to(own));
-            own.mentioned().find_map(|part| match part.kind() {
+        let is_misshapen = |declaration: &'static Declaration| {
+            let recurs = |sort: &Sort| sort.declaration().is_some_and(|other| other.leads_to(declaration));
+            declaration.mentioned().find_map(|part| match part.kind() {
                 kind @ (Kind::Array | Kind::Seq) if Some(kind) != allowed && part.parts().iter().any(recurs) => {
                     Some("recurs inside an array or a sequence")
                 }
-                _ if own.nests_deeper_through(part) => Some("nests its type variables ever deeper"),
+                _ if declaration.nests_deeper_through(part) => Some("nests its type variables ever deeper"),
                 _ => None,
             })
         };
-        let is_empty = |own: &'static Declaration| {
-            let sort = own.generic();
+        let is_empty = |declaration: &'static Declaration| {
+            let sort = declaration.generic();
             (sort.is_datatype() && !sort.least_sizes().contains_key(&sort)).then_some("has no finite value")
         };
         let first = |test: &dyn Fn(&'static Declaration) -> Option<&'static str>| {
-            group
-                .iter()
-                .enumerate()
-                .find_map(|(position, &own)| Some((position, format!("{} {}", own.name, test(own)?))))
+            group.iter().enumerate().find_map(|(position, &declaration)| {
+                Some((position, format!("{} {}", declaration.name, test(declaration)?)))
+            })
         };
-        let is_huge = |own: &'static Declaration| {
+        let is_huge = |declaration: &'static Declaration| {
             let limit = MAX_INSTANCES + group.len();
-            (own.generic().closure(true, limit).len() > limit).then_some("holds too many different sorts")
+            (declaration.generic().closure(true, limit).len() > limit).then_some("holds too many different sorts")
         };
         first(&is_misshapen).or_else(|| first(&is_huge)).or_else(|| first(&is_empty))
     }
@@ -275,8 +279,13 @@ impl Sort {
         let Kind::Declared(declaration) = self.kind() else { return &[] };
         let Some(generic) = declaration.constructors.get() else { return &[] };
         self.0.constructors.get_or_init(|| {
-            let fields = |own: &Constructor| own.fields.iter().map(|field| field.instance(self.args())).collect();
-            generic.iter().map(|own| Constructor { name: own.name, fields: fields(own) }).collect()
+            let fields = |constructor: &Constructor| {
+                constructor.fields.iter().map(|field| field.instance(self.args())).collect()
+            };
+            generic
+                .iter()
+                .map(|constructor| Constructor { name: constructor.name, fields: fields(constructor) })
+                .collect()
         })
     }
 

@@ -35,7 +35,8 @@ impl Expr {
         }
         let (free, mut choices) = (self.variables(), IndexMap::<Expr, Expr>::new());
         let body = self.rewrite(Traits::SHARED, &mut |part| {
-            let is_outside = |variable: &Expr| free.contains(variable) || choices.values().any(|own| own == variable);
+            let is_outside =
+                |variable: &Expr| free.contains(variable) || choices.values().any(|choice| choice == variable);
             match part.when_specified().filter(|_| is_wanted(&part) && part.variables().iter().all(is_outside)) {
                 Some(condition) => {
                     let choice = choices.entry(part.clone()).or_insert_with(|| Expr::fresh(part.sort()));

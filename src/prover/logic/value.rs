@@ -72,7 +72,9 @@ impl Value {
         fn build(sort: Sort, sizes: &FxHashMap<Sort, usize>) -> Value {
             let least = sizes.get(&sort).copied();
             match sort.constructors().iter().enumerate().find(|entry| entry.1.least_size(sizes) == least) {
-                Some((position, own)) => Value::data(position, own.fields.iter().map(|&f| deeper(|| build(f, sizes)))),
+                Some((position, constructor)) => {
+                    Value::data(position, constructor.fields.iter().map(|&f| deeper(|| build(f, sizes))))
+                }
                 None => Value::simplest(sort),
             }
         }

@@ -84,7 +84,7 @@ impl Search<'_> {
         let Some((facts, objective, _)) = self.plain() else { return false };
         let bound = Expr::fresh(objective.sort());
         let below = Expr::all(facts.into_iter().chain([objective.compared(Relation::Less, &bound)]));
-        let others: Vec<Expr> = below.variables().into_iter().filter(|own| *own != bound).collect();
+        let others: Vec<Expr> = below.variables().into_iter().filter(|variable| *variable != bound).collect();
         let is_bounded = !Expr::exists(&others, &below);
         !below.has(Traits::SHARED) && matches!(self.prover.decide(&[is_bounded], &self.budget.millis(2_000)), Ok(None))
     }
@@ -156,7 +156,7 @@ impl Search<'_> {
         let (facts, least, above) = (Expr::all(facts), Expr::fresh(Sort::REAL), Expr::fresh(Sort::REAL));
         let is_beaten = |bound: &Expr| {
             let better = Expr::all([facts.clone(), objective.compared(Relation::Less, bound)]);
-            let others: Vec<Expr> = better.variables().into_iter().filter(|own| own != bound).collect();
+            let others: Vec<Expr> = better.variables().into_iter().filter(|variable| variable != bound).collect();
             Expr::exists(&others, &better)
         };
         let is_met = Expr::all([facts.clone(), least.equals(&objective)]);

@@ -40,7 +40,7 @@ impl Prover {
     /// What a formula says about some of its variables, and about symbols.
     pub fn projected(&mut self, formula: &Expr, kept: &[Expr], budget: &Budget) -> Result<Expr> {
         let formula = self.functions().inlined(formula);
-        let is_hidden = |own: &Expr| !kept.contains(own) && !matches!(own.name(), Some(Name::Symbol(_)));
+        let is_hidden = |variable: &Expr| !kept.contains(variable) && !matches!(variable.name(), Some(Name::Symbol(_)));
         let quantified = Expr::exists(&formula.variables().into_iter().filter(is_hidden).collect::<Vec<_>>(), &formula);
         let mut parts = Vec::new();
         for part in quantified.conjuncts() {
@@ -81,11 +81,11 @@ impl Prover {
             }
             let mut cases = if *part.op() == Op::Or { part.args().to_vec() } else { vec![part] };
             for case in (0..cases.len()).rev().take(MAX_PRUNED) {
-                let own = cases.remove(case);
+                let disjunct = cases.remove(case);
                 if cases.is_empty()
-                    || !is_refuted(Expr::all([rest.clone(), own.clone(), !Expr::any(cases.iter().cloned())]))
+                    || !is_refuted(Expr::all([rest.clone(), disjunct.clone(), !Expr::any(cases.iter().cloned())]))
                 {
-                    cases.insert(case, own.exposed());
+                    cases.insert(case, disjunct.exposed());
                 }
             }
             parts.insert(position, Expr::any(cases));

@@ -62,8 +62,8 @@ impl Prover {
             |subset: &Subset, wanted: bool| Expr::any(subset.iter().map(|&at| flags[at].equals(&Expr::truth(wanted))));
         let mut map: Vec<Expr> = conflicts
             .iter()
-            .map(|own| clause(own, false))
-            .chain(corrections.iter().map(|own| clause(own, true)))
+            .map(|conflict| clause(conflict, false))
+            .chain(corrections.iter().map(|correction| clause(correction, true)))
             .collect();
         let mut facts = store.about(formulas, self);
         facts.extend(flags.iter().zip(formulas).map(|(flag, formula)| flag.implies(formula)));
@@ -74,7 +74,7 @@ impl Prover {
         for position in (0..flags.len()).filter(|_| for_conflicts) {
             let is_in = |at: &usize| *at == position || seed.binary_search(at).is_ok();
             if let (Err(place), false) =
-                (seed.binary_search(&position), conflicts.iter().any(|own| own.iter().all(is_in)))
+                (seed.binary_search(&position), conflicts.iter().any(|conflict| conflict.iter().all(is_in)))
             {
                 seed.insert(place, position);
             }

@@ -68,7 +68,7 @@ impl Store {
             return false;
         };
         let (side, limit) = Limit::of(&coefficient, &constant, relation == Relation::Less, variable.sort());
-        let bounds = self.get(&variable).map(|own| own.bounds.clone()).unwrap_or_default();
+        let bounds = self.get(&variable).map(|entry| entry.bounds.clone()).unwrap_or_default();
         if bounds[side].as_ref().is_some_and(|old| !limit.is_tighter(&old.limit, side)) {
             return true;
         }
@@ -95,7 +95,7 @@ impl Store {
         single(fact).filter(|found| found.0 != Relation::Equal).is_some_and(
             |(relation, variable, coefficient, constant)| {
                 let (side, limit) = Limit::of(&coefficient, &constant, relation == Relation::Less, variable.sort());
-                let opposite = self.get(&variable).and_then(|own| own.bounds[1 - side].as_ref());
+                let opposite = self.get(&variable).and_then(|entry| entry.bounds[1 - side].as_ref());
                 opposite.is_some_and(|other| !limit.admits(&other.limit.value, side))
             },
         )
@@ -103,9 +103,9 @@ impl Store {
 
     fn exclude(&mut self, equation: &Expr, pending: &mut Vec<Expr>) -> bool {
         let Some((Relation::Equal, variable, coefficient, constant)) = single(equation) else { return false };
-        let (value, Some(own)) = (-constant / coefficient, self.get(&variable)) else { return false };
+        let (value, Some(entry)) = (-constant / coefficient, self.get(&variable)) else { return false };
         for (side, limit) in
-            own.bounds.iter().enumerate().filter_map(|(side, bound)| Some((side, &bound.as_ref()?.limit)))
+            entry.bounds.iter().enumerate().filter_map(|(side, bound)| Some((side, &bound.as_ref()?.limit)))
         {
             if !limit.admits(&value, side) {
                 return true;

@@ -140,7 +140,7 @@ impl Store {
             return None;
         }
         let mut candidates: Vec<&Expr> = candidates.iter().filter(|candidate| candidate.name().is_some()).collect();
-        let is_unused = |variable: &Expr| self.get(variable).is_none_or(|own| own.facts.is_empty());
+        let is_unused = |variable: &Expr| self.get(variable).is_none_or(|entry| entry.facts.is_empty());
         candidates.sort_by_key(|variable| (variable.name() == preferred, is_unused(variable), variable.name()));
         candidates.into_iter().rev().find_map(|variable| Some((variable.clone(), equation.solved_for(variable)?)))
     }
@@ -153,7 +153,7 @@ impl Store {
 
     fn has(&self, fact: &Expr) -> bool {
         let first = fact.parts_with(Traits::VARIABLE).find_map(|part| self.get(part));
-        first.is_some_and(|own| own.facts.iter().rev().take(MAX_SEARCHED).any(|id| self.facts[id] == *fact))
+        first.is_some_and(|entry| entry.facts.iter().rev().take(MAX_SEARCHED).any(|id| self.facts[id] == *fact))
     }
 
     fn is_shared(fact: &Expr, prover: &Prover) -> bool {
@@ -198,7 +198,9 @@ impl Store {
                 }
             }
             let Some(variable) = variables.get_index(next) else { break };
-            pending.extend(self.get(variable).into_iter().flat_map(|own| &own.facts).filter(|id| !found.contains(*id)));
+            pending.extend(
+                self.get(variable).into_iter().flat_map(|entry| &entry.facts).filter(|id| !found.contains(*id)),
+            );
             next += 1;
         }
         let mut found: Vec<FactId> = found.into_iter().collect();

@@ -53,7 +53,7 @@ fn terms_of<'e>(sum: &'e Expr, unit: &'e [Rational; 2]) -> (&'e [Expr], &'e [Rat
 
 impl Store {
     fn value(&self, variable: &Expr) -> Option<Value> {
-        match self.get(variable).and_then(|own| own.value.clone()) {
+        match self.get(variable).and_then(|entry| entry.value.clone()) {
             // Elements of an uninterpreted sort mean something only in the model that they came from.
             _ if self.is_literal || variable.has(Traits::SHARED) => None,
             Some(value) => value,
@@ -122,7 +122,7 @@ impl Store {
 
     /// The facts on a variable that must hold after it moves: the target, and those that hold now.
     fn obligations(&self, variable: &Expr, target: FactId) -> Option<Vec<Expr>> {
-        let facts = self.get(variable).map(|own| &own.facts).filter(|facts| facts.len() <= MAX_FACTS)?;
+        let facts = self.get(variable).map(|entry| &entry.facts).filter(|facts| facts.len() <= MAX_FACTS)?;
         Some(
             facts
                 .iter()
@@ -188,7 +188,7 @@ impl Store {
         let near = |number: &Rational| number.to_f64_fast();
         let mut plane = HalfPlane { factors: [0.0; 2], constant: near(&factors[terms.len()]) };
         for (term, factor) in terms.iter().zip(factors) {
-            match pair.iter().position(|&own| own == term) {
+            match pair.iter().position(|&variable| variable == term) {
                 Some(axis) => plane.factors[axis] = near(factor),
                 None => plane.constant += near(factor) * near(&self.evaluate(term, work)?.as_rational()?),
             }
@@ -198,23 +198,25 @@ impl Store {
 
     /// Like `shift`, for two numbers. Floats only suggest a point, and the facts are then checked exactly.
     fn shift_both(&mut self, first: &Expr, second: &Expr, target: FactId, work: &mut Work) -> bool {
-        let is_movable = |own: &Expr| matches!(own.sort().kind(), Kind::Int | Kind::Real) && !own.has(Traits::SHARED);
-        let obligations =
-            |own| self.obligations(own, target).filter(|facts| is_movable(own) && facts.len() <= MAX_PAIRED_FACTS);
+        let is_movable =
+            |variable: &Expr| matches!(variable.sort().kind(), Kind::Int | Kind::Real) && !variable.has(Traits::SHARED);
+        let obligations = |variable| {
+            self.obligations(variable, target).filter(|facts| is_movable(variable) && facts.len() <= MAX_PAIRED_FACTS)
+        };
         let (Some(mut facts), Some(more)) = (obligations(first), obligations(second)) else { return false };
         facts.extend(more.into_iter().filter(|fact| !fact.mentions(first)));
         let planes: Vec<HalfPlane> =
             facts.iter().filter_map(|fact| self.half_plane(fact, [first, second], work)).collect();
-        let (pair, old) = ([first, second], [first, second].map(|own| self.entry(own).value.clone()));
-        for point in plane::inner_points(&planes, pair.map(|own| own.sort() == Sort::INT)) {
-            for (own, value) in pair.into_iter().zip(point) {
-                self.entry(own).value = Some(Some(Rational::try_from(value).unwrap_or_default().into()));
+        let (pair, old) = ([first, second], [first, second].map(|variable| self.entry(variable).value.clone()));
+        for point in plane::inner_points(&planes, pair.map(|variable| variable.sort() == Sort::INT)) {
+            for (variable, value) in pair.into_iter().zip(point) {
+                self.entry(variable).value = Some(Some(Rational::try_from(value).unwrap_or_default().into()));
             }
             if facts.iter().all(|fact| self.holds(fact, work)) {
                 return true;
             }
         }
-        pair.into_iter().zip(old).for_each(|(own, old)| self.entry(own).value = old);
+        pair.into_iter().zip(old).for_each(|(variable, old)| self.entry(variable).value = old);
         false
     }
 

@@ -57,7 +57,7 @@ impl Recursive {
     ) -> Admissibility {
         let (functions, budget) = (self.prover.functions(), budget.at_most(budget.left() / 4));
         let mut recursive = self.level.scope.recursive.clone();
-        if recursive.iter().any(|own| is_leftover(functions[own.0].name.as_str())) {
+        if recursive.iter().any(|entry| is_leftover(functions[entry.0].name.as_str())) {
             let literals = self.assumptions(check).unwrap_or_default();
             let called: IndexSet<FunctionId> = functions.reached_from(&self.formulas(&literals));
             recursive.retain(|(id, _)| called.contains(id) || !is_leftover(functions[*id].name.as_str()));
@@ -80,7 +80,13 @@ impl Recursive {
     }
 
     fn formulas(&self, literals: &[(Expr, String)]) -> Vec<Expr> {
-        self.level.assertions.iter().map(|own| &own.0).chain(literals.iter().map(|own| &own.0)).cloned().collect()
+        self.level
+            .assertions
+            .iter()
+            .map(|assertion| &assertion.0)
+            .chain(literals.iter().map(|literal| &literal.0))
+            .cloned()
+            .collect()
     }
 
     fn solve(

@@ -134,8 +134,8 @@ impl Recursive {
             ("declare-fun", [name, parameters, sort]) => scope.declare_function(name, parameters.list()?, sort)?,
             ("declare-datatype", [name, body]) => scope.declare_datatypes(&[datatype(name, body)?])?,
             ("declare-datatypes", [heads, bodies]) => scope.declare_datatype_group(heads, bodies)?,
-            ("define-fun" | "define-fun-rec", [own, parameters, sort, body]) => {
-                scope.define_functions(&[[own, parameters, sort, body]], name == "define-fun-rec", &functions)?;
+            ("define-fun" | "define-fun-rec", [function, parameters, sort, body]) => {
+                scope.define_functions(&[[function, parameters, sort, body]], name == "define-fun-rec", &functions)?;
             }
             ("define-funs-rec", [heads, bodies]) if heads.list()?.len() == bodies.list()?.len() => {
                 let group = heads.list()?.iter().zip(bodies.list()?).map(|(head, body)| match head.list()? {
@@ -178,7 +178,13 @@ impl Recursive {
             return Err(formula.problem("a weight must be a number"));
         }
         let penalty = Expr::conditional(&holds, &Expr::number(0, weight.sort()), &weight);
-        match self.level.objectives.iter_mut().find(|own| own.is_soft && own.name == name).map(|own| &mut own.term) {
+        match self
+            .level
+            .objectives
+            .iter_mut()
+            .find(|objective| objective.is_soft && objective.name == name)
+            .map(|objective| &mut objective.term)
+        {
             Some(total) if total.sort() == penalty.sort() => *total = total.plus(1, &penalty),
             Some(total) => *total = total.to_real().plus(1, &penalty.to_real()),
             None => {

@@ -36,7 +36,8 @@ impl Recursive {
                 Ok(print::expr(&self.prover.evaluator.simplify(&term, false, budget), &self.level.scope))
             }
             ("get-assignment", []) => {
-                let formulas = self.level.scope.labelled.clone().into_iter().filter(|own| own.1.sort() == Sort::BOOL);
+                let formulas =
+                    self.level.scope.labelled.clone().into_iter().filter(|entry| entry.1.sort() == Sort::BOOL);
                 let pair = |(name, formula)| Ok(format!("({name} {})", self.value(&formula, command, budget)?));
                 Ok(format!("({})", formulas.map(pair).collect::<Result<Vec<_>>>()?.join(" ")))
             }
@@ -46,7 +47,9 @@ impl Recursive {
                     _ if self.level.objectives.is_empty() => &[],
                     _ => return Err(command.problem("there is no model")),
                 };
-                let line = |(position, own): (usize, &Objective)| own.line(optima.get(position), &self.level.scope);
+                let line = |(position, objective): (usize, &Objective)| {
+                    objective.line(optima.get(position), &self.level.scope)
+                };
                 Ok(format!("(objectives\n{})", self.level.objectives.iter().enumerate().map(line).collect::<String>()))
             }
             ("get-unsat-core" | "get-unsat-assumptions", []) => self.core(name == "get-unsat-core", command, budget),

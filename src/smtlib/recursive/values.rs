@@ -27,10 +27,10 @@ fn map_elements(expr: &Expr, change: &mut dyn FnMut(Expr) -> Expr) -> Expr {
         Some(_) if part.sort().is_uninterpreted() => change(part),
         Some(_)
             if part.sort().holds_uninterpreted()
-                && let Some((own, fields)) = part.as_data() =>
+                && let Some((constructor, fields)) = part.as_data() =>
         {
             let fields = fields.iter().map(|field| deeper(|| map_elements(field, change))).collect();
-            Expr::make(Op::Construct(own), fields, part.sort())
+            Expr::make(Op::Construct(constructor), fields, part.sort())
         }
         _ => part,
     })
@@ -65,7 +65,7 @@ impl Solution {
 
     /// An expression with the model's constants and functions in place.
     fn fixed(&self, expr: &Expr, prover: &Prover) -> Expr {
-        let known = expr.variables().into_iter().filter_map(|own| Some((self.model.expr(&own)?, own)));
+        let known = expr.variables().into_iter().filter_map(|variable| Some((self.model.expr(&variable)?, variable)));
         let (values, constants): (Vec<Expr>, Vec<Expr>) = known.unzip();
         let closed = prover.functions().inlined(&expr.instantiate(&constants, &values));
         closed.rewrite(Traits::SHARED, &mut |part| match *part.op() {
@@ -92,7 +92,8 @@ impl Solution {
         }
         // Each model numbers the values of uninterpreted sorts in its own way, so they travel as distinct constants.
         let mut elements = IndexMap::<Expr, Expr>::new();
-        let mut constant = |own: Expr| elements.entry(own).or_insert_with_key(|own| Expr::fresh(own.sort())).clone();
+        let mut constant =
+            |element: Expr| elements.entry(element).or_insert_with_key(|element| Expr::fresh(element.sort())).clone();
         let mut formulas: Vec<Expr> = formulas.iter().map(|formula| map_elements(formula, &mut constant)).collect();
         for (position, one) in elements.values().enumerate() {
             let others = elements.values().take(position).filter(|other| other.sort() == one.sort());
@@ -102,7 +103,9 @@ impl Solution {
         let mut renamed: IndexMap<Expr, Expr> =
             elements.into_iter().filter_map(|(old, constant)| Some((found.expr(&constant)?, old))).collect();
         Some(map_elements(&found.expr(&result)?, &mut |new| {
-            let unused = (0..).map(|n| Expr::number(n, new.sort())).find(|own| !renamed.values().any(|old| old == own));
+            let unused = (0..)
+                .map(|n| Expr::number(n, new.sort()))
+                .find(|candidate| !renamed.values().any(|old| old == candidate));
             renamed.entry(new.clone()).or_insert(unused.unwrap_or(new)).clone()
         }))
     }
@@ -115,9 +118,10 @@ fn observed(term: &Expr, terms: &mut Terms, z3: AskZ3) -> Option<Value> {
         Some(value) => Some(value),
         None if term.sort().is_datatype() => {
             let mut constructors = 0..term.sort().constructors().len();
-            let own = constructors.find(|&own| observed(&term.test(own), terms, z3) == Some(Value::Bool(true)))?;
-            let fields = term.fields(own).into_iter().map(|field| deeper(|| observed(&field, terms, z3)));
-            Some(Value::data(own, fields.collect::<Option<Vec<_>>>()?))
+            let constructor = constructors
+                .find(|&constructor| observed(&term.test(constructor), terms, z3) == Some(Value::Bool(true)))?;
+            let fields = term.fields(constructor).into_iter().map(|field| deeper(|| observed(&field, terms, z3)));
+            Some(Value::data(constructor, fields.collect::<Option<Vec<_>>>()?))
         }
         None => Some(Value::Other(term.clone())),
     }
@@ -128,9 +132,10 @@ pub(super) fn in_z3(term: &Expr, scope: &Scope, prover: &mut Prover, z3: AskZ3, 
     let (functions, mut scratch) = (prover.functions(), scope.clone());
     let mut terms = Terms::new(&mut scratch, &functions);
     let constants: IndexMap<Expr, Option<Value>> =
-        term.variables().into_iter().map(|own| (own.clone(), observed(&own, &mut terms, z3))).collect();
+        term.variables().into_iter().map(|constant| (constant.clone(), observed(&constant, &mut terms, z3))).collect();
     let known = |constant: &Expr| constants.get(constant)?.clone();
-    let value = prover.evaluator.evaluate(term, &known, u64::MAX, budget, &mut |own| observed(own, &mut terms, z3))?;
+    let value =
+        prover.evaluator.evaluate(term, &known, u64::MAX, budget, &mut |closed| observed(closed, &mut terms, z3))?;
     let (is_native, written) = (value.is_native(), print::expr(&Expr::value(value, term.sort()), scope));
     if is_native { Some(written) } else { z3(&written).map(|value| value.to_string()) }
 }

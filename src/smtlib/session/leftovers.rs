@@ -35,9 +35,8 @@ impl Session {
     pub(super) fn change_over_leftovers(&mut self, command: Rc<Command>, limits: &Limits) -> Result<String> {
         let names = command.names().take_while(|_| !self.leftovers.is_empty());
         let replaced: Vec<Rc<Command>> = names.filter_map(|name| self.leftovers.get(name).cloned()).collect();
-        let is_replaced = |entry: &Entry| {
-            entry.command().is_some_and(|recursive| replaced.iter().any(|old| Rc::ptr_eq(old, recursive)))
-        };
+        let is_replaced =
+            |entry: &Entry| entry.command().is_some_and(|earlier| replaced.iter().any(|old| Rc::ptr_eq(old, earlier)));
         if replaced.is_empty() {
             return self.change(command, limits);
         }
@@ -48,7 +47,7 @@ impl Session {
             let entries = self.restart(limits);
             self.repeat(entries.into_iter().filter(|entry| !is_replaced(entry)), limits);
         }
-        self.leftovers.retain(|_, old| !replaced.iter().any(|recursive| Rc::ptr_eq(old, recursive)));
+        self.leftovers.retain(|_, old| !replaced.iter().any(|dropped| Rc::ptr_eq(old, dropped)));
         self.change(command, limits)
     }
 }

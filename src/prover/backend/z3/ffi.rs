@@ -80,7 +80,7 @@ macro_rules! call {
 
 macro_rules! ast {
     ($z3:expr, $($call:tt)*) => {
-        call!($z3, $($call)*).and_then(|raw| $z3.own(raw.map(NonNull::cast), (Z3_inc_ref, Z3_dec_ref)))
+        call!($z3, $($call)*).and_then(|raw| $z3.counted(raw.map(NonNull::cast), (Z3_inc_ref, Z3_dec_ref)))
     };
 }
 
@@ -191,7 +191,7 @@ impl Z3 {
         }
     }
 
-    fn own<T>(&self, raw: Option<NonNull<T>>, counts: (Count<T>, Count<T>)) -> Result<Object<T>> {
+    fn counted<T>(&self, raw: Option<NonNull<T>>, counts: (Count<T>, Count<T>)) -> Result<Object<T>> {
         let raw = raw.ok_or_else(|| failure("no result"))?;
         // SAFETY: Z3 has just returned the pointer.
         unsafe { counts.0(self.0.raw, raw) };
@@ -204,7 +204,7 @@ impl Z3 {
     }
 
     fn items(&self, vector: Option<Z3_ast_vector>) -> Result<Vec<Ast>> {
-        let vector = self.own(vector, (Z3_ast_vector_inc_ref, Z3_ast_vector_dec_ref))?;
+        let vector = self.counted(vector, (Z3_ast_vector_inc_ref, Z3_ast_vector_dec_ref))?;
         (0..call!(self, Z3_ast_vector_size(vector.raw))?)
             .map(|at| ast!(self, Z3_ast_vector_get(vector.raw, at)))
             .collect()
@@ -284,7 +284,8 @@ impl Z3 {
             self,
             Z3_mk_datatypes(lists.len() as c_uint, names.as_ptr(), sorts.as_mut_ptr().cast(), lists.as_mut_ptr())
         )?;
-        let sorts = sorts.into_iter().map(|sort| self.own(sort.map(NonNull::cast), (Z3_inc_ref, Z3_dec_ref))).collect();
+        let sorts =
+            sorts.into_iter().map(|sort| self.counted(sort.map(NonNull::cast), (Z3_inc_ref, Z3_dec_ref))).collect();
         lists.into_iter().try_for_each(|list| call!(self, Z3_del_constructor_list(list)))?;
         all.into_iter().try_for_each(|constructor| call!(self, Z3_del_constructor(constructor)))?;
         sorts
@@ -340,7 +341,7 @@ impl Z3 {
     }
 
     fn settings(&self, settings: &[(&str, &str)]) -> Result<Object<_Z3_params>> {
-        let all = self.own(call!(self, Z3_mk_params())?, (Z3_params_inc_ref, Z3_params_dec_ref))?;
+        let all = self.counted(call!(self, Z3_mk_params())?, (Z3_params_inc_ref, Z3_params_dec_ref))?;
         // Z3 must leave the signal handlers alone: Ctrl-C belongs to the program.
         for (name, setting) in settings.iter().chain(&[("ctrl_c", "false")]) {
             let name = self.symbol(name)?;
@@ -355,7 +356,7 @@ impl Z3 {
     }
 
     fn solver(&self, raw: Option<Z3_solver>, settings: &[(&str, &str)]) -> Result<Solver> {
-        let solver = self.own(raw, (Z3_solver_inc_ref, Z3_solver_dec_ref))?;
+        let solver = self.counted(raw, (Z3_solver_inc_ref, Z3_solver_dec_ref))?;
         let settings = self.settings(settings)?;
         call!(self, Z3_solver_set_params(solver.raw, settings.raw)).map(|()| solver)
     }
@@ -368,18 +369,20 @@ impl Z3 {
         self.solver(call!(self, Z3_mk_solver_from_tactic(tactic.raw))?, settings)
     }
 
-    fn own_tactic(&self, raw: Option<Z3_tactic>) -> Result<Tactic> {
-        self.own(raw, (Z3_tactic_inc_ref, Z3_tactic_dec_ref))
+    fn counted_tactic(&self, raw: Option<Z3_tactic>) -> Result<Tactic> {
+        self.counted(raw, (Z3_tactic_inc_ref, Z3_tactic_dec_ref))
     }
 
     pub(super) fn tactic(&self, name: &str) -> Result<Tactic> {
         let text = c_string(name);
-        self.own_tactic(call!(self, Z3_mk_tactic(text.as_ptr())).map_err(|_| failure(&format!("no tactic {name}")))?)
+        self.counted_tactic(
+            call!(self, Z3_mk_tactic(text.as_ptr())).map_err(|_| failure(&format!("no tactic {name}")))?,
+        )
     }
 
     /// The least value of a term, as the factors of infinity, one and an infinitesimal. `None` if Z3 can't tell.
     pub(super) fn minimum(&self, facts: &[Ast], term: &Ast) -> Result<Option<Vec<Ast>>> {
-        let optimiser = self.own(call!(self, Z3_mk_optimize())?, (Z3_optimize_inc_ref, Z3_optimize_dec_ref))?;
+        let optimiser = self.counted(call!(self, Z3_mk_optimize())?, (Z3_optimize_inc_ref, Z3_optimize_dec_ref))?;
         let settings = self.settings(&[])?;
         // Older versions don't know the setting here.
         let _ = call!(self, Z3_optimize_set_params(optimiser.raw, settings.raw));
@@ -526,7 +529,7 @@ impl Solver {
     }
 
     pub fn model(&self) -> Result<Model> {
-        self.z3.own(call!(self.z3, Z3_solver_get_model(self.raw))?, (Z3_model_inc_ref, Z3_model_dec_ref))
+        self.z3.counted(call!(self.z3, Z3_solver_get_model(self.raw))?, (Z3_model_inc_ref, Z3_model_dec_ref))
     }
 
     pub fn core(&self) -> Result<Vec<Ast>> {
@@ -539,38 +542,38 @@ impl Model {
     pub fn evaluate(&self, term: &Ast, complete: bool) -> Result<Ast> {
         let mut value: *mut _Z3_ast = null_mut();
         call!(self.z3, Z3_model_eval(self.raw, term.raw, complete, (&raw mut value).cast()))?;
-        self.z3.own(NonNull::new(value), (Z3_inc_ref, Z3_dec_ref))
+        self.z3.counted(NonNull::new(value), (Z3_inc_ref, Z3_dec_ref))
     }
 }
 
 impl Tactic {
     pub fn then(&self, next: &Tactic) -> Result<Tactic> {
-        self.z3.own_tactic(call!(self.z3, Z3_tactic_and_then(self.raw, next.raw))?)
+        self.z3.counted_tactic(call!(self.z3, Z3_tactic_and_then(self.raw, next.raw))?)
     }
 
     pub fn or_else(&self, other: &Tactic) -> Result<Tactic> {
-        self.z3.own_tactic(call!(self.z3, Z3_tactic_or_else(self.raw, other.raw))?)
+        self.z3.counted_tactic(call!(self.z3, Z3_tactic_or_else(self.raw, other.raw))?)
     }
 
     pub fn repeated(&self) -> Result<Tactic> {
-        self.z3.own_tactic(call!(self.z3, Z3_tactic_repeat(self.raw, c_uint::MAX))?)
+        self.z3.counted_tactic(call!(self.z3, Z3_tactic_repeat(self.raw, c_uint::MAX))?)
     }
 
     pub fn limited(&self, millis: u32) -> Result<Tactic> {
-        self.z3.own_tactic(call!(self.z3, Z3_tactic_try_for(self.raw, millis))?)
+        self.z3.counted_tactic(call!(self.z3, Z3_tactic_try_for(self.raw, millis))?)
     }
 
     /// What some formulas become, as a disjunction of conjunctions.
     pub fn transform(&self, formulas: &[Ast]) -> Result<Vec<Vec<Ast>>> {
         let z3 = &self.z3;
-        let own = |goal| z3.own(goal, (Z3_goal_inc_ref, Z3_goal_dec_ref));
-        let goal = own(call!(z3, Z3_mk_goal(false, false, false))?)?;
+        let counted_goal = |goal| z3.counted(goal, (Z3_goal_inc_ref, Z3_goal_dec_ref));
+        let goal = counted_goal(call!(z3, Z3_mk_goal(false, false, false))?)?;
         formulas.iter().try_for_each(|formula| call!(z3, Z3_goal_assert(goal.raw, formula.raw)))?;
-        let settings = z3.own(call!(z3, Z3_mk_params())?, (Z3_params_inc_ref, Z3_params_dec_ref))?;
+        let settings = z3.counted(call!(z3, Z3_mk_params())?, (Z3_params_inc_ref, Z3_params_dec_ref))?;
         let result = call!(z3, Z3_tactic_apply_ex(self.raw, goal.raw, settings.raw))?;
-        let result = z3.own(result, (Z3_apply_result_inc_ref, Z3_apply_result_dec_ref))?;
+        let result = z3.counted(result, (Z3_apply_result_inc_ref, Z3_apply_result_dec_ref))?;
         let case = |position| {
-            let goal = own(call!(z3, Z3_apply_result_get_subgoal(result.raw, position))?)?;
+            let goal = counted_goal(call!(z3, Z3_apply_result_get_subgoal(result.raw, position))?)?;
             (0..call!(z3, Z3_goal_size(goal.raw))?).map(|at| ast!(z3, Z3_goal_formula(goal.raw, at))).collect()
         };
         (0..call!(z3, Z3_apply_result_get_num_subgoals(result.raw))?).map(case).collect()

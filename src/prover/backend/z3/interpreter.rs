@@ -33,7 +33,7 @@ impl Interpreter {
         let changed = ffi::parameter(name).map(|_| name);
         let reply = self.run_restoring(command, changed, budget)?;
         if changed.is_some() && !reply.starts_with("(error") {
-            self.parameters.retain(|own| own.0 != name);
+            self.parameters.retain(|parameter| parameter.0 != name);
             self.parameters.push((name.into(), value.into()));
         }
         Ok(reply)
@@ -41,7 +41,7 @@ impl Interpreter {
 
     /// `changed` is a parameter of the process that the command itself sets.
     fn run_restoring(&self, command: &str, changed: Option<&str>, budget: &Budget) -> Result<String, Fault> {
-        let names: Vec<&str> = self.parameters.iter().map(|own| own.0.as_str()).chain(changed).collect();
+        let names: Vec<&str> = self.parameters.iter().map(|parameter| parameter.0.as_str()).chain(changed).collect();
         let _turn = match names.is_empty() {
             true => (Some(turns::shared(budget)?), None),
             false => (None, Some(turns::alone(budget)?)),

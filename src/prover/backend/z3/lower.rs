@@ -74,17 +74,17 @@ impl Translator {
         let is_mutual = |other: &Sort| other.is_datatype() && other.contents().contains(&root);
         let group: Vec<Sort> = root.contents().into_iter().filter(is_mutual).collect();
         let is_in_sequence = |field: &Sort| !field.is_datatype() && field.contents().contains(&root);
-        let fields = group.iter().flat_map(|sort| sort.constructors()).flat_map(|own| &own.fields);
+        let fields = group.iter().flat_map(|sort| sort.constructors()).flat_map(|constructor| &constructor.fields);
         let sequences: Vec<Sort> = fields.copied().filter(is_in_sequence).collect();
         let made = if sequences.is_empty() { self.datatypes(&group)? } else { self.parsed_datatypes(&group)? };
         for (&sort, made) in group.iter().zip(made) {
             self.note_sort(sort, &made);
-            for (own, constructor) in sort.constructors().iter().enumerate() {
-                let (make, test, selectors) = made.constructor(own, constructor.fields.len())?;
-                self.note_function(Op::Construct(own), [&constructor.fields[..], &[sort]].concat(), make);
-                self.note_function(Op::Test(own), vec![sort, Sort::BOOL], test);
+            for (number, constructor) in sort.constructors().iter().enumerate() {
+                let (make, test, selectors) = made.constructor(number, constructor.fields.len())?;
+                self.note_function(Op::Construct(number), [&constructor.fields[..], &[sort]].concat(), make);
+                self.note_function(Op::Test(number), vec![sort, Sort::BOOL], test);
                 for (position, selector) in selectors.into_iter().enumerate() {
-                    self.note_function(Op::Field(own, position), vec![sort, constructor.fields[position]], selector);
+                    self.note_function(Op::Field(number, position), vec![sort, constructor.fields[position]], selector);
                 }
             }
         }
@@ -97,7 +97,7 @@ impl Translator {
         for sort in group {
             let mut constructors = Vec::new();
             for constructor in sort.constructors() {
-                let mut field = |field: &Sort| match group.iter().position(|own| own == field) {
+                let mut field = |field: &Sort| match group.iter().position(|member| member == field) {
                     Some(position) => Ok(Err(position)),
                     None => deeper(|| self.sort(*field)).map(Ok),
                 };
@@ -106,7 +106,10 @@ impl Translator {
             shapes.push(constructors);
         }
         let named = (self.sorts.len()..).zip(shapes).map(|(number, constructors)| {
-            (format!("data!{number}"), (0..).map(|own| format!("make!{number}!{own}")).zip(constructors).collect())
+            (
+                format!("data!{number}"),
+                (0..).map(|position| format!("make!{number}!{position}")).zip(constructors).collect(),
+            )
         });
         self.z3.datatypes(&named.collect::<Vec<_>>())
     }
@@ -117,7 +120,7 @@ impl Translator {
             return Err(Fault::unknown("Z3 4.8 can crash on a datatype that recurs through a sequence"));
         }
         let is_outer = |sort: &Sort| !sort.contents().contains(&group[0]);
-        let fields = group.iter().flat_map(|sort| sort.constructors()).flat_map(|own| &own.fields);
+        let fields = group.iter().flat_map(|sort| sort.constructors()).flat_map(|constructor| &constructor.fields);
         let innermost = |&field: &Sort| {
             let items = |sort: &Sort| (sort.kind() == Kind::Seq && !is_outer(sort)).then(|| sort.args()[0]);
             let chain: Vec<Sort> = std::iter::successors(Some(field), items).collect();
@@ -127,9 +130,9 @@ impl Translator {
         let (known, first) = (deeper(|| self.sorts(&outer))?, self.sorts.len());
         let written = |field: &Sort| {
             let (item, depth) = innermost(field);
-            let name = match group.iter().position(|own| *own == item) {
+            let name = match group.iter().position(|member| *member == item) {
                 Some(position) => format!("data!{}", first + position),
-                None => format!("s{}", outer.iter().take_while(|own| **own != item).count()),
+                None => format!("s{}", outer.iter().take_while(|sort| **sort != item).count()),
             };
             format!("{}{name}{}", "(Seq ".repeat(depth), ")".repeat(depth))
         };
@@ -137,10 +140,10 @@ impl Translator {
         for (number, sort) in (first..).zip(group) {
             names += &format!("(data!{number} 0)");
             bodies += "(";
-            for (own, constructor) in sort.constructors().iter().enumerate() {
-                let field = |(position, field)| format!(" (make!{number}!{own}.{position} {})", written(field));
+            for (tag, constructor) in sort.constructors().iter().enumerate() {
+                let field = |(position, field)| format!(" (make!{number}!{tag}.{position} {})", written(field));
                 let fields: String = constructor.fields.iter().enumerate().map(field).collect();
-                bodies += &format!("(make!{number}!{own}{fields})");
+                bodies += &format!("(make!{number}!{tag}{fields})");
             }
             bodies += ")";
             witnesses += &format!("(declare-const c{number} data!{number})(assert (= c{number} c{number}))");
@@ -218,9 +221,9 @@ impl Translator {
             }
             Op::Match => {
                 let (data, last) = (&expr.args()[0], args[args.len() - 1].clone());
-                (0..args.len() - 2).rev().try_fold(last, |otherwise, own| {
-                    let test = self.lower(&data.test(own))?;
-                    self.core("ite", &[test, args[own + 1].clone(), otherwise])
+                (0..args.len() - 2).rev().try_fold(last, |otherwise, constructor| {
+                    let test = self.lower(&data.test(constructor))?;
+                    self.core("ite", &[test, args[constructor + 1].clone(), otherwise])
                 })
             }
             Op::Forall | Op::Exists | Op::Lambda => {
@@ -283,8 +286,11 @@ impl Translator {
             Value::Data(_) if depth > MAX_DEPTH => Err(Fault::unknown("a value is too deep for Z3")),
             Value::Data(data) => {
                 let sorts = &sort.constructors()[data.constructor].fields;
-                let fields =
-                    data.fields.iter().zip(sorts).map(|(field, &own)| deeper(|| self.value(field, own, depth + 1)));
+                let fields = data
+                    .fields
+                    .iter()
+                    .zip(sorts)
+                    .map(|(field, &field_sort)| deeper(|| self.value(field, field_sort, depth + 1)));
                 let fields = fields.collect::<Result<Vec<_>>>()?;
                 self.function(Op::Construct(data.constructor), [&sorts[..], &[sort]].concat())?.apply(&fields)
             }

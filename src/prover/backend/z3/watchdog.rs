@@ -64,8 +64,8 @@ impl Shared {
 impl Default for Watchdog {
     fn default() -> Watchdog {
         let shared = Arc::<Shared>::default();
-        let own = shared.clone();
-        std::thread::spawn(move || own.patrol());
+        let for_thread = shared.clone();
+        std::thread::spawn(move || for_thread.patrol());
         Watchdog(shared)
     }
 }

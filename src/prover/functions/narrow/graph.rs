@@ -117,10 +117,10 @@ pub(super) fn shapes(roots: impl Iterator<Item = Sort>) -> (Vec<Shape>, FxHashMa
         let sizes = sort.least_sizes();
         let mut choices: Vec<Choice> = (0..)
             .zip(sort.constructors())
-            .map(|(constructor, own)| Choice {
+            .map(|(constructor, declared)| Choice {
                 constructor,
-                cost: own.least_size(&sizes).map_or(0, |size| size - sizes[&sort]).min(1 << 10) as u32,
-                fields: own.fields.iter().map(|field| (*field, positions.get(field).copied())).collect(),
+                cost: declared.least_size(&sizes).map_or(0, |size| size - sizes[&sort]).min(1 << 10) as u32,
+                fields: declared.fields.iter().map(|field| (*field, positions.get(field).copied())).collect(),
             })
             .collect();
         if sort == Sort::BOOL {
@@ -232,10 +232,10 @@ impl<'p> Graph<'p> {
             }
             Value::Data(ref data) => {
                 let fields = self.reserve(data.fields.len());
-                for ((slot, field), &own) in
+                for ((slot, field), &field_sort) in
                     (fields..).zip(&data.fields).zip(&sort.constructors()[data.constructor].fields)
                 {
-                    self.slots[slot as usize] = deeper(|| self.constant(field, own));
+                    self.slots[slot as usize] = deeper(|| self.constant(field, field_sort));
                 }
                 self.add(Node::Data { constructor: data.constructor as u32, fields, count: data.fields.len() as u32 })
             }

@@ -154,9 +154,9 @@ impl Integers {
     }
 
     fn bind(&mut self, unknown: u32, (other, offset): Number) -> bool {
-        let own = self.change(unknown);
-        own.value = Some((other, offset));
-        let shifted = [own.low, own.high].map(|end| if end.abs() == UNBOUNDED { end } else { end - offset });
+        let entry = self.change(unknown);
+        entry.value = Some((other, offset));
+        let shifted = [entry.low, entry.high].map(|end| if end.abs() == UNBOUNDED { end } else { end - offset });
         self.limit(other, shifted[0], shifted[1])
     }
 
@@ -205,9 +205,9 @@ impl Integers {
     fn potentials(&self) -> Option<Vec<i64>> {
         let mut edges: Vec<Comparison> =
             self.facts.iter().filter(|f| !f.is_equation).map(|f| self.resolved(f)).collect();
-        for (unknown, own) in (0..).zip(&self.unknowns).filter(|entry| entry.1.value.is_none()) {
-            let upper = Comparison { left: unknown, right: ZERO, bound: own.high, is_equation: false };
-            edges.extend([upper, upper.reversed(-own.low)].into_iter().filter(|edge| edge.bound != UNBOUNDED));
+        for (unknown, entry) in (0..).zip(&self.unknowns).filter(|(_, entry)| entry.value.is_none()) {
+            let upper = Comparison { left: unknown, right: ZERO, bound: entry.high, is_equation: false };
+            edges.extend([upper, upper.reversed(-entry.low)].into_iter().filter(|edge| edge.bound != UNBOUNDED));
         }
         let mut values = vec![0; self.unknowns.len()];
         for _ in 0..=values.len() {
@@ -236,18 +236,19 @@ impl Integers {
             return values.iter().map(|value| value - values[0]).collect();
         }
         let (facts, mut values) = (self.facts.iter().map(|fact| self.resolved(fact)).collect::<Vec<_>>(), Vec::new());
-        for (unknown, own) in (0..).zip(&self.unknowns) {
+        for (unknown, entry) in (0..).zip(&self.unknowns) {
             let excluded = |fact: &Comparison| match (fact.left, fact.right) {
                 (left, right) if left == unknown && right < unknown => Some(values[right as usize] + fact.bound),
                 (left, right) if right == unknown && left < unknown => Some(values[left as usize] - fact.bound),
                 _ => None,
             };
             let (excluded, start): (Vec<i64>, _) =
-                (facts.iter().filter_map(excluded).collect(), 0.clamp(own.low, own.high));
+                (facts.iter().filter_map(excluded).collect(), 0.clamp(entry.low, entry.high));
             let count = excluded.len() as i64;
             let mut near = (start..=start + count).chain((start - count..start).rev());
             values.push(
-                near.find(|value| (own.low..=own.high).contains(value) && !excluded.contains(value)).unwrap_or(start),
+                near.find(|value| (entry.low..=entry.high).contains(value) && !excluded.contains(value))
+                    .unwrap_or(start),
             );
         }
         values
@@ -261,13 +262,15 @@ impl Integers {
     /// All that is known, for Z3.
     pub fn formulas(&mut self) -> Vec<Expr> {
         let mut formulas = Vec::new();
-        for (unknown, own) in (0..).zip(self.unknowns.clone()).skip(1) {
+        for (unknown, entry) in (0..).zip(self.unknowns.clone()).skip(1) {
             let name = self.expr((unknown, 0));
-            formulas.extend(own.value.map(|value| name.equals(&self.expr(value))));
-            formulas
-                .extend((own.low != -UNBOUNDED).then(|| self.expr((ZERO, own.low)).compared(Relation::AtMost, &name)));
-            formulas
-                .extend((own.high != UNBOUNDED).then(|| name.compared(Relation::AtMost, &self.expr((ZERO, own.high)))));
+            formulas.extend(entry.value.map(|value| name.equals(&self.expr(value))));
+            formulas.extend(
+                (entry.low != -UNBOUNDED).then(|| self.expr((ZERO, entry.low)).compared(Relation::AtMost, &name)),
+            );
+            formulas.extend(
+                (entry.high != UNBOUNDED).then(|| name.compared(Relation::AtMost, &self.expr((ZERO, entry.high)))),
+            );
         }
         for fact in self.facts.clone() {
             let (left, right) = (self.expr((fact.left, 0)), self.expr((fact.right, fact.bound)));

@@ -220,7 +220,7 @@ fn read(graph: &mut Graph, at: Ref, sort: Sort, leaf: Leaf) -> Option<Value> {
         Node::Data { constructor, .. } if sort == Sort::BOOL => Some(Value::Bool(constructor == TRUE)),
         Node::Data { constructor, fields, .. } => {
             let sorts = (fields as usize..).zip(&sort.constructors()[constructor as usize].fields);
-            let fields = sorts.map(|(slot, &own)| deeper(|| read(graph, graph.slots[slot], own, leaf)));
+            let fields = sorts.map(|(slot, &field_sort)| deeper(|| read(graph, graph.slots[slot], field_sort, leaf)));
             Some(Value::data(constructor as usize, fields.collect::<Option<Vec<_>>>()?))
         }
         Node::Number(unknown, offset) => {

@@ -274,12 +274,12 @@ impl Graph<'_> {
     }
 
     fn compare(&mut self, relation: Relation, left: Ref, right: Ref, sort: Sort) -> Option<Ref> {
-        let (Node::Number(own, offset), Node::Number(other, more)) =
+        let (Node::Number(first, offset), Node::Number(second, more)) =
             (self.nodes[left as usize], self.nodes[right as usize])
         else {
             return self.symbolically(&[left, right], sort, |args| args[0].compared(relation, &args[1]));
         };
-        let (left, right) = (self.integers.resolve((own, offset)), self.integers.resolve((other, more)));
+        let (left, right) = (self.integers.resolve((first, offset)), self.integers.resolve((second, more)));
         if left.0 == right.0 {
             return Some(Ref::from(relation.admits(left.1.cmp(&right.1))));
         }
@@ -288,10 +288,10 @@ impl Graph<'_> {
     }
 
     fn arithmetic(&mut self, operation: Arithmetic, left: Ref, right: Ref, sort: Sort) -> Option<Ref> {
-        if let (Node::Number(own, offset), Node::Number(other, more)) =
+        if let (Node::Number(first, offset), Node::Number(second, more)) =
             (self.nodes[left as usize], self.nodes[right as usize])
         {
-            let (left, right) = (self.integers.resolve((own, offset)), self.integers.resolve((other, more)));
+            let (left, right) = (self.integers.resolve((first, offset)), self.integers.resolve((second, more)));
             let unknown = match (operation, left.0, right.0) {
                 (_, ZERO, ZERO) => Some(ZERO),
                 (Arithmetic::Add, ZERO, only) | (Arithmetic::Add | Arithmetic::Subtract, only, ZERO) => Some(only),
