@@ -48,16 +48,17 @@ impl Smt {
 
     pub(super) fn constraints_on(&mut self, variables: &[Var], purpose: Purpose, cx: &mut Context) -> Vec<Term> {
         let wanted: Vec<Expr> =
-            variables.iter().filter_map(|&own| self.state.known.get(&Name::Engine(own))).cloned().collect();
+            variables.iter().filter_map(|&variable| self.state.known.get(&Name::Engine(variable))).cloned().collect();
         let scoped = Expr::all(self.state.scopes.iter().flat_map(|scope| &scope.added).cloned());
-        let scoped = if wanted.iter().any(|own| scoped.mentions(own)) { scoped } else { Expr::truth(true) };
+        let scoped = if wanted.iter().any(|variable| scoped.mentions(variable)) { scoped } else { Expr::truth(true) };
         let assumed = if purpose == Purpose::Answer { self.assumed(cx) } else { Expr::truth(true) };
         let roots: Vec<Expr> = wanted.iter().cloned().chain(scoped.variables()).chain(assumed.variables()).collect();
         let mut formula = Expr::all([Smt::facts_on(&mut self.state.store, &roots, &self.prover), scoped, assumed]);
 
         let is_hidden = |variable: &Expr| match variable.name() {
-            Some(Name::Engine(own)) => {
-                !variables.contains(&own) && (purpose == Purpose::Answer || cx.other_watchers(own).is_empty())
+            Some(Name::Engine(engine_var)) => {
+                !variables.contains(&engine_var)
+                    && (purpose == Purpose::Answer || cx.other_watchers(engine_var).is_empty())
             }
             name => matches!(name, Some(Name::Local(_))),
         };

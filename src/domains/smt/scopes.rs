@@ -67,7 +67,7 @@ fn open_test() -> Fault {
 }
 
 fn is_inside(variable: &Expr, symbol: Symbol, cx: &Context) -> bool {
-    matches!(variable.name(), Some(Name::Engine(own)) if cx.may_depend(own, symbol))
+    matches!(variable.name(), Some(Name::Engine(engine_var)) if cx.may_depend(engine_var, symbol))
 }
 
 impl Scope {
@@ -90,7 +90,7 @@ impl Scope {
             Opened::Hypothesis(hypothesis) => hypothesis.implies(&body),
             Opened::Symbol(symbol, arbitrary) => {
                 let locals: Vec<Expr> =
-                    body.variables().into_iter().filter(|own| is_inside(own, *symbol, cx)).collect();
+                    body.variables().into_iter().filter(|variable| is_inside(variable, *symbol, cx)).collect();
                 let body = if functions.is_pure(&body) { body } else { functions.inlined(&body) };
                 let (body, locals) = body.eliminate(&locals);
                 let body = body.over_unspecified(true, |part| locals.iter().any(|local| part.mentions(local)));
@@ -192,7 +192,7 @@ impl Smt {
         let facts = Expr::all(facts);
         let facts = self.state.store.normalise(&facts);
         let is_outer =
-            |variable: &Expr| matches!(variable.name(), Some(Name::Engine(own)) if !cx.is_inside(own, position));
+            |variable: &Expr| matches!(variable.name(), Some(Name::Engine(var)) if !cx.is_inside(var, position));
         let (outer, chosen): (Vec<Expr>, Vec<Expr>) = facts.variables().into_iter().partition(is_outer);
         match self.state.view_outside(position).filter(|_| !outer.is_empty()) {
             Some(outside) => outside.entails(&Expr::exists(&chosen, &facts), &mut self.prover, budget),
@@ -217,8 +217,8 @@ impl Smt {
             let Some(view) = self.state.view() else { break };
             // A variable that nothing else mentions can always take the value that an equation gives it.
             let is_definition =
-                new.iter().any(|own| part.solved_for(own).is_some() && self.state.is_innermost(own, cx));
-            new.retain(|own| !part.mentions(own));
+                new.iter().any(|variable| part.solved_for(variable).is_some() && self.state.is_innermost(variable, cx));
+            new.retain(|variable| !part.mentions(variable));
             if !is_definition
                 && undecided(view.entails(&part, &mut self.prover, &budget.millis(EAGER_MILLIS)), cx)? == Ok(true)
             {
@@ -246,7 +246,7 @@ impl Smt {
     fn asks_more(&mut self, position: usize, before: &Expr, cx: &Context) -> Result<bool, Fault> {
         let (now, budget) = (self.closed_from(position, cx).swap_remove(0), self.budget(cx).millis(EAGER_MILLIS));
         let is_local =
-            |variable: &Expr| matches!(variable.name(), Some(Name::Engine(own)) if cx.is_inside(own, position));
+            |variable: &Expr| matches!(variable.name(), Some(Name::Engine(var)) if cx.is_inside(var, position));
         let locals: Vec<Expr> = now.variables().into_iter().filter(is_local).collect();
         let Some(outside) = self.state.view_outside(position) else { return Ok(false) };
         let is_implied = outside.entails(&before.implies(&Expr::exists(&locals, &now)), &mut self.prover, &budget);

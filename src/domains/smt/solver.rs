@@ -133,9 +133,9 @@ impl Smt {
 
     pub fn adopt(&mut self, variables: &[Expr], cx: &mut Context) {
         for variable in variables {
-            if let Some(name @ Name::Engine(own)) = variable.name() {
+            if let Some(name @ Name::Engine(engine_var)) = variable.name() {
                 self.state.known.insert(name, variable.clone());
-                cx.watch(own);
+                cx.watch(engine_var);
             }
         }
     }
@@ -338,12 +338,13 @@ impl Solver for Smt {
         };
         let added = self.state.log.iter().skip(old.log.len()).filter(|entry| entry.0 <= old.scopes.len());
         let added = Expr::all(added.map(|entry| entry.1.clone()));
-        let is_old =
-            |name: Name| old.known.contains_key(&name) || matches!(name, Name::Engine(own) if touched.contains(&own));
-        let own: Vec<Expr> =
+        let is_old = |name: Name| {
+            old.known.contains_key(&name) || matches!(name, Name::Engine(variable) if touched.contains(&variable))
+        };
+        let locals: Vec<Expr> =
             added.variables().into_iter().filter(|variable| !variable.name().is_some_and(is_old)).collect();
         let budget = self.budget(cx);
-        old.view().map_or(Ok(true), |view| view.entails(&Expr::exists(&own, &added), &mut self.prover, &budget))
+        old.view().map_or(Ok(true), |view| view.entails(&Expr::exists(&locals, &added), &mut self.prover, &budget))
     }
 
     fn call(&mut self, goal: &Term, cx: &mut Context) -> Result<bool> {

@@ -57,15 +57,15 @@ impl Smt {
 
     /// Binds a variable that the store has solved, if its value is a plain term.
     pub(super) fn bind_solved(&mut self, variable: &Expr, cx: &mut Context) {
-        let Some(Name::Engine(own)) = variable.name() else { return };
+        let Some(Name::Engine(engine_var)) = variable.name() else { return };
         let value = self.state.store.normalise(variable);
         // A literal float may still have to be rounded.
         let is_final = value.name().is_none()
             && is_pattern(&value)
             && !value.parts_with(Traits::THEORY).any(|part| part.as_float().is_some());
-        if is_final && has_plain_terms(variable.sort()) && cx.resolve(&own.into()).as_var() == Some(own) {
+        if is_final && has_plain_terms(variable.sort()) && cx.resolve(&engine_var.into()).as_var() == Some(engine_var) {
             let value = self.typed_term(&value, cx);
-            cx.bind(own, value);
+            cx.bind(engine_var, value);
         }
     }
 
@@ -96,7 +96,7 @@ impl Smt {
     }
 
     pub(super) fn forced_term(&mut self, term: &Term, cx: &mut Context) -> Result<Option<Term>> {
-        if term.as_var().is_some_and(|own| !self.state.known.contains_key(&Name::Engine(own))) {
+        if term.as_var().is_some_and(|variable| !self.state.known.contains_key(&Name::Engine(variable))) {
             return Ok(None);
         }
         let plain = cx.translate(self, term)?;
@@ -108,7 +108,7 @@ impl Smt {
             return Ok(None);
         };
         let Some(value) = forced else { return Ok(None) };
-        if let Some(own) = term.as_var().filter(|_| self.state.scopes.is_empty()) {
+        if let Some(variable) = term.as_var().filter(|_| self.state.scopes.is_empty()) {
             // The store already implies this, so what it doubts afterwards needs no second check.
             let was_settled = self.state.store.is_settled();
             let mut store = self.state.store.clone();
@@ -118,7 +118,7 @@ impl Smt {
                 self.state.store = store;
             }
             let typed = self.typed_term(&value, cx);
-            cx.bind(own, typed);
+            cx.bind(variable, typed);
         }
         Ok(Some(self.write(&value, cx)))
     }
@@ -137,11 +137,12 @@ impl Smt {
     /// The variables that have a sort, with their values in one solution. `None` if there is no solution.
     pub(super) fn solution(&mut self, variables: &[Var], budget: &Budget) -> Result<Option<Vec<(Var, Expr)>>> {
         let Some(mut view) = self.state.view().cloned() else { return Ok(None) };
-        let known = |&own: &Var| Some((own, view.normalise(self.state.known.get(&Name::Engine(own))?)));
+        let known = |&variable: &Var| Some((variable, view.normalise(self.state.known.get(&Name::Engine(variable))?)));
         let (variables, exprs): (Vec<Var>, Vec<Expr>) =
-            variables.iter().filter_map(known).filter(|own| !own.1.sort().holds_uninterpreted()).unzip();
+            variables.iter().filter_map(known).filter(|entry| !entry.1.sort().holds_uninterpreted()).unzip();
         let values = view.sample(&exprs, &mut self.prover, budget)?;
-        let value = |((own, expr), value): ((Var, Expr), Option<_>)| Some((own, Expr::value(value?, expr.sort())));
+        let value =
+            |((variable, expr), value): ((Var, Expr), Option<_>)| Some((variable, Expr::value(value?, expr.sort())));
         Ok(values.map(|values| variables.into_iter().zip(exprs).zip(values).filter_map(value).collect()))
     }
 

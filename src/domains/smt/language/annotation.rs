@@ -16,9 +16,10 @@ fn looseness(term: &Term) -> Option<u8> {
 fn attach(value: Term, rest: &Term) -> Option<Term> {
     deeper(|| match (rest.parts(), looseness(rest)) {
         (Some((":", [first, second])), _) => attach(attach(value, first)?, second),
-        (Some((_, [first, second])), Some(own)) => {
+        (Some((_, [first, second])), Some(rest_looseness)) => {
             // In `A + B:int * 2`, nothing tells whether the sum was in parentheses.
-            let is_clear = looseness(&value).is_none_or(|other| other < own || other == own && own > 1);
+            let is_clear = looseness(&value)
+                .is_none_or(|other| other < rest_looseness || other == rest_looseness && rest_looseness > 1);
             is_clear.then_some(rest.with_children(&[attach(value, first)?, second.clone()]))
         }
         _ => Some(Term::compound(":", [value, rest.clone()])),

@@ -40,7 +40,7 @@ fn key(term: &Term) -> Result<Key, Fault> {
 }
 
 /// A function or constructor may take the name of an SMT-LIB function, but not an operator of the language.
-fn own_key(term: &Term) -> Result<Key, Fault> {
+fn declarable_key(term: &Term) -> Result<Key, Fault> {
     let (name, arity) = key(term)?;
     let reserved = r"true false , ; -> => <=> \+ = \= < =< > >= + - * / ^ div mod : :: {} [] [|]";
     let is_reserved = reserved.split(' ').any(|word| word == name.as_str()) && arity <= 2;
@@ -62,7 +62,7 @@ impl Declarations {
                     let Some(("=", [head, _])) = function.parts() else {
                         return Err(sort_error("expected `:- func name(Sort, ...) = Sort`"));
                     };
-                    let (declared, equations) = self.functions.entry(own_key(head)?).or_default();
+                    let (declared, equations) = self.functions.entry(declarable_key(head)?).or_default();
                     // Declaring it again, as loading a file again does, starts it afresh.
                     if declared.replace((function.clone(), place)).is_some() {
                         equations.clear();
@@ -85,9 +85,11 @@ impl Declarations {
             !formula
                 .subterms()
                 .filter_map(Quantified::of)
-                .any(|inner| inner.binders.iter().any(|own| own.0 == *variable))
+                .any(|inner| inner.binders.iter().any(|binder| binder.0 == *variable))
         };
-        let sort = |variable: Var| (variable, rule.types.iter().find(|own| own.0 == variable).map(|own| own.1.clone()));
+        let sort = |variable: Var| {
+            (variable, rule.types.iter().find(|entry| entry.0 == variable).map(|entry| entry.1.clone()))
+        };
         let formula =
             Quantified::term(true, formula.variables().into_iter().filter(is_free).map(sort), formula.clone());
         let (empty, functions) = (Signature::with_lists(), Functions::default());
@@ -188,7 +190,9 @@ impl Declarations {
         if let Some((position, flaw)) = Declaration::flaw(&group) {
             // Such a sort can't even be walked, so nothing may use it or those that may refer to it.
             signature.sorts.retain(|_, declaration| !group.contains(declaration));
-            signature.names.retain(|_, meaning| meaning.result.declaration().is_none_or(|own| !group.contains(&own)));
+            signature.names.retain(|_, meaning| {
+                meaning.result.declaration().is_none_or(|declaration| !group.contains(&declaration))
+            });
             problems.push((added[position].2, sort_error(flaw)));
         }
         problems
@@ -235,9 +239,10 @@ fn add_constructors(signature: &mut Signature, declaration: &'static Declaration
     let Some(("--->", [head, alternatives])) = term.parts() else { return Ok(()) };
     let (variables, mut constructors) = (head.variables(), Vec::<Constructor>::new());
     for alternative in alternatives.split(";").into_iter().flat_map(|part| part.split("|")) {
-        let (name, arity) = own_key(alternative)?;
+        let (name, arity) = declarable_key(alternative)?;
         let owner = signature.names.get(&(name, arity)).map(|meaning| meaning.result.kind().name());
-        let is_repeated = constructors.iter().any(|own| (own.name, own.fields.len()) == (name, arity));
+        let is_repeated =
+            constructors.iter().any(|constructor| (constructor.name, constructor.fields.len()) == (name, arity));
         if is_repeated || owner.is_some_and(|owner| owner != declaration.name.as_str()) {
             return Err(sort_error(format!("{name}/{arity} is already declared")));
         }
@@ -309,7 +314,8 @@ fn body(
             let message = format!("these equations split into over {MAX_LEAVES} cases; move some to another function");
             return vec![(equations[0].1, sort_error(message))];
         };
-        let call = functions.call(id, function.parameters.iter().map(|own| patterns::missing(own, &gap)).collect());
+        let call = functions
+            .call(id, function.parameters.iter().map(|parameter| patterns::missing(parameter, &gap)).collect());
         let case = Writer::new(functions, &mut || Var::new(0)).term(&call).brief();
         vec![(equations[0].1, sort_error(format!("no equation covers {case}")))]
     })

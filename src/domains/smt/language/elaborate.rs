@@ -140,7 +140,7 @@ impl<'e> Elaborator<'e> {
             && regrouped(term).is_none()
             && (inner.children().is_empty()
                 || sort.as_atom() != Some("bool")
-                || inner.parts().is_some_and(|own| own.0 == ":"))
+                || inner.parts().is_some_and(|parts| parts.0 == ":"))
         {
             let declared = self.term(term)?;
             return Ok(self.smt("=", &[declared, declared], term));
@@ -190,7 +190,7 @@ impl<'e> Elaborator<'e> {
 
     fn variable(&mut self, variable: Var, term: &Term) -> Typed {
         if let Some(&typed) =
-            self.bound.iter().rfind(|own| own.0 == variable).map(|own| &own.1).or(self.variables.get(&variable))
+            self.bound.iter().rfind(|entry| entry.0 == variable).map(|entry| &entry.1).or(self.variables.get(&variable))
         {
             return typed;
         }
@@ -305,8 +305,8 @@ impl<'e> Elaborator<'e> {
 
     fn unknown_name(&self, name: &str, arity: usize) -> Fault {
         let declared =
-            self.signature.names.keys().filter(|own| strsim::osa_distance(own.0.as_str(), name) <= name.len() / 4);
-        let hint = match declared.min_by_key(|own| (own.0.as_str() != name, own.0.as_str(), own.1)) {
+            self.signature.names.keys().filter(|key| strsim::osa_distance(key.0.as_str(), name) <= name.len() / 4);
+        let hint = match declared.min_by_key(|key| (key.0.as_str() != name, key.0.as_str(), key.1)) {
             Some((other, arity)) => format!("did you mean {other}/{arity}?"),
             None if Operator::exists(name) => "it takes another number of arguments".into(),
             None => "declare it with `:- func` or `:- type`".into(),
@@ -440,16 +440,16 @@ impl<'e> Elaborator<'e> {
             }
             _ => None,
         };
-        let Some((meaning, &Role::Constructor(own))) = meaning.map(|meaning| (meaning, &meaning.role)) else {
+        let Some((meaning, &Role::Constructor(number))) = meaning.map(|meaning| (meaning, &meaning.role)) else {
             return Err(sort_error(format!("expected a constructor as Name/Arity in {}", term.brief())));
         };
         let variables: Vec<Unknown> = (0..meaning.type_variables).map(|_| self.sorts.open(Class::ANY)).collect();
         let whole = self.sorts.instance(meaning.result, &variables);
         let data = self.expect(data, whole, term)?;
         let (head, sort) = match position.map(|position| (position, position.as_i64().unwrap_or(0) as usize)) {
-            None => (Head::Test(own), Sort::BOOL),
+            None => (Head::Test(number), Sort::BOOL),
             Some((_, at)) if (1..=meaning.parameters.len()).contains(&at) => {
-                (Head::Field(own, at - 1), meaning.parameters[at - 1])
+                (Head::Field(number, at - 1), meaning.parameters[at - 1])
             }
             Some((position, _)) => return Err(Fault::domain_error("field_position", position)),
         };

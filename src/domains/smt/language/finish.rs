@@ -93,8 +93,9 @@ impl Elaborator<'_> {
             &Head::Quantifier { is_universal, is_claimed } => {
                 let (variables, mut body) = (&args[..args.len() - 1], args[args.len() - 1].clone());
                 if let Some(must_hold) = is_claimed {
-                    let is_wanted =
-                        |part: &Expr| is_universal == must_hold || variables.iter().any(|own| part.mentions(own));
+                    let is_wanted = |part: &Expr| {
+                        is_universal == must_hold || variables.iter().any(|variable| part.mentions(variable))
+                    };
                     body = if self.functions.is_pure(&body) { body } else { self.functions.inlined(&body) };
                     body = body.over_unspecified(must_hold, is_wanted);
                 }
@@ -145,7 +146,7 @@ fn numeric(name: &'static str, mut args: Vec<Expr>, sort: Sort) -> Expr {
         [">=", ">=", "bvuge", "fp.geq"],
     ];
     let kind = args[0].sort().kind();
-    let own = match (name, kind, &args[..]) {
+    let smtlib_name = match (name, kind, &args[..]) {
         ("min", Kind::Fp, _) => "fp.min",
         ("max", Kind::Fp, _) => "fp.max",
         ("min" | "max", _, [left, right]) => {
@@ -161,8 +162,8 @@ fn numeric(name: &'static str, mut args: Vec<Expr>, sort: Sort) -> Expr {
             NAMES.iter().find(|row| row[0] == name).map_or(name, |row| row[column])
         }
     };
-    if matches!(own, "fp.add" | "fp.sub" | "fp.mul" | "fp.div") {
+    if matches!(smtlib_name, "fp.add" | "fp.sub" | "fp.mul" | "fp.div") {
         args.insert(0, Expr::nearest_even());
     }
-    Operator::find(own, args.len()).expect("the sort's class admits the operator").build(&[], args, sort)
+    Operator::find(smtlib_name, args.len()).expect("the sort's class admits the operator").build(&[], args, sort)
 }

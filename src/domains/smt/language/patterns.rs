@@ -47,7 +47,7 @@ impl Row {
                 return Some((part, pattern));
             }
             self.tests.pop();
-            match self.variables.iter().position(|own| *own == pattern) {
+            match self.variables.iter().position(|variable| *variable == pattern) {
                 Some(first) => self.tests.push((self.values[first].equals(&part), Expr::truth(true))),
                 None => (self.variables.push(pattern), self.values.push(part)).0,
             }
@@ -104,9 +104,10 @@ fn decision_tree(mut rows: Vec<Row>, leaves_left: &Cell<usize>) -> Result<Expr, 
         return Ok(Expr::make(Op::Match, args, sort));
     }
     let is_bool = part.sort() == Sort::BOOL;
-    let yes = branch(Some(pattern.clone()), &|own| (*own == pattern).then(Vec::new))?;
-    let otherwise =
-        |own: &Expr| (*own != pattern).then(|| if is_bool { Vec::new() } else { vec![(part.clone(), own.clone())] });
+    let yes = branch(Some(pattern.clone()), &|tested| (*tested == pattern).then(Vec::new))?;
+    let otherwise = |tested: &Expr| {
+        (*tested != pattern).then(|| if is_bool { Vec::new() } else { vec![(part.clone(), tested.clone())] })
+    };
     let no = branch(is_bool.then(|| !&pattern), &otherwise)?;
     Ok(Expr::conditional(&part.equals(&pattern), &yes, &no))
 }

@@ -113,7 +113,9 @@ impl Clause<'_, '_> {
                     |part: &Term| matches!(part.parts(), Some((":", _))).then(|| part.children()[0].clone());
                 self.writer.term(expr).replace(without_sort)
             }
-            Op::Construct(own) => Term::compound(expr.sort().constructors()[*own].name, self.patterns(expr.args())),
+            Op::Construct(constructor) => {
+                Term::compound(expr.sort().constructors()[*constructor].name, self.patterns(expr.args()))
+            }
             _ if let Some(result) = self.results.get(expr).cloned() => self.pattern(&result),
             _ => {
                 let result = Expr::fresh(expr.sort());
@@ -168,8 +170,11 @@ impl Clause<'_, '_> {
             }
             (&Op::Test(tested), [data]) => {
                 let term = self.pattern(data);
-                let allowed = (0..data.sort().constructors().len()).filter(|&own| (own == tested) == truth);
-                let built = |own| Term::compound("=", [term.clone(), self.pattern(&with_fresh_fields(data, own))]);
+                let allowed =
+                    (0..data.sort().constructors().len()).filter(|&constructor| (constructor == tested) == truth);
+                let built = |constructor| {
+                    Term::compound("=", [term.clone(), self.pattern(&with_fresh_fields(data, constructor))])
+                };
                 let choices: Vec<Term> = allowed.map(built).collect();
                 self.goals.extend(Term::join(";", choices));
             }

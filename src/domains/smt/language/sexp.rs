@@ -28,7 +28,8 @@ pub(crate) fn from_sexp(signature: &Signature, body: &Term) -> Result<Term, Term
         term: &'t Term,
         seen: &mut rustc_hash::FxHashSet<usize>,
     ) -> Result<(), &'t Term> {
-        let Some((name, args)) = term.callable().filter(|_| term.shared_identity().is_none_or(|own| seen.insert(own)))
+        let Some((name, args)) =
+            term.callable().filter(|_| term.shared_identity().is_none_or(|identity| seen.insert(identity)))
         else {
             return Ok(());
         };

@@ -39,10 +39,11 @@ impl Signature {
 
     pub fn add_datatype(&mut self, declaration: &'static Declaration) {
         self.sorts.insert((declaration.name, declaration.arity), declaration);
-        for (position, own) in declaration.constructors.get().into_iter().flatten().enumerate() {
-            let (type_variables, parameters, result) = (declaration.arity, own.fields.clone(), declaration.generic());
+        for (position, constructor) in declaration.constructors.get().into_iter().flatten().enumerate() {
+            let (type_variables, parameters, result) =
+                (declaration.arity, constructor.fields.clone(), declaration.generic());
             let meaning = Meaning { role: Role::Constructor(position), type_variables, parameters, result };
-            self.names.insert((own.name, own.fields.len()), meaning);
+            self.names.insert((constructor.name, constructor.fields.len()), meaning);
         }
     }
 
@@ -77,7 +78,7 @@ impl Signature {
     /// The sort that a term names. `variables` are the type variables that it may use.
     pub fn sort(&self, term: &Term, variables: &[Var]) -> Result<Sort, Fault> {
         if let Some(variable) = term.as_var() {
-            let position = variables.iter().position(|&own| own == variable);
+            let position = variables.iter().position(|&candidate| candidate == variable);
             return position
                 .map(Sort::parameter)
                 .ok_or_else(|| sort_error("this sort has a variable that nothing fixes"));

@@ -58,8 +58,8 @@ impl<'w> Writer<'w> {
     fn root(&mut self, expr: &Expr) -> Term {
         let (args, sort) = (expr.args(), expr.sort());
         let constructor = |position: usize| {
-            let own = &args[0].sort().constructors()[position];
-            infix("/", own.name.into(), own.fields.len().into())
+            let declared = &args[0].sort().constructors()[position];
+            infix("/", declared.name.into(), declared.fields.len().into())
         };
         let mut joined = |operator| Term::join(operator, self.each(args)).unwrap_or(true.into());
         match expr.op() {
@@ -78,8 +78,8 @@ impl<'w> Writer<'w> {
                 differs.unwrap_or_else(|| Term::compound(r"\+", [inner]))
             }
             Op::If => infix(";", infix("->", self.term(&args[0]), self.term(&args[1])), self.term(&args[2])),
-            Op::Match => (0..args.len() - 2).rev().fold(self.term(&args[args.len() - 1]), |otherwise, own| {
-                infix(";", infix("->", self.term(&args[0].test(own)), self.term(&args[own + 1])), otherwise)
+            Op::Match => (0..args.len() - 2).rev().fold(self.term(&args[args.len() - 1]), |otherwise, position| {
+                infix(";", infix("->", self.term(&args[0].test(position)), self.term(&args[position + 1])), otherwise)
             }),
             Op::Compare(relation) => self.comparison(*relation, Linear::of(&args[0])),
             Op::Sum(_) => self.sum(Linear::of(expr)),
@@ -89,8 +89,8 @@ impl<'w> Writer<'w> {
             Op::Builtin(builtin) => expr.as_float().map_or_else(|| self.builtin(builtin, args), Term::from),
             Op::Construct(position) => Term::compound(sort.constructors()[*position].name, self.each(args)),
             Op::Test(position) => infix("is", self.term(&args[0]), constructor(*position)),
-            Op::Field(own, position) => {
-                Term::compound("field", [constructor(*own), (position + 1).into(), self.term(&args[0])])
+            Op::Field(number, position) => {
+                Term::compound("field", [constructor(*number), (position + 1).into(), self.term(&args[0])])
             }
             Op::Call(id) => Term::compound(self.functions[*id].name, self.each(args)),
             Op::Uninterpreted(name) => Term::compound(*name, self.each(args)),
@@ -98,8 +98,10 @@ impl<'w> Writer<'w> {
             Op::Forall | Op::Exists => {
                 let mut terms = self.each(args);
                 let body = terms.pop().unwrap_or(true.into());
-                let binders =
-                    terms.iter().zip(args).filter_map(|(term, own)| Some((term.as_var()?, Some(own.sort().to_term()))));
+                let binders = terms
+                    .iter()
+                    .zip(args)
+                    .filter_map(|(term, variable)| Some((term.as_var()?, Some(variable.sort().to_term()))));
                 Quantified::term(*expr.op() == Op::Forall, binders, body)
             }
         }
@@ -128,10 +130,10 @@ impl<'w> Writer<'w> {
             Value::Text(text) => Term::String(text.clone()),
             Value::Other(expr) => self.term(expr),
             Value::Data(data) => {
-                let own = &sort.constructors()[data.constructor];
+                let declared = &sort.constructors()[data.constructor];
                 let fields =
-                    data.fields.iter().zip(&own.fields).map(|(field, &sort)| deeper(|| self.value(field, sort)));
-                Term::compound(own.name, fields.collect::<Vec<_>>())
+                    data.fields.iter().zip(&declared.fields).map(|(field, &sort)| deeper(|| self.value(field, sort)));
+                Term::compound(declared.name, fields.collect::<Vec<_>>())
             }
         }
     }

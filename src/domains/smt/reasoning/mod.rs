@@ -81,7 +81,10 @@ impl Smt {
 
     /// Reads constraints in braces together, without keeping the sorts that they give to variables.
     fn formulas(&mut self, constraints: &[&Term], cx: &mut Context) -> Result<Vec<Expr>> {
-        let bodies = constraints.iter().map(|own| self.translated(braced(own)?, cx)).collect::<Result<Vec<_>>>()?;
+        let bodies = constraints
+            .iter()
+            .map(|constraint| self.translated(braced(constraint)?, cx))
+            .collect::<Result<Vec<_>>>()?;
         Ok(self.read(|elaborator| bodies.iter().map(|body| elaborator.formula(body)).collect())?.0)
     }
 
@@ -104,8 +107,8 @@ impl Smt {
             rest = later;
             let Some(variable) = first.as_var() else { continue };
             let Some(solution) = self.solution(&[variable], &self.budget(cx))? else { return Ok(None) };
-            let Some((own, value)) =
-                self.state.known.get(&Name::Engine(variable)).cloned().zip(solution.first().map(|own| &own.1))
+            let Some((unknown, value)) =
+                self.state.known.get(&Name::Engine(variable)).cloned().zip(solution.first().map(|entry| &entry.1))
             else {
                 continue;
             };
@@ -116,10 +119,10 @@ impl Smt {
                     let end = |step: i32| {
                         Expr::number((&near + Rational::from(step)) / Rational::from(1_000_000_000_000i64), Sort::REAL)
                     };
-                    Expr::all([end(0).compared(Relation::Less, &own), own.compared(Relation::Less, &end(2))])
+                    Expr::all([end(0).compared(Relation::Less, &unknown), unknown.compared(Relation::Less, &end(2))])
                 }
                 _ if is_irrational(value) => continue,
-                _ => own.equals(value),
+                _ => unknown.equals(value),
             };
             let goals = [chosen.clone(), !chosen].map(|formula| {
                 let mut fresh = || cx.fresh();

@@ -12,7 +12,7 @@ impl Smt {
         let kept: Vec<Expr> = variables
             .variables()
             .into_iter()
-            .filter_map(|own| self.state.known.get(&Name::Engine(own)).cloned())
+            .filter_map(|variable| self.state.known.get(&Name::Engine(variable)).cloned())
             .collect();
         let Some(mut store) = self.context(cx)? else { return Ok(false.into()) };
         let facts = Smt::facts_on(&mut store, &kept, &self.prover);
@@ -26,7 +26,8 @@ impl Smt {
         if store.with(&Expr::all(formulas.iter().cloned()), &mut self.prover, &budget)?.is_some() {
             return Ok(None);
         }
-        let shared: Vec<Expr> = formulas[0].variables().into_iter().filter(|own| formulas[1].mentions(own)).collect();
+        let shared: Vec<Expr> =
+            formulas[0].variables().into_iter().filter(|variable| formulas[1].mentions(variable)).collect();
         let mut given = store.clone();
         let holds = given.assume(&formulas[0], &mut Work::new(&mut self.prover, &budget))?
             && given.settle(0, &mut self.prover, &budget)?;

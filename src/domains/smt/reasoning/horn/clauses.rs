@@ -100,8 +100,10 @@ fn extend(mut clauses: Vec<Clause>, goal: &Term) -> std::result::Result<Vec<Clau
         Some((",", [_, _])) => return all(clauses, &goal.split(",")),
         Some((r"\+", [test])) if is_test(test) => return all(clauses, &[&negated(test)]),
         Some(("::", _)) if let Some(inner) = Quantified::of(goal).filter(|inner| !inner.universal) => {
-            let typed =
-                inner.binders.iter().filter_map(|&(own, sort)| Some(Term::compound(":", [own.into(), sort?.clone()])));
+            let typed = inner
+                .binders
+                .iter()
+                .filter_map(|&(variable, sort)| Some(Term::compound(":", [variable.into(), sort?.clone()])));
             return all(clauses, &[&Term::compound("{}", [Term::conjunction(typed)]), inner.body]);
         }
         Some((";", [first, no])) => match first.parts() {
@@ -146,11 +148,11 @@ pub(super) fn gather(goal: &Term, cx: &mut Context) -> Result<Vec<Clause>> {
             }
             for (number, (head, body)) in (1..).zip(cx.clauses(callee, arity).ok_or_else(impure)?) {
                 let whole = Term::list([head, body]);
-                let own = whole.variables();
+                let locals = whole.variables();
                 let whole = whole.substitute(|variable| {
-                    Some(Var::new(variables + own.iter().position(|&own| own == variable)?).into())
+                    Some(Var::new(variables + locals.iter().position(|&local| local == variable)?).into())
                 });
-                variables += own.len();
+                variables += locals.len();
                 let (head, body) = (&whole.children()[0], &whole.children()[1].children()[0]);
                 clauses.extend(split(Some(head.clone()), body, format!("clause {number} of {callee}/{arity}"))?);
             }

@@ -28,7 +28,7 @@ fn check_floats(clauses: &[Clause]) -> Result<()> {
     let is_exact = |part: &&Term| matches!(part, Term::Integer(_) | Term::Rational(_));
     let exact: IndexSet<&Term> = clauses.iter().flat_map(terms_of).filter(is_exact).collect();
     let is_unsafe = |part: &&Term| {
-        let has_twin = || part.as_rational().is_some_and(|own| exact.contains(&Term::from(own)));
+        let has_twin = || part.as_rational().is_some_and(|number| exact.contains(&Term::from(number)));
         matches!(part, Term::Float(_)) && (computes || has_twin())
     };
     clauses.iter().try_for_each(|clause| match terms_of(clause).find(is_unsafe) {
@@ -54,7 +54,7 @@ impl Data {
         check_floats(clauses)?;
         let is_about_text = |part: &Term| {
             part.as_str().is_some()
-                || part.parts().is_some_and(|own| own.0.contains('.') || own.0 == "string")
+                || part.parts().is_some_and(|parts| parts.0.contains('.') || parts.0 == "string")
                 || matches!(part, Term::Foreign(..))
         };
         let reads_text =
@@ -62,7 +62,8 @@ impl Data {
         let strings = (!has_context && !reads_text).then(IndexMap::new);
         let (mut data, mut spare_labels) = (Data { strings, ..Data::default() }, 0);
         for clause in clauses {
-            let differences = || clause.comparisons.iter().filter(|own| matches!(own.parts(), Some(("dif", _))));
+            let differences =
+                || clause.comparisons.iter().filter(|comparison| matches!(comparison.parts(), Some(("dif", _))));
             let is_finite = |part: &&Term| {
                 is_constructed(part, signature) && part.as_list().is_none() && part.children().is_empty()
             };
@@ -122,16 +123,16 @@ impl Data {
             self.labels.insert(name);
             return term.clone();
         }
-        let own = Atom::new(&format!("{name}/{}", args.len()));
-        self.structures.insert(own, (name, args.len()));
-        Term::compound(own, args)
+        let made_up = Atom::new(&format!("{name}/{}", args.len()));
+        self.structures.insert(made_up, (name, args.len()));
+        Term::compound(made_up, args)
     }
 
     /// A formula with the clauses' own names in it.
     pub fn restored(&self, formula: &Term) -> Term {
         formula.fold(|part, args: &[Term]| match (part.callable(), args) {
-            (Some((name, _)), _) if let Some(&(own, _)) = self.structures.get(&name) => {
-                Term::compound(own, args.iter().cloned())
+            (Some((name, _)), _) if let Some(&(original, _)) = self.structures.get(&name) => {
+                Term::compound(original, args.iter().cloned())
             }
             (Some((name, [])), _) if let Some(text) = self.strings.as_ref().and_then(|all| all.get(&name)) => {
                 text.clone()

@@ -30,14 +30,14 @@ fn elaborate(elaborator: &mut Elaborator, clauses: &[Clause]) -> Result<System> 
     for clause in clauses {
         let mut atom = |atom: &Term| {
             let (name, args) = atom.callable().ok_or_else(|| Fault::type_error("callable", atom))?;
-            let own = parameters
+            let placeholders = parameters
                 .entry((name, args.len()))
                 .or_insert_with(|| args.iter().map(|arg| elaborator.placeholder(arg)).collect());
-            let args = args.iter().zip(&*own).map(|(arg, &parameter)| {
+            let args = args.iter().zip(&*placeholders).map(|(arg, &parameter)| {
                 let arg = elaborator.term(arg)?;
                 elaborator.unify(parameter, arg, atom).map(|()| arg)
             });
-            Ok(((name, own.len()), args.collect::<Result<Vec<_>>>()?))
+            Ok(((name, placeholders.len()), args.collect::<Result<Vec<_>>>()?))
         };
         let atoms: Result<Vec<_>> = clause.calls.iter().chain(&clause.head).map(&mut atom).collect();
         let both = atoms
@@ -52,14 +52,14 @@ fn elaborate(elaborator: &mut Elaborator, clauses: &[Clause]) -> Result<System> 
         let conclusion = clause.head.as_ref().and_then(|_| atoms.pop()).unwrap_or_else(|| Expr::truth(false));
         rules.push((Expr::all(atoms.into_iter().chain(build(&[constraint])?)), conclusion));
     }
-    Ok((rules, parameters.iter().map(|(key, own)| Ok((*key, build(own)?))).collect::<Result<_>>()?))
+    Ok((rules, parameters.iter().map(|(key, placeholders)| Ok((*key, build(placeholders)?))).collect::<Result<_>>()?))
 }
 
 impl Smt {
     pub(super) fn horn(&mut self, goal: &Term, cx: &mut Context) -> Result<Term> {
         let (mut clauses, functions) = (gather(goal, cx)?, self.prover.functions());
         let is_known = |part: &Term| match *part {
-            Term::Var(own) => self.state.known.contains_key(&Name::Engine(own)),
+            Term::Var(variable) => self.state.known.contains_key(&Name::Engine(variable)),
             _ => matches!(part, Term::Symbol(_)),
         };
         let has_context = goal.subterms().any(is_known);
@@ -77,7 +77,7 @@ impl Smt {
             let is_open = |part: &Expr| matches!(part.op(), Op::Uninterpreted(name) if !name.as_str().contains(" / "));
             if [&*premise, conclusion]
                 .iter()
-                .any(|own| own.has(Traits::CALL) || own.parts_with(Traits::SHARED).any(is_open))
+                .any(|formula| formula.has(Traits::CALL) || formula.parts_with(Traits::SHARED).any(is_open))
             {
                 return Err(untranslatable(&clause.name, "it uses a recursive or uninterpreted function"));
             }
@@ -85,8 +85,9 @@ impl Smt {
 
         let heads: Vec<Expr> = parameters.iter().map(|(key, args)| application(*key, args.clone())).collect();
         let Some(invariants) = self.prover.invariants(&rules, &heads, &budget)? else {
-            let mut premises = rules.iter().zip(&clauses).filter(|own| own.1.head.is_none()).map(|own| &own.0.0);
-            let is_symbol = |own: &Expr| matches!(own.name(), Some(Name::Symbol(_)));
+            let mut premises =
+                rules.iter().zip(&clauses).filter(|entry| entry.1.head.is_none()).map(|entry| &entry.0.0);
+            let is_symbol = |variable: &Expr| matches!(variable.name(), Some(Name::Symbol(_)));
             if premises.any(|premise| premise.variables().iter().any(is_symbol)) {
                 return Err(Fault::unknown(
                     "the goal is reachable for some values of a symbol, and perhaps not for all",
@@ -96,8 +97,8 @@ impl Smt {
         };
         let mut fresh = || cx.fresh();
         let mut writer = Writer::new(&functions, &mut fresh);
-        let pair = |((key, own), invariant): ((&Key, &Vec<Expr>), &Expr)| {
-            let head = Term::compound(key.0, own.iter().map(|parameter| writer.term(parameter)).collect::<Vec<_>>());
+        let pair = |((key, args), invariant): ((&Key, &Vec<Expr>), &Expr)| {
+            let head = Term::compound(key.0, args.iter().map(|parameter| writer.term(parameter)).collect::<Vec<_>>());
             Term::compound("-", [head, Term::compound("{}", [data.restored(&writer.term(invariant))])])
         };
         Ok(Term::compound(
