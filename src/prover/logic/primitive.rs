@@ -4,9 +4,10 @@ use dashu_base::{Abs, BitTest, DivEuclid, RemEuclid, Signed};
 use rustc_hash::FxHashSet;
 
 use super::{Builtin, Expr, Kind, Op, Value};
+use crate::term::exact;
 use crate::{Integer, Rational};
 
-/// The most bits that a power may have.
+/// A power that is sure to have more bits than this is not computed.
 const MAX_POWER_BITS: usize = 1 << 22;
 const MAX_TEXT_BYTES: usize = 1 << 26;
 
@@ -41,11 +42,10 @@ fn arithmetic(name: &str, args: &[Rational]) -> Option<Value> {
         ("to_real", [number]) => number.clone().into(),
         ("to_int", [number]) => number.floor().into(),
         ("is_int", [number]) => Value::Bool(number.is_int()),
-        ("^", [base, exponent]) if exponent.is_int() && !(base.is_zero() && exponent.is_zero()) => {
-            let exponent = usize::try_from(exponent.numerator()).ok()?;
-            let size = base.numerator().bit_len() + base.denominator().bit_len();
-            (size.checked_mul(exponent)? <= MAX_POWER_BITS).then_some(())?;
-            Rational::from_parts(base.numerator().pow(exponent), base.denominator().pow(exponent)).into()
+        // SMT-LIB leaves `0 ^ 0` to the model, and a negative power of an integer need not be an integer.
+        ("^", [base, exponent]) if exponent.is_negative() || base.is_zero() && exponent.is_zero() => return None,
+        ("^", [base, exponent]) if exponent.is_int() => {
+            exact::power(base, exponent.numerator(), MAX_POWER_BITS).ok()?.into()
         }
         _ => return None,
     })
