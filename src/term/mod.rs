@@ -43,7 +43,7 @@ pub(crate) fn deeper<T>(step: impl FnOnce() -> T) -> T {
 }
 
 /// Runs a library's recursion, which can't call [`deeper`] at each step, with stack enough for all of it.
-#[cfg(feature = "egraph")]
+#[cfg(any(feature = "egraph", feature = "smt"))]
 pub(crate) fn with_large_stack<T>(work: impl FnOnce() -> T) -> T {
     stacker::maybe_grow(32 << 20, 256 << 20, work)
 }

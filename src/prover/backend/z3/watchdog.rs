@@ -7,12 +7,11 @@ use super::ffi::{Remote, Z3, allocated_bytes};
 use super::{Result, out_of_time};
 use crate::Fault;
 use crate::prover::Budget;
+use crate::term::with_large_stack;
 
 const TICK: Duration = Duration::from_millis(4);
 /// After this many ticks with nothing to watch, the thread sleeps until it is woken.
 const IDLE_TICKS: usize = 50;
-/// Z3 recurses on deep terms.
-const STACK_BYTES: usize = 256 << 20;
 
 #[derive(Clone, Copy)]
 enum Limit {
@@ -79,7 +78,8 @@ impl Watchdog {
             self.0.wake.notify_one();
         }
         drop(state);
-        let result = stacker::maybe_grow(STACK_BYTES / 8, STACK_BYTES, work);
+        // Z3 recurses on deep terms.
+        let result = with_large_stack(work);
         let mut state = self.0.lock();
         (state.watched, state.bytes_before) = (None, None);
         match state.passed.take() {
