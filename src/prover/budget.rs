@@ -10,7 +10,7 @@ use crate::Interrupt;
 pub(crate) struct Budget {
     deadline: Instant,
     interrupt: Interrupt,
-    /// Any of these ends the run, as when another strategy has won.
+    /// Flags that end the run when set, as when another strategy has found the answer.
     switches: Vec<Arc<AtomicBool>>,
 }
 

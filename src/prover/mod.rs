@@ -23,7 +23,7 @@ use crate::Strategy;
 use crate::term::deeper;
 use crate::{Atom, Fault};
 
-/// How many milliseconds Z3 gets before many cases are tried one by one.
+/// How many milliseconds Z3 gets first when `Cases` has many combinations of values to try.
 const BEFORE_CASES_MILLIS: u64 = 200;
 
 #[derive(Clone, Default)]
@@ -34,7 +34,7 @@ pub(crate) struct Model {
     pub functions: FxHashMap<Atom, (Vec<Expr>, Expr)>,
 }
 
-/// A model, or `None` if there is none. Not knowing is a fault.
+/// A model, or `None` if there is none. An undecided check is a `Fault` instead.
 pub(crate) type Outcome = Option<Model>;
 
 /// Decides lists of formulas, under a program's axioms and with its recursive functions.
@@ -59,7 +59,8 @@ impl Model {
     }
 }
 
-/// Takes quantifiers out of a formula: universal ones into the list, and others as far as no universal one is around.
+/// Strips quantifiers from a formula. Universal variables go into `universals`. Existential ones become free, unless
+/// they are inside a universal quantifier.
 fn open_quantifiers(formula: &Expr, is_inside: bool, universals: &mut Vec<Expr>) -> Expr {
     let formula = if formula.has(Traits::BINDER) { formula.exposed() } else { return formula.clone() };
     deeper(|| match formula.op() {
@@ -120,7 +121,7 @@ impl Prover {
         taken
     }
 
-    /// The same formulas for Z3 alone, with their axioms, unless they call a recursive function.
+    /// The formulas and their axioms with all calls inlined, so that Z3 can take them. `None` if a call is recursive.
     pub fn for_z3(&self, formulas: &[Expr]) -> Option<Vec<Expr>> {
         let all = self.axioms_for(formulas).into_iter().chain(formulas.iter().cloned());
         all.map(|formula| Some(self.evaluator.functions().inlined(&formula)).filter(|plain| !plain.has(Traits::CALL)))
@@ -184,7 +185,7 @@ impl Prover {
         Problem { formulas: &plain, functions: &functions, settings: &settings }.solve(&mut self.backend, budget)
     }
 
-    /// Finds a model of some instances, looks for an instance that it violates, and so on.
+    /// Decides quantified formulas by refinement: finds a model, adds the instances that it violates, and repeats.
     fn instantiate(
         &mut self,
         mut formulas: Vec<Expr>,

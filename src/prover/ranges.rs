@@ -108,7 +108,8 @@ impl Cases {
     }
 }
 
-/// `refuted` holds what earlier cases came to, since many come to the same.
+/// Tries each combination of `choices`. `refuted` holds the formulas that earlier cases reduced to, since many cases
+/// reduce to the same one.
 fn decide(
     formula: &Expr,
     choices: &[(Expr, Vec<Expr>)],

@@ -12,7 +12,7 @@ use crate::prover::logic::{Class, Declaration, Expr, Inference, Kind, Op, Operat
 struct Use<'u> {
     head: &'u Sexp,
     args: &'u [Expr],
-    /// The arguments as they are written, if they are.
+    /// The arguments' source, for the positions in errors. Empty for a call that the script did not write out.
     written: &'u [Sexp],
     stated: Option<Sort>,
 }

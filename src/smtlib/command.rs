@@ -12,20 +12,20 @@ pub(super) enum Role {
     Check,
     /// Any other command that only replies.
     Question,
-    /// It outlasts a `pop`.
+    /// A `set-` command. Its effect outlasts a `pop`.
     Setting,
     Push,
     Pop,
-    /// Objectives and soft assertions count too.
+    /// An assertion, a soft assertion or an objective.
     Assertion,
-    /// Definitions count too.
+    /// A declaration or a definition.
     Declaration,
     /// One of Z3's rarer commands, or a mistake.
     Other,
 }
 
 impl Role {
-    /// Whether a model found without such a command might not be one of the script that was meant.
+    /// Whether rejecting such a command makes a later `sat` unreliable, because part of the script is then missing.
     pub fn leaves_gap(self) -> bool {
         matches!(self, Role::Push | Role::Assertion | Role::Declaration | Role::Other)
     }
@@ -43,7 +43,7 @@ impl Command {
         Some(command)
     }
 
-    /// Its name and arguments. The name is empty if it has none.
+    /// The command's name and arguments. The name is empty if the command does not start with a word.
     pub fn form(&self) -> (&str, &[Sexp]) {
         self.sexp.form().unwrap_or_default()
     }
@@ -71,7 +71,7 @@ impl Command {
         matches!(self.form().0, "assert-soft" | "minimize" | "maximize")
     }
 
-    /// The name that it declares, or the first of them, and those that it gives to terms.
+    /// The first name that the command declares, and the names that it gives to terms with `:named`.
     pub fn names(&self) -> impl Iterator<Item = &str> {
         let first = self.sexp.symbols().nth(1).filter(|_| self.role() == Role::Declaration);
         let labels = self.sexp.parts().filter_map(|part| match part.form()? {

@@ -20,15 +20,15 @@ const STALL_TIME: Duration = Duration::from_secs(1);
 
 #[derive(Default)]
 pub(super) struct Delegate {
-    /// It is lost at a time-out, and made again from the history when it is next needed.
+    /// Dropped at a time-out, and rebuilt from the history when it is next needed.
     z3: Option<Interpreter>,
-    /// Why it was last lost.
+    /// Why `z3` was last dropped.
     loss: Option<Fault>,
-    /// Set for good once a command has been slow, or might be beyond stopping.
+    /// Set for good once a command has been slow, or might make Z3 ignore an interrupt.
     needs_child: bool,
     /// Whether Z3 has been told of a push or has checked, after which it uses its incremental solver.
     is_incremental: bool,
-    /// Whether Z3 is told of no push, and so must be replaced at a pop.
+    /// Whether pushes are withheld from Z3. A pop must then restart it.
     is_flat: bool,
     /// Whether checks step through optima, so that starting afresh would repeat one.
     keeps_state: bool,
@@ -53,7 +53,7 @@ fn complaint(reply: &str, start: Position) -> Option<Problem> {
     Some(placed().unwrap_or_else(|| Problem::at(start, message.trim())))
 }
 
-/// A command as Z3 can read it. It takes a string for bytes, and other scripts' letters only between bars.
+/// A command in the form that Z3 needs: it reads strings as bytes, and non-ASCII symbols only between bars.
 fn in_ascii(sexp: &Sexp) -> String {
     match &sexp.shape {
         Shape::Word(word) if !word.is_ascii() => format!("|{word}|"),
@@ -176,14 +176,14 @@ impl Delegate {
         step(self, budget)
     }
 
-    /// Z3 is dropped if it fails at this, so that it never differs from the history.
+    /// Sends a command, and drops Z3 if that fails, so that its state never differs from the history.
     fn send_or_drop(&mut self, text: &str, budget: &Budget) {
         if self.send_text(text, Position::default(), budget).is_err() {
             self.z3 = None;
         }
     }
 
-    /// A push makes Z3 work on the assertions so far. If that stalls, it is better never told of one.
+    /// A push makes Z3 process the assertions so far. If that stalls, Z3 is restarted and pushes are withheld from it.
     fn open_levels(&mut self, count: usize, limits: &Limits) {
         if self.z3.is_some() && !self.is_flat {
             self.send_or_drop(&format!("(push {count})"), &limits.for_change().at_most(self.patience()));
@@ -263,7 +263,7 @@ impl Delegate {
         let may_use_tactic =
             matches!(command.form(), ("check-sat", [])) && !history.summary.needs_solver && limits.programs.is_z3();
         self.perform(command, (history, limits), budget, |delegate, budget| {
-            // Its incremental solver gives up or stalls on quantifiers that its tactics decide.
+            // Z3's incremental solver gives up or stalls on quantifiers that its tactics decide.
             if std::mem::replace(&mut delegate.is_incremental, true)
                 && may_use_tactic
                 && history.summary.has_quantifiers

@@ -10,18 +10,18 @@ pub(super) enum Entry {
     Push,
     /// An assertion or a declaration was rejected here.
     Gap,
-    /// Z3 has taken it.
+    /// A command that Z3 has accepted.
     Shared(Rc<Command>),
-    /// Z3 knows nothing of it.
+    /// A command that only Consort's solver has.
     Private(Rc<Command>),
 }
 
-/// What is among the commands in force.
+/// Facts about the commands in force that affect how a check is run and reported.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Summary {
     pub has_gap: bool,
     pub has_quantifiers: bool,
-    /// Whether there is something that a tactic would ignore.
+    /// Whether there are named terms, objectives or the `HORN` logic, which a tactic would ignore.
     pub needs_solver: bool,
 }
 
@@ -38,7 +38,7 @@ impl Entry {
         if let Entry::Shared(command) | Entry::Private(command) = self { Some(command) } else { None }
     }
 
-    /// What is left of it when assertions are taken back and names are kept.
+    /// What remains of this entry when assertions are retracted but names are kept.
     pub fn without_assertion(self) -> Option<Entry> {
         match &self {
             Entry::Gap => None,

@@ -39,9 +39,9 @@ impl Problem {
 
 /// How long commands may take, and which solver runs them.
 struct Limits {
-    /// For every command.
+    /// The limit from `Options::timeout`, which applies to every command.
     given: Option<Duration>,
-    /// The script's own `:timeout`. It spares assertions and declarations, which must not be lost.
+    /// The script's `:timeout`. It does not apply to assertions and declarations, which must not be lost.
     asked: Option<Duration>,
     interrupt: Interrupt,
     programs: Programs,

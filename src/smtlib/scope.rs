@@ -16,25 +16,26 @@ use crate::term::deeper;
 pub(super) enum Binding {
     /// A constant, a variable or a named term.
     Term(Expr),
-    /// With the sorts of its parameters, and the constants that its body uses, which are passed after its arguments.
+    /// A defined function, the sorts of its parameters, and the constants that its body uses. Those are passed as extra
+    /// arguments.
     Defined(FunctionId, Vec<Sort>, Vec<Expr>),
     Uninterpreted(Atom, Vec<Sort>, Sort),
     Constructor(&'static Declaration, usize),
     Selector(&'static Declaration, usize, usize),
 }
 
-/// Cloning takes constant time.
+/// The names in force. Cloning takes constant time, so each `push` keeps a copy.
 #[derive(Clone, Default)]
 pub(super) struct Scope {
     /// As in Z3, a name may have several meanings, which the sorts tell apart.
     names: im::HashMap<String, Vec<Binding>>,
-    /// With type variables for the arguments, and their number.
+    /// Each sort by name, with type variables for its arguments, and its arity.
     sorts: im::HashMap<String, (Sort, usize)>,
     /// What a model must show, in order.
     pub declared: im::Vector<(String, Binding)>,
     /// The names of constants and, while a binder is printed, of its variables.
     pub constants: im::HashMap<Expr, String>,
-    /// How many of those are variables.
+    /// The number for the next bound variable's printed name, `x!N`.
     bound: usize,
     /// The terms that have a `:named` attribute.
     pub labelled: im::Vector<(String, Expr)>,
@@ -111,7 +112,7 @@ impl Scope {
         }
     }
 
-    /// An uninterpreted function's name in the script. Inside, a bar and a number keep its overloads apart.
+    /// An uninterpreted function's name in the script, without the `|N` suffix that tells its overloads apart.
     pub fn written(name: Atom) -> &'static str {
         name.as_str().split('|').next().unwrap_or_default()
     }

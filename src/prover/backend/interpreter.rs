@@ -4,7 +4,7 @@ use super::process::Child;
 use super::{Programs, Result, z3};
 use crate::prover::Budget;
 
-/// After a fault it has lost its state, and must be replaced.
+/// A solver that runs a script's commands. After a fault its state is lost, so it must be replaced.
 pub(crate) struct Interpreter(Place);
 
 enum Place {
@@ -37,7 +37,7 @@ impl Interpreter {
         }
     }
 
-    /// Whether it ended with its last reply, as some solvers do after an error.
+    /// Whether the child process exited after its last reply, as some solvers do after an error.
     pub fn has_ended(&self) -> bool {
         matches!(&self.0, Place::Child(child) if child.has_ended())
     }

@@ -30,7 +30,7 @@ type Result<T> = std::result::Result<T, Fault>;
 /// After this many milliseconds, a check that builds on earlier ones is taken to have stalled.
 const STALL_MILLIS: u64 = 400;
 
-/// How the reason ends when a child does.
+/// The end of the `unknown` message for a child process that died. `Backend::check` looks for it.
 const ENDED: &str = "ended without an answer";
 
 pub(crate) fn out_of_time() -> Fault {
@@ -46,11 +46,11 @@ pub(crate) struct Backend {
     pub checks: u64,
 }
 
-/// A session that holds the formulas of the last check. The next one reuses as many as it starts with.
+/// A session that still holds the formulas of the last check, so that the next check can reuse their common prefix.
 struct Kept {
     session: Roving,
     formulas: Vec<Expr>,
-    /// How many formulas lie below each level.
+    /// For each open level, the number of formulas asserted before its push.
     levels: Vec<usize>,
 }
 
@@ -101,7 +101,7 @@ impl Backend {
         }
     }
 
-    /// An error unless the chosen solver is Z3, which alone has what is named.
+    /// Fails with an error that names `capability`, unless the chosen solver is Z3.
     pub fn require_z3(&self, capability: &str) -> Result<()> {
         self.programs().require_z3(capability)
     }
@@ -133,7 +133,7 @@ impl Backend {
             return self.check_afresh(method, formulas, shown, with_functions, budget);
         }
         self.checks += 1;
-        // One hard check must not make all later ones go through the pipe.
+        // Drop a session that has moved to a child, so that later easy checks run in this process again.
         let mut kept = self.kept.take().filter(|kept| !kept.session.has_moved()).unwrap_or_else(|| Kept {
             session: Roving::new(self.places.clone(), Method::Incremental),
             formulas: Vec::new(),

@@ -1,4 +1,4 @@
-//! A session that runs where it should: in this process while its checks are quick, and in a child once one is not.
+//! A session that runs in this process while its checks are quick, and moves to a child process once one is slow.
 
 use std::rc::Rc;
 use std::time::Duration;
@@ -31,15 +31,16 @@ impl Places {
     }
 }
 
-/// It keeps its assertions, and passes them on only when a check needs them. So it can start again anywhere.
+/// A session that records its assertions and sends them to a solver only when a check needs them. The record lets it
+/// restart in a child, or after its solver is lost.
 pub(crate) struct Roving {
     places: Rc<Places>,
     method: Method,
     formulas: Vec<Expr>,
-    /// How many formulas lie below each level.
+    /// For each open level, the number of formulas asserted before its push.
     levels: Vec<usize>,
     solver: Option<Box<dyn Session>>,
-    /// How many of the formulas and of the levels the solver has.
+    /// How many formulas, and how many levels, have been sent to `solver`.
     passed: (usize, usize),
     is_in_child: bool,
 }
@@ -50,7 +51,7 @@ impl Roving {
         Roving { places, method, formulas: Vec::new(), levels: Vec::new(), solver: None, passed: (0, 0), is_in_child }
     }
 
-    /// Whether a hard check has taken it out of this process.
+    /// Whether a hard check has moved the session from this process to a child.
     pub fn has_moved(&self) -> bool {
         self.is_in_child && self.places.programs.solver().is_none()
     }
@@ -80,7 +81,7 @@ impl Roving {
         Ok(&mut **self.solver.insert(solver))
     }
 
-    /// Takes a step that may be hard.
+    /// Runs a step in this process for up to `QUICK_TIME`, and then again in a child if that was not enough.
     fn attempt<T>(&mut self, budget: &Budget, step: impl Fn(&mut dyn Session, &Budget) -> Result<T>) -> Result<T> {
         if !self.is_in_child && self.places.programs.has_host() {
             // Z3 can't be interrupted while it builds a large circuit, so one is never started here.

@@ -39,8 +39,8 @@ impl HornEngine {
 
 /// A solver with a stack of assertions. Each step ends as `unknown` once its budget is spent.
 ///
-/// `transform` and `minimum` are capabilities, as are all methods but the incremental one. A solver that lacks one
-/// gives an error that names it.
+/// Only Z3 offers `transform`, `minimum` and the methods other than [`Method::Incremental`]. Another solver gives an
+/// error that names what it lacks.
 pub(crate) trait Session {
     fn assert(&mut self, formulas: &[Expr], budget: &Budget) -> Result<()>;
 
@@ -57,8 +57,8 @@ pub(crate) trait Session {
     /// The values of expressions in the model of the last check, where they can be read.
     fn values(&mut self, exprs: &[Expr], budget: &Budget) -> Result<Vec<Option<Value>>>;
 
-    /// What that model makes of an uninterpreted function, called on variables that it does not know. That is the call
-    /// itself if the model leaves the function open, and `None` if it can't be read.
+    /// The last model's definition of an uninterpreted function, given a call of it on fresh variables. Returns the
+    /// call itself if the model leaves the function open, and `None` if the definition can't be read.
     fn interpretation(&mut self, call: &Expr, budget: &Budget) -> Result<Option<Expr>>;
 
     /// What a tactic makes of the assertions, if that can be read.
@@ -67,7 +67,7 @@ pub(crate) trait Session {
     /// The solver's claim about the least value of a term, as the factors of infinity, one and an infinitesimal.
     fn minimum(&mut self, term: &Expr, budget: &Budget) -> Result<Option<[Rational; 3]>>;
 
-    /// Whether the solver was stopped or has ended, and the assertions with it.
+    /// Whether the solver was stopped or has ended, so that its assertions are lost.
     fn is_lost(&self) -> bool;
 
     fn value(&mut self, expr: &Expr, budget: &Budget) -> Result<Option<Value>> {

@@ -15,7 +15,7 @@ const MAX_CALLS: usize = 64;
 #[derive(Clone, PartialEq)]
 pub(crate) enum Admission {
     Terminates,
-    /// It defines a call by that very call, in a way that nothing satisfies.
+    /// The definition contradicts itself, as `f(X) = f(X) + 1` does.
     Inconsistent,
     /// This call has no value, because its arguments happen to come round again, as -1 does when halved. Such a
     /// function is meant to be partial, although no total one satisfies its definition.

@@ -25,19 +25,20 @@ pub(super) enum Code {
     /// Computed at most once in each call, and kept in a slot.
     Shared(u32, Label),
     Construct(u32, Box<[Label]>),
-    /// Data, its constructor and a position. The expression serves if the constructor is another.
+    /// A field of some data, by constructor and position. If the data has another constructor, the field's value is
+    /// unspecified, and the expression is used to ask the model for it.
     Field(Label, u32, u32, Expr),
     Test(Label, u32),
     Not(Label),
     /// A branch for each constructor. False comes before true.
     Match(Label, Box<[Label]>),
-    /// The value that decides it, so false for a conjunction, and its operands.
+    /// `and` or `or`: the operand value that decides the result (false for `and`), and the two operands.
     Junction(bool, Label, Label),
     Equal(Label, Label, Sort),
     Compare(Relation, Label, Label, Sort),
     Arithmetic(Arithmetic, Label, Label, Sort),
     Call(u32, Box<[Label]>),
-    /// The operator at the root of the expression.
+    /// Applies the operator at the root of the expression to the values of the labels.
     Primitive(Expr, Box<[Label]>),
     /// An expression that only Z3 can evaluate, and its variables.
     Whole(Expr, Box<[(Expr, Label)]>),
@@ -55,7 +56,7 @@ pub(super) struct Program {
     pub entries: Vec<Entry>,
     numbers: FxHashMap<FunctionId, u32>,
     waiting: Vec<FunctionId>,
-    /// Whether an evaluation may stop halfway, so that what it has done needs a place to be kept.
+    /// Set for narrowing, where evaluation can block halfway. Operands then get slots, so that their work is kept.
     is_lazy: bool,
 }
 
@@ -108,7 +109,8 @@ impl Program {
         self.entries[number as usize]
     }
 
-    /// Compiles an expression as a function of its variables. Its code comes last.
+    /// Compiles an expression as a function of its variables. Also returns where its code starts, so that the caller
+    /// can truncate it away afterwards.
     pub fn expression(&mut self, expr: &Expr, variables: &[Expr]) -> (Entry, usize) {
         expr.callees().for_each(|id| _ = self.function(id));
         let start = self.code.len();

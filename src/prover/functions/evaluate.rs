@@ -170,7 +170,7 @@ impl Run<'_> {
         })
     }
 
-    /// Kept apart so that the frames of a deep recursion stay small.
+    /// The rarer cases of `compound`, kept apart so that the stack frames of a deep recursion stay small.
     #[inline(never)]
     fn unusual(&mut self, label: Label, frame: usize) -> Option<Value> {
         match self.program.code[label as usize] {

@@ -20,14 +20,14 @@ const DEFAULT_SIZE: usize = 512;
 #[derive(Clone)]
 struct Element {
     is_used: Expr,
-    /// What γ maps it to.
+    /// The arguments that γ maps this element to.
     args: Vec<Expr>,
 }
 
 /// A function's α.
 struct Alpha {
     elements: Vec<Element>,
-    /// How many demands have been made of it.
+    /// How many calls have demanded an element so far.
     demands: usize,
 }
 
@@ -41,7 +41,7 @@ fn demand(alphas: &mut IndexMap<FunctionId, Alpha>, expr: &Expr, is_reached: &Ex
             let maps = element.args.iter().zip(call.args()).map(|(mapped, arg)| mapped.equals(arg));
             Expr::all([element.is_used.clone()].into_iter().chain(maps))
         };
-        // The nth demand needs none beyond the nth element: any other model is a renumbering of such a one.
+        // Break symmetry: elements can be renumbered so that the nth call uses one of the first n.
         let served = Expr::any(alpha.elements.iter().take(alpha.demands).rev().map(serves));
         facts.push(Expr::all(guards.into_iter().chain([is_reached.clone()])).implies(&served));
     }

@@ -81,7 +81,7 @@ impl Problem<'_> {
         calls: u64,
         budget: &Budget,
     ) -> bool {
-        // What can't be written down stays an expression, whose value Z3's model still knows.
+        // An irrational value can't be computed with here, so keep its expression and let the session evaluate it.
         let exact = |value: Option<Value>, expr: &Expr| {
             let is_irrational = |value: &Value| {
                 let written = Expr::value(value.clone(), expr.sort());
@@ -149,7 +149,7 @@ fn take_turns(problem: &Problem, backend: &mut Backend, budget: &Budget) -> Resu
             let share = budget.at_most(turn);
             match attempt(problem, backend, &share) {
                 Ok(outcome) => return Ok(outcome),
-                // One that gave up would give up again.
+                // Retry only a strategy that ran out of time. One that gave up would give up again.
                 Err(_) => attempts.extend(share.is_spent().then_some(attempt)),
             }
         }

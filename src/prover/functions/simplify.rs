@@ -7,7 +7,7 @@ use crate::prover::Budget;
 use crate::prover::logic::{Expr, FunctionId, Op, Traits, Value};
 use crate::term::deeper;
 
-/// The calls spent on one whose guard may never hold, since it need not terminate.
+/// The most calls spent on evaluating a guarded call. Its guard may never hold, so it need not terminate.
 const GUARDED_CALLS: u64 = 20_000;
 /// The most calls on partly known arguments that are unfolded for one expression.
 const MAX_UNFOLDINGS: usize = 20_000;
@@ -30,7 +30,7 @@ impl Evaluator {
         if simplifier.unfoldings_left > 0 {
             return simplified;
         }
-        // Half an unfolding is only larger.
+        // The limit was reached, and a partial unfolding only enlarges the expression. Start again without unfolding.
         simplifier.done.clear();
         simplifier.simplify(expr, is_guarded)
     }

@@ -50,7 +50,7 @@ impl std::ops::Index<FunctionId> for Functions {
 }
 
 impl Expr {
-    /// The functions that it calls directly.
+    /// The functions that this expression calls directly.
     pub fn callees(&self) -> impl Iterator<Item = FunctionId> {
         self.parts_with(Traits::CALL).filter_map(|part| if let Op::Call(id) = part.op() { Some(*id) } else { None })
     }
@@ -171,7 +171,7 @@ impl Functions {
     }
 
     /// Whether inlining a function's body, and that of each function that it reaches, takes a modest number of steps.
-    /// Each function that calls the one before it twice doubles them.
+    /// In a chain of functions that each call the next twice, the steps double at every link.
     pub fn is_cheap_to_inline(&self, id: FunctionId) -> bool {
         let mut steps_left = MAX_INLINED_CALLS;
         let mut pending: Vec<FunctionId> =

@@ -14,7 +14,7 @@ use crate::term::deeper;
 
 const MAX_GRAPHS: usize = 20_000;
 
-/// For pairs of the caller's and the callee's measures that don't grow, whether they shrink.
+/// Has a pair (caller's measure, callee's measure) if the second is no larger. The value is true if it is smaller.
 type Arcs = BTreeMap<(usize, usize), bool>;
 
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -83,7 +83,8 @@ fn compare_data(part: &Expr, whole: &Expr, guards: &[Expr]) -> Option<bool> {
     }
     let mut leaves = Vec::new();
     let built = pieces(part, &mut leaves);
-    // The leaves must be separate parts of the whole. The constructors above them pay for those that are built.
+    // The leaves must be disjoint parts of `whole`. `part` is then no larger if it adds no more constructors than
+    // `whole` has above those leaves.
     let mut above = IndexSet::new();
     for &leaf in &leaves {
         let mut inner = leaf;
@@ -102,7 +103,7 @@ fn compare_data(part: &Expr, whole: &Expr, guards: &[Expr]) -> Option<bool> {
 
 fn compare_numbers(new: &Expr, old: &Expr, holds: &mut dyn FnMut(Expr) -> bool) -> Option<bool> {
     holds(new.compared(Relation::AtMost, old)).then_some(())?;
-    // Any bound will do, so one that is lower than a program would use covers them all.
+    // A shrinking integer needs some lower bound. A very low one is implied by any that a program is likely to test.
     let floor = Expr::number(i64::MIN, Sort::INT);
     Some(holds(Expr::all([new.compared(Relation::Less, old), floor.compared(Relation::Less, old)])))
 }

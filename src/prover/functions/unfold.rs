@@ -14,7 +14,7 @@ use crate::prover::logic::{Expr, Op, Sort};
 use crate::prover::{Budget, Outcome};
 
 const DEFAULT_DEPTH: usize = 2_000;
-/// The calls spent on checking a model that was found without the assumptions, and may be wrong.
+/// The most calls spent on evaluating a model that relies on calls not yet unfolded, and so may be wrong.
 const LUCKY_CALLS: u64 = 100_000;
 
 struct Call {

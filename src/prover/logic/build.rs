@@ -161,7 +161,7 @@ impl Expr {
         difference.compared(relation, self.sort())
     }
 
-    /// The same, with `x > 4` over integers as `x >= 5`. Solvers and their versions differ in which they write.
+    /// Rewrites a strict integer comparison such as `x > 4` as `x >= 5`, so that replies look alike from every solver.
     pub fn with_loose_bound(self) -> Expr {
         match (self.op(), self.args()) {
             (Op::Compare(Relation::Less), [sum]) if sum.sort() == Sort::INT => {

@@ -24,7 +24,7 @@ struct Node {
     traits: Traits,
 }
 
-/// Older names come first.
+/// A variable's identity. Within each kind, older names sort first.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) enum Name {
     Symbol(Symbol),
@@ -163,7 +163,7 @@ impl Expr {
         self.0.depth as usize
     }
 
-    /// Whether it has any of these traits.
+    /// Whether this expression has any of these traits.
     pub fn has(&self, traits: Traits) -> bool {
         self.0.traits.0 & traits.0 != 0
     }
@@ -283,7 +283,7 @@ impl Expr {
         Expr::make(self.op().clone(), variables.into_iter().chain([changed]).collect(), self.sort())
     }
 
-    /// Fresh variables for a binder's own, and its body in terms of them.
+    /// Fresh variables in place of those that a binder binds, and its body in terms of them.
     pub fn opened(&self) -> (Vec<Expr>, Expr) {
         let (bound, body) = self.as_binder().expect("only a binder is opened");
         let fresh: Vec<Expr> = bound.iter().map(|variable| Expr::fresh(variable.sort())).collect();
@@ -291,7 +291,8 @@ impl Expr {
         (fresh, body)
     }
 
-    /// Unlike `substitute`, this need not rename inner binders, which would take exponential time.
+    /// Replaces `old` variables by `fresh` ones. Fresh variables can't be captured, so unlike `substitute` this leaves
+    /// inner binders unrenamed, which avoids exponential time.
     pub(super) fn renamed(&self, old: &[Expr], fresh: &[Expr], done: &mut FxHashMap<usize, Expr>) -> Expr {
         if let Some(position) = old.iter().position(|variable| variable == self) {
             return fresh[position].clone();

@@ -221,7 +221,7 @@ impl Operator {
         }
     }
 
-    /// Applies it to arguments of the right sorts. Functions that older versions of Z3 lack are spelled out.
+    /// Applies the operator to arguments of the right sorts. Functions that older versions of Z3 lack are spelled out.
     pub fn build(self, indices: &[u32], args: Vec<Expr>, sort: Sort) -> Expr {
         let chain =
             |link: &dyn Fn(&Expr, &Expr) -> Expr| Expr::all(args.windows(2).map(|pair| link(&pair[0], &pair[1])));

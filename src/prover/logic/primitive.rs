@@ -1,4 +1,4 @@
-//! Computes operators on values, as SMT-LIB defines them. What it leaves open, Z3 decides.
+//! Computes operators on values, as SMT-LIB defines them. A case that is not computed here is left to Z3.
 
 use dashu_base::{Abs, BitTest, DivEuclid, RemEuclid, Signed};
 use rustc_hash::FxHashSet;

@@ -19,7 +19,7 @@ pub(crate) const MAX_INSTANCES: usize = 10_000;
 /// Why a sort or an application can't be made.
 pub(crate) enum Refusal {
     Invalid(String),
-    /// It is valid SMT-LIB, but beyond a limit.
+    /// The request is valid SMT-LIB, but exceeds one of Consort's limits.
     Limit(String),
 }
 
@@ -114,8 +114,8 @@ impl Declaration {
         found.contains(target)
     }
 
-    /// Whether a sort in its fields wraps one of its type variables and passes that on, until it comes back as the same
-    /// variable. One instance of the datatype would then hold endlessly many.
+    /// Whether the field sort `part` makes the datatype recur at a larger argument, as `t(list(T))` does inside `t(T)`.
+    /// One instance of the datatype would then need infinitely many others.
     fn nests_deeper_through(&'static self, part: Sort) -> bool {
         (0..self.arity).any(|variable| {
             let wrapped = part.places_of(variable).filter(|place| part.args()[place.1].grows());
@@ -133,7 +133,7 @@ impl Declaration {
         Declaration::flaw_unless(group, None)
     }
 
-    /// The same, when they may recur inside one kind of container.
+    /// Like `flaw`, but the datatypes may recur inside a container of the `allowed` kind.
     pub fn flaw_unless(group: &[&'static Declaration], allowed: Option<Kind>) -> Option<(usize, String)> {
         let is_misshapen = |declaration: &'static Declaration| {
             let recurs = |sort: &Sort| sort.declaration().is_some_and(|other| other.leads_to(declaration));
@@ -311,7 +311,7 @@ impl Sort {
         done.entry(self).or_insert(combine(self, args)).clone()
     }
 
-    /// Stops early once it has found more than `limit`.
+    /// This sort and the sorts in its arguments, and in its fields if `with_fields`. Stops after more than `limit`.
     fn closure(self, with_fields: bool, limit: usize) -> IndexSet<Sort> {
         let (mut found, mut next) = (IndexSet::from([self]), 0);
         while let Some(&sort) = found.get_index(next).filter(|_| found.len() <= limit) {

@@ -14,7 +14,7 @@ use crate::{Integer, Rational};
 pub(crate) enum Value {
     Bool(bool),
     Small(i64),
-    /// A number that is not small.
+    /// A fraction, or an integer beyond `i64`.
     Number(Arc<Rational>),
     Text(Arc<str>),
     Data(Arc<Data>),
@@ -38,7 +38,7 @@ impl Value {
         Value::Data(Arc::new(Data { constructor, is_native: fields.iter().all(Value::is_native), size, fields }))
     }
 
-    /// Whether it differs from every value that is written differently.
+    /// Whether the value has no `Other` part, so that comparing its structure decides equality.
     pub fn is_native(&self) -> bool {
         match self {
             Value::Data(data) => data.is_native,

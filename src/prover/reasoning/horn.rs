@@ -51,7 +51,7 @@ impl Prover {
             match outcome {
                 Ok(found) if found.is_none() || engine != HornEngine::Bounded => return Ok(found),
                 Err(_) if turn.is_spent() => position += 1,
-                // It gave up, or this version of Z3 lacks it.
+                // Drop an engine that gave up, that can't give invariants, or that this version of Z3 lacks.
                 other => {
                     engines.remove(position);
                     reason = reason.or(other.err().filter(|_| engine == HornEngine::Spacer));

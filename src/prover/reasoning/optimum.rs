@@ -149,7 +149,7 @@ impl Search<'_> {
         })
     }
 
-    /// Asks for a bound that no solution beats, and that one meets, or else that they come as near to as one likes.
+    /// Finds the infimum with quantified formulas: a lower bound that a solution attains, or else the greatest one.
     fn least_by_quantifiers(&mut self) -> Result<Least> {
         let failure = || Fault::unknown("no rational optimum was found");
         let (facts, objective, _) = self.plain().ok_or_else(failure)?;
@@ -185,7 +185,7 @@ fn size_in_bits(whole: &Expr) -> usize {
     size
 }
 
-/// An objective whose least value gives the greatest of another, and the other way round.
+/// Reverses the order of values if `is_greatest`, so that maximising becomes minimising. It is its own inverse.
 fn flipped(expr: &Expr, is_greatest: bool) -> Expr {
     match expr.sort().kind() {
         _ if !is_greatest => expr.clone(),
@@ -223,7 +223,7 @@ impl Prover {
         })
     }
 
-    /// The same under some formulas, or `None` if they have no model.
+    /// Like `optimum_in`, under a list of formulas. `None` if they have no model.
     pub fn optimum(
         &mut self,
         formulas: &[Expr],

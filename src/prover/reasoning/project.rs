@@ -27,7 +27,7 @@ impl Prover {
             let result =
                 session.assert(std::slice::from_ref(formula), share).and_then(|()| session.transform(&tactic, share));
             let result = result.ok().flatten().filter(|result| !result.has(Traits::BINDER))?;
-            // Elimination has been wrong before, so each direction is proved in a check of its own.
+            // Z3's elimination can be wrong, so the equivalence is proved, with one check for each direction.
             let differences = [[formula.clone(), !&result], [!formula, result.clone()]];
             let mut is_refuted = |parts: &[Expr; 2]| {
                 let parts = parts.each_ref().map(|part| part.without_outer_exists());

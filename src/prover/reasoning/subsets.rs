@@ -13,7 +13,7 @@ pub(crate) enum Found {
     Correction(Subset),
 }
 
-/// Either a superset that holds together, or a subset that does not.
+/// Checks a subset. Gives `Ok` with a satisfiable superset of it, or `Err` with an unsatisfiable subset of it.
 type Test<'t> = &'t mut dyn FnMut(&Subset) -> Result<std::result::Result<Subset, Subset>>;
 
 fn shrink(mut conflict: Subset, test: Test) -> Result<Subset> {
@@ -45,8 +45,8 @@ fn chosen(session: &mut dyn Session, formulas: &[Expr], budget: &Budget) -> Resu
 }
 
 impl Prover {
-    /// The next subset of some normalised formulas, given the conflicts and corrections found so far. Unless it is
-    /// `for_conflicts`, it is a correction.
+    /// The next conflict or correction among some normalised formulas, given those found so far. Without
+    /// `for_conflicts`, only corrections are found.
     pub fn next_subset(
         &mut self,
         store: &Store,

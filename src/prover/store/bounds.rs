@@ -15,7 +15,7 @@ pub(super) struct Bound {
     fact: FactId,
 }
 
-/// One end of an interval. That of an integer is whole and never strict.
+/// One end of an interval. For an integer variable it is a whole number and never strict.
 #[derive(Clone, PartialEq)]
 pub(super) struct Limit {
     pub value: Rational,
@@ -23,7 +23,7 @@ pub(super) struct Limit {
 }
 
 impl Limit {
-    /// The end that `coefficient * x + rest ⋈ 0` sets, and which it is.
+    /// The limit that `coefficient * x + rest <= 0` (or `< 0`) puts on x, and its side: `LOWER` or `UPPER`.
     pub fn of(coefficient: &Rational, rest: &Rational, is_strict: bool, sort: Sort) -> (usize, Limit) {
         let (value, side) = (-rest / coefficient, if coefficient.is_positive() { UPPER } else { LOWER });
         let whole = match (side, is_strict) {
@@ -46,7 +46,7 @@ impl Limit {
     }
 }
 
-/// The variable, its coefficient and the constant of a comparison that has only one.
+/// The relation, variable, coefficient and constant of a linear comparison with just one variable.
 fn single(comparison: &Expr) -> Option<(Relation, Expr, Rational, Rational)> {
     let Op::Compare(relation) = *comparison.op() else { return None };
     let sum = &comparison.args()[0];
@@ -58,7 +58,8 @@ fn single(comparison: &Expr) -> Option<(Relation, Expr, Rational, Rational)> {
 }
 
 impl Store {
-    /// Takes a fact if it is a bound, or excludes a value that is at or beyond one. What follows goes to `pending`.
+    /// Absorbs a fact that is a bound, or that rules out a value at or beyond a bound, and returns whether it did.
+    /// Consequences go to `pending`.
     pub(super) fn bound(&mut self, fact: &Expr, pending: &mut Vec<Expr>, work: &Work) -> bool {
         if *fact.op() == Op::Not {
             return self.exclude(&fact.args()[0], pending);

@@ -19,35 +19,37 @@ use super::{Budget, Prover};
 use crate::Fault;
 use crate::term::deeper;
 
-/// A larger value is kept as an equation, so that substituting can't make terms ever larger.
+/// An equation beyond this depth or width stays a fact instead of being solved, so that substitution can't blow up.
 const MAX_VALUE_DEPTH: usize = 16;
 const MAX_VALUE_WIDTH: usize = 64;
-/// The most facts on a variable that are searched for a new one.
+/// How many of a variable's facts are searched for a duplicate of a new fact.
 const MAX_SEARCHED: usize = 256;
 
-/// Rises with each fact.
+/// Facts are numbered in the order they are added, so a range of ids selects those added since some point.
 pub(crate) type FactId = u64;
 
 #[derive(Clone, Default)]
 struct Variable {
     solution: Option<Expr>,
-    /// The lower and the upper.
+    /// Indexed by `LOWER` and `UPPER`.
     bounds: [Option<Bound>; 2],
     facts: im::OrdSet<FactId>,
-    /// Its value in the model, if it is not the simplest. `Some(None)` is a value that only Z3 knew.
+    /// The value in the model. `None` means the sort's simplest value, and `Some(None)` one that could not be read from
+    /// Z3.
     value: Option<Option<Value>>,
 }
 
-/// Cloning takes constant time.
+/// The constraints of one branch. Cloning takes constant time, so backtracking just restores a copy.
 #[derive(Clone, Default)]
 pub(crate) struct Store {
     variables: im::OrdMap<Name, Rc<Variable>>,
     facts: im::OrdMap<FactId, Expr>,
-    /// The facts that are linked through what a model interprets for all of them.
+    /// The facts that use something a model interprets globally, such as an uninterpreted function. They must be
+    /// decided together even if they share no variable.
     shared: im::OrdSet<FactId>,
     doubtful: im::OrdSet<FactId>,
     pub next: FactId,
-    /// Sends each constraint to Z3 as it is.
+    /// Turns the shortcuts off, so that each constraint goes to Z3 as it is.
     pub is_literal: bool,
 }
 
@@ -127,7 +129,8 @@ impl Store {
         Ok(true)
     }
 
-    /// A variable that an equation defines, and its value. One that nothing else mentions yet is the cheapest.
+    /// A variable that an equation defines, and its value. Unless one is `preferred`, picks a variable without facts,
+    /// since then none has to be rewritten.
     fn solution(&self, equation: &Expr, preferred: Option<Name>) -> Option<(Expr, Expr)> {
         let candidates = match (equation.op(), equation.args()) {
             (Op::Var(_), _) => std::slice::from_ref(equation),
@@ -213,7 +216,7 @@ impl Store {
         self.linked(roots, &[], prover).iter().map(|id| self.facts[id].clone()).collect()
     }
 
-    /// The facts about something that a model interprets for all of them.
+    /// The facts that use something a model interprets globally, such as an uninterpreted function.
     pub fn shared_facts(&self) -> impl Iterator<Item = &Expr> {
         self.shared.iter().map(|id| &self.facts[id])
     }
@@ -227,7 +230,7 @@ impl Store {
         self.doubtful.range(first..).any(|id| self.facts[id].has(Traits::CALL))
     }
 
-    /// Decides the doubtful facts from `first` on. It is `unknown` only if none is refuted.
+    /// Decides the doubtful facts from `first` on. An undecided group gives `unknown` only if no other is refuted.
     pub fn settle(&mut self, mut first: FactId, prover: &mut Prover, budget: &Budget) -> Result<bool, Fault> {
         let (mut undecided, mut skipped) = (None, FxHashSet::default());
         while let Some(&id) = self.doubtful.range(first..).find(|id| !skipped.contains(*id)) {

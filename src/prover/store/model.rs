@@ -10,11 +10,11 @@ use crate::{Fault, Rational};
 /// A variable with more facts than this is not moved, and no more of a fact's variables than this are tried.
 const MAX_FACTS: usize = 400;
 const MAX_TRIED: usize = 8;
-/// The same for moving two variables together, which takes time quadratic in their facts.
+/// The corresponding limits for moving two variables together, which takes time quadratic in their facts.
 const MAX_PAIRED_FACTS: usize = 64;
 const MAX_PAIRS: usize = 3;
 
-/// The values that facts leave a number, given those of all other variables.
+/// The values that a numeric variable may take while all other variables keep theirs.
 #[derive(Default)]
 struct Room {
     limits: [Option<Limit>; 2],
@@ -28,7 +28,7 @@ impl Room {
         }
     }
 
-    /// A plain value in it: a whole number near zero if there is one.
+    /// Picks an allowed value, preferring a whole number near zero.
     fn pick(&self, sort: Sort) -> Option<Rational> {
         let admits = |value: &Rational| {
             let is_within = |side: usize| self.limits[side].as_ref().is_none_or(|limit| limit.admits(value, side));
@@ -83,7 +83,8 @@ impl Store {
         }
     }
 
-    /// A sum as a variable's coefficient and the value of the rest, if the variable is not inside one of its terms.
+    /// Splits a sum into a variable's coefficient and the model's value of the rest. `None` if the variable occurs
+    /// nonlinearly, or the rest can't be evaluated.
     fn split(&self, sum: &Expr, variable: Option<&Expr>, work: &mut Work) -> Option<(Rational, Rational)> {
         let unit = [Rational::ONE, Rational::ZERO];
         let (terms, factors) = terms_of(sum, &unit);
@@ -157,7 +158,7 @@ impl Store {
         (room, others)
     }
 
-    /// Looks for a value of one variable with which a fact holds, and all that held before.
+    /// Tries to change one variable so that the `target` fact holds, without breaking a fact that holds now.
     fn shift(&mut self, variable: &Expr, target: FactId, work: &mut Work) -> bool {
         let Some(mut facts) = self.obligations(variable, target).filter(|_| !variable.has(Traits::SHARED)) else {
             return false;

@@ -17,7 +17,7 @@ use crate::smtlib::{Result, print};
 pub(in crate::smtlib) enum Admissibility {
     #[default]
     Sound,
-    /// By the standard there may be no model, and for the partial function that was meant there is one.
+    /// A definition is partial: SMT-LIB's total reading may have no model, although the intended function has one.
     Partial,
     Inconsistent,
 }
@@ -31,7 +31,7 @@ impl Recursive {
                 Admission::Terminates => return Admissibility::Sound,
                 Admission::Inconsistent if !uses_constants => return Admissibility::Inconsistent,
                 Admission::Unproved => (Admissibility::Sound, Admission::unproved(name)),
-                // It was refuted for some values of the constants, and a model may choose others.
+                // The definition was refuted for some values of the constants, and a model may choose others.
                 Admission::Inconsistent => {
                     (Admissibility::Partial, format!("{name} may have no value, so a model is reported as unknown"))
                 }
@@ -48,7 +48,7 @@ impl Recursive {
         })
     }
 
-    /// Judges the definitions for the next check. One that is only a leftover counts if the check calls it.
+    /// Judges the definitions for the next check. One left over from `reset-assertions` counts only if it is called.
     pub fn admissibility(
         &mut self,
         check: &Command,
@@ -72,7 +72,7 @@ impl Recursive {
         let literals = match check.form() {
             ("check-sat", literals) => literals,
             ("check-sat-assuming", [literals]) => literals.list()?,
-            // A tactic says how to search, and Consort's strategies have their own ways.
+            // The tactic is ignored, since it only says how to search and Consort's strategies don't use it.
             ("check-sat-using", [_, ..]) => &[],
             (name, _) => return Err(unknown(name, &check.sexp)),
         };

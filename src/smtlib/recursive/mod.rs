@@ -23,21 +23,21 @@ use crate::prover::{Optimum, Prover};
 #[derive(Clone, Default)]
 struct Level {
     scope: Scope,
-    /// With their names.
+    /// Each assertion, with its `:named` label if it has one.
     assertions: im::Vector<(Expr, Option<String>)>,
     objectives: im::Vector<Objective>,
     /// The names that Z3 does not know.
     private: im::HashSet<String>,
     /// Whether a model depends on something that Z3 does not know.
     is_needed: bool,
-    /// Why a command that Z3 took could not be read, so that a model might not be one.
+    /// Why a command that Z3 accepted could not be read here. A model may violate it, so `sat` becomes `unknown`.
     left_out: Option<String>,
 }
 
 /// What the last check found.
 enum Found {
     Model(Solution, Vec<Optimum>),
-    /// With the assumptions that the check made.
+    /// `unsat`, with the check's assumptions and their source text.
     Conflict(Vec<(Expr, String)>),
     Unknown(String),
 }

@@ -15,7 +15,7 @@ use crate::smtlib::{Result, print};
 impl Recursive {
     /// Answers a question. With `z3`, the model is that of Z3's last check.
     pub fn ask(&mut self, command: &Command, mut z3: Option<AskZ3>, budget: &Budget) -> Result<String> {
-        // Z3 would not know a name that a question gave to a term.
+        // Restore the scope afterwards, because Z3 would not know a `:named` label that the question introduced.
         let scope = self.level.scope.clone();
         let reply = self.answer(command, &mut z3, budget);
         self.level.scope = scope;

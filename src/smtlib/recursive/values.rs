@@ -17,7 +17,7 @@ pub(super) type AskZ3<'a> = &'a mut dyn FnMut(&str) -> Option<Sexp>;
 /// A model that Consort found. It says nothing of `(div 1 0)` and the like, which are chosen when first asked for.
 pub(super) struct Solution {
     pub model: Model,
-    /// The formulas that it satisfies, and the choices made so far.
+    /// The formulas that the model satisfies, and the values chosen so far.
     facts: Vec<Expr>,
 }
 

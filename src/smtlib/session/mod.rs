@@ -27,10 +27,10 @@ pub(super) struct Session {
     recursive: Option<Box<Recursive>>,
     /// Whether Consort's solver answered the last check.
     has_recursive_answer: bool,
-    /// Why the last check was `unknown`, if its solver can't tell.
+    /// Why the last check was `unknown`, when the solver that ran it can't be asked.
     reason_unknown: Option<&'static str>,
     priority: Priority,
-    /// As it was written. Repeating a check steps through the optima of `box` and `pareto`.
+    /// The text of the last check. Repeating a check steps through the optima of `box` and `pareto`.
     last_check: String,
     pub has_global_declarations: bool,
     /// The declarations from before `reset-assertions`, by name.
@@ -111,7 +111,7 @@ impl Session {
             read => read,
         };
         let reply = (!is_private).then(|| self.z3.run(&command, &self.history, limits));
-        // Z3 keeps the names of its own sorts to itself, though `List` is the standard's first example of a datatype.
+        // Z3 refuses to redeclare its built-in sorts, such as `List`. The standard allows that, so Consort takes it.
         let declares_sort =
             matches!(command.form().0, "declare-datatype" | "declare-datatypes" | "declare-sort" | "define-sort");
         let read = read.or_else(|| {
@@ -145,7 +145,7 @@ impl Session {
     fn set(&mut self, command: Rc<Command>, limits: &Limits) -> Result<String> {
         let (name, args) = command.form();
         let option = args.first().and_then(Sexp::word).unwrap_or_default();
-        // Z3 is strict about when these come. Consort's solver needs none of them.
+        // Z3 refuses these settings late in a script. Consort's solver needs none of them, so that error is dropped.
         let is_needless = name == "set-logic" || option.starts_with(":produce-") && option != ":produce-proofs";
         let priority = match args {
             [_, value] if option.eq_ignore_ascii_case(":opt.priority") => Priority::read(value)?,
@@ -172,7 +172,7 @@ impl Session {
         self.z3.pop(count, limits);
         self.recursive.iter_mut().for_each(|recursive| recursive.pop(count));
         let ended = self.history.pop(count);
-        // Z3's library refuses that option, so the declarations are made again.
+        // Z3's library refuses `:global-declarations`, so the popped declarations are made again.
         if self.has_global_declarations {
             self.repeat(ended.into_iter().filter_map(Entry::without_assertion), limits);
         }
@@ -217,7 +217,7 @@ impl Session {
         let reply = match &mut self.recursive {
             Some(recursive) if self.has_recursive_answer => Some(recursive.check(command, self.priority, &budget)?),
             _ => match self.z3.check(command, &self.history, limits)? {
-                // Z3 says so when it has shown a model for each objective, and then starts again.
+                // With `box`, Z3 replies `unsat` once it has shown a model for each objective, and then starts over.
                 Some(verdict)
                     if verdict == "unsat" && self.priority == Priority::Box && self.history.summary.needs_solver =>
                 {
@@ -258,13 +258,13 @@ impl Session {
             Some(recursive) if mentions_private => {
                 recursive.ask(command, Some(&mut |term| z3.value(term, history, limits)), &limits.for_search())
             }
-            // Consort needs no option to find a core, and older versions of Z3 refuse theirs.
+            // Older versions of Z3 refuse the options that enable cores, so fall back on Consort, which needs none.
             Some(recursive) if name.starts_with("get-unsat-") => z3
                 .run(command, history, limits)
                 .or_else(|problem| recursive.ask(command, None, &limits.for_search()).or(Err(problem))),
             _ => z3.run(command, history, limits),
         }?;
-        // `get-consequences` checks as well.
+        // `get-consequences` also gives a verdict, so a rejected command makes its `sat` unreliable too.
         let is_doubtful = name == "get-consequences" && self.history.summary.has_gap && reply.starts_with("sat");
         Ok(if is_doubtful { self.unknown("incomplete") } else { reply })
     }

@@ -13,19 +13,19 @@ use crate::{Fault, Interrupt};
 /// How often the budget is looked at during a wait.
 const TICK: Duration = Duration::from_millis(4);
 
-/// Dropping it kills the process.
+/// A solver's process and the pipes to it. Dropping this kills the process.
 pub(in crate::prover::backend) struct Child {
     process: std::process::Child,
     name: String,
     marker: String,
     requests: Sender<String>,
-    /// Each with whether it is complete. The last before the process ends is not.
+    /// Each reply, with whether its end marker arrived. Output that the process's exit cut short has none.
     replies: Receiver<(String, bool)>,
     has_ended: bool,
     memory: Memory,
 }
 
-/// What the process takes beyond its size at the start. That counts toward the query's limit.
+/// The memory that the child has gained since it started, which counts toward the query's limit.
 struct Memory {
     at_start: Option<usize>,
     counted: usize,
@@ -112,7 +112,7 @@ impl Child {
         self.has_ended
     }
 
-    /// Whether it is still running, and small enough to keep for later.
+    /// Whether the child is still running, and small enough to reuse for a later session.
     pub fn is_worth_keeping(&mut self, most_bytes: usize) -> bool {
         !self.has_ended && self.memory.counted <= most_bytes && matches!(self.process.try_wait(), Ok(None))
     }
@@ -158,7 +158,7 @@ impl Child {
 }
 
 impl Memory {
-    /// Returns whether the query is still within its limit.
+    /// Charges the query for `bytes` in place of the last count. Returns whether it is still within its limit.
     fn count(&mut self, bytes: usize) -> bool {
         self.account.count_solver_memory(std::mem::replace(&mut self.counted, bytes), bytes)
     }

@@ -32,7 +32,7 @@ impl<'r> Reply<'r> {
         self.term(sexp).and_then(|expr| fitted(expr, sort))
     }
 
-    /// What the model's definition of a function gives for some arguments. `None` if it has no such definition.
+    /// Applies the model's definition of a function. `None` if there is none, and `Some(None)` if it can't be read.
     pub fn call(&mut self, name: &str, args: &[Expr]) -> Option<Option<Expr>> {
         let (parameters, result, body) = self.definitions.iter().find_map(|definition| match definition.form()? {
             ("define-fun", [defined, parameters, result, body]) if defined.symbol().ok()? == name => {

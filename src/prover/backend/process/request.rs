@@ -19,7 +19,7 @@ pub(super) struct Names {
     pub declarations: String,
     sorts: FxHashMap<Sort, String>,
     functions: FxHashMap<Function, String>,
-    /// The same, to read replies.
+    /// The inverses of `sorts` and `functions`, for reading replies.
     pub sort_named: FxHashMap<String, Sort>,
     pub function_named: FxHashMap<String, Function>,
     /// The values of uninterpreted sorts that the model has shown: the child's name for each, and a term that has it.
@@ -27,7 +27,7 @@ pub(super) struct Names {
     /// The bound variables and shared parts around what is being written.
     locals: im::HashMap<Expr, String>,
     next_local: usize,
-    /// Set while a model is read, which a declaration would end.
+    /// Set while a model is queried. Nothing may be declared then, because the solver would discard the model.
     is_in_model: bool,
     /// Whether what was last written holds something that the child has no name for.
     pub lacks_name: bool,
@@ -68,7 +68,8 @@ impl Names {
         text
     }
 
-    /// The same, unless that needs a declaration. What the child has not heard of takes its simplest value.
+    /// Like `term`, but declares nothing: an undeclared variable or function takes its sort's simplest value. `None` if
+    /// the child has no name for some sort or value in the expression.
     pub fn term_in_model(&mut self, expr: &Expr) -> Option<String> {
         self.is_in_model = true;
         let text = self.term(expr);

@@ -26,10 +26,10 @@ struct ChildSession {
     pool: Rc<Pool>,
     programs: Programs,
     method: Method,
-    /// `None` once it has ended or reported an error.
+    /// `None` once the child has ended or reported an error.
     child: Option<Child>,
     names: Names,
-    /// The commands that need no reply, and go out with the next that does.
+    /// Commands that need no reply. They are sent with the next one that does, to save round trips.
     unsent: String,
     /// What was declared at each open level. A pop makes the child forget that, so it is sent again.
     levels: Vec<String>,
@@ -193,7 +193,7 @@ impl Session for ChildSession {
             reply.list().map_err(|_| self.unreadable())?.iter().map(Sexp::to_string).collect();
         let core: Vec<usize> =
             (0..assumptions.len()).filter(|&at| needed.contains(&self.names.term(&assumptions[at]))).collect();
-        // A core with a part missing would prove too much.
+        // If part of the reply matched no assumption, the core is incomplete and unsound, so use them all.
         Ok(if core.len() < needed.len() { (0..assumptions.len()).collect() } else { core })
     }
 

@@ -50,7 +50,7 @@ pub(super) type Tactic = Object<_Z3_tactic>;
 /// A term, taken apart.
 pub(super) enum View {
     Number(String),
-    /// With a fraction near it.
+    /// An irrational number, given as a fraction near it.
     Irrational(String),
     Text(String),
     Application {

@@ -6,7 +6,7 @@ use super::watchdog::Watchdog;
 use crate::Fault;
 use crate::prover::Budget;
 
-/// After a fault it has lost its state, and must be replaced.
+/// A Z3 context that runs a script's commands. After a fault its state is lost, so it must be replaced.
 pub(crate) struct Interpreter {
     z3: Z3,
     watchdog: Watchdog,
@@ -39,7 +39,8 @@ impl Interpreter {
         Ok(reply)
     }
 
-    /// `changed` is a parameter of the process that the command itself sets.
+    /// Runs a command under the script's options, and then restores Z3's process-wide values. `changed` names an option
+    /// that the command itself sets, which must be restored too.
     fn run_restoring(&self, command: &str, changed: Option<&str>, budget: &Budget) -> Result<String, Fault> {
         let names: Vec<&str> = self.parameters.iter().map(|parameter| parameter.0.as_str()).chain(changed).collect();
         let _turn = match names.is_empty() {

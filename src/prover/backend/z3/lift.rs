@@ -8,7 +8,7 @@ use crate::prover::logic::{Builtin, Expr, Kind, Op, Sort, Value, apply};
 use crate::term::deeper;
 use crate::{Integer, Rational};
 
-/// Each term is kept beside its reading, so that its address stays its own.
+/// The terms read so far, by address. Holding each `Ast` stops Z3 from reusing its address for another term.
 type Done = FxHashMap<usize, (Ast, Expr)>;
 
 impl Translator {

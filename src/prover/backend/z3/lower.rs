@@ -9,7 +9,7 @@ use crate::prover::logic::text::escaped;
 use crate::prover::logic::{Builtin, Expr, Kind, Linear, Name, Op, Relation, Sort, Traits, Value};
 use crate::term::deeper;
 
-/// A context, with what is known to stand for what.
+/// A Z3 context, with caches that map sorts, functions and expressions to Z3's objects and back.
 pub(super) struct Translator {
     pub(super) z3: Z3,
     sorts: FxHashMap<Sort, Ast>,
@@ -37,7 +37,7 @@ impl Translator {
         }
     }
 
-    /// Grows with each variable that is ever used.
+    /// How many variables and functions the context has declared. They are never freed.
     pub(super) fn size(&self) -> usize {
         self.functions.len()
     }

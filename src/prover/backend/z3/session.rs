@@ -15,7 +15,7 @@ use crate::{Fault, Rational};
 /// A context that has seen more variables than this is replaced, so that a long run does not grow without end.
 const MAX_VARIABLES: usize = 1 << 18;
 
-/// Makes sessions that share one context, for as long as that is fit for use.
+/// Makes sessions that share one Z3 context. The context is replaced after an interrupt, or when it grows too large.
 #[derive(Default)]
 pub(in crate::prover::backend) struct InProcess {
     context: RefCell<Option<Rc<Context>>>,
@@ -25,7 +25,7 @@ pub(in crate::prover::backend) struct InProcess {
 struct Context {
     translator: RefCell<Translator>,
     watchdog: Rc<Watchdog>,
-    /// Whatever an interrupted step leaves behind may be incomplete.
+    /// An interrupt can leave Z3's state incomplete, so the context is not used after one.
     was_interrupted: Cell<bool>,
 }
 

@@ -70,7 +70,8 @@ impl Default for Watchdog {
 }
 
 impl Watchdog {
-    /// It is `unknown` if Z3 was interrupted. The context is then unfit for more work.
+    /// Runs `work`, and interrupts Z3 if a limit is reached. The result is then `unknown`, and the context must not be
+    /// used again.
     pub fn watch<T>(&self, z3: &Z3, budget: &Budget, work: impl FnOnce() -> T) -> Result<T> {
         let mut state = self.0.lock();
         state.watched = Some((budget.clone(), z3.remote()));

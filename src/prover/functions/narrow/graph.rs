@@ -15,7 +15,7 @@ pub(super) const TRUE: Ref = 1;
 /// The content of a slot whose shared value has not been asked for.
 pub(super) const EMPTY: Ref = Ref::MAX;
 
-/// `pass` is the last pass in which the node was found to be blocked.
+/// A partly evaluated term. `pass` is the last pass that found the node blocked, so that no pass tries it twice.
 #[derive(Clone, Copy)]
 pub(super) enum Node {
     Thunk {
@@ -39,7 +39,7 @@ pub(super) enum Node {
         shape: u32,
         depth: u32,
     },
-    /// The fields lie in the slots.
+    /// A constructor whose `count` fields start at the slot `fields`.
     Data {
         constructor: u32,
         fields: u32,
@@ -61,15 +61,15 @@ pub(super) enum Need {
 
 /// A datatype, as the search enumerates it.
 pub(super) struct Shape {
-    /// The cheapest first.
+    /// The constructors, the cheapest first.
     pub choices: Vec<Choice>,
 }
 
 pub(super) struct Choice {
     pub constructor: u32,
-    /// How much larger than the smallest value it makes the data.
+    /// How many more nodes the smallest value with this constructor has than the smallest of the sort.
     pub cost: u32,
-    /// With the position of the shape, for a datatype.
+    /// Each field's sort and, for a datatype, the position of its shape.
     pub fields: Vec<(Sort, Option<u32>)>,
 }
 
@@ -88,13 +88,13 @@ pub(super) struct Graph<'p> {
     pub slots: Vec<Ref>,
     pub exprs: Vec<Expr>,
     pub integers: Integers,
-    /// The formulas that this branch has decided, as they hold.
+    /// The conditions that this branch has assumed, negated where it took them as false.
     pub conditions: Vec<Expr>,
     /// By label, the node of each constant.
     pub constants: Vec<Ref>,
     node_trail: Vec<(Ref, Node)>,
     slot_trail: Vec<u32>,
-    /// The nodes and slots that are older than the latest mark.
+    /// How many nodes and slots are older than the latest mark. Only changes to those need trailing.
     protected: (u32, u32),
     pub pass: u32,
     pub needs: Vec<Need>,
@@ -206,7 +206,7 @@ impl<'p> Graph<'p> {
         Mark { lengths: lengths.map(|length| length as u32), integers: self.integers.mark(), protected }
     }
 
-    /// Goes back to a mark, and gives it up.
+    /// Undoes every change since a mark. The mark can't be used again.
     pub fn restore(&mut self, mark: Mark) {
         let [nodes, slots, exprs, conditions, node_trail, slot_trail] = mark.lengths.map(|length| length as usize);
         self.node_trail.drain(node_trail..).rev().for_each(|(at, old)| self.nodes[at as usize] = old);
@@ -243,7 +243,8 @@ impl<'p> Graph<'p> {
         }
     }
 
-    /// The elements of an uninterpreted sort can only be compared, so integers serve for them.
+    /// Adds an unknown of a sort. Elements of an uninterpreted sort can only be compared, so integers stand in for
+    /// them.
     pub fn unknown(&mut self, (sort, shape): (Sort, Option<u32>), depth: u32) -> Ref {
         match shape {
             Some(shape) => self.add(Node::Unknown { shape, depth }),

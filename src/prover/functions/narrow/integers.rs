@@ -32,7 +32,7 @@ struct Unknown {
 
 pub(super) struct Integers {
     unknowns: Vec<Unknown>,
-    /// Orders that hold, and equations that don't.
+    /// Inequalities that hold. An entry with `is_equation` is an equation that does not hold.
     facts: Vec<Comparison>,
     trail: Vec<(u32, Unknown)>,
     names: Vec<Expr>,
@@ -124,7 +124,8 @@ impl Integers {
         }
     }
 
-    /// What it costs the search to decide a comparison one way. Only what can be repeated without end costs anything.
+    /// How much of the round's size limit deciding a comparison uses up. Only decisions that a recursion could repeat
+    /// forever cost anything.
     pub fn cost(&self, comparison: Comparison, truth: bool) -> u32 {
         let unknown = &self.unknowns[comparison.left.max(comparison.right) as usize];
         match comparison.left.min(comparison.right) {
@@ -169,7 +170,7 @@ impl Integers {
         low <= high
     }
 
-    /// Applies the facts that have come to speak of one unknown alone.
+    /// Turns facts that now have only one unknown left into bounds. Returns false on a contradiction.
     fn propagate(&mut self) -> bool {
         loop {
             let changes = self.trail.len();
@@ -201,7 +202,8 @@ impl Integers {
         }
     }
 
-    /// The greatest values that are not above zero and satisfy the orders and bounds, up to a common offset.
+    /// Solves the inequalities and bounds by Bellman-Ford, or returns `None` if they conflict. Subtracting the value at
+    /// `ZERO` from each gives a solution.
     fn potentials(&self) -> Option<Vec<i64>> {
         let mut edges: Vec<Comparison> =
             self.facts.iter().filter(|f| !f.is_equation).map(|f| self.resolved(f)).collect();
@@ -259,7 +261,7 @@ impl Integers {
         self.names[unknown as usize].plus(1, &Expr::number(offset, Sort::INT))
     }
 
-    /// All that is known, for Z3.
+    /// The values, bounds and facts as formulas for Z3.
     pub fn formulas(&mut self) -> Vec<Expr> {
         let mut formulas = Vec::new();
         for (unknown, entry) in (0..).zip(self.unknowns.clone()).skip(1) {

@@ -6,7 +6,7 @@ use crate::prover::functions::code::{Arithmetic, Code, Label};
 use crate::prover::logic::{Expr, Relation, Sort, Value};
 use crate::term::deeper;
 
-/// How deep evaluation may go past operands that are blocked. What they guard need not terminate.
+/// How deeply speculation may nest. A blocked operand may be the guard that makes its neighbour terminate.
 const MAX_SPECULATION: u32 = 400;
 const MAX_DEPTH: u32 = 200_000;
 
@@ -80,7 +80,7 @@ impl Graph<'_> {
         None
     }
 
-    /// Runs a thunk's code until another node can stand for it. That one need not be evaluated.
+    /// Runs a thunk's code until it yields a node to replace the thunk. That node may still be unevaluated.
     #[inline(always)]
     fn reduce(&mut self, at: Ref, mut label: Label, mut frame: u32) -> Option<Ref> {
         let (program, start) = (self.program, (label, frame));
@@ -124,7 +124,7 @@ impl Graph<'_> {
         None
     }
 
-    /// Evaluates an operand whose neighbour is blocked, since it alone may decide.
+    /// Evaluates one operand of `and` or `or` while the other is blocked, since either can decide the result.
     #[inline(always)]
     fn speculate(&mut self, evaluate: impl FnOnce(&mut Self) -> Option<Ref>) -> Option<Ref> {
         self.speculation += 1;
@@ -156,7 +156,7 @@ impl Graph<'_> {
                 if constructor != other {
                     return Some(FALSE);
                 }
-                // Endless data can be compared without end.
+                // Count this as a call, so that comparing infinite data stops.
                 let calls = if self.speculation > 0 { &mut self.speculative_calls_left } else { &mut self.calls_left };
                 *calls = calls.checked_sub(1)?;
                 Some((0..count).rev().fold(TRUE, |rest, position| {

@@ -53,7 +53,7 @@ impl<R: Read> Reader<R> {
         self.buffer[self.offset..].chars().next()
     }
 
-    /// Every kind of line end comes as a line feed.
+    /// Takes the next character. CR and CRLF are returned as a line feed.
     fn advance(&mut self) -> Result<Option<char>> {
         let (Some(mut next), position) = (self.peek(), self.position) else { return Ok(None) };
         self.offset += next.len_utf8();
@@ -99,7 +99,7 @@ impl<R: Read> Reader<R> {
         std::mem::take(&mut self.taken)
     }
 
-    /// Whether the last problem was with a parenthesis between commands, so that none was lost.
+    /// Whether the last problem was a stray `)` between commands, in which case no command was lost.
     pub fn met_stray_parenthesis(&self) -> bool {
         self.taken == ")"
     }

@@ -101,7 +101,7 @@ pub(crate) fn operation(whole: &Expr, writer: &mut dyn Writer) -> String {
         }
         Op::Builtin(builtin) if builtin.indices.is_empty() => builtin.name,
         Op::Builtin(builtin) => &applied(&format!("_ {}", builtin.name), builtin.indices.iter().map(u32::to_string)),
-        // The others are the writer's to name.
+        // Variables, datatypes and declared functions are written by the `Writer`, and never get here.
         _ => "?",
     };
     applied(head, args.iter().map(|arg| writer.expr(arg)))
