@@ -43,7 +43,7 @@ impl Smt {
         let (budget, position) = (self.budget(cx).millis(EAGER_MILLIS), self.state.scopes.len().saturating_sub(1));
         let hypothesis = self.state.scopes.last().and_then(Scope::hypothesis);
         let Some((hypothesis, outside)) = hypothesis.zip(self.state.view_outside(position)) else { return Ok(false) };
-        // If only an outer hypothesis can be the false one, that has its own turn.
+        // If this hypothesis is implied from outside, only an outer one can be false, and its scope will try that.
         if undecided(outside.entails(hypothesis, &mut self.prover, &budget), cx)? == Ok(true) {
             return Ok(false);
         }

@@ -16,10 +16,10 @@ const MAX_ELIMINATED: usize = 200;
 /// Which sorts are written out. An answer has the fewest with which it reads back as the same constraint.
 #[derive(Clone, Copy, PartialEq)]
 enum Stated {
-    /// Those of variables, but for `int` and `bool`.
+    /// The sorts of variables, except `int` and `bool`.
     Few,
     Variables,
-    /// Those of literals too.
+    /// The sorts of variables and of literals.
     All,
 }
 

@@ -43,15 +43,15 @@ pub(super) struct State {
     pub known: im::OrdMap<Name, Expr>,
     /// Each constraint, with the number of scopes that were open.
     pub log: im::Vector<(usize, Expr)>,
-    /// The innermost last.
+    /// The settings of the enclosing goals, the innermost last.
     pub settings: im::Vector<Rc<Settings>>,
     /// Why a goal that had its own settings was left undecided.
     pub undecided: Option<Rc<str>>,
-    /// The state of the store when a search for a forced value last ran out of time.
+    /// The store's next fact id when a search for a forced value last ran out of time.
     pub gave_up: Option<u64>,
 }
 
-/// Tells `unknown` from other faults, once it is sure that the query is not over.
+/// Turns an `unknown` fault into `Ok(Err(reason))`. Other faults, and an interrupt of the query, stay errors.
 pub(super) fn undecided<T>(result: Result<T>, cx: &Context) -> Result<std::result::Result<T, String>> {
     match result {
         Ok(value) => Ok(Ok(value)),
@@ -84,7 +84,7 @@ impl Smt {
         Budget::new(time.unwrap_or(DEFAULT_TIME), cx.interrupt())
     }
 
-    /// Reads terms, which hold no other domain's. Also returns the variables that had no sort.
+    /// Reads terms that contain no other domain's terms. Also returns the variables that had no sort before.
     pub fn read(&self, read: impl FnOnce(&mut Elaborator) -> Result<Vec<Typed>>) -> Result<(Vec<Expr>, Vec<Expr>)> {
         let (signature, known) = (self.declarations.signature.borrow(), |name| self.state.known.get(&name).cloned());
         let mut elaborator = Elaborator::new(&signature, self.prover.evaluator.functions(), &known);
@@ -92,7 +92,7 @@ impl Smt {
         Ok((exprs, elaborator.new_variables()?))
     }
 
-    /// A term with no other domain's in it. Where one of those means exact arithmetic, that is stated.
+    /// Converts the other domains' terms inside a term. Their arithmetic is annotated with its type, so it stays exact.
     pub fn translated(&mut self, term: &Term, cx: &mut Context) -> Result<Term> {
         if !term.subterms().any(|part| matches!(part, Term::Foreign(..))) {
             return Ok(term.clone());

@@ -11,7 +11,8 @@ use crate::{Fault, Term, Var};
 
 type Result<T> = std::result::Result<T, Fault>;
 
-/// How many milliseconds are spent to show that a value is forced: as a rule, with a call, and after a failure.
+/// How many milliseconds are spent to show that a value is forced: normally, when a function call is involved, and when
+/// the last attempt on this store ran out of time.
 const FORCING_MILLIS: [u64; 3] = [2_000, 250, 20];
 
 /// Whether equal values of a sort are equal terms.
@@ -109,7 +110,7 @@ impl Smt {
         };
         let Some(value) = forced else { return Ok(None) };
         if let Some(variable) = term.as_var().filter(|_| self.state.scopes.is_empty()) {
-            // The store already implies this, so what it doubts afterwards needs no second check.
+            // The store already implies this value, so the facts that it makes doubtful need no second check.
             let was_settled = self.state.store.is_settled();
             let mut store = self.state.store.clone();
             if store.assume(&expr.equals(&value), &mut Work::new(&mut self.prover, &budget))?

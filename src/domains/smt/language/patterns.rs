@@ -11,7 +11,7 @@ pub(super) const MAX_LEAVES: usize = 1 << 17;
 /// An equation, with what is left to match.
 #[derive(Clone)]
 pub(super) struct Row {
-    /// Parts of the arguments with their patterns. The next is the last.
+    /// Parts of the arguments with their patterns, as a stack: the last is matched next.
     tests: Vec<(Expr, Expr)>,
     variables: Vec<Expr>,
     values: Vec<Expr>,

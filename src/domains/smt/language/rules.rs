@@ -34,7 +34,7 @@ struct Clause<'c, 'w> {
     needs_sorts: bool,
 }
 
-/// A name of its own keeps a program's predicate of the function's name from getting in the way.
+/// The head of a function's clauses. The `$function` prefix avoids a clash with a program's predicate of that name.
 fn head(functions: &Functions, id: FunctionId, args: Vec<Term>) -> Term {
     Term::compound(format!("$function {}", functions[id].name).as_str(), args)
 }

@@ -113,7 +113,7 @@ impl Smt {
                 continue;
             };
             let chosen = match value.op() {
-                // It has no term, so an interval around it is the nearest that can be said.
+                // An irrational value has no term, so a narrow interval around it stands in.
                 Op::Irrational(near, _) => {
                     let near = Rational::from((&**near * Rational::from(1_000_000_000_000i64)).floor());
                     let end = |step: i32| {

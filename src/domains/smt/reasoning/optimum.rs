@@ -18,8 +18,8 @@ impl Smt {
         }))
     }
 
-    /// False only if a comparison of a cost with a number can't hold. It only serves to prune, so one that can't be
-    /// read or decided in a short time may.
+    /// False only if a comparison of a cost with a number can't hold. The result only prunes the search, so a
+    /// comparison that can't be read or decided quickly is admitted.
     pub(super) fn admits(&mut self, comparison: &Term, cx: &mut Context) -> Result<bool> {
         let read = self.read(|elaborator| Ok(vec![elaborator.formula(comparison)?]));
         let Some((formulas, _)) = read.ok().filter(|(_, unsorted)| unsorted.is_empty()) else { return Ok(true) };

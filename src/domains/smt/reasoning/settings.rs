@@ -62,7 +62,7 @@ impl Smt {
         if has_tactic {
             self.prover.backend.require_z3("tactics")?;
         }
-        // A goal may never get as far as the solver, and a missing one should show all the same.
+        // Start the solver now, so that a missing one is reported even if the goal never uses it.
         if is_other { self.prover.backend.probe(&Budget::new(STARTING_TIME, cx.interrupt())) } else { Ok(()) }
     }
 

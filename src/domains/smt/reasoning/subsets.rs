@@ -9,7 +9,7 @@ use crate::solver::Context;
 
 impl Smt {
     /// The next `conflict(Positions)` or `correction(Positions)`, given the lists of those found so far.
-    /// Unless it is `for_conflicts`, it is a correction.
+    /// Without `for_conflicts`, only corrections are found.
     pub(super) fn next_subset(
         &mut self,
         for_conflicts: bool,

@@ -14,7 +14,7 @@ pub(super) struct Data {
     labels: IndexSet<Atom>,
     /// Strings are labels too, unless a constraint may look inside one. Spacer knows little of them.
     strings: Option<IndexMap<Atom, Term>>,
-    /// The name and arity that each made-up constructor stands for. Its own name could be taken for an operator.
+    /// The name and arity that each made-up constructor stands for. The original name could be taken for an operator.
     structures: IndexMap<Atom, (Atom, usize)>,
 }
 
