@@ -10,18 +10,18 @@ pub(super) enum Entry {
     Push,
     /// An assertion or a declaration was rejected here.
     Gap,
-    /// Z3 has taken it.
+    /// A command that Z3 has accepted.
     Shared(Rc<Command>),
-    /// Z3 knows nothing of it.
+    /// A command that only Consort's solver has.
     Private(Rc<Command>),
 }
 
-/// What is among the commands in force.
+/// Facts about the commands in force that affect how a check is run and reported.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Summary {
     pub has_gap: bool,
     pub has_quantifiers: bool,
-    /// Whether there is something that a tactic would ignore.
+    /// Whether there are named terms, objectives or the `HORN` logic, which a tactic would ignore.
     pub needs_solver: bool,
 }
 
@@ -38,12 +38,16 @@ impl Entry {
         if let Entry::Shared(command) | Entry::Private(command) = self { Some(command) } else { None }
     }
 
-    /// What is left of it when assertions are taken back and names are kept.
+    /// What remains of this entry when assertions are retracted but names are kept.
     pub fn without_assertion(self) -> Option<Entry> {
         match &self {
             Entry::Gap => None,
-            Entry::Shared(own) if own.role() == Role::Assertion => own.naming().map(Rc::new).map(Entry::Shared),
-            Entry::Private(own) if own.role() == Role::Assertion => own.naming().map(Rc::new).map(Entry::Private),
+            Entry::Shared(command) if command.role() == Role::Assertion => {
+                command.naming().map(Rc::new).map(Entry::Shared)
+            }
+            Entry::Private(command) if command.role() == Role::Assertion => {
+                command.naming().map(Rc::new).map(Entry::Private)
+            }
             _ => Some(self),
         }
     }
@@ -74,7 +78,7 @@ impl History {
         let Some((start, summary)) = self.levels.drain(self.depth() - count..).next() else { return Vec::new() };
         let commands = self.entries.drain(start..).filter(|entry| entry.command().is_some());
         let (settings, ended): (Vec<_>, _) =
-            commands.partition(|entry| entry.command().is_some_and(|own| own.role() == Role::Setting));
+            commands.partition(|entry| entry.command().is_some_and(|command| command.role() == Role::Setting));
         self.entries.extend(settings);
         self.summary = summary;
         ended

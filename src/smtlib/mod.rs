@@ -39,9 +39,9 @@ impl Problem {
 
 /// How long commands may take, and which solver runs them.
 struct Limits {
-    /// For every command.
+    /// The limit from `Options::timeout`, which applies to every command.
     given: Option<Duration>,
-    /// The script's own `:timeout`. It spares assertions and declarations, which must not be lost.
+    /// The script's `:timeout`. It does not apply to assertions and declarations, which must not be lost.
     asked: Option<Duration>,
     interrupt: Interrupt,
     programs: Programs,
@@ -121,7 +121,8 @@ impl Script {
         let (mut reader, mut errors) = (Reader::new(input), 0);
         while let Some(command) = Command::read(&mut reader).transpose() {
             let is_last = matches!(command.as_ref().map(Command::form), Ok(("exit", [])));
-            let leaves_gap = command.as_ref().map_or(!reader.met_stray_parenthesis(), |own| own.role().leaves_gap());
+            let leaves_gap =
+                command.as_ref().map_or(!reader.met_stray_parenthesis(), |parsed| parsed.role().leaves_gap());
             let reply = command.and_then(|command| self.reply(command)).unwrap_or_else(|problem| {
                 errors += 1;
                 if leaves_gap {

@@ -43,15 +43,15 @@ pub(super) struct State {
     pub known: im::OrdMap<Name, Expr>,
     /// Each constraint, with the number of scopes that were open.
     pub log: im::Vector<(usize, Expr)>,
-    /// The innermost last.
+    /// The settings of the enclosing goals, the innermost last.
     pub settings: im::Vector<Rc<Settings>>,
     /// Why a goal that had its own settings was left undecided.
     pub undecided: Option<Rc<str>>,
-    /// The state of the store when a search for a forced value last ran out of time.
+    /// The store's next fact id when a search for a forced value last ran out of time.
     pub gave_up: Option<u64>,
 }
 
-/// Tells `unknown` from other faults, once it is sure that the query is not over.
+/// Turns an `unknown` fault into `Ok(Err(reason))`. Other faults, and an interrupt of the query, stay errors.
 pub(super) fn undecided<T>(result: Result<T>, cx: &Context) -> Result<std::result::Result<T, String>> {
     match result {
         Ok(value) => Ok(Ok(value)),
@@ -84,7 +84,7 @@ impl Smt {
         Budget::new(time.unwrap_or(DEFAULT_TIME), cx.interrupt())
     }
 
-    /// Reads terms, which hold no other domain's. Also returns the variables that had no sort.
+    /// Reads terms that contain no other domain's terms. Also returns the variables that had no sort before.
     pub fn read(&self, read: impl FnOnce(&mut Elaborator) -> Result<Vec<Typed>>) -> Result<(Vec<Expr>, Vec<Expr>)> {
         let (signature, known) = (self.declarations.signature.borrow(), |name| self.state.known.get(&name).cloned());
         let mut elaborator = Elaborator::new(&signature, self.prover.evaluator.functions(), &known);
@@ -92,7 +92,7 @@ impl Smt {
         Ok((exprs, elaborator.new_variables()?))
     }
 
-    /// A term with no other domain's in it. Where one of those means exact arithmetic, that is stated.
+    /// Converts the other domains' terms inside a term. Their arithmetic is annotated with its type, so it stays exact.
     pub fn translated(&mut self, term: &Term, cx: &mut Context) -> Result<Term> {
         if !term.subterms().any(|part| matches!(part, Term::Foreign(..))) {
             return Ok(term.clone());
@@ -133,9 +133,9 @@ impl Smt {
 
     pub fn adopt(&mut self, variables: &[Expr], cx: &mut Context) {
         for variable in variables {
-            if let Some(name @ Name::Engine(own)) = variable.name() {
+            if let Some(name @ Name::Engine(engine_var)) = variable.name() {
                 self.state.known.insert(name, variable.clone());
-                cx.watch(own);
+                cx.watch(engine_var);
             }
         }
     }
@@ -338,12 +338,13 @@ impl Solver for Smt {
         };
         let added = self.state.log.iter().skip(old.log.len()).filter(|entry| entry.0 <= old.scopes.len());
         let added = Expr::all(added.map(|entry| entry.1.clone()));
-        let is_old =
-            |name: Name| old.known.contains_key(&name) || matches!(name, Name::Engine(own) if touched.contains(&own));
-        let own: Vec<Expr> =
+        let is_old = |name: Name| {
+            old.known.contains_key(&name) || matches!(name, Name::Engine(variable) if touched.contains(&variable))
+        };
+        let locals: Vec<Expr> =
             added.variables().into_iter().filter(|variable| !variable.name().is_some_and(is_old)).collect();
         let budget = self.budget(cx);
-        old.view().map_or(Ok(true), |view| view.entails(&Expr::exists(&own, &added), &mut self.prover, &budget))
+        old.view().map_or(Ok(true), |view| view.entails(&Expr::exists(&locals, &added), &mut self.prover, &budget))
     }
 
     fn call(&mut self, goal: &Term, cx: &mut Context) -> Result<bool> {

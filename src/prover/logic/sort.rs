@@ -19,7 +19,7 @@ pub(crate) const MAX_INSTANCES: usize = 10_000;
 /// Why a sort or an application can't be made.
 pub(crate) enum Refusal {
     Invalid(String),
-    /// It is valid SMT-LIB, but beyond a limit.
+    /// The request is valid SMT-LIB, but exceeds one of Consort's limits.
     Limit(String),
 }
 
@@ -97,7 +97,12 @@ impl Declaration {
     }
 
     fn mentioned(&self) -> impl Iterator<Item = Sort> {
-        self.constructors.get().into_iter().flatten().flat_map(|own| &own.fields).flat_map(|field| field.parts())
+        self.constructors
+            .get()
+            .into_iter()
+            .flatten()
+            .flat_map(|constructor| &constructor.fields)
+            .flat_map(|field| field.parts())
     }
 
     fn leads_to(&'static self, target: &Declaration) -> bool {
@@ -109,8 +114,8 @@ impl Declaration {
         found.contains(target)
     }
 
-    /// Whether a sort in its fields wraps one of its type variables and passes that on, until it comes back as the same
-    /// variable. One instance of the datatype would then hold endlessly many.
+    /// Whether the field sort `part` makes the datatype recur at a larger argument, as `t(list(T))` does inside `t(T)`.
+    /// One instance of the datatype would then need infinitely many others.
     fn nests_deeper_through(&'static self, part: Sort) -> bool {
         (0..self.arity).any(|variable| {
             let wrapped = part.places_of(variable).filter(|place| part.args()[place.1].grows());
@@ -128,31 +133,30 @@ impl Declaration {
         Declaration::flaw_unless(group, None)
     }
 
-    /// The same, when they may recur inside one kind of container.
+    /// Like `flaw`, but the datatypes may recur inside a container of the `allowed` kind.
     pub fn flaw_unless(group: &[&'static Declaration], allowed: Option<Kind>) -> Option<(usize, String)> {
-        let is_misshapen = |own: &'static Declaration| {
-            let recurs = |sort: &Sort| sort.declaration().is_some_and(|other| other.leads_to(own));
-            own.mentioned().find_map(|part| match part.kind() {
+        let is_misshapen = |declaration: &'static Declaration| {
+            let recurs = |sort: &Sort| sort.declaration().is_some_and(|other| other.leads_to(declaration));
+            declaration.mentioned().find_map(|part| match part.kind() {
                 kind @ (Kind::Array | Kind::Seq) if Some(kind) != allowed && part.parts().iter().any(recurs) => {
                     Some("recurs inside an array or a sequence")
                 }
-                _ if own.nests_deeper_through(part) => Some("nests its type variables ever deeper"),
+                _ if declaration.nests_deeper_through(part) => Some("nests its type variables ever deeper"),
                 _ => None,
             })
         };
-        let is_empty = |own: &'static Declaration| {
-            let sort = own.generic();
+        let is_empty = |declaration: &'static Declaration| {
+            let sort = declaration.generic();
             (sort.is_datatype() && !sort.least_sizes().contains_key(&sort)).then_some("has no finite value")
         };
         let first = |test: &dyn Fn(&'static Declaration) -> Option<&'static str>| {
-            group
-                .iter()
-                .enumerate()
-                .find_map(|(position, &own)| Some((position, format!("{} {}", own.name, test(own)?))))
+            group.iter().enumerate().find_map(|(position, &declaration)| {
+                Some((position, format!("{} {}", declaration.name, test(declaration)?)))
+            })
         };
-        let is_huge = |own: &'static Declaration| {
+        let is_huge = |declaration: &'static Declaration| {
             let limit = MAX_INSTANCES + group.len();
-            (own.generic().closure(true, limit).len() > limit).then_some("holds too many different sorts")
+            (declaration.generic().closure(true, limit).len() > limit).then_some("holds too many different sorts")
         };
         first(&is_misshapen).or_else(|| first(&is_huge)).or_else(|| first(&is_empty))
     }
@@ -275,8 +279,13 @@ impl Sort {
         let Kind::Declared(declaration) = self.kind() else { return &[] };
         let Some(generic) = declaration.constructors.get() else { return &[] };
         self.0.constructors.get_or_init(|| {
-            let fields = |own: &Constructor| own.fields.iter().map(|field| field.instance(self.args())).collect();
-            generic.iter().map(|own| Constructor { name: own.name, fields: fields(own) }).collect()
+            let fields = |constructor: &Constructor| {
+                constructor.fields.iter().map(|field| field.instance(self.args())).collect()
+            };
+            generic
+                .iter()
+                .map(|constructor| Constructor { name: constructor.name, fields: fields(constructor) })
+                .collect()
         })
     }
 
@@ -302,7 +311,7 @@ impl Sort {
         done.entry(self).or_insert(combine(self, args)).clone()
     }
 
-    /// Stops early once it has found more than `limit`.
+    /// This sort and the sorts in its arguments, and in its fields if `with_fields`. Stops after more than `limit`.
     fn closure(self, with_fields: bool, limit: usize) -> IndexSet<Sort> {
         let (mut found, mut next) = (IndexSet::from([self]), 0);
         while let Some(&sort) = found.get_index(next).filter(|_| found.len() <= limit) {

@@ -13,7 +13,7 @@ pub(crate) enum Found {
     Correction(Subset),
 }
 
-/// Either a superset that holds together, or a subset that does not.
+/// Checks a subset. Gives `Ok` with a satisfiable superset of it, or `Err` with an unsatisfiable subset of it.
 type Test<'t> = &'t mut dyn FnMut(&Subset) -> Result<std::result::Result<Subset, Subset>>;
 
 fn shrink(mut conflict: Subset, test: Test) -> Result<Subset> {
@@ -45,8 +45,8 @@ fn chosen(session: &mut dyn Session, formulas: &[Expr], budget: &Budget) -> Resu
 }
 
 impl Prover {
-    /// The next subset of some normalised formulas, given the conflicts and corrections found so far. Unless it is
-    /// `for_conflicts`, it is a correction.
+    /// The next conflict or correction among some normalised formulas, given those found so far. Without
+    /// `for_conflicts`, only corrections are found.
     pub fn next_subset(
         &mut self,
         store: &Store,
@@ -62,8 +62,8 @@ impl Prover {
             |subset: &Subset, wanted: bool| Expr::any(subset.iter().map(|&at| flags[at].equals(&Expr::truth(wanted))));
         let mut map: Vec<Expr> = conflicts
             .iter()
-            .map(|own| clause(own, false))
-            .chain(corrections.iter().map(|own| clause(own, true)))
+            .map(|conflict| clause(conflict, false))
+            .chain(corrections.iter().map(|correction| clause(correction, true)))
             .collect();
         let mut facts = store.about(formulas, self);
         facts.extend(flags.iter().zip(formulas).map(|(flag, formula)| flag.implies(formula)));
@@ -74,7 +74,7 @@ impl Prover {
         for position in (0..flags.len()).filter(|_| for_conflicts) {
             let is_in = |at: &usize| *at == position || seed.binary_search(at).is_ok();
             if let (Err(place), false) =
-                (seed.binary_search(&position), conflicts.iter().any(|own| own.iter().all(is_in)))
+                (seed.binary_search(&position), conflicts.iter().any(|conflict| conflict.iter().all(is_in)))
             {
                 seed.insert(place, position);
             }

@@ -10,11 +10,11 @@ use crate::{Fault, Rational};
 /// A variable with more facts than this is not moved, and no more of a fact's variables than this are tried.
 const MAX_FACTS: usize = 400;
 const MAX_TRIED: usize = 8;
-/// The same for moving two variables together, which takes time quadratic in their facts.
+/// The corresponding limits for moving two variables together, which takes time quadratic in their facts.
 const MAX_PAIRED_FACTS: usize = 64;
 const MAX_PAIRS: usize = 3;
 
-/// The values that facts leave a number, given those of all other variables.
+/// The values that a numeric variable may take while all other variables keep theirs.
 #[derive(Default)]
 struct Room {
     limits: [Option<Limit>; 2],
@@ -28,7 +28,7 @@ impl Room {
         }
     }
 
-    /// A plain value in it: a whole number near zero if there is one.
+    /// Picks an allowed value, preferring a whole number near zero.
     fn pick(&self, sort: Sort) -> Option<Rational> {
         let admits = |value: &Rational| {
             let is_within = |side: usize| self.limits[side].as_ref().is_none_or(|limit| limit.admits(value, side));
@@ -53,7 +53,7 @@ fn terms_of<'e>(sum: &'e Expr, unit: &'e [Rational; 2]) -> (&'e [Expr], &'e [Rat
 
 impl Store {
     fn value(&self, variable: &Expr) -> Option<Value> {
-        match self.get(variable).and_then(|own| own.value.clone()) {
+        match self.get(variable).and_then(|entry| entry.value.clone()) {
             // Elements of an uninterpreted sort mean something only in the model that they came from.
             _ if self.is_literal || variable.has(Traits::SHARED) => None,
             Some(value) => value,
@@ -83,7 +83,8 @@ impl Store {
         }
     }
 
-    /// A sum as a variable's coefficient and the value of the rest, if the variable is not inside one of its terms.
+    /// Splits a sum into a variable's coefficient and the model's value of the rest. `None` if the variable occurs
+    /// nonlinearly, or the rest can't be evaluated.
     fn split(&self, sum: &Expr, variable: Option<&Expr>, work: &mut Work) -> Option<(Rational, Rational)> {
         let unit = [Rational::ONE, Rational::ZERO];
         let (terms, factors) = terms_of(sum, &unit);
@@ -122,7 +123,7 @@ impl Store {
 
     /// The facts on a variable that must hold after it moves: the target, and those that hold now.
     fn obligations(&self, variable: &Expr, target: FactId) -> Option<Vec<Expr>> {
-        let facts = self.get(variable).map(|own| &own.facts).filter(|facts| facts.len() <= MAX_FACTS)?;
+        let facts = self.get(variable).map(|entry| &entry.facts).filter(|facts| facts.len() <= MAX_FACTS)?;
         Some(
             facts
                 .iter()
@@ -157,7 +158,7 @@ impl Store {
         (room, others)
     }
 
-    /// Looks for a value of one variable with which a fact holds, and all that held before.
+    /// Tries to change one variable so that the `target` fact holds, without breaking a fact that holds now.
     fn shift(&mut self, variable: &Expr, target: FactId, work: &mut Work) -> bool {
         let Some(mut facts) = self.obligations(variable, target).filter(|_| !variable.has(Traits::SHARED)) else {
             return false;
@@ -188,7 +189,7 @@ impl Store {
         let near = |number: &Rational| number.to_f64_fast();
         let mut plane = HalfPlane { factors: [0.0; 2], constant: near(&factors[terms.len()]) };
         for (term, factor) in terms.iter().zip(factors) {
-            match pair.iter().position(|&own| own == term) {
+            match pair.iter().position(|&variable| variable == term) {
                 Some(axis) => plane.factors[axis] = near(factor),
                 None => plane.constant += near(factor) * near(&self.evaluate(term, work)?.as_rational()?),
             }
@@ -198,23 +199,25 @@ impl Store {
 
     /// Like `shift`, for two numbers. Floats only suggest a point, and the facts are then checked exactly.
     fn shift_both(&mut self, first: &Expr, second: &Expr, target: FactId, work: &mut Work) -> bool {
-        let is_movable = |own: &Expr| matches!(own.sort().kind(), Kind::Int | Kind::Real) && !own.has(Traits::SHARED);
-        let obligations =
-            |own| self.obligations(own, target).filter(|facts| is_movable(own) && facts.len() <= MAX_PAIRED_FACTS);
+        let is_movable =
+            |variable: &Expr| matches!(variable.sort().kind(), Kind::Int | Kind::Real) && !variable.has(Traits::SHARED);
+        let obligations = |variable| {
+            self.obligations(variable, target).filter(|facts| is_movable(variable) && facts.len() <= MAX_PAIRED_FACTS)
+        };
         let (Some(mut facts), Some(more)) = (obligations(first), obligations(second)) else { return false };
         facts.extend(more.into_iter().filter(|fact| !fact.mentions(first)));
         let planes: Vec<HalfPlane> =
             facts.iter().filter_map(|fact| self.half_plane(fact, [first, second], work)).collect();
-        let (pair, old) = ([first, second], [first, second].map(|own| self.entry(own).value.clone()));
-        for point in plane::inner_points(&planes, pair.map(|own| own.sort() == Sort::INT)) {
-            for (own, value) in pair.into_iter().zip(point) {
-                self.entry(own).value = Some(Some(Rational::try_from(value).unwrap_or_default().into()));
+        let (pair, old) = ([first, second], [first, second].map(|variable| self.entry(variable).value.clone()));
+        for point in plane::inner_points(&planes, pair.map(|variable| variable.sort() == Sort::INT)) {
+            for (variable, value) in pair.into_iter().zip(point) {
+                self.entry(variable).value = Some(Some(Rational::try_from(value).unwrap_or_default().into()));
             }
             if facts.iter().all(|fact| self.holds(fact, work)) {
                 return true;
             }
         }
-        pair.into_iter().zip(old).for_each(|(own, old)| self.entry(own).value = old);
+        pair.into_iter().zip(old).for_each(|(variable, old)| self.entry(variable).value = old);
         false
     }
 

@@ -23,21 +23,21 @@ use crate::prover::{Optimum, Prover};
 #[derive(Clone, Default)]
 struct Level {
     scope: Scope,
-    /// With their names.
+    /// Each assertion, with its `:named` label if it has one.
     assertions: im::Vector<(Expr, Option<String>)>,
     objectives: im::Vector<Objective>,
     /// The names that Z3 does not know.
     private: im::HashSet<String>,
     /// Whether a model depends on something that Z3 does not know.
     is_needed: bool,
-    /// Why a command that Z3 took could not be read, so that a model might not be one.
+    /// Why a command that Z3 accepted could not be read here. A model may violate it, so `sat` becomes `unknown`.
     left_out: Option<String>,
 }
 
 /// What the last check found.
 enum Found {
     Model(Solution, Vec<Optimum>),
-    /// With the assumptions that the check made.
+    /// `unsat`, with the check's assumptions and their source text.
     Conflict(Vec<(Expr, String)>),
     Unknown(String),
 }
@@ -134,8 +134,8 @@ impl Recursive {
             ("declare-fun", [name, parameters, sort]) => scope.declare_function(name, parameters.list()?, sort)?,
             ("declare-datatype", [name, body]) => scope.declare_datatypes(&[datatype(name, body)?])?,
             ("declare-datatypes", [heads, bodies]) => scope.declare_datatype_group(heads, bodies)?,
-            ("define-fun" | "define-fun-rec", [own, parameters, sort, body]) => {
-                scope.define_functions(&[[own, parameters, sort, body]], name == "define-fun-rec", &functions)?;
+            ("define-fun" | "define-fun-rec", [function, parameters, sort, body]) => {
+                scope.define_functions(&[[function, parameters, sort, body]], name == "define-fun-rec", &functions)?;
             }
             ("define-funs-rec", [heads, bodies]) if heads.list()?.len() == bodies.list()?.len() => {
                 let group = heads.list()?.iter().zip(bodies.list()?).map(|(head, body)| match head.list()? {
@@ -178,7 +178,13 @@ impl Recursive {
             return Err(formula.problem("a weight must be a number"));
         }
         let penalty = Expr::conditional(&holds, &Expr::number(0, weight.sort()), &weight);
-        match self.level.objectives.iter_mut().find(|own| own.is_soft && own.name == name).map(|own| &mut own.term) {
+        match self
+            .level
+            .objectives
+            .iter_mut()
+            .find(|objective| objective.is_soft && objective.name == name)
+            .map(|objective| &mut objective.term)
+        {
             Some(total) if total.sort() == penalty.sort() => *total = total.plus(1, &penalty),
             Some(total) => *total = total.to_real().plus(1, &penalty.to_real()),
             None => {

@@ -15,7 +15,7 @@ use crate::smtlib::{Result, print};
 impl Recursive {
     /// Answers a question. With `z3`, the model is that of Z3's last check.
     pub fn ask(&mut self, command: &Command, mut z3: Option<AskZ3>, budget: &Budget) -> Result<String> {
-        // Z3 would not know a name that a question gave to a term.
+        // Restore the scope afterwards, because Z3 would not know a `:named` label that the question introduced.
         let scope = self.level.scope.clone();
         let reply = self.answer(command, &mut z3, budget);
         self.level.scope = scope;
@@ -36,7 +36,8 @@ impl Recursive {
                 Ok(print::expr(&self.prover.evaluator.simplify(&term, false, budget), &self.level.scope))
             }
             ("get-assignment", []) => {
-                let formulas = self.level.scope.labelled.clone().into_iter().filter(|own| own.1.sort() == Sort::BOOL);
+                let formulas =
+                    self.level.scope.labelled.clone().into_iter().filter(|entry| entry.1.sort() == Sort::BOOL);
                 let pair = |(name, formula)| Ok(format!("({name} {})", self.value(&formula, command, budget)?));
                 Ok(format!("({})", formulas.map(pair).collect::<Result<Vec<_>>>()?.join(" ")))
             }
@@ -46,7 +47,9 @@ impl Recursive {
                     _ if self.level.objectives.is_empty() => &[],
                     _ => return Err(command.problem("there is no model")),
                 };
-                let line = |(position, own): (usize, &Objective)| own.line(optima.get(position), &self.level.scope);
+                let line = |(position, objective): (usize, &Objective)| {
+                    objective.line(optima.get(position), &self.level.scope)
+                };
                 Ok(format!("(objectives\n{})", self.level.objectives.iter().enumerate().map(line).collect::<String>()))
             }
             ("get-unsat-core" | "get-unsat-assumptions", []) => self.core(name == "get-unsat-core", command, budget),

@@ -7,12 +7,11 @@ use super::ffi::{Remote, Z3, allocated_bytes};
 use super::{Result, out_of_time};
 use crate::Fault;
 use crate::prover::Budget;
+use crate::term::with_large_stack;
 
 const TICK: Duration = Duration::from_millis(4);
 /// After this many ticks with nothing to watch, the thread sleeps until it is woken.
 const IDLE_TICKS: usize = 50;
-/// Z3 recurses on deep terms.
-const STACK_BYTES: usize = 256 << 20;
 
 #[derive(Clone, Copy)]
 enum Limit {
@@ -64,14 +63,15 @@ impl Shared {
 impl Default for Watchdog {
     fn default() -> Watchdog {
         let shared = Arc::<Shared>::default();
-        let own = shared.clone();
-        std::thread::spawn(move || own.patrol());
+        let for_thread = shared.clone();
+        std::thread::spawn(move || for_thread.patrol());
         Watchdog(shared)
     }
 }
 
 impl Watchdog {
-    /// It is `unknown` if Z3 was interrupted. The context is then unfit for more work.
+    /// Runs `work`, and interrupts Z3 if a limit is reached. The result is then `unknown`, and the context must not be
+    /// used again.
     pub fn watch<T>(&self, z3: &Z3, budget: &Budget, work: impl FnOnce() -> T) -> Result<T> {
         let mut state = self.0.lock();
         state.watched = Some((budget.clone(), z3.remote()));
@@ -79,7 +79,8 @@ impl Watchdog {
             self.0.wake.notify_one();
         }
         drop(state);
-        let result = stacker::maybe_grow(STACK_BYTES / 8, STACK_BYTES, work);
+        // Z3 recurses on deep terms.
+        let result = with_large_stack(work);
         let mut state = self.0.lock();
         (state.watched, state.bytes_before) = (None, None);
         match state.passed.take() {
