@@ -3,6 +3,7 @@
 pub(crate) mod backend;
 mod budget;
 pub(crate) mod functions;
+mod load;
 pub(crate) mod logic;
 mod ranges;
 mod reasoning;

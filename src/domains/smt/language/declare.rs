@@ -142,7 +142,7 @@ impl Declarations {
             let (cases, entry) = rules.of(id);
             cx.define(cases);
             cx.define([entry]);
-            match admission(prover, id, &Budget::new(ADMISSION_TIME, cx.interrupt())) {
+            match admission(prover, id, &Budget::new(Duration::MAX, cx.interrupt()).at_most(ADMISSION_TIME)) {
                 Admission::Terminates => {}
                 Admission::Inconsistent => {
                     cx.reject(first, format!("no function satisfies the equations of {}", functions[id].name))
