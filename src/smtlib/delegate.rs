@@ -9,7 +9,7 @@ use super::risks::{check_widths, is_risky};
 use super::{Limits, Problem, Result};
 use crate::Fault;
 use crate::prover::Budget;
-use crate::prover::backend::{Interpreter, QUICK_TIME, out_of_time};
+use crate::prover::backend::{Interpreter, Loss, QUICK_TIME, out_of_time};
 use crate::prover::logic::text::escaped;
 use crate::prover::logic::text::{Position, Sexp, Shape};
 use crate::term::deeper;
@@ -139,9 +139,8 @@ impl Delegate {
                 }
                 Entry::Shared(command) => {
                     // A setting may speak of something that has since been popped.
-                    if self.send(command, &limits.for_change()).is_err() && command.role() != Role::Setting {
-                        self.z3 = None;
-                    }
+                    let is_refused = self.send(command, &limits.for_change()).is_err();
+                    self.z3.take_if(|_| is_refused && command.role() != Role::Setting);
                 }
                 _ => {}
             }
@@ -210,10 +209,10 @@ impl Delegate {
 
     /// Why the last check had no reply, as `:reason-unknown` gives it.
     pub fn reason_lost(&self) -> &'static str {
-        match self.loss.as_ref().and_then(Fault::as_unknown) {
-            Some(reason) if reason.contains("memory") => "memout",
-            Some(reason) if !reason.contains("time") => "incomplete",
-            _ => "timeout",
+        match self.loss.as_ref().map(Loss::of) {
+            None | Some(Some(Loss::Time)) => "timeout",
+            Some(Some(Loss::Memory)) => "memout",
+            Some(_) => "incomplete",
         }
     }
 

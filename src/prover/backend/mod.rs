@@ -5,6 +5,7 @@
 //! A [`Roving`] session starts as the first kind and becomes the second when a check turns out to be hard.
 
 mod interpreter;
+mod loss;
 mod process;
 mod roving;
 mod session;
@@ -14,6 +15,7 @@ mod z3;
 use std::rc::Rc;
 
 pub(crate) use self::interpreter::Interpreter;
+pub(crate) use self::loss::Loss;
 pub(crate) use self::process::Programs;
 pub use self::process::host_z3;
 use self::roving::Places;
@@ -30,11 +32,8 @@ type Result<T> = std::result::Result<T, Fault>;
 /// After this many milliseconds, a check that builds on earlier ones is taken to have stalled.
 const STALL_MILLIS: u64 = 400;
 
-/// The end of the `unknown` message for a child process that died. `Backend::check` looks for it.
-const ENDED: &str = "ended without an answer";
-
 pub(crate) fn out_of_time() -> Fault {
-    Fault::unknown("the solver's time limit was reached")
+    Loss::Time.fault()
 }
 
 /// Opens sessions, and picks the method that suits a list of formulas. It starts no solver until one is needed.
@@ -184,8 +183,7 @@ impl Backend {
                 None => self.check_incrementally(formulas, formulas, with_functions, &share),
             };
             // A solver that crashed or was killed is not started again.
-            let has_ended =
-                outcome.as_ref().is_err_and(|fault| fault.as_unknown().is_some_and(|reason| reason.ends_with(ENDED)));
+            let has_ended = outcome.as_ref().is_err_and(|fault| Loss::of(fault) == Some(Loss::Ended));
             if outcome.is_ok() || has_ended || budget.is_spent() {
                 break;
             }

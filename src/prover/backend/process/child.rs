@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use super::Programs;
 use crate::prover::Budget;
-use crate::prover::backend::{ENDED, Result, out_of_time};
+use crate::prover::backend::{Loss, Result};
 use crate::{Fault, Interrupt};
 
 /// How often the budget is looked at during a wait.
@@ -16,7 +16,6 @@ const TICK: Duration = Duration::from_millis(4);
 /// A solver's process and the pipes to it. Dropping this kills the process.
 pub(in crate::prover::backend) struct Child {
     process: std::process::Child,
-    name: String,
     marker: String,
     requests: Sender<String>,
     /// Each reply, with whether its end marker arrived. Output that the process's exit cut short has none.
@@ -77,7 +76,7 @@ fn read_replies(output: ChildStdout, marker: &str, replies: &Sender<(String, boo
 
 impl Child {
     pub fn start(programs: &Programs, budget: &Budget) -> Result<Child> {
-        let (name, marker) = (programs.name().to_owned(), format!("done-{:016x}", fastrand::u64(..)));
+        let (name, marker) = (programs.name(), format!("done-{:016x}", fastrand::u64(..)));
         let mut command = programs.command(&marker);
         command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::null());
         #[cfg(unix)]
@@ -100,7 +99,7 @@ impl Child {
             })?;
         let (output, (read, replies), end) = (process.stdout.take(), channel(), marker.clone());
         let memory = Memory { at_start: None, counted: 0, account: budget.interrupt().clone() };
-        let mut child = Child { process, name, marker, requests, replies, has_ended: false, memory };
+        let mut child = Child { process, marker, requests, replies, has_ended: false, memory };
         let reader = move || output.into_iter().for_each(|output| read_replies(output, &end, &read));
         std::thread::Builder::new().spawn(reader).map_err(no_thread)?;
         child.exchange(String::new(), budget)?;
@@ -120,7 +119,7 @@ impl Child {
     /// Sends commands and waits for all their replies. After a fault the process has ended.
     pub fn exchange(&mut self, commands: String, budget: &Budget) -> Result<String> {
         let _ = self.requests.send(format!("{commands}\n{}\n", echo(&self.marker)));
-        let fault = loop {
+        let loss = loop {
             match self.replies.recv_timeout(TICK) {
                 Ok((reply, true)) => return Ok(reply),
                 // Some solvers end at their first error.
@@ -128,14 +127,14 @@ impl Child {
                     self.end();
                     return Ok(reply);
                 }
-                Err(RecvTimeoutError::Timeout) if budget.is_spent() => break out_of_time(),
+                Err(RecvTimeoutError::Timeout) if budget.is_spent() => break Loss::Time,
                 Err(RecvTimeoutError::Timeout) if self.is_within_memory() => {}
-                Err(RecvTimeoutError::Timeout) => break Fault::unknown("the solver's memory limit was reached"),
-                _ => break Fault::unknown(format!("{} {ENDED}", self.name)),
+                Err(RecvTimeoutError::Timeout) => break Loss::Memory,
+                _ => break Loss::Ended,
             }
         };
         self.end();
-        Err(fault)
+        Err(loss.fault())
     }
 
     fn is_within_memory(&mut self) -> bool {

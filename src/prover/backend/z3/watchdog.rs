@@ -3,28 +3,22 @@
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
+use super::Result;
 use super::ffi::{Remote, Z3, allocated_bytes};
-use super::{Result, out_of_time};
-use crate::Fault;
 use crate::prover::Budget;
+use crate::prover::backend::Loss;
 use crate::term::with_large_stack;
 
 const TICK: Duration = Duration::from_millis(4);
 /// After this many ticks with nothing to watch, the thread sleeps until it is woken.
 const IDLE_TICKS: usize = 50;
 
-#[derive(Clone, Copy)]
-enum Limit {
-    Time,
-    Memory,
-}
-
 #[derive(Default)]
 struct State {
     watched: Option<(Budget, Remote)>,
     /// What Z3 had in use when the watched work was first looked at.
     bytes_before: Option<usize>,
-    passed: Option<Limit>,
+    passed: Option<Loss>,
     is_asleep: bool,
     is_closed: bool,
 }
@@ -50,7 +44,7 @@ impl Shared {
                 let bytes = allocated_bytes();
                 let is_too_large =
                     bytes.saturating_sub(*bytes_before.get_or_insert(bytes)) > budget.interrupt().memory_left();
-                *passed = passed.or(budget.is_spent().then_some(Limit::Time)).or(is_too_large.then_some(Limit::Memory));
+                *passed = passed.or(budget.is_spent().then_some(Loss::Time)).or(is_too_large.then_some(Loss::Memory));
                 passed.inspect(|_| remote.interrupt());
             }
             state.is_asleep = idle > IDLE_TICKS;
@@ -85,8 +79,7 @@ impl Watchdog {
         (state.watched, state.bytes_before) = (None, None);
         match state.passed.take() {
             None => Ok(result),
-            Some(Limit::Time) => Err(out_of_time()),
-            Some(Limit::Memory) => Err(Fault::unknown("the solver's memory limit was reached")),
+            Some(loss) => Err(loss.fault()),
         }
     }
 }
