@@ -1,6 +1,8 @@
 //! The embedded libraries. A comment line `%! name(Arg, ...)` makes a predicate public and starts its documentation.
 
-use rustc_hash::FxHashMap;
+use std::sync::LazyLock;
+
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Loader;
 use super::names::Author;
@@ -18,11 +20,24 @@ macro_rules! libraries {
 }
 
 /// These load when one of their predicates is first called.
-const ON_DEMAND: &[Library] =
-    libraries!["core", "system", "lists", "apply", "aggregate", "pairs", "ordsets", "assoc", "heaps", "yall", "random"];
+const ON_DEMAND: &[Library] = libraries![
+    "core",
+    "system",
+    "lists",
+    "apply",
+    "aggregate",
+    "pairs",
+    "ordsets",
+    "assoc",
+    "heaps",
+    "yall",
+    "random",
+    "ugraphs",
+    "dcg/basics"
+];
 
-/// These add operators, theories or very common names to the program, so it must ask for them.
-const ON_REQUEST: &[Library] = libraries!["clpfd", "cas", "boolean", "ugraphs", "dcg/basics"];
+/// These add operators or theories to the program, so it must ask for them.
+const ON_REQUEST: &[Library] = libraries!["clpfd", "cas", "boolean"];
 
 /// Libraries of other Prologs whose everyday predicates are built in here.
 const BUILT_IN: &[&str] = &[
@@ -47,6 +62,18 @@ pub(crate) fn signature_key(signature: &str) -> Key {
         Some((name, args)) => (Atom::new(name), args.split(',').count()),
         None => (Atom::new(signature.trim_end()), 0),
     }
+}
+
+/// Whether assuming a library's predicate adds to it. That holds for a fixed list of names. With any other, a program
+/// that assumes the name keeps it for itself, so a new library predicate never changes its answers.
+fn is_extensible((name, arity): Key) -> bool {
+    static NAMES: LazyLock<FxHashSet<(&str, usize)>> = LazyLock::new(|| {
+        let indicators = include_str!("../../stdlib/extensible.txt").split_whitespace();
+        indicators
+            .filter_map(|text| text.rsplit_once('/').and_then(|(name, arity)| Some((name, arity.parse().ok()?))))
+            .collect()
+    });
+    NAMES.contains(&(name.as_str(), arity))
 }
 
 fn on_demand(machine: &Machine) -> impl Iterator<Item = Library> {
@@ -105,17 +132,16 @@ fn load(machine: &mut Machine, (name, source): Library) -> Result<()> {
     if !machine.sources.libraries.insert(name) {
         return Ok(());
     }
+    let is_standard = ON_DEMAND.contains(&(name, source));
     for signature in signatures(source) {
-        let id = machine.program.predicate(Space::Library, signature_key(signature));
+        let key = signature_key(signature);
+        let id = machine.program.predicate(Space::Library, key);
         machine.program[id].is_public = true;
+        machine.program[id].yields_name = is_standard && !is_extensible(key);
     }
     let domain =
         machine.solvers.domains().find(|domain| domain.name.as_str() == name && domain.library == Some(source));
-    let author = if ON_DEMAND.contains(&(name, source)) {
-        Author::Engine
-    } else {
-        Author::Library(domain.map(|domain| domain.name))
-    };
+    let author = if is_standard { Author::Engine } else { Author::Library(domain.map(|domain| domain.name)) };
     let mut loader = Loader {
         private_syntax: Some(Syntax::default()),
         has_places: false,

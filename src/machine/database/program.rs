@@ -57,6 +57,8 @@ pub(crate) struct Predicate {
     pub is_assumed: bool,
     /// For a library's predicate, whether programs can see it.
     pub is_public: bool,
+    /// For a library's predicate, whether a program that assumes its name means a predicate of its own.
+    pub yields_name: bool,
     /// For a library's predicate, whether programs are barred from defining it.
     pub is_core: bool,
     /// Whether some compiled code inlines the library's version, and so must go if the program defines its own.
@@ -183,6 +185,7 @@ impl Program {
             is_modified: false,
             is_assumed: false,
             is_public: key.0.is_hidden(),
+            yields_name: false,
             is_core: false,
             is_relied_on: false,
             needs_cases: false,
@@ -200,7 +203,8 @@ impl Program {
     pub fn library_version(&self, id: PredicateId) -> Option<PredicateId> {
         let caller = &self[id];
         let library = caller.namesake?;
-        let is_visible = caller.space == Space::Library || !caller.is_defined() && self[library].is_public;
+        let is_programs = caller.is_defined() || (caller.is_assumed || caller.needs_cases) && self[library].yields_name;
+        let is_visible = caller.space == Space::Library || !is_programs && self[library].is_public;
         (is_visible && self[library].is_defined()).then_some(library)
     }
 
