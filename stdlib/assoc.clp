@@ -33,10 +33,12 @@ del_assoc(Key, t(Here, Stored, _, Left, Right), Value, After) :-
 %! min_assoc(Assoc, Key, Value)
 %! max_assoc(Assoc, Key, Value)
 %! del_min_assoc(Before, Key, Value, After)
+%! del_max_assoc(Before, Key, Value, After)
 % The entry with the least or greatest key.
 min_assoc(t(Here, Stored, _, Left, _), Key, Value) :- ( Left == t -> Key = Here, Value = Stored ; min_assoc(Left, Key, Value) ).
 max_assoc(t(Here, Stored, _, _, Right), Key, Value) :- ( Right == t -> Key = Here, Value = Stored ; max_assoc(Right, Key, Value) ).
 del_min_assoc(Before, Key, Value, After) :- min_assoc(Before, Key, _), del_least(Before, Value, After).
+del_max_assoc(Before, Key, Value, After) :- max_assoc(Before, Key, Value), del_assoc(Key, Before, _, After).
 
 del_least(t(Here, Stored, _, Left, Right), Value, After) :-
     ( Left == t -> Value = Stored, After = Right ; del_least(Left, Value, Changed), balanced(Here, Stored, Changed, Right, After) ).
@@ -67,10 +69,12 @@ rotate_left(t(K, V, _, Inner, Outer), Key, Value, Left, Tree) :-
     ).
 
 %! list_to_assoc(Pairs, Assoc)
+%! ord_list_to_assoc(Pairs, Assoc)
 % Assoc maps the keys of Pairs, which must differ, to their values.
 list_to_assoc(Pairs, Assoc) :-
     pairs_keys(Pairs, Keys),
     ( is_set(Keys) -> put_all(Pairs, t, Assoc) ; domain_error(unique_key_pairs, Pairs) ).
+ord_list_to_assoc(Pairs, Assoc) :- list_to_assoc(Pairs, Assoc).
 
 put_all([], Assoc, Assoc).
 put_all([Key-Value|Pairs], Before, After) :- put_assoc(Key, Before, Value, Next), put_all(Pairs, Next, After).
@@ -93,3 +97,21 @@ entries(t(Key, Value, _, Left, Right)) --> entries(Left), [Key-Value], entries(R
 map_assoc(_, t, t).
 map_assoc(Goal, t(Key, Old, Height, L, R), t(Key, New, Height, Left, Right)) :-
     map_assoc(Goal, L, Left), call(Goal, Old, New), map_assoc(Goal, R, Right).
+
+%! map_assoc(Test, Assoc)
+% `call(Test, Value)` holds for each value.
+map_assoc(Test, Assoc) :- assoc_to_values(Assoc, Values), maplist(Test, Values).
+
+%! get_assoc(Key, Before, Old, After, New)
+% Before maps Key to Old, and After maps it to New.
+get_assoc(Key, Before, Old, After, New) :- get_assoc(Key, Before, Old), put_assoc(Key, Before, New, After).
+
+%! is_assoc(Term)
+% Term is a balanced tree with its keys in order.
+is_assoc(Term) :- is_balanced(Term, _), assoc_to_keys(Term, Keys), is_ordset(Keys).
+
+is_balanced(Tree, Height) :-
+    (   Tree == t -> Height = 0
+    ;   nonvar(Tree), Tree = t(_, _, Stored, Left, Right), is_balanced(Left, L), is_balanced(Right, R),
+        abs(L - R) =< 1, Height is max(L, R) + 1, Stored == Height
+    ).

@@ -44,7 +44,7 @@ nth0(Index, List, Item, Rest) :- nth(Index, 0, List, Item, Rest).
 nth1(Index, List, Item, Rest) :- nth(Index, 1, List, Item, Rest).
 
 nth(Index, Base, [First|Rest], Item) :- var(Index), !, nth_from(Rest, First, Item, Base, Index).
-nth(Index, Base, List, Item) :- natural(Index), Skipped is Index - Base, Skipped >= 0, item_after(Skipped, List, Item).
+nth(Index, Base, List, Item) :- ( integer(Index) -> true ; natural(Index) ), Skipped is Index - Base, Skipped >= 0, item_after(Skipped, List, Item).
 
 nth_from(_, Item, Item, Index, Index).
 nth_from([Next|Rest], _, Item, Here, Index) :- There is Here + 1, nth_from(Rest, Next, Item, There, Index).
@@ -82,9 +82,11 @@ select(Item, [Other|List], [Other|Rest]) :- select(Item, List, Rest).
 selectchk(Item, List, Rest) :- select(Item, List, Found), !, Rest = Found.
 
 %! select(Old, Before, New, After)
-% After is Before with one Old replaced by New.
+%! selectchk(Old, Before, New, After)
+% After is Before with one Old replaced by New. selectchk/4 takes the first only.
 select(Old, [Old|Rest], New, [New|Rest]).
 select(Old, [Other|Before], New, [Other|After]) :- select(Old, Before, New, After).
+selectchk(Old, Before, New, After) :- select(Old, Before, New, After), !.
 
 %! delete(List, Pattern, Rest)
 % Rest is List without the items that unify with Pattern.
@@ -145,6 +147,24 @@ min_onto([Number|Rest], Best, Min) :- Next is min(Best, Number), min_onto(Rest, 
 % The last or first item by the standard order.
 max_member(Max, List) :- sort(0, @>=, List, [Max|_]).
 min_member(Min, List) :- msort(List, [Min|_]).
+
+%! max_member(Order, Max, List)
+%! min_member(Order, Min, List)
+% The last or first item, where `call(Order, A, B)` says that A is at most B.
+max_member(Order, Max, [First|List]) :- greatest_by(List, Order, First, Max).
+min_member(Order, Min, [First|List]) :- least_by(List, Order, First, Min).
+
+greatest_by([], _, Max, Max).
+greatest_by([Item|List], Order, Known, Max) :-
+    ( call(Order, Item, Known) -> greatest_by(List, Order, Known, Max) ; greatest_by(List, Order, Item, Max) ).
+
+least_by([], _, Min, Min).
+least_by([Item|List], Order, Known, Min) :-
+    ( call(Order, Known, Item) -> least_by(List, Order, Known, Min) ; least_by(List, Order, Item, Min) ).
+
+%! proper_length(List, Length)
+% Like length/2, but fails unless List is a whole list.
+proper_length(List, Length) :- is_list(List), length(List, Length).
 
 %! list_to_set(List, Set)
 % Set is List without later duplicates.

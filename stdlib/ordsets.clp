@@ -52,3 +52,26 @@ ord_subtract([X|A], [Y|B], Rest) :-
     ;   ord_subtract(A, B, Rest)
     ).
 ord_symdiff(A, B, Either) :- ord_subtract(A, B, OnlyA), ord_subtract(B, A, OnlyB), ord_union(OnlyA, OnlyB, Either).
+
+%! is_ordset(Term)
+%! ord_seteq(A, B)
+%! ord_intersect(A, B)
+% Term is an ordered set; the sets are the same; they have an item in common.
+is_ordset(Term) :- is_list(Term), sort(Term, Sorted), Sorted == Term.
+ord_seteq(A, B) :- A == B.
+ord_intersect(A, B) :- ord_intersection(A, B, Common), Common \== [].
+
+%! ord_selectchk(Item, Set, Rest)
+% Set holds Item, and Rest the others.
+ord_selectchk(Item, Set, Rest) :- ord_memberchk(Item, Set), ord_del_element(Set, Item, Rest).
+
+%! ord_intersection(Sets, Common)
+%! ord_intersect(A, B, Common)
+%! ord_intersection(A, B, Common, OnlyB)
+%! ord_union(A, B, Union, OnlyB)
+% More operations on ordered sets. OnlyB holds the items of B that A lacks.
+ord_intersection([], []).
+ord_intersection([First|Sets], Common) :- foldl('$library':ord_intersection, Sets, First, Common).
+ord_intersect(A, B, Common) :- ord_intersection(A, B, Common).
+ord_intersection(A, B, Common, OnlyB) :- ord_intersection(A, B, Common), ord_subtract(B, A, OnlyB).
+ord_union(A, B, Union, OnlyB) :- ord_union(A, B, Union), ord_subtract(B, A, OnlyB).

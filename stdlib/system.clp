@@ -40,12 +40,22 @@ is_of_type(between(Low, High), X) :- number(X), X >= Low, X =< High.
 %! existence_error(Kind, Culprit)
 %! instantiation_error(Culprit)
 %! permission_error(Action, Kind, Culprit)
+%! existence_error(Kind, Culprit, Set)
+%! uninstantiation_error(Culprit)
+%! representation_error(Limit)
+%! resource_error(Resource)
+%! syntax_error(Culprit)
 % Throws the standard error of that name.
 type_error(Type, Culprit) :- throw(error(type_error(Type, Culprit), _)).
 domain_error(Domain, Culprit) :- throw(error(domain_error(Domain, Culprit), _)).
 existence_error(Kind, Culprit) :- throw(error(existence_error(Kind, Culprit), _)).
 instantiation_error(_) :- throw(error(instantiation_error, _)).
 permission_error(Action, Kind, Culprit) :- throw(error(permission_error(Action, Kind, Culprit), _)).
+existence_error(Kind, Culprit, Set) :- throw(error(existence_error(Kind, Culprit, Set), _)).
+uninstantiation_error(Culprit) :- throw(error(uninstantiation_error(Culprit), _)).
+representation_error(Limit) :- throw(error(representation_error(Limit), _)).
+resource_error(Resource) :- throw(error(resource_error(Resource), _)).
+syntax_error(Culprit) :- throw(error(syntax_error(Culprit), _)).
 
 %! assertion(Goal)
 % Throws an error unless Goal has a proof. Binds nothing.
@@ -334,11 +344,6 @@ ttyflush :- flush_output.
 %! duplicate_term(Term, Copy)
 % The same as copy_term/2.
 duplicate_term(Term, Copy) :- copy_term(Term, Copy).
-
-%! sub_term(Part, Term)
-% Part is Term, or stands in it at any depth.
-sub_term(Term, Term).
-sub_term(Part, Term) :- compound(Term), arg(_, Term, Argument), sub_term(Part, Argument).
 
 %! ?=(A, B)
 % A and B are identical, or do not unify.

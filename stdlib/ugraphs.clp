@@ -83,3 +83,27 @@ graph_release([Vertex|Next], Waiting0, Waiting, Ready0, Ready) :-
     get_assoc(Vertex, Waiting0, Degree), Less is Degree - 1, put_assoc(Vertex, Waiting0, Less, Waiting1),
     ( Less =:= 0 -> Ready1 = [Vertex|Ready0] ; Ready1 = Ready0 ),
     graph_release(Next, Waiting1, Waiting, Ready1, Ready).
+
+%! del_vertices(Graph, Vertices, Changed)
+% Changed is Graph without these vertices and their edges.
+del_vertices(Graph, Dropped, Changed) :- sort(Dropped, Set), convlist('$library':graph_row_without(Set), Graph, Changed).
+
+graph_row_without(Dropped, Vertex-Next, Vertex-Kept) :- \+ ord_memberchk(Vertex, Dropped), ord_subtract(Next, Dropped, Kept).
+
+%! ugraph_union(A, B, Union)
+%! compose(A, B, Composed)
+% Union has the edges of both. Composed has an edge for each edge of A that is followed by one of B.
+ugraph_union(A, B, Union) :- vertices(B, Vertices), edges(B, Edges), add_vertices(A, Vertices, Wider), add_edges(Wider, Edges, Union).
+compose(A, B, Composed) :-
+    vertices(B, Vertices), add_vertices(A, Vertices, Wider), list_to_assoc(B, Table),
+    maplist('$library':graph_row_through(Table), Wider, Composed).
+
+graph_row_through(Table, Vertex-Next, Vertex-Ends) :- convlist('$library':graph_row(Table), Next, Rows), ord_union(Rows, Ends).
+
+graph_row(Table, Vertex, Next) :- get_assoc(Vertex, Table, Next).
+
+%! complement(Graph, Complement)
+% Complement has the edges between different vertices that Graph lacks.
+complement(Graph, Complement) :- vertices(Graph, All), maplist('$library':graph_row_lacking(All), Graph, Complement).
+
+graph_row_lacking(All, Vertex-Next, Vertex-Others) :- ord_add_element(Next, Vertex, Present), ord_subtract(All, Present, Others).

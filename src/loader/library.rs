@@ -32,8 +32,13 @@ const ON_DEMAND: &[Library] = libraries![
     "heaps",
     "yall",
     "random",
+    "occurs",
+    "terms",
+    "varnumbers",
+    "rbtrees",
     "ugraphs",
-    "dcg/basics"
+    "dcg/basics",
+    "dcg/high_order"
 ];
 
 /// These add operators or theories to the program, so it must ask for them.
@@ -53,7 +58,6 @@ const BUILT_IN: &[&str] = &[
     "solution_sequences",
     "statistics",
     "option",
-    "occurs",
 ];
 
 /// The predicate that a signature such as `append(A, B, C)` describes.

@@ -64,3 +64,33 @@ float(Float) --> ( { nonvar(Float) } -> atom(Float) ; number(Number), { Float is
 atom(Atom, List, Rest) :- nonvar(Atom), format(codes(List, Rest), "~w", [Atom]).
 
 signed_digits(Codes) --> ( `-` -> { Codes = [0'-|Digits] } ; ( `+` -> [] ; [] ), { Codes = Digits } ), digits(Digits), { Digits = [_|_] }.
+
+%! eol(List, Rest)
+% A line break, or the end of the input.
+eol --> `\n`, !.
+eol --> `\r\n`, !.
+eol --> eos.
+
+%! alpha_to_lower(Lower, List, Rest)
+% A letter, digit or underscore, whose lower case is Lower.
+alpha_to_lower(Lower) -->
+    [Code],
+    {   var(Code) -> Code = Lower
+    ;   code_type(Code, csym), char_code(Char, Code), downcase_atom(Char, Small), atom_codes(Small, [Lower|_])
+    }.
+
+%! xdigit(Weight, List, Rest)
+%! xdigits(Weights, List, Rest)
+%! xinteger(Integer, List, Rest)
+% Hexadecimal digits. xinteger//1 also writes a number that is given.
+xdigit(Weight) --> [Code], { code_type(Code, xdigit(Weight)) }.
+xdigits([Weight|Weights]) --> xdigit(Weight), !, xdigits(Weights).
+xdigits([]) --> [].
+xinteger(Integer, List, Rest) :- integer(Integer), !, format(codes(List, Rest), "~16r", [Integer]).
+xinteger(Integer) --> xdigit(First), xdigits(Weights), { foldl('$library':with_xdigit, Weights, First, Integer) }.
+
+with_xdigit(Weight, Before, After) :- After is Before * 16 + Weight.
+
+%! prolog_var_name(Name, List, Rest)
+% The name of a variable, as an atom.
+prolog_var_name(Name) --> ( code_of(upper, First) -> [] ; `_`, { First = 0'_ } ), codes_of(csym, Codes), { atom_codes(Name, [First|Codes]) }.
