@@ -12,6 +12,8 @@ use crate::{Fault, Term, Var};
 const SIMPLIFYING_MILLIS: u64 = 1_000;
 /// With more constraints than this, hidden variables are not eliminated.
 const MAX_ELIMINATED: usize = 200;
+/// How long to try to prove that an answer assumes nothing. Failing that, it shows constraints that always hold.
+const HIDING_MILLIS: u64 = 40;
 
 /// Which sorts are written out. An answer has the fewest with which it reads back as the same constraint.
 #[derive(Clone, Copy, PartialEq)]
@@ -33,7 +35,7 @@ impl Smt {
 
     /// What the constraints say of uninterpreted functions, or of all values of a partial one, beyond the axioms.
     fn assumed(&mut self, cx: &Context) -> Expr {
-        let (functions, budget) = (self.prover.functions(), self.budget(cx).millis(SIMPLIFYING_MILLIS));
+        let (functions, budget) = (self.prover.functions(), self.budget(cx).millis(HIDING_MILLIS));
         let is_assumption = |fact: &&Expr| {
             let bodies = functions.reached_from(std::slice::from_ref(*fact)).into_iter().map(|id| functions.body(id));
             let mut parts = bodies.chain([*fact]).flat_map(|expr| expr.parts_with(Traits::SHARED));
