@@ -25,6 +25,8 @@ struct Run<'r> {
     slots: Vec<Option<Value>>,
     depth: usize,
     calls_left: u64,
+    /// The bytes of the large numbers made since `has_room` last counted those in use.
+    uncounted_bytes: usize,
     budget: &'r Budget,
     oracle: Oracle<'r>,
 }
@@ -46,7 +48,8 @@ impl Evaluator {
         budget: &Budget,
         oracle: Oracle,
     ) -> Option<Value> {
-        let mut run = Run { program: &self.0, slots: args, depth: 0, calls_left: calls, budget, oracle };
+        let mut run =
+            Run { program: &self.0, slots: args, depth: 0, calls_left: calls, uncounted_bytes: 0, budget, oracle };
         run.slots.resize(entry.slots as usize, None);
         run.body(entry.label, 0)
     }
@@ -211,7 +214,23 @@ impl Run<'_> {
             Arithmetic::Multiply => first * second,
         };
         let bits = result.numerator().bit_len() + result.denominator().bit_len();
-        (bits < 1 << 12 || bits <= MAX_NUMBER_BITS && !self.budget.is_spent()).then(|| result.into())
+        (bits < 1 << 12 || bits <= MAX_NUMBER_BITS && !self.budget.is_spent() && self.has_room(bits / 8))
+            .then(|| result.into())
+    }
+
+    /// Whether the numbers that the pending calls hold, with a new one, are within the memory limit.
+    fn has_room(&mut self, bytes: usize) -> bool {
+        let room = self.budget.interrupt().memory_left() / 2;
+        self.uncounted_bytes += bytes;
+        if self.uncounted_bytes < room / 4 {
+            return true;
+        }
+        self.uncounted_bytes = 0;
+        let share = |slot: &Option<Value>| match slot {
+            Some(Value::Number(number)) => number.numerator().bit_len() / 8 / Arc::strong_count(number),
+            _ => 0,
+        };
+        self.slots.iter().map(share).sum::<usize>() < room
     }
 
     #[inline(never)]
