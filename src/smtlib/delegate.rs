@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 
 use super::command::{Command, Role};
 use super::history::{Entry, History};
-use super::risks::{check_widths, is_risky};
+use super::risks::{Risks, check_widths};
 use super::{Limits, Problem, Result};
 use crate::Fault;
 use crate::prover::Budget;
@@ -26,6 +26,7 @@ pub(super) struct Delegate {
     loss: Option<Fault>,
     /// Set for good once a command has been slow, or might make Z3 ignore an interrupt.
     needs_child: bool,
+    risks: Risks,
     /// Whether Z3 has been told of a push or has checked, after which it uses its incremental solver.
     is_incremental: bool,
     /// Whether pushes are withheld from Z3. A pop must then restart it.
@@ -58,7 +59,9 @@ fn in_ascii(sexp: &Sexp) -> String {
     match &sexp.shape {
         Shape::Word(word) if !word.is_ascii() => format!("|{word}|"),
         Shape::Text(_) => {
-            let escape = |c: char| if c.is_ascii() { c.to_string() } else { escaped(&c.to_string()) };
+            let escape = |c: char| {
+                if c.is_ascii() && !matches!(c, '\n' | '\r') { c.to_string() } else { escaped(&c.to_string()) }
+            };
             sexp.to_string().chars().map(escape).collect()
         }
         Shape::List(items) => {
@@ -100,7 +103,13 @@ impl Delegate {
     }
 
     fn send(&mut self, command: &Command, budget: &Budget) -> Result<Option<String>> {
-        let text = if command.text.is_ascii() { &command.text } else { &in_ascii(&command.sexp) };
+        // Some solvers read a line at a time, and some refuse an empty list of assumptions.
+        let breaks_line = |part: &Sexp| matches!(&part.shape, Shape::Text(text) if text.contains(['\n', '\r']));
+        let text = match command.form() {
+            ("check-sat-assuming", [literals]) if literals.list().is_ok_and(<[Sexp]>::is_empty) => "(check-sat)",
+            _ if command.text.is_ascii() && !command.sexp.parts().any(breaks_line) => &command.text,
+            _ => &in_ascii(&command.sexp),
+        };
         self.exchange(command.sexp.position, |z3| match command.form() {
             ("set-option", [keyword, value])
                 if let Shape::Word(value) | Shape::Quoted(value) | Shape::Text(value) = &value.shape =>
@@ -157,8 +166,13 @@ impl Delegate {
         step: impl Fn(&mut Delegate, &Budget) -> Result<Option<String>>,
     ) -> Result<Option<String>> {
         let start = command.sexp.position;
+        if let Some(solver) = limits.programs.solver()
+            && command.sexp.symbols().any(|name| name.contains(['\n', '\r']))
+        {
+            return Err(Problem::at(start, format!("a name that holds a line break can't be sent to {solver}")));
+        }
         if limits.programs.has_host() && !self.is_in_child(limits) {
-            if !is_risky(&command.sexp) {
+            if !self.risks.note(command) {
                 self.catch_up(history, start, limits)?;
                 let reply = step(self, &budget.at_most(QUICK_TIME))?;
                 if reply.is_some() || budget.is_spent() {

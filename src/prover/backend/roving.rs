@@ -84,8 +84,8 @@ impl Roving {
     /// Runs a step in this process for up to `QUICK_TIME`, and then again in a child if that was not enough.
     fn attempt<T>(&mut self, budget: &Budget, step: impl Fn(&mut dyn Session, &Budget) -> Result<T>) -> Result<T> {
         if !self.is_in_child && self.places.programs.has_host() {
-            // Z3 can't be interrupted while it builds a large circuit, so one is never started here.
-            if !self.formulas[self.passed.0..].iter().any(|formula| formula.has(Traits::CIRCUIT)) {
+            // Z3 can't be interrupted while it builds a large circuit or number, so neither is started here.
+            if !self.formulas[self.passed.0..].iter().any(|formula| formula.has(Traits::CIRCUIT | Traits::HUGE)) {
                 let share = if budget.left() > 2 * QUICK_TIME { &budget.at_most(QUICK_TIME) } else { budget };
                 let result = self.caught_up(share).and_then(|solver| step(solver, share));
                 if result.is_ok() || !share.is_spent() || budget.is_spent() {

@@ -4,6 +4,7 @@ use std::hash::{BuildHasher, Hash, Hasher};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
+use dashu_int::ops::BitTest;
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use smallvec::SmallVec;
@@ -11,6 +12,9 @@ use smallvec::SmallVec;
 use super::{Builtin, Sort, Value};
 use crate::term::deeper;
 use crate::{Atom, Rational, Symbol, Var};
+
+/// Z3 reads a number in time that grows with the square of its length. This many bits take a few milliseconds.
+const QUICK_BITS: usize = 1 << 14;
 
 #[derive(Clone)]
 pub(crate) struct Expr(Arc<Node>);
@@ -91,6 +95,8 @@ impl Traits {
     pub const THEORY: Traits = Traits(32);
     /// A huge circuit of bits. Z3's incremental solver can't be interrupted while it builds one.
     pub const CIRCUIT: Traits = Traits(64);
+    /// A huge number or text, or a power that may be one. Z3 can't be interrupted while it reads or computes that.
+    pub const HUGE: Traits = Traits(128);
 }
 
 impl std::ops::BitOr for Traits {
@@ -112,6 +118,17 @@ impl Relation {
 }
 
 impl Op {
+    /// The size of the largest number or text that it holds, with a bit for each character.
+    pub fn literal_bits(&self) -> usize {
+        let bits = |number: &Rational| number.numerator().bit_len() + number.denominator().bit_len();
+        match self {
+            Op::Value(Value::Number(number)) => bits(number),
+            Op::Value(Value::Text(text)) => text.len(),
+            Op::Sum(coefficients) => coefficients.iter().map(bits).max().unwrap_or(0),
+            _ => 0,
+        }
+    }
+
     pub fn is_binder(&self) -> bool {
         matches!(self, Op::Forall | Op::Exists | Op::Lambda)
     }
@@ -128,6 +145,7 @@ impl Expr {
             Op::Uninterpreted(_) | Op::Field(..) => Traits::SHARED,
             Op::Product => Traits::NONLINEAR,
             Op::Builtin(builtin) => builtin.traits(&args),
+            _ if op.literal_bits() > QUICK_BITS => Traits::HUGE,
             _ => Traits::default(),
         };
         if !(sort == Sort::BOOL || sort.is_arithmetic()) {

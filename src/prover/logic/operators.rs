@@ -2,6 +2,7 @@
 
 use std::sync::LazyLock;
 
+use dashu_int::ops::BitTest;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
@@ -112,6 +113,11 @@ const SIGNATURES: &[(usize, &str, char, &str)] = &[
     (0, "QQQ", 'Q', "seq.replace"),
 ];
 
+fn power_size(exponent: &Expr) -> Traits {
+    let is_huge = exponent.as_rational().is_some_and(|exponent| exponent.numerator().bit_len() > 10);
+    if is_huge { Traits::HUGE } else { Traits::default() }
+}
+
 impl Builtin {
     /// Whether SMT-LIB may leave its result on these arguments to the model.
     pub fn is_partial(&self, args: &[Expr]) -> bool {
@@ -133,6 +139,7 @@ impl Builtin {
 
     pub(super) fn traits(&self, args: &[Expr]) -> Traits {
         match self.is_partial(args) {
+            true if self.name == "^" => Traits::SHARED | Traits::NONLINEAR | power_size(&args[1]),
             true if args[0].sort().is_arithmetic() => Traits::SHARED | Traits::NONLINEAR,
             true => Traits::SHARED,
             false if self.is_costly(args) => Traits::CIRCUIT,

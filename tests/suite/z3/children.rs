@@ -92,6 +92,21 @@ fn a_child_out_of_memory_gives_unknown() {
 }
 
 #[test]
+fn huge_values_end_at_a_limit() {
+    for goal in ["_Y is 7 ^ 1000000, {X * X > _Y}", "{X:real, X * X = 1.0e300 ^ 100000}", "{sum_to(7 ^ 100000) = X}"] {
+        let program = ":- func sum_to(int) = int. sum_to(N) := (N =< 0 -> 0 ; N + sum_to(N - 1)).";
+        assert_eq!(consort(&["--timeout", "1", "--memory", "64M", "-", "-q", goal], program).status, 3, "{goal}");
+    }
+    for (sort, first, operator) in [("Int", "7", "*"), ("String", "\"ab\"", "str.++")] {
+        let doubled = (1..40).map(|n| format!("(define-fun a{n} () {sort} ({operator} a{0} a{0}))", n - 1));
+        let script = format!("(define-fun a0 () {sort} {first}) {}", doubled.collect::<String>())
+            + &format!("(declare-const x {sort}) (assert (= ({operator} x x) a39)) (check-sat)");
+        let run = consort(&["--timeout", "1", "--memory", "64M", "--smt2"], script);
+        assert!(run.output.ends_with("unknown\n"), "{}", run.output);
+    }
+}
+
+#[test]
 fn no_child_outlives_its_parent() {
     for name in ["INT", "TERM", "KILL"] {
         for (mode, input) in [("-", PROGRAM), ("--smt2", SCRIPT)] {
@@ -139,6 +154,9 @@ fn cvc5_gives_the_same_answers() {
         (push 1) (assert (= (sum |a) b|) 10)) (check-sat) (get-value (|a) b|)) (pop 1)
         (assert (< |a) b| |a) b|)) (check-sat)";
     assert_eq!(consort(&["--solver", "cvc5", "--smt2"], script).output, "sat\n((|a) b| 4))\nunsat\n");
+    let script = "(assert (= (str.len \"a\nb\") 3)) (check-sat-assuming ()) (declare-const |a\nb| Int)";
+    let replies = consort(&["--solver", "cvc5", "--smt2"], script).output;
+    assert!(replies.starts_with("sat\n") && replies.contains("holds a line break"), "{replies}");
 }
 
 #[test]

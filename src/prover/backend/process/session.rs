@@ -9,7 +9,7 @@ use super::{Child, Programs};
 use crate::prover::Budget;
 use crate::prover::backend::{Method, Result, Session, Tactic, out_of_time};
 use crate::prover::logic::text::{Reader, Sexp};
-use crate::prover::logic::{Expr, Linear, Sort, Value};
+use crate::prover::logic::{Expr, Linear, Sort, Traits, Value};
 use crate::{Fault, Rational};
 
 const OPTIONS: &str =
@@ -17,6 +17,8 @@ const OPTIONS: &str =
 /// A child that has grown by more than this is not kept, since its memory would count against later checks.
 const MAX_KEPT_BYTES: usize = 32 << 20;
 const MAX_KEPT_CHILDREN: usize = 2;
+/// Writing a longer number can't be interrupted, and Z3 would take minutes to read it.
+const MAX_LITERAL_BITS: usize = 1 << 22;
 
 /// Children that wait for their next session.
 #[derive(Default)]
@@ -148,6 +150,9 @@ impl ChildSession {
 impl Session for ChildSession {
     fn assert(&mut self, formulas: &[Expr], _: &Budget) -> Result<()> {
         for formula in formulas {
+            if formula.parts_with(Traits::HUGE).any(|part| part.op().literal_bits() > MAX_LITERAL_BITS) {
+                return Err(Fault::unknown("a number or text is too large for the solver"));
+            }
             let text = self.names.term(formula);
             if self.names.lacks_name {
                 return Err(Fault::unknown("a model holds a value of an uninterpreted sort"));
