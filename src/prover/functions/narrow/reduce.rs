@@ -3,7 +3,7 @@
 use super::graph::{EMPTY, FALSE, Graph, Need, Node, Ref, TRUE};
 use super::integers::{Comparison, LIMIT, ZERO};
 use crate::prover::functions::code::{Arithmetic, Code, Label};
-use crate::prover::logic::{Expr, Relation, Sort, Value};
+use crate::prover::logic::{Expr, Relation, Sort, Traits, Value};
 use crate::term::deeper;
 
 /// How deeply speculation may nest. A blocked operand may be the guard that makes its neighbour terminate.
@@ -331,6 +331,10 @@ impl Graph<'_> {
     }
 
     fn result(&mut self, expr: Expr) -> Option<Ref> {
+        // The budget is looked at only between passes, which such numbers would make long and large.
+        if expr.has(Traits::HUGE) {
+            return self.give_up();
+        }
         if let Some(value) = expr.as_value() {
             return Some(self.constant(value, expr.sort()));
         }
