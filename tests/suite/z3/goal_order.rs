@@ -159,7 +159,7 @@ fn quantified(rng: &mut Rng, place: &Place, depth: u32, is_universal: bool) -> G
 }
 
 /// A test is pure only on known values. Outside a hypothesis the query's variables are given values first. Under one
-/// they are left open, and the engine must notice.
+/// they are left open, and the engine must notice. A witness gets its value in both places.
 fn test(rng: &mut Rng, place: &Place, depth: u32) -> Goal {
     let inner = formula(rng, &Place { is_negated: true, ..place.clone() }, depth);
     let (text, expected) = match rng.u8(..4) {
@@ -168,7 +168,8 @@ fn test(rng: &mut Rng, place: &Place, depth: u32) -> Goal {
         2 => (format!("findall(a, {}, [])", inner.text), false),
         _ => (format!("findall(a, {}, Found), Found = [a|Rest]", inner.text), true),
     };
-    let open = place.names.iter().filter(|name| !place.is_under_hypothesis && text.contains(*name));
+    let left_open = if place.is_under_forall { place.names.len() } else { 3 * usize::from(place.is_under_hypothesis) };
+    let open = place.names[left_open..].iter().filter(|name| text.contains(*name));
     let values: String = open.map(|name| format!("value({name}), ")).collect();
     let sorts: String = place.names[..3].iter().map(|name| format!("{{{name}:int}}, ")).collect();
     let sorts = if place.is_under_hypothesis { sorts } else { String::new() };
