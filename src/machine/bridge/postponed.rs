@@ -10,7 +10,7 @@ use crate::machine::Machine;
 use crate::machine::database::program::{Definition, Space};
 use crate::solver::Verdict;
 use crate::syntax::Quantified;
-use crate::term::{Cell, Fault, Register, Result, Term, deeper};
+use crate::term::{Cell, Fault, Reason, Register, Result, Term, deeper};
 
 #[derive(Clone, Copy, PartialEq, Default)]
 pub(in crate::machine) enum Mode {
@@ -175,7 +175,11 @@ impl Machine {
             Ok(())
         });
         self.end(run);
-        searched.map(|()| verdict)
+        match searched {
+            // The probe is no test of the program's, so a way that holds for only some values must not fail the scope.
+            Err::<(), Fault>(fault) if matches!(fault.reason(), Reason::Abandoned(_)) => Ok(unknown()),
+            searched => searched.map(|()| verdict),
+        }
     }
 
     /// The goals that mention a term's variables, or that mention none at all if `with_ground`.

@@ -138,3 +138,7 @@ factorial(N, F) :- N #> 0, M #= N - 1, F #= N * G, factorial(M, G).
 %= N = 1, X = 1, Y = 1
 %= N = 1, X = 0, Y = 0
 %= N = 1, X = 0, Y = 1
+
+% A constraint that still waits under two hypotheses leaves the branch open.
+?- forall X:int :: {X >= 0} => {X > 0} => dif([X, _A], [-1, -1]).
+%= unknown
