@@ -18,8 +18,10 @@ impl Interpreter {
     pub fn new(budget: &Budget) -> Result<Interpreter, Fault> {
         static LEAVE_CTRL_C: std::sync::Once = std::sync::Once::new();
         let _turn = turns::shared(budget)?;
+        // Making a context turns off warnings, such as the one that an older Z3 gives for this parameter.
+        let z3 = Z3::new()?;
         LEAVE_CTRL_C.call_once(|| _ = ffi::parameter("ctrl_c").inspect(|_| ffi::set_parameter("ctrl_c", "false")));
-        Ok(Interpreter { z3: Z3::new()?, watchdog: Watchdog::default(), parameters: Vec::new() })
+        Ok(Interpreter { z3, watchdog: Watchdog::default(), parameters: Vec::new() })
     }
 
     /// Z3's reply to a command, which may be an error message.
