@@ -18,7 +18,11 @@ fn words(text: &str) -> Vec<&str> {
 
 #[test]
 fn scripts_get_their_replies() {
-    for path in files("tests/scripts", "smt2") {
+    let mut paths = files("tests/scripts", "smt2");
+    if !consort::smtlib::z3_version().starts_with("4.") {
+        paths.extend(files("tests/scripts/new", "smt2"));
+    }
+    for path in paths {
         let script = std::fs::read_to_string(&path).unwrap();
         let expected: Vec<&str> = script.lines().filter_map(|line| line.strip_prefix(";=")).collect();
         let found = replies(script.as_bytes());
