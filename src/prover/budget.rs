@@ -64,6 +64,13 @@ impl Budget {
         Budget { share: Some(Arc::new(share)), ..self.clone() }
     }
 
+    /// Sleeps while other work is in the way. That counts towards the deadline, but not towards a step's share.
+    pub fn stand_by(&self, time: Duration) {
+        let start = Instant::now();
+        std::thread::sleep(time);
+        self.share.iter().for_each(|share| share.delay.add(start.elapsed()));
+    }
+
     pub fn millis(&self, millis: u64) -> Budget {
         self.at_most(Duration::from_millis(millis))
     }

@@ -1,4 +1,4 @@
-//! How long a thread has had to wait for a processor, because the machine is busy. Only Linux tells.
+//! How long a thread has had to wait because the machine is busy: for Z3, or for a processor, which only Linux tells.
 
 use std::fs::File;
 use std::io::{Read, Seek};
@@ -16,6 +16,8 @@ struct Reading {
     source: Option<File>,
     taken: Option<Instant>,
     total: Duration,
+    /// Waiting that the system doesn't count, because the thread slept through it.
+    added: Duration,
 }
 
 fn read_delay(source: &mut File) -> Option<Duration> {
@@ -29,7 +31,7 @@ impl Delay {
         thread_local! {
             static DELAY: Delay = {
                 let source = File::open("/proc/thread-self/schedstat").ok();
-                Delay(Arc::new(Mutex::new(Reading { source, taken: None, total: Duration::ZERO })))
+                Delay(Arc::new(Mutex::new(Reading { source, taken: None, total: Duration::ZERO, added: Duration::ZERO })))
             };
         }
         DELAY.with(Delay::clone)
@@ -42,6 +44,10 @@ impl Delay {
             reading.total = reading.source.as_mut().and_then(read_delay).unwrap_or(reading.total);
             reading.taken = Some(now);
         }
-        reading.total
+        reading.total + reading.added
+    }
+
+    pub fn add(&self, time: Duration) {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner).added += time;
     }
 }

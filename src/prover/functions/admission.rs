@@ -1,5 +1,7 @@
 //! Whether a definition is admissible: it is proved to terminate, or refuted by a few unfoldings, or neither.
 
+use std::time::Duration;
+
 use super::Evaluator;
 use super::guards::guarded_calls;
 use super::termination::terminates;
@@ -9,6 +11,8 @@ use crate::prover::backend::Backend;
 use crate::prover::logic::{Expr, FunctionId, Op, Value};
 use crate::prover::{Budget, Prover};
 
+/// How long a definition is looked at before it is taken on trust.
+pub(crate) const ADMISSION_TIME: Duration = Duration::from_secs(2);
 const LEVELS: usize = 4;
 const MAX_CALLS: usize = 64;
 

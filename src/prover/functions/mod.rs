@@ -13,7 +13,7 @@ mod table;
 mod termination;
 mod unfold;
 
-pub(crate) use admission::{Admission, admission};
+pub(crate) use admission::{ADMISSION_TIME, Admission, admission};
 pub(crate) use evaluate::Evaluator;
 pub(crate) use guards::is_built_by;
 pub(crate) use portfolio::{Problem, Settings};

@@ -7,7 +7,7 @@ use super::values::Solution;
 use super::{Found, Recursive, unknown};
 use crate::Fault;
 use crate::prover::Budget;
-use crate::prover::functions::{Admission, admission};
+use crate::prover::functions::{ADMISSION_TIME, Admission, admission};
 use crate::prover::logic::{Expr, FunctionId, Sort};
 use crate::smtlib::command::Command;
 use crate::smtlib::{Result, print};
@@ -22,30 +22,42 @@ pub(in crate::smtlib) enum Admissibility {
     Inconsistent,
 }
 
+/// How long a definition is looked at.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(in crate::smtlib) enum Scrutiny {
+    /// Before a check, which may well be `unsat` whatever the definition is like.
+    Quick,
+    /// Before a reply of `sat`.
+    Thorough,
+}
+
 impl Recursive {
-    /// Looks at a definition once, and warns of what it finds.
-    fn admit(&mut self, id: FunctionId, uses_constants: bool, budget: &Budget) -> Admissibility {
-        *self.admissions.entry(id).or_insert_with(|| {
-            let name = self.prover.functions()[id].name;
-            let (found, warning) = match admission(&mut self.prover, id, &budget.millis(500)) {
-                Admission::Terminates => return Admissibility::Sound,
-                Admission::Inconsistent if !uses_constants => return Admissibility::Inconsistent,
-                Admission::Unproved => (Admissibility::Sound, Admission::unproved(name)),
-                // The definition was refuted for some values of the constants, and a model may choose others.
-                Admission::Inconsistent => {
-                    (Admissibility::Partial, format!("{name} may have no value, so a model is reported as unknown"))
-                }
-                Admission::Partial(call) => {
-                    let call = print::expr(&call, &self.level.scope);
-                    (
-                        Admissibility::Partial,
-                        format!("{call} has no value, so a model of the rest is reported as unknown"),
-                    )
-                }
-            };
-            self.warnings.push(warning);
-            found
-        })
+    /// Looks at a definition, and warns of what it finds. It looks again only if a shorter look ran out of time.
+    fn admit(&mut self, id: FunctionId, uses_constants: bool, scrutiny: Scrutiny, budget: &Budget) -> Admissibility {
+        let earlier = self.admissions.get(&id).copied();
+        if let Some((found, _)) = earlier.filter(|&(_, covered)| covered >= scrutiny) {
+            return found;
+        }
+        let budget = if scrutiny == Scrutiny::Quick { budget.millis(500) } else { budget.at_most(ADMISSION_TIME) };
+        let (name, admission) = (self.prover.functions()[id].name, admission(&mut self.prover, id, &budget));
+        let is_unfinished = admission == Admission::Unproved && budget.is_spent();
+        let (found, warning) = match admission {
+            Admission::Terminates => (Admissibility::Sound, None),
+            Admission::Inconsistent if !uses_constants => (Admissibility::Inconsistent, None),
+            Admission::Unproved => (Admissibility::Sound, earlier.is_none().then(|| Admission::unproved(name))),
+            // The definition was refuted for some values of the constants, and a model may choose others.
+            Admission::Inconsistent => {
+                (Admissibility::Partial, Some(format!("{name} may have no value, so a model is reported as unknown")))
+            }
+            Admission::Partial(call) => {
+                let call = print::expr(&call, &self.level.scope);
+                let warning = format!("{call} has no value, so a model of the rest is reported as unknown");
+                (Admissibility::Partial, Some(warning))
+            }
+        };
+        self.warnings.extend(warning);
+        self.admissions.insert(id, (found, if is_unfinished { scrutiny } else { Scrutiny::Thorough }));
+        found
     }
 
     /// Judges the definitions for the next check. One left over from `reset-assertions` counts only if it is called.
@@ -53,6 +65,7 @@ impl Recursive {
         &mut self,
         check: &Command,
         is_leftover: &dyn Fn(&str) -> bool,
+        scrutiny: Scrutiny,
         budget: &Budget,
     ) -> Admissibility {
         let (functions, budget) = (self.prover.functions(), budget.at_most(budget.left() / 4));
@@ -62,7 +75,7 @@ impl Recursive {
             let called: IndexSet<FunctionId> = functions.reached_from(&self.formulas(&literals));
             recursive.retain(|(id, _)| called.contains(id) || !is_leftover(functions[*id].name.as_str()));
         }
-        let each = recursive.into_iter().map(|(id, uses_constants)| self.admit(id, uses_constants, &budget));
+        let each = recursive.into_iter().map(|(id, uses_constants)| self.admit(id, uses_constants, scrutiny, &budget));
         let worst = each.max().unwrap_or_default();
         self.is_inconsistent = worst == Admissibility::Inconsistent;
         worst

@@ -7,7 +7,7 @@ mod values;
 
 use rustc_hash::FxHashMap;
 
-pub(super) use self::check::Admissibility;
+pub(super) use self::check::{Admissibility, Scrutiny};
 use self::objectives::Objective;
 pub(super) use self::objectives::Priority;
 use self::values::Solution;
@@ -52,7 +52,7 @@ pub(super) struct Recursive {
     found: Option<Found>,
     /// What the next Pareto point must satisfy.
     unbeaten: Vec<Expr>,
-    admissions: FxHashMap<FunctionId, Admissibility>,
+    admissions: FxHashMap<FunctionId, (Admissibility, Scrutiny)>,
     is_inconsistent: bool,
     pub warnings: Vec<String>,
 }

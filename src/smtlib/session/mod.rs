@@ -11,9 +11,10 @@ use std::rc::Rc;
 use super::command::{Command, Role};
 use super::delegate::{self, Delegate};
 use super::history::{Entry, History};
-use super::recursive::{Admissibility, Priority, Recursive};
+use super::recursive::{Admissibility, Priority, Recursive, Scrutiny};
 use super::{Limits, Result};
 use crate::Strategy;
+use crate::prover::Budget;
 use crate::prover::logic::text::Sexp;
 
 /// The most levels that one command may open.
@@ -198,11 +199,9 @@ impl Session {
     }
 
     fn check(&mut self, command: &Command, limits: &Limits) -> Result<String> {
-        let (budget, leftovers) = (limits.for_search(), &self.leftovers);
-        let is_leftover = |name: &str| leftovers.contains_key(name);
-        let admissibility =
-            self.recursive.as_mut().map(|recursive| recursive.admissibility(command, &is_leftover, &budget));
-        self.has_recursive_answer = admissibility == Some(Admissibility::Inconsistent)
+        let budget = limits.for_search();
+        self.has_recursive_answer = self.admissibility(command, Scrutiny::Quick, &budget)
+            == Admissibility::Inconsistent
             || self.recursive.as_ref().is_some_and(|recursive| recursive.is_needed())
             || self.mentions_private(command);
         self.reason_unknown = None;
@@ -230,8 +229,20 @@ impl Session {
         if let Some(recursive) = self.recursive.as_mut().filter(|_| !self.has_recursive_answer) {
             recursive.note_verdict(command, &reply);
         }
-        let is_doubtful = self.history.summary.has_gap || admissibility == Some(Admissibility::Partial);
-        Ok(if is_doubtful && reply.starts_with("sat") { self.unknown("incomplete") } else { reply })
+        if !reply.starts_with("sat") {
+            return Ok(reply);
+        }
+        match self.admissibility(command, Scrutiny::Thorough, &budget) {
+            Admissibility::Inconsistent => self.check(command, limits),
+            Admissibility::Sound if !self.history.summary.has_gap => Ok(reply),
+            _ => Ok(self.unknown("incomplete")),
+        }
+    }
+
+    fn admissibility(&mut self, check: &Command, scrutiny: Scrutiny, budget: &Budget) -> Admissibility {
+        let is_leftover = |name: &str| self.leftovers.contains_key(name);
+        let Some(recursive) = &mut self.recursive else { return Admissibility::Sound };
+        recursive.admissibility(check, &is_leftover, scrutiny, budget)
     }
 
     fn unknown(&mut self, reason: &'static str) -> String {

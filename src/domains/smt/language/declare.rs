@@ -10,7 +10,7 @@ use rustc_hash::FxHashSet;
 use super::patterns::{self, Flaw, MAX_LEAVES, Row};
 use super::signature::{Meaning, Role};
 use super::{Elaborator, Signature, Writer, rules::Rules, sort_error};
-use crate::prover::functions::{Admission, DefinitionId, Functions, admission};
+use crate::prover::functions::{ADMISSION_TIME, Admission, DefinitionId, Functions, admission};
 use crate::prover::logic::{Constructor, Declaration, Expr, FunctionId, MAX_INSTANCES};
 use crate::prover::{Budget, Prover};
 use crate::solver::{Context, Quantified, Rule};
@@ -19,9 +19,6 @@ use crate::{Atom, Fault, Term, Var};
 type Key = (Atom, usize);
 /// A term, with the declaration that messages about it point at.
 type Item = (Term, usize);
-
-/// How long the attempt to prove or refute a definition may take.
-const ADMISSION_TIME: Duration = Duration::from_secs(2);
 
 #[derive(Default)]
 pub(crate) struct Declarations {

@@ -22,7 +22,7 @@ fn wait<T>(budget: &Budget, attempt: impl Fn() -> TryLockResult<T>) -> Result<T,
             Ok(turn) => return Ok(turn),
             Err(TryLockError::Poisoned(turn)) => return Ok(turn.into_inner()),
             Err(TryLockError::WouldBlock) if budget.is_spent() => return Err(out_of_time()),
-            Err(TryLockError::WouldBlock) => std::thread::sleep(PAUSE),
+            Err(TryLockError::WouldBlock) => budget.stand_by(PAUSE),
         }
     }
 }
@@ -30,7 +30,7 @@ fn wait<T>(budget: &Budget, attempt: impl Fn() -> TryLockResult<T>) -> Result<T,
 pub(super) fn shared(budget: &Budget) -> Result<RwLockReadGuard<'static, ()>, Fault> {
     let start = Instant::now();
     while WAITING.load(Relaxed) > 0 && start.elapsed() < COURTESY {
-        std::thread::sleep(PAUSE);
+        budget.stand_by(PAUSE);
     }
     wait(budget, || OPTIONS.try_read())
 }
