@@ -16,7 +16,7 @@ mod text;
 use std::rc::Rc;
 
 pub(crate) use self::listing::list_predicates;
-use crate::loader::signature_key;
+use crate::loader::{is_extensible, signature_key};
 use crate::machine::{Control, Definition, Machine, Native, Solutions, Space};
 use crate::term::{Internal, Patience, Result, Term};
 
@@ -91,6 +91,7 @@ pub(crate) fn install(machine: &mut Machine) {
         };
         let id = machine.program.predicate(Space::Library, key);
         machine.program[id].is_public = true;
+        machine.program[id].yields_name = !key.0.is_hidden() && !is_extensible(key);
         let definition = match builtin.run {
             Run::Native(run) => Definition::Native(run),
             Run::Control(run) => Definition::Control(run),

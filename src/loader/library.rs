@@ -70,7 +70,7 @@ pub(crate) fn signature_key(signature: &str) -> Key {
 
 /// Whether assuming a library's predicate adds to it. That holds for a fixed list of names. With any other, a program
 /// that assumes the name keeps it for itself, so a new library predicate never changes its answers.
-fn is_extensible((name, arity): Key) -> bool {
+pub(crate) fn is_extensible((name, arity): Key) -> bool {
     static NAMES: LazyLock<FxHashSet<(&str, usize)>> = LazyLock::new(|| {
         let indicators = include_str!("../../stdlib/extensible.txt").split_whitespace();
         indicators

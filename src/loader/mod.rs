@@ -12,7 +12,7 @@ use rustc_hash::FxHashSet;
 
 pub(crate) use self::clauses::{add_rule, declare_dynamic, each_indicator};
 pub(crate) use self::files::{load_bytes, load_file, use_module};
-pub(crate) use self::library::{autoload, documentation, exports, signature_key};
+pub(crate) use self::library::{autoload, documentation, exports, is_extensible, signature_key};
 use self::names::Author;
 use crate::calculus::{Calculus, Uses};
 use crate::machine::{Machine, Place, PredicateId, Severity, Space};
