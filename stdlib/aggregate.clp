@@ -1,7 +1,7 @@
 % Gathering the proofs of a goal.
 
-%! bagof(Template, Goal, Bag)
-%! setof(Template, Goal, Set)
+%! bagof(Template, :Goal, Bag)
+%! setof(Template, :Goal, Set)
 % Like findall/3, once for each value of Goal's other variables, and failing if there is no proof. `X^Goal` leaves X
 % out of those. setof/3 also sorts.
 bagof(Template, Goal, Bag) :-
@@ -51,12 +51,12 @@ mark_places(['$place'(Number)|Rest], Number) :- Next is Number + 1, mark_places(
 align([]).
 align([_-Key|Shaped]) :- ( Shaped = [_-Next|_], Next =@= Key -> Next = Key ; true ), align(Shaped).
 
-%! aggregate_all(Kind, Goal, Result)
+%! aggregate_all(Kind, :Goal, Result)
 % Kind is `count`, `sum(E)`, `max(E)`, `min(E)`, `max(E, Witness)`, `min(E, Witness)`, `bag(T)` or `set(T)`, or
 % any other term with several of these for its arguments.
 aggregate_all(Kind, Goal, Result) :- template(Kind, Template), findall(Template, Goal, Values), summary(Kind, Values, Result).
 
-%! aggregate(Kind, Goal, Result)
+%! aggregate(Kind, :Goal, Result)
 % Like aggregate_all/3, grouping as bagof/3 does.
 aggregate(Kind, Goal, Result) :- template(Kind, Template), bagof(Template, Goal, Values), summary(Kind, Values, Result).
 
@@ -96,12 +96,12 @@ extreme(Order, Pairs, Key, Witness) :-
     catch(findall(Value-W, ( member(Expression-W, Pairs), Value is Expression ), Valued), error(type_error(_, _), _), Valued = Pairs),
     sort(1, Order, Valued, [Key-Witness|_]).
 
-%! limit(Count, Goal)
+%! limit(Count, :Goal)
 % The first Count proofs of Goal.
 limit(Count, Goal) :- Count > 0, call_nth(Goal, Position), ( Position =:= Count -> ! ; true ).
 
-%! distinct(Goal)
-%! distinct(Witness, Goal)
+%! distinct(:Goal)
+%! distinct(Witness, :Goal)
 % The proofs of Goal, without those that give Witness a value, and constraints, that it has had.
 distinct(Goal) :- distinct(Goal, Goal).
 distinct(Witness, Goal) :-
@@ -115,8 +115,8 @@ distinct(Witness, Goal) :-
 
 '$distinct'(_, _, _) :- fail.
 
-%! call_nth(Goal, Position)
-%! offset(Count, Goal)
+%! call_nth(:Goal, Position)
+%! offset(Count, :Goal)
 % Position counts the proofs of Goal from 1. offset/2 skips the first Count of them.
 call_nth(Goal, Position) :-
     flag('call_nth number', Number, Number + 1), atom_concat('call_nth ', Number, Counter),
@@ -125,7 +125,7 @@ call_nth(Goal, Position) :-
     ( var(Position) -> Position is Before + 1 ; Position =:= Before + 1, ! ).
 offset(Count, Goal) :- call_nth(Goal, Position), Position > Count.
 
-%! order_by(Orders, Goal)
+%! order_by(Orders, :Goal)
 % The proofs of Goal, sorted by a list of `asc(Key)` and `desc(Key)`.
 order_by(Orders, Goal) :-
     must_be(list, Orders), term_variables(Goal, Variables),
@@ -142,7 +142,7 @@ sort_by([Order|Orders], Position, Found, Sorted) :-
 keyed_by([], _, []).
 keyed_by([Orders-Values|Found], Position, [Key-(Orders-Values)|Keyed]) :- nth1(Position, Orders, Key), keyed_by(Found, Position, Keyed).
 
-%! foreach(Generator, Goal)
+%! foreach(:Generator, :Goal)
 % Proves Goal for each proof of Generator, all together, so that bindings and constraints stay.
 foreach(Generator, Goal) :-
     term_variables(Generator, Own), term_variables(Own-Goal, All), append(Own, Shared, All),

@@ -1,11 +1,11 @@
 % Applying a goal to the items of lists.
 
-%! maplist(Goal, As)
-%! maplist(Goal, As, Bs)
-%! maplist(Goal, As, Bs, Cs)
-%! maplist(Goal, As, Bs, Cs, Ds)
-%! maplist(Goal, As, Bs, Cs, Ds, Es)
-%! maplist(Goal, As, Bs, Cs, Ds, Es, Fs)
+%! maplist(:Goal, As)
+%! maplist(:Goal, As, Bs)
+%! maplist(:Goal, As, Bs, Cs)
+%! maplist(:Goal, As, Bs, Cs, Ds)
+%! maplist(:Goal, As, Bs, Cs, Ds, Es)
+%! maplist(:Goal, As, Bs, Cs, Ds, Es, Fs)
 % Goal holds for the items at each position.
 maplist(Goal, As) :- map(As, Goal).
 maplist(Goal, As, Bs) :- map(As, Bs, Goal).
@@ -33,10 +33,10 @@ map([], [], [], [], [], [], _).
 map([A|As], [B|Bs], [C|Cs], [D|Ds], [E|Es], [F|Fs], Goal) :-
     call(Goal, A, B, C, D, E, F), map(As, Bs, Cs, Ds, Es, Fs, Goal).
 
-%! foldl(Goal, As, Start, End)
-%! foldl(Goal, As, Bs, Start, End)
-%! foldl(Goal, As, Bs, Cs, Start, End)
-%! foldl(Goal, As, Bs, Cs, Ds, Start, End)
+%! foldl(:Goal, As, Start, End)
+%! foldl(:Goal, As, Bs, Start, End)
+%! foldl(:Goal, As, Bs, Cs, Start, End)
+%! foldl(:Goal, As, Bs, Cs, Ds, Start, End)
 % Threads a value through `call(Goal, A, ..., Before, After)`, from left to right.
 foldl(Goal, As, Start, End) :- fold(As, Goal, Start, End).
 foldl(Goal, As, Bs, Start, End) :- fold(As, Bs, Goal, Start, End).
@@ -56,9 +56,9 @@ fold([], [], [], [], _, End, End).
 fold([A|As], [B|Bs], [C|Cs], [D|Ds], Goal, Start, End) :-
     call(Goal, A, B, C, D, Start, Next), fold(As, Bs, Cs, Ds, Goal, Next, End).
 
-%! include(Test, List, Kept)
-%! exclude(Test, List, Kept)
-%! partition(Test, List, Passed, Failed)
+%! include(:Test, List, Kept)
+%! exclude(:Test, List, Kept)
+%! partition(:Test, List, Passed, Failed)
 % Divides List by whether `call(Test, Item)` holds.
 include(Test, List, Kept) :- divide(List, Test, Kept, _).
 exclude(Test, List, Kept) :- divide(List, Test, _, Kept).
@@ -70,7 +70,7 @@ divide([Item|List], Test, Passed, Failed) :-
     ;   Failed = [Item|More], divide(List, Test, Passed, More)
     ).
 
-%! partition(Compare, List, Less, Equal, Greater)
+%! partition(:Compare, List, Less, Equal, Greater)
 % Divides List by the order that `call(Compare, Item, Order)` gives.
 partition(_, [], [], [], []).
 partition(Compare, [Item|List], Less, Equal, Greater) :-
@@ -80,15 +80,15 @@ partition(Compare, [Item|List], Less, Equal, Greater) :-
     ;   Order == (>), Greater = [Item|More], partition(Compare, List, Less, Equal, More)
     ).
 
-%! convlist(Goal, As, Bs)
+%! convlist(:Goal, As, Bs)
 % Like maplist/3, but leaves out the items for which Goal fails.
 convlist(_, [], []).
 convlist(Goal, [A|As], Bs) :- ( call(Goal, A, B) -> Bs = [B|More] ; Bs = More ), convlist(Goal, As, More).
 
-%! scanl(Goal, As, Start, Values)
-%! scanl(Goal, As, Bs, Start, Values)
-%! scanl(Goal, As, Bs, Cs, Start, Values)
-%! scanl(Goal, As, Bs, Cs, Ds, Start, Values)
+%! scanl(:Goal, As, Start, Values)
+%! scanl(:Goal, As, Bs, Start, Values)
+%! scanl(:Goal, As, Bs, Cs, Start, Values)
+%! scanl(:Goal, As, Bs, Cs, Ds, Start, Values)
 % Like foldl/4. Values holds Start and each later value.
 scanl(Goal, As, Start, [Start|Values]) :- scan(As, Goal, Start, Values).
 scanl(Goal, As, Bs, Start, [Start|Values]) :- scan(As, Bs, Goal, Start, Values).

@@ -92,13 +92,13 @@ gen_assoc(Key, Assoc, Value) :- assoc_to_list(Assoc, Pairs), member(Key-Value, P
 entries(t) --> [].
 entries(t(Key, Value, _, Left, Right)) --> entries(Left), [Key-Value], entries(Right).
 
-%! map_assoc(Goal, Before, After)
+%! map_assoc(:Goal, Before, After)
 % After maps each key to the New for which `call(Goal, Old, New)`.
 map_assoc(_, t, t).
 map_assoc(Goal, t(Key, Old, Height, L, R), t(Key, New, Height, Left, Right)) :-
     map_assoc(Goal, L, Left), call(Goal, Old, New), map_assoc(Goal, R, Right).
 
-%! map_assoc(Test, Assoc)
+%! map_assoc(:Test, Assoc)
 % `call(Test, Value)` holds for each value.
 map_assoc(Test, Assoc) :- assoc_to_values(Assoc, Values), maplist(Test, Values).
 

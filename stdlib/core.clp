@@ -13,34 +13,34 @@ otherwise.
 %! =(A, B)
 % Unifies A and B, with the occurs check.
 
-%! \+(Goal)
-%! not(Goal)
+%! \+(:Goal)
+%! not(:Goal)
 % Goal has no proof.
 not(Goal) :- \+ Goal.
 
-%! once(Goal)
+%! once(:Goal)
 % Proves Goal at most once.
 once(Goal) :- call(Goal), !.
 
-%! ignore(Goal)
+%! ignore(:Goal)
 % Proves Goal once if it can, and succeeds either way.
 ignore(Goal) :- ( Goal -> true ; true ).
 
-%! forall(Condition, Action)
+%! forall(:Condition, :Action)
 % Action holds for each proof of Condition.
 forall(Condition, Action) :- \+ ( Condition, \+ Action ).
 
-%! findall(Template, Goal, List)
-%! findall(Template, Goal, List, Tail)
+%! findall(Template, :Goal, List)
+%! findall(Template, :Goal, List, Tail)
 % List holds a copy of Template, with its constraints, for each proof of Goal.
 findall(Template, Goal, List) :- findall(Template, Goal, List).
 findall(Template, Goal, List, Tail) :- findall(Template, Goal, List, Tail).
 
-%! catch(Goal, Catcher, Recovery)
+%! catch(:Goal, Catcher, :Recovery)
 % Proves Goal. If it throws a ball that unifies with Catcher, undoes it and proves Recovery.
 catch(Goal, Catcher, Recovery) :- catch(Goal, Catcher, Recovery).
 
-%! fair(Goal)
+%! fair(:Goal)
 % Proves Goal by iterative deepening, so that every finite proof comes, once.
 fair(Goal) :- '$fair'(Goal).
 
@@ -171,8 +171,8 @@ succ(A0, B0) :-
     ;   must_be(nonneg, A), B is A + 1
     ).
 
-%! phrase(Body, List)
-%! phrase(Body, List, Rest)
+%! phrase(:Body, List)
+%! phrase(:Body, List, Rest)
 % The grammar body Body describes List, up to Rest.
 phrase(Body, List) :- phrase(Body, List, []).
 phrase(Body, List, Rest) :-

@@ -148,8 +148,8 @@ min_onto([Number|Rest], Best, Min) :- Next is min(Best, Number), min_onto(Rest, 
 max_member(Max, List) :- sort(0, @>=, List, [Max|_]).
 min_member(Min, List) :- msort(List, [Min|_]).
 
-%! max_member(Order, Max, List)
-%! min_member(Order, Min, List)
+%! max_member(:Order, Max, List)
+%! min_member(:Order, Min, List)
 % The last or first item, where `call(Order, A, B)` says that A is at most B.
 max_member(Order, Max, [First|List]) :- greatest_by(List, Order, First, Max).
 min_member(Order, Min, [First|List]) :- least_by(List, Order, First, Min).
@@ -200,7 +200,7 @@ clumped([Item|List], [Item-Count|Counts]) :- run_of(List, Item, 1, Count, Rest),
 run_of([Next|List], Item, Seen, Count, Rest) :- Next == Item, !, More is Seen + 1, run_of(List, Item, More, Count, Rest).
 run_of(Rest, _, Count, Count, Rest).
 
-%! predsort(Compare, List, Sorted)
+%! predsort(:Compare, List, Sorted)
 % Sorts by `call(Compare, Order, A, B)`, and drops an item that is `=` to another.
 predsort(Compare, List, Sorted) :- length(List, Length), sort_first(Length, Compare, List, _, Found), Sorted = Found.
 

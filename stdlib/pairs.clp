@@ -25,6 +25,6 @@ same_key(Rest, _, [], Rest).
 transpose_pairs(Pairs, Swapped) :-
     pairs_keys_values(Pairs, Keys, Values), pairs_keys_values(Unsorted, Values, Keys), keysort(Unsorted, Swapped).
 
-%! map_list_to_pairs(KeyOf, List, Pairs)
+%! map_list_to_pairs(:KeyOf, List, Pairs)
 % Pairs holds `Key-Item` for each item, where `call(KeyOf, Item, Key)`.
 map_list_to_pairs(KeyOf, List, Pairs) :- maplist(KeyOf, List, Keys), pairs_keys_values(Pairs, Keys, List).

@@ -24,9 +24,9 @@ rb_insert_new(Before, Key, Value, After) :- \+ rb_lookup(Key, _, Before), rb_ins
 rb_update(Before, Key, Value, After) :- rb_update(Before, Key, _, Value, After).
 rb_update(Before, Key, Old, Value, After) :- rb_lookup(Key, Old, Before), rb_insert(Before, Key, Value, After).
 
-%! rb_apply(Before, Key, Goal, After)
-%! rb_partial_map(Before, Keys, Goal, After)
-%! rb_map(Before, Goal, After)
+%! rb_apply(Before, Key, :Goal, After)
+%! rb_partial_map(Before, Keys, :Goal, After)
+%! rb_map(Before, :Goal, After)
 % Replaces the value of one key, of some or of all with the New for which `call(Goal, Old, New)`.
 rb_apply(Before, Key, Goal, After) :-
     rb_lookup(Key, Old, Before), call(Goal, Old, New), rb_insert(Before, Key, New, After).
@@ -38,8 +38,8 @@ rb_apply_each([Key|Keys], Goal, Before, After) :-
     ( rb_lookup(Key, _, Before) -> rb_apply(Before, Key, Goal, Next) ; Next = Before ),
     rb_apply_each(Keys, Goal, Next, After).
 
-%! rb_map(Tree, Test)
-%! rb_fold(Goal, Tree, Start, End)
+%! rb_map(Tree, :Test)
+%! rb_fold(:Goal, Tree, Start, End)
 % Calls Test on each value, or threads a value through `call(Goal, Key-Value, Before, After)`, in order.
 rb_map(rb(Assoc), Test) :- map_assoc(Test, Assoc).
 rb_fold(Goal, Tree, Start, End) :- rb_visit(Tree, Pairs), foldl(Goal, Pairs, Start, End).

@@ -110,7 +110,7 @@ split_pairs([Pair|Pairs], [Name|Names], [Constraint|Constraints]) :-
     ( nonvar(Pair), Pair = Name-Constraint -> true ; must_be(nonvar, Pair), type_error(pair, Pair) ),
     split_pairs(Pairs, Names, Constraints).
 
-%! best(Aim, Goal)
+%! best(Aim, :Goal)
 % Aim is `min(Cost)` or `max(Cost)`. Proves Goal once, with the best Cost that any proof allows, by branch and bound.
 % A branch is given up once its constraints on Cost rule out a better one. Goal then runs again for the best proof. It
 % is an error if that is unbounded or not attained.
@@ -208,7 +208,7 @@ interpolant(A, B, {Formula}) :- gather(A-B), '$interpolant'(A, B, Formula).
 % constraints, `=`, dif/2, integer arithmetic and its `#=` forms, disjunction, and conditions that compare numbers.
 horn(Goal, Verdict) :- gather(Goal), '$horn'(Goal, Verdict).
 
-%! funrec(Options, Goal)
+%! funrec(Options, :Goal)
 % Proves Goal with other settings for its constraints: `strategy(S)` with S one of `unfold`, `finite_model`, `narrow`
 % and `portfolio`; `depth(N)`, which limits the strategy; `tactic(T)`, a Z3 tactic such as `then(simplify, smt)`;
 % `timeout(Seconds)` for each check; and `solver(Name)`, another SMT-LIB solver such as `cvc5`.

@@ -1,4 +1,4 @@
-% Errors, terms, text, streams and the database: the built-ins that are best written in the language.
+% Errors, terms, text and the database: the built-ins that are best written in the language.
 
 %! must_be(Type, Term)
 % Throws an error unless Term is of Type: `integer`, `nonneg`, `positive_integer`, `number`, `atom`, `atomic`,
@@ -39,7 +39,7 @@ is_of_type(between(Low, High), X) :- number(X), X >= Low, X =< High.
 %! domain_error(Domain, Culprit)
 %! existence_error(Kind, Culprit)
 %! instantiation_error(Culprit)
-%! permission_error(Action, Kind, Culprit)
+%! permission_error(:Action, Kind, Culprit)
 %! existence_error(Kind, Culprit, Set)
 %! uninstantiation_error(Culprit)
 %! representation_error(Limit)
@@ -57,22 +57,15 @@ representation_error(Limit) :- throw(error(representation_error(Limit), _)).
 resource_error(Resource) :- throw(error(resource_error(Resource), _)).
 syntax_error(Culprit) :- throw(error(syntax_error(Culprit), _)).
 
-%! assertion(Goal)
+%! assertion(:Goal)
 % Throws an error unless Goal has a proof. Binds nothing.
 assertion(Goal) :- ( \+ \+ Goal -> true ; throw(error(assertion_failed(Goal), _)) ).
 
-%! setup_call_cleanup(Setup, Goal, Cleanup)
-%! call_cleanup(Goal, Cleanup)
-% Proves Goal once, and then runs Cleanup whether it succeeded, failed or threw.
-setup_call_cleanup(Setup, Goal, Cleanup) :- once(Setup), call_cleanup(Goal, Cleanup).
-call_cleanup(Goal, Cleanup) :-
-    (   catch(Goal, Ball, ( ignore(Cleanup), throw(Ball) )) -> ignore(Cleanup) ; ignore(Cleanup), fail ).
-
-%! apply(Goal, Arguments)
+%! apply(:Goal, Arguments)
 % Calls Goal with Arguments added.
 apply(Goal, Arguments) :- Goal =.. Parts, append(Parts, Arguments, All), Whole =.. All, call(Whole).
 
-%! ^(Variables, Goal)
+%! ^(Variables, :Goal)
 % Calls Goal. Inside bagof/3 and setof/3 it keeps Variables from splitting the answers.
 _ ^ Goal :- call(Goal).
 
@@ -197,55 +190,6 @@ has_value(to_upper(Upper), Char, Form) :- upcase_atom(Char, Other), in_form(Form
 in_form(char, Char, Char).
 in_form(code, Char, Code) :- char_code(Char, Code).
 
-%! with_output_to(Target, Goal)
-% Proves Goal once, and sends what it writes to `atom(A)`, `string(S)`, `codes(Cs)`, `chars(Cs)`, `user_output` or
-% `user_error`.
-with_output_to(Target, Goal) :-
-    '$redirect',
-    (   catch(Goal, Ball, ( '$redirected'(_), throw(Ball) )) -> '$redirected'(Text), deliver(Target, Text)
-    ;   '$redirected'(_), fail
-    ).
-
-deliver(Target, _) :- var(Target), !, instantiation_error(Target).
-deliver(atom(Atom), Text) :- !, atom_string(Made, Text), Atom = Made.
-deliver(string(String), Text) :- !, String = Text.
-deliver(codes(Codes), Text) :- !, string_codes(Text, Codes).
-deliver(codes(Codes, Tail), Text) :- !, string_codes(Text, Own), append(Own, Tail, Codes).
-deliver(chars(Chars), Text) :- !, string_chars(Text, Chars).
-deliver(user_output, Text) :- !, write(Text).
-deliver(user_error, Text) :- !, '$write_error'(Text).
-deliver(Target, _) :- existence_error(stream, Target).
-
-%! format(Format)
-%! format(Target, Format, Arguments)
-% Like format/2, with no arguments or with a target of with_output_to/2.
-format(Format) :- format(Format, []).
-format(Target, Format, Arguments) :- to(Target, format(Format, Arguments)).
-
-%! write(Target, Term)
-%! writeln(Target, Term)
-%! writeq(Target, Term)
-%! write_term(Target, Term, Options)
-%! put_char(Target, Char)
-%! tab(Target, Count)
-%! nl(Target)
-%! flush_output(Target)
-% Like the predicate with one argument less, for `user_output` or `user_error`.
-write(Target, Term) :- to(Target, write(Term)).
-writeln(Target, Term) :- to(Target, writeln(Term)).
-writeq(Target, Term) :- to(Target, writeq(Term)).
-write_term(Target, Term, Options) :- to(Target, write_term(Term, Options)).
-put_char(Target, Char) :- to(Target, put_char(Char)).
-tab(Target, Count) :- to(Target, tab(Count)).
-nl(Target) :- to(Target, nl).
-flush_output(_) :- flush_output.
-
-to(Target, Goal) :- ( Target == user_output -> call('$library':Goal) ; with_output_to(Target, '$library':Goal) ).
-
-%! current_output(Target)
-% Target is `user_output`.
-current_output(user_output).
-
 %! print_message(Kind, Message)
 % Writes Message to the error stream, unless Kind is `silent` or `informational`.
 print_message(Kind, Message) :-
@@ -256,22 +200,22 @@ print_message(Kind, Message) :-
     ;   format(user_error, "~w: ~q~n", [Kind, Message])
     ).
 
-%! retractall(Head)
+%! retractall(:Head)
 % Erases every clause whose head unifies with Head, and makes an unknown predicate dynamic.
 retractall(Head) :- '$make_dynamic'(Head), ( retract((Head :- _)), fail ; true ).
 
-%! abolish(Indicator)
+%! abolish(:Indicator)
 % Erases every clause of the dynamic predicate `Name/Arity`.
 abolish(Name/Arity) :- functor(Head, Name, Arity), retractall(Head).
 
-%! current_predicate(Indicator)
-%! current_predicate(Name, Head)
+%! current_predicate(:Indicator)
+%! current_predicate(Name, :Head)
 % The program has a clause for `Name/Arity`.
 current_predicate(Name/Arity) :- '$predicates'(Name, Indicators), member(Name/Arity, Indicators).
 current_predicate(Name, Head) :-
     ( nonvar(Head) -> functor(Head, Name, Arity) ; true ), current_predicate(Name/Arity), functor(Head, Name, Arity).
 
-%! predicate_property(Head, Property)
+%! predicate_property(:Head, Property)
 % Property is `defined`, `dynamic`, `static`, `built_in` or `number_of_clauses(Count)`.
 predicate_property(Head, Property) :-
     ( var(Head) -> current_predicate(_, Head) ; true ),
@@ -281,14 +225,6 @@ predicate_property(Head, Property) :-
 %! current_op(Priority, Type, Name)
 % Name is an operator.
 current_op(Priority, Type, Name) :- '$operators'(Operators), member(op(Priority, Type, Name), Operators).
-
-%! current_prolog_flag(Flag, Value)
-% Reads `double_quotes`, `occurs_check`, `bounded`, `max_integer` or `min_integer`.
-current_prolog_flag(double_quotes, Value) :- '$double_quotes'(Value).
-current_prolog_flag(occurs_check, true).
-current_prolog_flag(bounded, false).
-current_prolog_flag(max_integer, 9223372036854775807).
-current_prolog_flag(min_integer, -9223372036854775808).
 
 %! nb_current(Name, Value)
 % Like nb_getval/2, but fails if there is no such variable.
@@ -318,7 +254,7 @@ statistics(Key, [Total, Since]) :-
     flag(Name, Last, Total),
     Since is Total - Last.
 
-%! time(Goal)
+%! time(:Goal)
 % Proves Goal once, and writes what that cost to the error stream.
 time(Goal) :-
     Start is cputime, '$inferences'(Before),
@@ -334,12 +270,6 @@ garbage_collect.
 %! style_check(Style)
 % Succeeds. The loader's warnings can't be turned off.
 style_check(_).
-
-%! put(Code)
-%! ttyflush
-% Old names for writing a character by its code, and for flush_output/0.
-put(Code) :- ( integer(Code) -> char_code(Char, Code) ; Char = Code ), put_char(Char).
-ttyflush :- flush_output.
 
 %! duplicate_term(Term, Copy)
 % The same as copy_term/2.

@@ -25,18 +25,18 @@ same_functor(A, B, Arity) :- same_functor(A, B, _, Arity).
 same_functor(A, B, Name, Arity) :-
     ( var(A) -> functor(B, Name, Arity), functor(A, Name, Arity) ; functor(A, Name, Arity), functor(B, Name, Arity) ).
 
-%! mapargs(Goal, Before, After)
+%! mapargs(:Goal, Before, After)
 % The two have one functor, and `call(Goal, Old, New)` holds for the arguments at each position.
 mapargs(Goal, Before, After) :- same_functor(Before, After), Before =.. [_|Old], After =.. [_|New], maplist(Goal, Old, New).
 
-%! mapsubterms(Goal, Before, After)
-%! mapsubterms_var(Goal, Before, After)
+%! mapsubterms(:Goal, Before, After)
+%! mapsubterms_var(:Goal, Before, After)
 % Replaces each outermost part Old for which `call(Goal, Old, New)` holds. Only the second calls Goal on variables.
 mapsubterms(Goal, Before, After) :- fold_part(Before, nonvar, map(Goal), After, [], _).
 mapsubterms_var(Goal, Before, After) :- fold_part(Before, any, map(Goal), After, [], _).
 
-%! foldsubterms(Goal, Term, Start, End)
-%! foldsubterms(Goal, Before, After, Start, End)
+%! foldsubterms(:Goal, Term, Start, End)
+%! foldsubterms(:Goal, Before, After, Start, End)
 % Threads a value through the outermost parts for which `call(Goal, Part, State0, State)` holds. The longer form
 % replaces them too, by `call(Goal, Old, New, State0, State)`.
 foldsubterms(Goal, Term, Start, End) :- fold_part(Term, nonvar, fold(Goal), _, Start, End).

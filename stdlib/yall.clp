@@ -1,11 +1,11 @@
 % Lambda expressions.
 
-%! >>(Parameters, Body)
-%! >>(Parameters, Body, A)
-%! >>(Parameters, Body, A, B)
-%! >>(Parameters, Body, A, B, C)
-%! >>(Parameters, Body, A, B, C, D)
-%! >>(Parameters, Body, A, B, C, D, E)
+%! >>(Parameters, :Body)
+%! >>(Parameters, :Body, A)
+%! >>(Parameters, :Body, A, B)
+%! >>(Parameters, :Body, A, B, C)
+%! >>(Parameters, :Body, A, B, C, D)
+%! >>(Parameters, :Body, A, B, C, D, E)
 % `[X, ...]>>Body` calls a copy of Body with the arguments for its parameters. In `Free/[X, ...]>>Body` the variables
 % of Free are not copied. Nor are variables that a solver constrains.
 >>(Parameters, Body) :- lambda(Parameters, Body, []).

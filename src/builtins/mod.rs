@@ -1,8 +1,10 @@
 //! The predicates written in Rust, each with its documentation.
 
 mod arguments;
+mod characters;
 mod control;
 mod database;
+mod dates;
 mod format;
 mod internal;
 mod listing;
@@ -70,6 +72,8 @@ pub(crate) const TOPICS: &[(&str, &[Builtin])] = &[
     ("sorting", sorting::BUILTINS),
     ("text", text::BUILTINS),
     ("text", substrings::BUILTINS),
+    ("text", characters::BUILTINS),
+    ("date", dates::BUILTINS),
     ("database", database::BUILTINS),
     ("output", output::BUILTINS),
     ("system", system::BUILTINS),

@@ -23,6 +23,13 @@ macro_rules! libraries {
 const ON_DEMAND: &[Library] = libraries![
     "core",
     "system",
+    "cleanup",
+    "flags",
+    "streams",
+    "files",
+    "readutil",
+    "csv",
+    "json",
     "lists",
     "apply",
     "aggregate",
@@ -58,6 +65,11 @@ const BUILT_IN: &[&str] = &[
     "solution_sequences",
     "statistics",
     "option",
+    "http/json",
+    "filesex",
+    "pure_input",
+    "pio",
+    "main",
 ];
 
 /// The predicate that a signature such as `append(A, B, C)` describes.

@@ -1,8 +1,8 @@
 % Grammar rules that take grammar rules. Each takes the list and its rest as its last two arguments.
 
-%! sequence(Element, Items, List, Rest)
-%! sequence(Element, Separator, Items, List, Rest)
-%! sequence(Start, Element, Separator, End, Items, List, Rest)
+%! sequence(:Element, Items, List, Rest)
+%! sequence(:Element, :Separator, Items, List, Rest)
+%! sequence(:Start, :Element, :Separator, :End, Items, List, Rest)
 % `call(Element, Item)` for each of Items, the longest match first. After a separator an element must follow. The last
 % form commits to its first match.
 sequence(Element, [Item|Items]) --> call(Element, Item), sequence(Element, Items).
@@ -13,12 +13,12 @@ sequence(Element, Separator, [Item|Items]) -->
 sequence(_, _, []) --> [].
 sequence(Start, Element, Separator, End, Items) --> Start, sequence(Element, Separator, Items), End, !.
 
-%! optional(Match, Default, List, Rest)
+%! optional(:Match, :Default, List, Rest)
 % The first way to match Match, or else Default.
 optional(Match, Default) --> ( Match -> [] ; Default ).
 
-%! foreach(Generator, Element, List, Rest)
-%! foreach(Generator, Element, Separator, List, Rest)
+%! foreach(:Generator, :Element, List, Rest)
+%! foreach(:Generator, :Element, :Separator, List, Rest)
 % Element for each solution of Generator, with Separator between them.
 foreach(Generator, Element) --> foreach(Generator, Element, []).
 foreach(Generator, Element, Separator) -->
