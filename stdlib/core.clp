@@ -178,9 +178,12 @@ phrase(Body, List) :- phrase(Body, List, []).
 phrase(Body, List, Rest) :-
     (   var(Body) -> must_be(nonvar, Body)
     ;   nonvar(List), List \= [], List \= [_|_] -> type_error(list, List)
-    ;   callable(Body), functor(Body, Name, _), \+ grammar_connective(Name) -> call(Body, List, Rest)
+    ;   is_nonterminal(Body) -> call(Body, List, Rest)
     ;   '$grammar_goal'(Body, List, Rest, Goal), call(Goal)
     ).
+
+is_nonterminal(Body) :-
+    callable(Body), ( Body = _:Inner -> is_nonterminal(Inner) ; functor(Body, Name, _), \+ grammar_connective(Name) ).
 
 grammar_connective(',').
 grammar_connective(;).
@@ -194,6 +197,8 @@ grammar_connective(!).
 grammar_connective({}).
 grammar_connective([]).
 grammar_connective('[|]').
+
+'$mismatch'(Goal) :- existence_error(matching_rule, Goal).
 
 '$call_each'([]).
 '$call_each'([Goal|Goals]) :- call(Goal), '$call_each'(Goals).

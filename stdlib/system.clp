@@ -69,10 +69,6 @@ apply(Goal, Arguments) :- Goal =.. Parts, append(Parts, Arguments, All), Whole =
 % Calls Goal. Inside bagof/3 and setof/3 it keeps Variables from splitting the answers.
 _ ^ Goal :- call(Goal).
 
-%! :(Module, Goal)
-% Calls Goal. There is one namespace.
-_:Goal :- call(Goal).
-
 %! plus(A, B, Sum)
 % A + B = Sum, where any two are given.
 plus(A, B, Sum) :- ( var(A) -> A is Sum - B ; var(B) -> B is Sum - A ; Sum is A + B ).
@@ -80,12 +76,6 @@ plus(A, B, Sum) :- ( var(A) -> A is Sum - B ; var(B) -> B is Sum - A ; Sum is A 
 %! divmod(Dividend, Divisor, Quotient, Remainder)
 % The results of `div` and `mod`.
 divmod(Dividend, Divisor, Quotient, Remainder) :- Quotient is Dividend div Divisor, Remainder is Dividend mod Divisor.
-
-%! expand_term(Term, Clause)
-% Clause is what the loader makes of Term, by the program's term_expansion/2 and as a grammar rule.
-expand_term(Term, Clause) :-
-    (   nonvar(Term), current_predicate(term_expansion/2), '$in_program'(term_expansion(Term, Own)) -> true ; Own = Term ),
-    (   nonvar(Own), Own = (_ --> _) -> dcg_translate_rule(Own, Clause) ; Clause = Own ).
 
 %! option(Option, Options)
 %! option(Option, Options, Default)
@@ -203,24 +193,6 @@ print_message(Kind, Message) :-
 %! retractall(:Head)
 % Erases every clause whose head unifies with Head, and makes an unknown predicate dynamic.
 retractall(Head) :- '$make_dynamic'(Head), ( retract((Head :- _)), fail ; true ).
-
-%! abolish(:Indicator)
-% Erases every clause of the dynamic predicate `Name/Arity`.
-abolish(Name/Arity) :- functor(Head, Name, Arity), retractall(Head).
-
-%! current_predicate(:Indicator)
-%! current_predicate(Name, :Head)
-% The program has a clause for `Name/Arity`.
-current_predicate(Name/Arity) :- '$predicates'(Name, Indicators), member(Name/Arity, Indicators).
-current_predicate(Name, Head) :-
-    ( nonvar(Head) -> functor(Head, Name, Arity) ; true ), current_predicate(Name/Arity), functor(Head, Name, Arity).
-
-%! predicate_property(:Head, Property)
-% Property is `defined`, `dynamic`, `static`, `built_in` or `number_of_clauses(Count)`.
-predicate_property(Head, Property) :-
-    ( var(Head) -> current_predicate(_, Head) ; true ),
-    '$predicate_kind'(Head, Kind, Count),
-    ( Property = Kind ; Property = defined ; Kind \== built_in, Property = number_of_clauses(Count) ).
 
 %! current_op(Priority, Type, Name)
 % Name is an operator.

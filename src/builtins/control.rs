@@ -6,17 +6,17 @@ use crate::term::{Cell, Fault, Internal, Reason, Result};
 
 pub(super) const BUILTINS: &[Builtin] = &[
     control(
-        "call(Goal)",
+        "call(:Goal)",
         "Calls Goal, with any further arguments added to its own. A cut inside it is local to it.",
         call::<0>,
     ),
-    control("call(Goal, A)", "", call::<1>),
-    control("call(Goal, A, B)", "", call::<2>),
-    control("call(Goal, A, B, C)", "", call::<3>),
-    control("call(Goal, A, B, C, D)", "", call::<4>),
-    control("call(Goal, A, B, C, D, E)", "", call::<5>),
-    control("call(Goal, A, B, C, D, E, F)", "", call::<6>),
-    control("call(Goal, A, B, C, D, E, F, G)", "", call::<7>),
+    control("call(:Goal, A)", "", call::<1>),
+    control("call(:Goal, A, B)", "", call::<2>),
+    control("call(:Goal, A, B, C)", "", call::<3>),
+    control("call(:Goal, A, B, C, D)", "", call::<4>),
+    control("call(:Goal, A, B, C, D, E)", "", call::<5>),
+    control("call(:Goal, A, B, C, D, E, F)", "", call::<6>),
+    control("call(:Goal, A, B, C, D, E, F, G)", "", call::<7>),
     native(
         "throw(Ball)",
         "Passes a copy of Ball, with its constraints, to the nearest catch/3 that matches it.",

@@ -2,7 +2,7 @@
 
 use super::{Builtin, control, internal_native, native};
 use crate::calculus::{Key, is_control};
-use crate::loader::{add_rule, declare_dynamic, each_indicator};
+use crate::loader::{PlainClause, add_rule, in_space};
 use crate::machine::{Access, Clause, Machine, Next, PredicateId, Space};
 use crate::term::{Atom, Cell, Fault, Internal, Register, Result, Stored, Term};
 
@@ -10,27 +10,23 @@ const MAX_COPIED_GLOBAL: usize = 64;
 
 pub(super) const BUILTINS: &[Builtin] = &[
     native(
-        "assertz(Clause)",
+        "assertz(:Clause)",
         "Adds a clause after the others. It may hold no constrained variable and no symbol.",
         |m, args| assert(m, args[0], false),
     ),
-    native("assert(Clause)", "", |m, args| assert(m, args[0], false)),
-    native("asserta(Clause)", "Adds a clause before the others.", |m, args| assert(m, args[0], true)),
-    control("retract(Clause)", "Erases each matching clause in turn. Calls that are running still see it.", |m| {
+    native("assert(:Clause)", "", |m, args| assert(m, args[0], false)),
+    native("asserta(:Clause)", "Adds a clause before the others.", |m, args| assert(m, args[0], true)),
+    control("retract(:Clause)", "Erases each matching clause in turn. Calls that are running still see it.", |m| {
         let (head, body) = split(m, m.argument(0));
         access(m, head, body, Access::Retract)
     }),
-    control("clause(Head, Body)", "The program has the clause `Head :- Body`.", |m| {
+    control("clause(:Head, Body)", "The program has the clause `Head :- Body`.", |m| {
         access(m, m.argument(0), m.argument(1), Access::Inspect)
     }),
-    native("dynamic(Predicates)", "Declares predicates that may have no clause, and may be changed.", |m, args| {
-        declare_dynamic(m, Space::User, &m.heap.to_tree(args[0])).map(|()| true)
+    internal_native(Internal::MakeDynamic, |m, args| {
+        let (space, key) = head_key(m, args[0])?;
+        dynamic_predicate(m, space, key).map(|_| true)
     }),
-    native("discontiguous(Predicates)", "Declares predicates whose clauses may stand apart.", scatter),
-    native("multifile(Predicates)", "", scatter),
-    internal_native(Internal::MakeDynamic, |m, args| dynamic_predicate(m, key(m, args[0])?).map(|_| true)),
-    internal_native(Internal::Predicates, predicates),
-    internal_native(Internal::PredicateKind, predicate_kind),
     native(
         "nb_setval(Name, Value)",
         "Sets a global variable to a copy of Value, which backtracking leaves in place.",
@@ -52,30 +48,22 @@ pub(super) const BUILTINS: &[Builtin] = &[
     }),
 ];
 
-fn unqualified(m: &Machine, mut term: Cell) -> Cell {
-    while let Some((Atom::COLON, 2, first)) = m.heap.callable(term).filter(|found| m.heap.load(found.2).is_atom()) {
-        term = m.heap.load(first + 1);
-    }
-    term
+/// The head and body of a clause. The head keeps its module.
+fn split(m: &mut Machine, clause: Cell) -> (Cell, Cell) {
+    let (space, plain) = m.strip_module(clause);
+    let Some((Atom::NECK, 2, first)) = m.heap.callable(plain) else { return (clause, Cell::atom(Atom::TRUE)) };
+    let (head, body) = (m.heap.load(first), m.heap.load(first + 1));
+    (if space == Space::User { head } else { m.heap.compound(Atom::COLON, &[Cell::atom(space.name()), head]) }, body)
 }
 
-fn split(m: &Machine, clause: Cell) -> (Cell, Cell) {
-    match m.heap.callable(unqualified(m, clause)) {
-        Some((Atom::NECK, 2, first)) => (m.heap.load(first), m.heap.load(first + 1)),
-        _ => (clause, Cell::atom(Atom::TRUE)),
-    }
-}
-
-fn key(m: &Machine, head: Cell) -> Result<Key> {
-    m.heap
-        .callable(unqualified(m, head))
-        .map(|(name, arity, _)| (name, arity))
-        .ok_or_else(|| m.type_error("callable", head))
+pub(super) fn head_key(m: &Machine, head: Cell) -> Result<(Space, Key)> {
+    let (space, head) = m.strip_module(head);
+    m.heap.callable(head).map(|(name, arity, _)| (space, (name, arity))).ok_or_else(|| m.type_error("callable", head))
 }
 
 /// A predicate that may be changed. One that is not defined yet becomes dynamic.
-fn dynamic_predicate(m: &mut Machine, key: Key) -> Result<PredicateId> {
-    let id = m.program.predicate(Space::User, key);
+fn dynamic_predicate(m: &mut Machine, space: Space, key: Key) -> Result<PredicateId> {
+    let id = m.resolve_for_change(space, key)?;
     if !m.program[id].is_dynamic {
         if m.program[id].is_defined() {
             return Err(Fault::permission("modify", "static_procedure", m.program[id].indicator()));
@@ -105,22 +93,22 @@ fn keepable(m: &mut Machine, term: Cell) -> Result<Option<Stored>> {
 }
 
 fn assert(m: &mut Machine, clause: Cell, in_front: bool) -> Result<bool> {
-    let clause = unqualified(m, clause);
+    let (space, clause) = m.strip_module(clause);
     let Some(stored) = keepable(m, clause)? else { return Ok(false) };
     if let Some((name, arity, _)) = m.heap.callable(clause) {
-        let known = m.program.find(Space::User, (name, arity)).filter(|&id| m.program[id].is_dynamic);
+        let known = m.program.find(space, (name, arity)).filter(|&id| m.program[id].is_dynamic);
         if known.is_some() || !(is_control((name, arity)) || matches!(name.as_str(), ":-" | "::")) {
-            let id = known.map_or_else(|| dynamic_predicate(m, (name, arity)), Ok)?;
+            let id = known.map_or_else(|| dynamic_predicate(m, space, (name, arity)), Ok)?;
             return m.add_clause(id, Clause::new(stored, false, None), in_front).map(|()| true);
         }
     }
     let clause = m.heap.restore(&stored);
-    for (head, body) in add_rule(m, Space::User, &m.heap.to_tree(clause), None)? {
+    for PlainClause { space, head, body, must_match } in add_rule(m, space, &m.heap.to_tree(clause), None)? {
         let (name, args) = head.callable().expect("a clause's head is callable");
-        let id = m.program.predicate(Space::User, (name, args.len()));
-        if !name.is_hidden() {
-            dynamic_predicate(m, (name, args.len()))?;
-        }
+        let key = (name, args.len());
+        let id = if name.is_hidden() { m.program.predicate(space, key) } else { dynamic_predicate(m, space, key)? };
+        let body = if m.program[id].space == space { body } else { in_space(space, &body) };
+        m.program[id].must_match |= must_match;
         let clause = m.make_clause(&head, &body, None);
         m.add_clause(id, clause, in_front)?;
     }
@@ -128,7 +116,8 @@ fn assert(m: &mut Machine, clause: Cell, in_front: bool) -> Result<bool> {
 }
 
 fn access(m: &mut Machine, head: Cell, body: Cell, access: Access) -> Result<Next> {
-    let id = m.program.predicate(Space::User, key(m, head)?);
+    let (space, key) = head_key(m, head)?;
+    let id = if access == Access::Retract { m.resolve_for_change(space, key)? } else { m.resolve(space, key)? };
     let predicate = &m.program[id];
     if !predicate.is_dynamic && (access == Access::Retract && predicate.is_defined() || m.program.is_protected(id)) {
         let kind =
@@ -140,7 +129,7 @@ fn access(m: &mut Machine, head: Cell, body: Cell, access: Access) -> Result<Nex
     if m.program[id].space == Space::Library && has_hidden_names(m, id) {
         return Err(Fault::permission("access", "private_procedure", m.program[id].indicator()));
     }
-    m.load_arguments(unqualified(m, head), &[body]);
+    m.load_arguments(m.strip_module(head).1, &[body]);
     m.walk_clauses(id, access)
 }
 
@@ -152,44 +141,6 @@ fn has_hidden_names(m: &mut Machine, id: PredicateId) -> bool {
         .borrow()
         .clauses()
         .any(|clause| Term::list(<[Term; 2]>::from(m.clause_terms(clause))).subterms().any(is_hidden))
-}
-
-fn scatter(m: &mut Machine, args: &[Cell]) -> Result<bool> {
-    for key in each_indicator(&m.heap.to_tree(args[0]))? {
-        let id = m.program.predicate(Space::User, key);
-        m.table_for_writing(id)?;
-        m.program[id].is_scattered = true;
-    }
-    Ok(true)
-}
-
-fn predicates(m: &mut Machine, args: &[Cell]) -> Result<bool> {
-    let with_clauses = m.program.iter().map(|entry| entry.1).filter(|predicate| {
-        let (name, has_clauses) = (predicate.key.0, predicate.table().is_some_and(|table| table.borrow().len() > 0));
-        predicate.space == Space::User
-            && has_clauses
-            && !name.as_str().starts_with('$')
-            && (!args[0].is_atom() || args[0].name() == name)
-    });
-    m.unify_term(args[1], &Term::list(with_clauses.map(|predicate| predicate.indicator())))
-}
-
-fn predicate_kind(m: &mut Machine, args: &[Cell]) -> Result<bool> {
-    let key = key(m, args[0])?;
-    let in_program = m.program.predicate(Space::User, key);
-    let id = if m.program[in_program].is_defined() || is_control(key) {
-        Some(in_program)
-    } else {
-        m.library_for(in_program)?
-    };
-    let Some(predicate) = id.map(|id| &m.program[id]) else { return Ok(false) };
-    let kind = match predicate.table() {
-        Some(_) if predicate.is_dynamic => "dynamic",
-        Some(_) if predicate.space == Space::User => "static",
-        _ => "built_in",
-    };
-    let count = predicate.table().map_or(0, |table| table.borrow().len());
-    Ok(m.unify(args[1], Cell::atom(kind.into()))? && m.unify(args[2], Cell::count(count))?)
 }
 
 /// A name, and how often `nb_setval/2` has set it. A later setting outdates what backtracking would undo.

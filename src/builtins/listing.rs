@@ -40,7 +40,7 @@ pub(crate) fn list_predicates(m: &mut Machine, wanted: Option<&Term>) -> Result<
         let its_name = predicate.key.0.as_str();
         let is_wanted =
             name.is_none_or(|name| name == its_name) && keys.as_ref().is_none_or(|keys| keys.contains(&predicate.key));
-        predicate.space == Space::User && is_wanted && !its_name.starts_with('$')
+        predicate.space != Space::Library && is_wanted && !its_name.starts_with('$')
     });
     let tables: Vec<_> =
         listed.filter_map(|p| Some((p.table()?.clone(), p.is_dynamic.then(|| p.indicator())))).collect();

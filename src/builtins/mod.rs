@@ -9,6 +9,7 @@ mod format;
 mod internal;
 mod listing;
 mod output;
+mod predicates;
 mod sorting;
 mod substrings;
 mod system;
@@ -18,8 +19,8 @@ mod text;
 use std::rc::Rc;
 
 pub(crate) use self::listing::list_predicates;
-use crate::loader::{is_extensible, signature_key};
-use crate::machine::{Control, Definition, Machine, Native, Solutions, Space};
+use crate::loader::{is_extensible, meta_arguments, signature_key};
+use crate::machine::{Control, Definition, Machine, MetaArguments, Native, Solutions, Space};
 use crate::term::{Internal, Patience, Result, Term};
 
 /// A predicate that works on terms as trees, and may have several solutions.
@@ -75,6 +76,7 @@ pub(crate) const TOPICS: &[(&str, &[Builtin])] = &[
     ("text", characters::BUILTINS),
     ("date", dates::BUILTINS),
     ("database", database::BUILTINS),
+    ("database", predicates::BUILTINS),
     ("output", output::BUILTINS),
     ("system", system::BUILTINS),
     ("internal", internal::BUILTINS),
@@ -89,12 +91,13 @@ const CORE: &[(usize, &str)] = &[
 
 pub(crate) fn install(machine: &mut Machine) {
     for builtin in TOPICS.iter().flat_map(|topic| topic.1) {
-        let key = match builtin.name {
-            Name::Public { signature, .. } => signature_key(signature),
-            Name::Internal(name) => name.key(),
+        let (key, goals) = match builtin.name {
+            Name::Public { signature, .. } => (signature_key(signature), meta_arguments(signature)),
+            Name::Internal(name) => (name.key(), MetaArguments::new([name == Internal::Call].into_iter())),
         };
         let id = machine.program.predicate(Space::Library, key);
         machine.program[id].is_public = true;
+        machine.program[id].meta_arguments = goals;
         machine.program[id].yields_name = !key.0.is_hidden() && !is_extensible(key);
         let definition = match builtin.run {
             Run::Native(run) => Definition::Native(run),

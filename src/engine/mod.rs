@@ -159,7 +159,8 @@ impl Engine {
         for (key, place) in calls {
             let id = machine.program.predicate(Space::User, key);
             let predicate = &machine.program[id];
-            let is_known = predicate.is_defined() || predicate.is_assumed || predicate.is_modified || key.0.is_hidden();
+            let is_known =
+                machine.program.user_defines(key) || predicate.is_assumed || predicate.is_modified || key.0.is_hidden();
             if is_known || machine.program.library_version(id).is_some() || loader::exports(machine).contains_key(&key)
             {
                 continue;
@@ -266,7 +267,8 @@ impl Engine {
 
     /// The names of the predicates that the program defines.
     pub fn predicate_names(&self) -> Vec<&'static str> {
-        let defined = self.machine.program.iter().filter(|entry| entry.1.space == Space::User && entry.1.is_defined());
+        let defined =
+            self.machine.program.iter().filter(|entry| entry.1.space != Space::Library && entry.1.is_defined());
         defined.map(|entry| entry.1.key.0.as_str()).filter(|name| !name.starts_with('$')).collect()
     }
 

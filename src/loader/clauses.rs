@@ -1,29 +1,72 @@
 //! Adds a clause of any form to the program.
 
-use super::Loader;
+use super::modules::strip_module;
+use super::{Loader, matching};
 use crate::calculus::{Calculus, Formula, Key, Rule, Uses, Way, is_control};
 use crate::machine::{Machine, Place, PredicateId, Severity, Space};
 use crate::solver;
-use crate::term::{Atom, Fault, Result, Term};
+use crate::term::{Atom, Fault, Result, Term, deeper};
 
 /// Whether a term is a fact about an ordinary predicate, which needs no calculus.
 fn is_plain_fact(term: &Term) -> bool {
     term.callable().is_some_and(|(name, args)| !is_control((name, args.len())) && !matches!(name.as_str(), ":-" | "::"))
 }
 
-/// A clause without the module that it or its head names. There is one namespace.
-fn unqualified(clause: &Term) -> Option<Term> {
-    match clause.parts()? {
-        (":", [Term::Atom(_), inner]) if inner.callable().is_some() => {
-            Some(unqualified(inner).unwrap_or(inner.clone()))
+/// An ordinary clause, and the space of its head.
+pub(crate) struct PlainClause {
+    pub space: Space,
+    pub head: Term,
+    pub body: Term,
+    /// Whether it was written `Head => Body`, so that a call which no clause matches is an error.
+    pub must_match: bool,
+}
+
+/// Gives a clause to the solver that takes it, and returns the ordinary clauses that are left.
+pub(crate) fn add_rule(
+    machine: &mut Machine,
+    space: Space,
+    clause: &Term,
+    place: Option<Place>,
+) -> Result<Vec<PlainClause>> {
+    let (space, clause) = if names_module(clause) { strip_module(space, clause) } else { (space, clause) };
+    let matching = matching::translated(clause);
+    let clause = matching.as_ref().unwrap_or(clause);
+    let (home, clause) = match clause.parts() {
+        Some((":-", [head, body])) if names_module(head) => {
+            let (home, head) = strip_module(space, head);
+            let is_elsewhere = home != space && body.as_atom() != Some("true");
+            (
+                home,
+                &clause.with_children(&[head.clone(), if is_elsewhere { in_space(space, body) } else { body.clone() }]),
+            )
         }
-        (":-", [head, body]) => Some(clause.with_children(&[unqualified(head)?, body.clone()])),
-        _ => None,
+        _ => (space, clause),
+    };
+    let plain = |(head, body): (Term, Term)| {
+        // The clauses that stand for a disjunctive rule or a solver's atom are looked up in `user`.
+        let is_shared = home != Space::Library && key(&head).is_some_and(|key| key.0.is_hidden());
+        PlainClause { space: if is_shared { Space::User } else { home }, head, body, must_match: matching.is_some() }
+    };
+    Ok(ordinary_clauses(machine, home, clause, place)?.into_iter().map(plain).collect())
+}
+
+/// Whether a term is `Module:Head`, as opposed to a clause for `:/2`.
+fn names_module(term: &Term) -> bool {
+    matches!(term.parts(), Some((":", [Term::Atom(_), inner])) if inner.callable().is_some())
+}
+
+/// A body whose goals are looked up in a space, wherever the clause is. Its cuts keep their meaning.
+pub(crate) fn in_space(space: Space, body: &Term) -> Term {
+    match body.parts() {
+        Some(("," | ";" | "->" | "*->", parts @ [_, _])) => {
+            body.with_children(&parts.iter().map(|part| deeper(|| in_space(space, part))).collect::<Vec<_>>())
+        }
+        Some(("!" | "true" | "fail" | "=", _)) => body.clone(),
+        _ => Term::compound(Atom::COLON, [space.name().into(), body.clone()]),
     }
 }
 
-/// Gives a clause to the solver that takes it, and returns the ordinary clauses that are left, as heads and bodies.
-pub(crate) fn add_rule(
+fn ordinary_clauses(
     machine: &mut Machine,
     space: Space,
     clause: &Term,
@@ -44,7 +87,7 @@ pub(crate) fn add_rule(
     let is_horn =
         matches!(&rule, Rule::If(_, head) if matches!(**head, Rule::Atom(Term::Atom(_) | Term::Compound(..))));
     let ways = calculus.apply(&rule, &if is_horn { Vec::new() } else { rule.free_variables() });
-    if space == Space::User {
+    if space != Space::Library {
         ways.iter().for_each(|way| calculus.note_way(way, &mut uses));
     }
     let mut clauses = Vec::new();
@@ -91,21 +134,42 @@ pub(super) fn note(machine: &mut Machine, uses: &Uses, place: Option<Place>) {
     }
 }
 
-/// The predicates in `a/1, b//2` or a list of such.
-pub(crate) fn each_indicator(predicates: &Term) -> Result<Vec<Key>> {
-    let each = predicates.split(",").into_iter().flat_map(|part| part.as_list().unwrap_or_else(|| vec![part]));
-    let key = |indicator: &Term| {
-        let Some((slash @ ("/" | "//"), [Term::Atom(name), arity])) = indicator.split(":").pop()?.parts() else {
-            return None;
-        };
-        Some((*name, usize::try_from(arity.as_i64()?).ok()? + if slash == "/" { 0 } else { 2 }))
+/// Visits each item of a declaration such as `m:(a/1, b//2)` or a list, with its space.
+pub(super) fn each_predicate(
+    space: Space,
+    items: &Term,
+    visit: &mut dyn FnMut(Space, &Term) -> Result<()>,
+) -> Result<()> {
+    let (space, items) = strip_module(space, items);
+    match items.as_list().or_else(|| Some(items.split(",")).filter(|parts| parts.len() > 1)) {
+        Some(parts) => parts.into_iter().try_for_each(|part| deeper(|| each_predicate(space, part, visit))),
+        None => visit(space, items),
+    }
+}
+
+/// The predicates that a declaration names by their indicators.
+pub(crate) fn each_declared(space: Space, predicates: &Term) -> Result<Vec<(Space, Key)>> {
+    let key = |space: Space, indicator: &Term| {
+        let Some((slash @ ("/" | "//"), [name, arity])) = indicator.parts() else { return None };
+        let (space, Term::Atom(name)) = strip_module(space, name) else { return None };
+        Some((space, (*name, usize::try_from(arity.as_i64()?).ok()? + if slash == "/" { 0 } else { 2 })))
     };
-    each.map(|indicator| key(indicator).ok_or_else(|| Fault::type_error("predicate_indicator", indicator))).collect()
+    let mut found = Vec::new();
+    each_predicate(space, predicates, &mut |space, indicator| {
+        found.push(key(space, indicator).ok_or_else(|| Fault::type_error("predicate_indicator", indicator))?);
+        Ok(())
+    })?;
+    Ok(found)
+}
+
+/// The same without their modules.
+pub(crate) fn each_indicator(predicates: &Term) -> Result<Vec<Key>> {
+    Ok(each_declared(Space::User, predicates)?.into_iter().map(|declared| declared.1).collect())
 }
 
 pub(crate) fn declare_dynamic(machine: &mut Machine, space: Space, predicates: &Term) -> Result<()> {
-    for key in each_indicator(predicates)? {
-        let id = machine.program.predicate(space, key);
+    for (space, key) in each_declared(space, predicates)? {
+        let id = receiver(machine, space, key);
         let table = machine.table_for_writing(id)?;
         machine.program[id].is_dynamic = true;
         machine.define(id, crate::machine::Definition::Clauses(table));
@@ -113,18 +177,28 @@ pub(crate) fn declare_dynamic(machine: &mut Machine, space: Space, predicates: &
     Ok(())
 }
 
+/// The predicate that a space's clauses for a name go to: its own, unless it imports one that is open to them.
+fn receiver(machine: &mut Machine, space: Space, key: Key) -> PredicateId {
+    let program = &mut machine.program;
+    let imported = program.has_modules().then(|| program.visible(space, key)).flatten();
+    imported
+        .filter(|&id| program[id].is_dynamic || program[id].is_multifile)
+        .unwrap_or_else(|| program.predicate(space, key))
+}
+
 impl Loader<'_> {
     pub(super) fn clause(&mut self, clause: &Term, place: Option<Place>) -> Result<()> {
         if let Some(domain) = key(clause).and_then(|key| self.machine.declaration_owner(key, false)) {
             return self.machine.declare_to(domain, place, |solver, cx| solver.declare(clause, cx));
         }
-        let clauses = add_rule(self.machine, self.space, unqualified(clause).as_ref().unwrap_or(clause), place)?;
-        for (head, body) in &clauses {
-            let key = key(head).expect("a clause's head is callable");
-            let id = self.machine.program.predicate(self.space, key);
+        let clauses = add_rule(self.machine, self.space, clause, place)?;
+        for PlainClause { space, head, body, must_match } in &clauses {
+            let id = receiver(self.machine, *space, key(head).expect("a clause's head is callable"));
             if self.previous != Some(id) {
                 self.begin_predicate(id, place.filter(|_| clauses.len() == 1));
             }
+            let body = if self.machine.program[id].space == *space { body } else { &in_space(*space, body) };
+            self.machine.program[id].must_match |= must_match;
             self.machine.add_clause_term(id, head, body, place)?;
         }
         Ok(())

@@ -2,7 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
-use super::{Loader, library, load_text};
+use super::modules::{import_file, use_module};
+use super::{Loader, load_text};
 use crate::machine::{Machine, Place, Severity};
 use crate::syntax::decode;
 use crate::term::{Fault, Result, Term};
@@ -56,13 +57,20 @@ fn add_source(machine: &mut Machine, name: &str, bytes: Vec<u8>) -> Option<Place
 }
 
 pub(crate) fn load_bytes(machine: &mut Machine, name: &str, bytes: Vec<u8>) -> Result<()> {
-    add_source(machine, name, bytes).map_or(Ok(()), |start| load_text(machine, start, None))
+    let Some(start) = add_source(machine, name, bytes) else { return Ok(()) };
+    load_text(machine, start, None)?;
+    import_file(machine, start.file, None).map(drop)
 }
 
-/// Loads a file. If it was loaded before, the clauses from that time are dropped.
+/// Loads a file, and imports from it if it is a module.
 pub(crate) fn load_file(machine: &mut Machine, path: &Path) -> Result<()> {
+    replace_file(machine, path)?.map_or(Ok(()), |file| import_file(machine, file, None).map(drop))
+}
+
+/// Loads a file, and returns the number of its text. If it was loaded before, the clauses from that time are dropped.
+fn replace_file(machine: &mut Machine, path: &Path) -> Result<Option<u32>> {
     let bytes = read(machine, path)?;
-    let Some(start) = add_source(machine, &path.display().to_string(), bytes) else { return Ok(()) };
+    let Some(start) = add_source(machine, &path.display().to_string(), bytes) else { return Ok(None) };
     if let Some(earlier) = machine.sources.loaded.iter().position(|loaded| loaded.0 == identity(path)) {
         let file = machine.sources.loaded.swap_remove(earlier).1;
         let mut outdated = Vec::new();
@@ -78,22 +86,15 @@ pub(crate) fn load_file(machine: &mut Machine, path: &Path) -> Result<()> {
         outdated.iter().for_each(|(id, clause)| machine.erase(*id, clause));
     }
     machine.sources.loaded.push((identity(path), start.file));
-    load_text(machine, start, Some(path.into()))
+    load_text(machine, start, Some(path.into())).map(|()| Some(start.file))
 }
 
-/// Loads a library, or a file unless it has been loaded.
-pub(crate) fn use_module(machine: &mut Machine, file: &Term) -> Result<()> {
-    if let Some(("library", [name])) = file.parts() {
-        return library::load_named(machine, name);
-    }
-    if let Some(files) = file.as_list() {
-        return files.into_iter().try_for_each(|file| use_module(machine, file));
-    }
+/// Loads a file unless it has been loaded, and returns the number of its text.
+pub(super) fn ensure_loaded(machine: &mut Machine, file: &Term) -> Result<Option<u32>> {
     let path = resolve(machine, file)?;
-    if machine.sources.loaded.iter().any(|loaded| loaded.0 == identity(&path)) {
-        Ok(())
-    } else {
-        load_file(machine, &path)
+    match machine.sources.loaded.iter().find(|loaded| loaded.0 == identity(&path)) {
+        Some(loaded) => Ok(Some(loaded.1)),
+        None => replace_file(machine, &path),
     }
 }
 

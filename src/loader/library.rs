@@ -7,9 +7,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::Loader;
 use super::names::Author;
 use crate::calculus::Key;
-use crate::machine::{Machine, Place, Space};
+use crate::machine::{Machine, MetaArguments, Place, Space};
 use crate::syntax::Syntax;
-use crate::term::{Atom, Fault, Result, Term};
+use crate::term::{Atom, Fault, Internal, Result, Term};
 
 type Library = (&'static str, &'static str);
 
@@ -24,6 +24,8 @@ const ON_DEMAND: &[Library] = libraries![
     "core",
     "system",
     "cleanup",
+    "modules",
+    "expansion",
     "flags",
     "streams",
     "files",
@@ -80,6 +82,12 @@ pub(crate) fn signature_key(signature: &str) -> Key {
     }
 }
 
+/// The arguments that a signature marks with a colon, as in `maplist(:Goal, List)`.
+pub(crate) fn meta_arguments(signature: &str) -> MetaArguments {
+    let args = signature.split_once('(').map_or("", |parts| parts.1);
+    MetaArguments::new(args.split(',').map(|argument| argument.trim_start().starts_with(':')))
+}
+
 /// Whether assuming a library's predicate adds to it. That holds for a fixed list of names. With any other, a program
 /// that assumes the name keeps it for itself, so a new library predicate never changes its answers.
 pub(crate) fn is_extensible((name, arity): Key) -> bool {
@@ -125,7 +133,11 @@ pub(crate) fn documentation(machine: &Machine) -> Vec<(&'static str, Vec<&'stati
 }
 
 pub(crate) fn autoload(machine: &mut Machine, key: Key) -> Result<bool> {
-    let internal = key.0.is_hidden().then_some(ON_DEMAND[0]);
+    let home = match Internal::of(key.0) {
+        Some(Internal::ExpandGoals | Internal::ExpandTerm) => "expansion",
+        _ => "core",
+    };
+    let internal = ON_DEMAND.iter().copied().find(|library| key.0.is_hidden() && library.0 == home);
     let library = exports(machine).get(&key).copied().or(internal);
     // Every library may use the core's private predicates.
     if library.is_some() {
@@ -134,14 +146,14 @@ pub(crate) fn autoload(machine: &mut Machine, key: Key) -> Result<bool> {
     library.map_or(Ok(false), |library| load(machine, library).map(|()| true))
 }
 
-pub(super) fn load_named(machine: &mut Machine, name: &Term) -> Result<()> {
+pub(super) fn load_named(machine: &mut Machine, name: &Term) -> Result<Atom> {
     let wanted =
         name.split("/").into_iter().map(|part| part.as_atom().unwrap_or_default()).collect::<Vec<_>>().join("/");
     if let Some(&library) = ON_REQUEST.iter().find(|library| library.0 == wanted) {
-        return load(machine, ON_DEMAND[0]).and_then(|()| load(machine, library));
+        return load(machine, ON_DEMAND[0]).and_then(|()| load(machine, library)).map(|()| library.0.into());
     }
     let is_known = BUILT_IN.contains(&wanted.as_str()) || on_demand(machine).any(|library| library.0 == wanted);
-    if is_known { Ok(()) } else { Err(Fault::existence("library", name.clone())) }
+    if is_known { Ok(Atom::new(&wanted)) } else { Err(Fault::existence("library", name.clone())) }
 }
 
 fn load(machine: &mut Machine, (name, source): Library) -> Result<()> {
@@ -153,6 +165,7 @@ fn load(machine: &mut Machine, (name, source): Library) -> Result<()> {
         let key = signature_key(signature);
         let id = machine.program.predicate(Space::Library, key);
         machine.program[id].is_public = true;
+        machine.program[id].meta_arguments = meta_arguments(signature);
         machine.program[id].yields_name = is_standard && !is_extensible(key);
     }
     let domain =

@@ -2,22 +2,28 @@
 
 mod clauses;
 mod conditions;
+mod expansion;
 mod files;
 mod library;
+mod matching;
+mod modules;
 mod names;
 
 use std::path::PathBuf;
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-pub(crate) use self::clauses::{add_rule, declare_dynamic, each_indicator};
-pub(crate) use self::files::{load_bytes, load_file, use_module};
-pub(crate) use self::library::{autoload, documentation, exports, is_extensible, signature_key};
+use self::clauses::each_predicate;
+pub(crate) use self::clauses::{PlainClause, add_rule, declare_dynamic, each_declared, each_indicator, in_space};
+pub(crate) use self::files::{load_bytes, load_file};
+pub(crate) use self::library::{autoload, documentation, exports, is_extensible, meta_arguments, signature_key};
+use self::modules::qualified;
+pub(crate) use self::modules::{declare_meta, use_module};
 use self::names::Author;
 use crate::calculus::{Calculus, Uses};
 use crate::machine::{Machine, Place, PredicateId, Severity, Space};
-use crate::syntax::{ReadTerm, Reader, Syntax, SyntaxError, translate_grammar_rule};
-use crate::term::{Fault, Reason, Result, Term, Var};
+use crate::syntax::{ReadTerm, Reader, Roles, Syntax, SyntaxError, translate_grammar_rule};
+use crate::term::{Atom, Fault, Reason, Result, Term};
 
 /// After this many errors, the rest of a file is more likely noise than a program.
 const MAX_ERRORS: usize = 100;
@@ -36,22 +42,36 @@ struct Loader<'m> {
     initialization: Vec<(Term, Option<Place>)>,
     /// The open `:- if` directives, each with the place of its latest branch.
     branches: Vec<(conditions::Branch, Option<Place>)>,
-    /// `term_expansion/2`.
-    expansion: PredicateId,
+    /// The hooks of these names in `user`.
+    term_expansion: PredicateId,
+    goal_expansion: PredicateId,
+    /// Whether the text was given as the program, and not loaded by it.
+    is_main: bool,
+    /// What the module's own operators were before it, and those that it shares.
+    outer_operators: FxHashMap<Atom, Roles>,
+    public_operators: FxHashSet<Atom>,
 }
 
 /// Loads a text. Problems in it become diagnostics; only cancelling and halting end it early.
 pub(crate) fn load_text(machine: &mut Machine, start: Place, path: Option<PathBuf>) -> Result<()> {
+    let (outer, directive) = (machine.sources.space, machine.sources.directive);
     let mut loader = Loader::new(machine, Space::User);
-    loader.read_file(start, path)?;
-    loader.finish()
+    loader.enter_space(outer.unwrap_or(Space::User));
+    let outcome = loader.read_file(start, path);
+    loader.end_module();
+    (loader.machine.sources.space, loader.machine.sources.directive) = (outer, directive);
+    outcome.and_then(|()| loader.finish())
 }
 
 impl<'m> Loader<'m> {
     fn new(machine: &'m mut Machine, space: Space) -> Loader<'m> {
         let (previous, defined, initialization, branches) = Default::default();
-        let expansion = machine.program.predicate(Space::User, ("term_expansion".into(), 2));
+        let [term_expansion, goal_expansion] =
+            ["term_expansion", "goal_expansion"].map(|name| machine.program.predicate(Space::User, (name.into(), 2)));
         Loader {
+            is_main: machine.sources.space.is_none() && !machine.is_running(),
+            outer_operators: FxHashMap::default(),
+            public_operators: FxHashSet::default(),
             machine,
             space,
             private_syntax: None,
@@ -61,7 +81,8 @@ impl<'m> Loader<'m> {
             defined,
             initialization,
             branches,
-            expansion,
+            term_expansion,
+            goal_expansion,
         }
     }
 
@@ -82,7 +103,7 @@ impl<'m> Loader<'m> {
         let (mut reader, mut errors) = (Reader::new(text, self.machine.patience_for_loading()), 0);
         while let Some(item) = reader.next(self.private_syntax.as_ref().unwrap_or(&self.machine.syntax)) {
             // Half a library would stay half loaded.
-            if self.space == Space::User {
+            if self.space != Space::Library {
                 self.machine.interrupt.check()?;
             }
             let place = start.with(reader.clause_span());
@@ -101,7 +122,7 @@ impl<'m> Loader<'m> {
                     self.reject(Some(start.with(span)), format!("syntax error: {message}"));
                 }
             }
-            if self.space == Space::User && self.machine.memory_in_use() > self.machine.limits.memory() {
+            if self.space != Space::Library && self.machine.memory_in_use() > self.machine.limits.memory() {
                 self.reject(Some(place), Fault::resource("memory").to_string());
                 break;
             }
@@ -120,10 +141,11 @@ impl<'m> Loader<'m> {
             (Ok(is_condition), _) if is_condition || self.is_skipping() => return Ok(()),
             (_, Some(("?-", [goal]))) => {
                 self.note_goal(goal, shown_place);
-                self.machine.sources.queries.push((Ok(read), place));
+                let term = if self.is_main { read.term.clone() } else { qualified(self.space, goal) };
+                self.machine.sources.queries.push((Ok(ReadTerm { term, ..read }), place));
                 return Ok(());
             }
-            _ => self.expanded(&read.term, shown_place).and_then(|expansion| match &expansion {
+            _ => self.expanded_term(&read.term, shown_place).and_then(|expansion| match &expansion {
                 Some(terms) => {
                     terms.as_list().unwrap_or(vec![terms]).iter().try_for_each(|term| self.add(term, shown_place))
                 }
@@ -142,25 +164,16 @@ impl<'m> Loader<'m> {
         })
     }
 
-    /// What the program's `term_expansion/2` makes of a term, if anything.
-    fn expanded(&mut self, term: &Term, place: Option<Place>) -> Result<Option<Term>> {
-        if !(self.has_places && self.machine.program[self.expansion].is_defined()) {
-            return Ok(None);
-        }
-        let result = Var::new(term.variable_limit());
-        let goal = Term::compound("term_expansion", [term.clone(), result.into()]);
-        self.machine.timed(|machine| {
-            let (mut run, cells) = machine.begin_query(&goal, &[result], place)?;
-            let found = machine.advance_reliably(&mut run).map(|holds| holds.then(|| machine.heap.to_tree(cells[0])));
-            machine.end(run);
-            found
-        })
-    }
-
     fn add(&mut self, term: &Term, place: Option<Place>) -> Result<()> {
+        let translated = match term.parts() {
+            Some(("-->", [head, body])) => Some(translate_grammar_rule(head, body)?),
+            _ => None,
+        };
+        let term = translated.as_ref().unwrap_or(term);
+        let expanded = self.expanded_goals(term, place)?;
+        let term = expanded.as_ref().unwrap_or(term);
         match term.parts() {
             Some((":-", [directive])) => self.directive(directive, place),
-            Some(("-->", [head, body])) => self.clause(&translate_grammar_rule(head, body)?, place),
             _ => self.clause(term, place),
         }
     }
@@ -176,33 +189,31 @@ impl<'m> Loader<'m> {
         if let Some(domain) = self.machine.declaration_owner((name, args.len()), true) {
             return self.machine.declare_to(domain, place, |solver, cx| solver.declare(directive, cx));
         }
+        self.machine.sources.directive = place.or(self.machine.sources.directive);
         match (name.as_str(), args) {
             ("initialization", [goal] | [goal, _]) => {
                 self.note_goal(goal, place);
-                self.initialization.push((goal.clone(), place));
+                self.initialization.push((qualified(self.space, goal), place));
             }
             ("include", [file]) => self.include(file)?,
-            ("use_module" | "ensure_loaded", [file] | [file, _]) => use_module(self.machine, file)?,
+            ("use_module" | "ensure_loaded" | "autoload" | "reexport", [file, wanted @ ..]) if wanted.len() < 2 => {
+                let imported = modules::use_modules(self.machine, file, wanted.first())?;
+                self.export(if name.as_str() == "reexport" { imported } else { Vec::new() });
+            }
             ("dynamic", [predicates]) => declare_dynamic(self.machine, self.space, predicates)?,
-            ("module", [_, exports]) => {
-                for operator in
-                    exports.as_list().unwrap_or_default().into_iter().filter(|e| matches!(e.parts(), Some(("op", _))))
-                {
-                    self.directive(operator, place)?;
-                }
+            ("meta_predicate", [heads]) => declare_meta(self.machine, self.space, heads)?,
+            ("module", [name, exports] | [name, exports, _]) => self.begin_module(name, exports, place)?,
+            ("export", [predicates]) if matches!(self.space, Space::Module(_)) => {
+                self.export(each_indicator(predicates)?)
             }
-            ("op", [_, _, _]) => {
-                for syntax in self.private_syntax.iter_mut().chain([&mut self.machine.syntax]) {
-                    syntax.operators.declare(args)?;
-                }
-            }
+            ("op", [_, _, _]) => self.declare_operators(args, false)?,
             ("table", [_]) => {
                 return Err(Fault::message("unsupported", "tabling is not supported; fair/1 may serve instead"));
             }
-            ("mode" | "meta_predicate" | "public" | "style_check" | "encoding", [_]) => {}
+            ("mode" | "module_transparent" | "public" | "style_check" | "encoding", [_]) => {}
             _ => {
                 self.note_goal(directive, place);
-                self.run(directive, place)?;
+                self.run(&qualified(self.space, directive), place)?;
             }
         }
         Ok(())

@@ -8,6 +8,7 @@ use std::sync::Arc;
 use indexmap::IndexMap;
 use rustc_hash::FxHashSet;
 
+use super::Space;
 use crate::calculus::Key;
 use crate::syntax::{ReadTerm, SyntaxError};
 use crate::term::Term;
@@ -151,6 +152,10 @@ pub(crate) struct Sources {
     pub skips_initialization: bool,
     /// The files being loaded, outermost first.
     pub loading: Vec<PathBuf>,
+    /// The space that a program's text is being loaded into.
+    pub space: Option<Space>,
+    /// The directive that is being followed.
+    pub directive: Option<Place>,
     /// The files that have been loaded, with the text that each had last.
     pub loaded: Vec<(PathBuf, u32)>,
     pub libraries: FxHashSet<&'static str>,

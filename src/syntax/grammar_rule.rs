@@ -26,6 +26,9 @@ pub(crate) fn translate_grammar_body(body: &Term, start: &Term, end: &Term, vari
 }
 
 fn extended(nonterminal: &Term, start: &Term, end: &Term) -> Result<Term> {
+    if let Some((":", [module @ Term::Atom(_), inner])) = nonterminal.parts() {
+        return Ok(nonterminal.with_children(&[module.clone(), deeper(|| extended(inner, start, end))?]));
+    }
     let (name, args) = nonterminal.callable().ok_or_else(|| Fault::type_error("callable", nonterminal))?;
     Ok(Term::compound(name, args.iter().chain([start, end]).cloned()))
 }
@@ -70,6 +73,9 @@ impl Threader {
             (_, Some((r"\+", [inner]))) => {
                 let ignored = self.fresh();
                 consuming_nothing(body.with_children(&[self.body(inner, start, &ignored)?]))
+            }
+            (_, Some((":", [module @ Term::Atom(_), inner]))) => {
+                body.with_children(&[module.clone(), self.body(inner, start, end)?])
             }
             _ => extended(body, start, end)?,
         })

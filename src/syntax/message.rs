@@ -52,6 +52,9 @@ fn describe(formal: &Term) -> String {
         Some(("existence_error", [kind, culprit])) if kind.as_atom() == Some("procedure") => {
             format!("unknown predicate {}", culprit.brief())
         }
+        Some(("existence_error", [kind, goal])) if kind.as_atom() == Some("matching_rule") => {
+            format!("no clause matches {}", goal.brief())
+        }
         Some(("existence_error", [kind, culprit])) => format!("{} {} does not exist", words(kind), culprit.brief()),
         Some(("permission_error", [action, kind, culprit])) => {
             format!("no permission to {} {} {}", words(action), words(kind), culprit.brief())

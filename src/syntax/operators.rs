@@ -135,6 +135,11 @@ impl Operators {
         Ok(())
     }
 
+    /// Gives a name other roles, and returns those that it had.
+    pub fn replace(&mut self, name: Atom, roles: Roles) -> Roles {
+        Arc::make_mut(&mut self.0).insert(name, roles).unwrap_or_default()
+    }
+
     pub fn roles(&self, name: Atom) -> Roles {
         self.0.get(&name).copied().unwrap_or_default()
     }

@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 
 use super::resolve::{Resolver, negated};
 use super::token::{Class, Lexeme, Token, scan_patiently};
-use super::{Operators, Quantified, SyntaxError, clause};
+use super::{Operators, Quantified, Roles, SyntaxError, clause};
 use crate::term::{Atom, Fault, Patience, Term, Var};
 
 /// What `"text"` reads as.
@@ -25,12 +25,14 @@ pub(crate) enum Quotes {
 #[derive(Clone)]
 pub(crate) struct Syntax {
     pub operators: Operators,
+    /// The operators that modules keep to themselves. A clause that can't be read without them still is.
+    pub private_operators: Vec<(Atom, Roles)>,
     pub quotes: Quotes,
 }
 
 impl Default for Syntax {
     fn default() -> Syntax {
-        Syntax { operators: Operators::standard().clone(), quotes: Quotes::default() }
+        Syntax { operators: Operators::standard().clone(), private_operators: Vec::new(), quotes: Quotes::default() }
     }
 }
 
@@ -112,10 +114,25 @@ impl<'t> Reader<'t> {
         if self.tokens.is_empty() {
             return stop.map(|stop| Err(SyntaxError::new("expected a term before this full stop", stop)));
         }
+        let again = (!syntax.private_operators.is_empty()).then(|| (self.tokens.clone(), variables.clone()));
+        let read = self.parse(&syntax.operators, variables, stop.is_some());
+        let Some((tokens, variables)) = again.filter(|_| read.is_err()) else { return Some(read) };
+        let mut operators = syntax.operators.clone();
+        syntax.private_operators.iter().for_each(|&(name, roles)| _ = operators.replace(name, roles));
+        self.tokens = tokens;
+        Some(self.parse(&operators, variables, stop.is_some()).or(read))
+    }
+
+    fn parse(
+        &mut self,
+        operators: &Operators,
+        variables: Vec<Range<usize>>,
+        has_stop: bool,
+    ) -> Result<ReadTerm, SyntaxError> {
         let span = self.clause_span();
-        let mut resolver = Resolver { operators: &syntax.operators, variables };
-        Some(match clause::ClauseParser::new().parse(&mut resolver, self.tokens.drain(..)) {
-            Ok(_) if stop.is_none() && !self.lenient => {
+        let mut resolver = Resolver { operators, variables, may_be_goal: self.lenient };
+        match clause::ClauseParser::new().parse(&mut resolver, self.tokens.drain(..)) {
+            Ok(_) if !has_stop && !self.lenient => {
                 Err(SyntaxError::new("expected a full stop at the end of the clause", span.end..span.end))
             }
             Ok(term) => Ok(ReadTerm { term, variables: resolver.variables, span }),
@@ -124,7 +141,7 @@ impl<'t> Reader<'t> {
                 Err(SyntaxError::new("expected a term before this", start..end))
             }
             Err(_) => Err(SyntaxError::new("the clause ends too early", span.end..span.end)),
-        })
+        }
     }
 
     fn token(&mut self, lexeme: Lexeme, quotes: Quotes, variables: &mut Vec<Range<usize>>) -> Token {

@@ -66,6 +66,8 @@ const BAR: Operator = Operator { priority: 1100, fixity: Fixity::Xfy };
 pub(crate) struct Resolver<'o> {
     pub operators: &'o Operators,
     pub variables: Vec<Range<usize>>,
+    /// Whether the text may be a goal. If not, it is a clause or a term in a file.
+    pub may_be_goal: bool,
 }
 
 impl Resolver<'_> {
@@ -84,6 +86,21 @@ impl Resolver<'_> {
         {
             operator.priority = 1200;
         }
+        // With no neck before it, the first `=>` of a clause is its neck.
+        let is_neck = |piece: &Piece| match piece.role {
+            Role::Infix(_, operator) | Role::Prefix(_, operator) => operator.priority > 1105,
+            _ => false,
+        };
+        let is_plain = !(self.may_be_goal || pieces.iter().any(is_neck));
+        let mut before_quantifier =
+            pieces.iter_mut().take_while(|piece| !matches!(piece.role, Role::Quantifier { .. }));
+        let arrow = before_quantifier.find_map(|piece| match &mut piece.role {
+            Role::Infix(name, operator) if is_plain && operator.priority == 1050 && name.as_str() == "=>" => {
+                Some(operator)
+            }
+            _ => None,
+        });
+        arrow.into_iter().for_each(|arrow| *arrow = Operator { priority: 1200, fixity: Fixity::Xfx });
         self.term(pieces)
     }
 

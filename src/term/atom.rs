@@ -24,7 +24,8 @@ macro_rules! well_known {
 
 well_known! {
     NIL = "[]", CONS = "[|]", TRUE = "true", COMMA = ",", MINUS = "-", PLUS = "+", STAR = "*", NECK = ":-",
-    COLON = ":", LESS = "<", EQUAL = "=", GREATER = ">", TUPLE = "$tuple" | HIDDEN, FOREIGN = "$foreign" | HIDDEN,
+    COLON = ":", LESS = "<", EQUAL = "=", GREATER = ">", USER = "user", SYSTEM = "system",
+    TUPLE = "$tuple" | HIDDEN, FOREIGN = "$foreign" | HIDDEN,
     DERIVE = "$derive" | HIDDEN,
 }
 

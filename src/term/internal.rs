@@ -58,6 +58,7 @@ internal! {
     Force = "$force" (Term, Value),
     FreshList = "$fresh_list" (Length, List),
     Global = "$global" (Name, Value),
+    GoalPositions = "$goal_positions" (Goal, Positions),
     GrammarGoal = "$grammar_goal" (Body, Start, End, Goal),
     HasOnlyDifferences = "$has_only_differences" (Term),
     Hypothesis = "$hypothesis" (Atom, IsFalse),
@@ -65,12 +66,13 @@ internal! {
     IsGuarded = "$is_guarded" (Domain, Term, Truth),
     JoinText = "$join_text" (Form, A, B, Joined),
     MakeDynamic = "$make_dynamic" (Head),
+    Modules = "$modules" (List),
     NewBag = "$new_bag" (Bag),
     NoteProof = "$note_proof" (),
     Operators = "$operators" (List),
     Port = "$port" (Port, Goal, Place, Call),
-    PredicateKind = "$predicate_kind" (Head, Kind, Clauses),
-    Predicates = "$predicates" (Name, List),
+    PredicateProperties = "$predicate_properties" (Head, Properties),
+    Predicates = "$predicates" (Module, Name, List),
     RangeList = "$range_list" (Low, High, List),
     Redirect = "$redirect" (),
     Redirected = "$redirected" (String),
@@ -88,11 +90,16 @@ internal! {
     Alternatives = "$alternatives" (Goals),
     CallEach = "$call_each" (Goals),
     Fair = "$fair" (Goal),
+    Mismatch = "$mismatch" (Goal),
     NewSplit = "$new_split" (Rule, Instance),
     Observe = "$observe" (Shown, Goal, Place),
     Prune = "$prune" (Guard, Goal),
     Split = "$split" (Goal),
     Splitting = "$splitting" (Rule, Instance),
+
+    // Defined in the library that `loader/library.rs` names for each.
+    ExpandGoals = "$expand_goals" (Hooks, Item, Expanded),
+    ExpandTerm = "$expand_term" (Hooks, Term, Expanded),
 
     // Terms that are not goals.
     /// Wraps a thrown ball and the goal that restores its constraints.

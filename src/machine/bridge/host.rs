@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::solvers::{TERMS, members};
 use crate::machine::Machine;
-use crate::machine::database::program::Space;
+use crate::machine::database::modules::Space;
 use crate::solver::{Effect, Host, Interrupt, SEXP, Solver};
 use crate::term::{Atom, Cell, Fault, Register, Result, Symbol, Term, Var, deeper};
 
@@ -136,7 +136,7 @@ impl Host for Machine {
     }
 
     fn clauses(&mut self, name: Atom, arity: usize) -> Option<Vec<(Term, Term)>> {
-        let id = self.program.predicate(Space::User, (name, arity));
+        let id = self.resolve(Space::User, (name, arity)).ok()?;
         if self.is_assumed_now(id) || self.program[id].needs_cases {
             return None;
         }

@@ -7,7 +7,8 @@
 use super::scopes::Scope;
 use super::solvers::TERMS;
 use crate::machine::Machine;
-use crate::machine::database::program::{Definition, Space};
+use crate::machine::database::modules::Space;
+use crate::machine::database::program::Definition;
 use crate::solver::Verdict;
 use crate::syntax::Quantified;
 use crate::term::{Cell, Fault, Reason, Register, Result, Term, deeper};

@@ -4,7 +4,7 @@ use indexmap::IndexSet;
 
 use super::solvers::{TERMS, members};
 use crate::machine::Machine;
-use crate::machine::database::program::Space;
+use crate::machine::database::modules::Space;
 use crate::machine::source::Severity;
 use crate::solver::{Effect, Purpose};
 use crate::term::{Atom, Cell, Fault, Number, Register, Result, Tag, Term, Var, View};

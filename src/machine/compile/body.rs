@@ -6,7 +6,8 @@ use super::block::{Block, End, Operand, Step, Target};
 use super::path::{Alternative, Goal, Path};
 use super::{Compiler, Entry};
 use crate::calculus::{Clause, Process};
-use crate::machine::database::program::{Definition, Space};
+use crate::machine::database::modules::Space;
+use crate::machine::database::program::Definition;
 use crate::machine::op::{NativeCall, Op, Reg};
 use crate::solver::Shortcut;
 use crate::term::{Atom, Internal, Result, Term, Var};
@@ -104,6 +105,8 @@ impl Compiler<'_> {
             body.run(expansion, barrier);
         } else if let Some(shortcut) = self.shortcut(goal, body) {
             return self.with_shortcut(body, goal, &shortcut, barrier).map(Some);
+        } else if let Some((space, inner)) = self.qualified_call(goal) {
+            self.call(body, inner, space)?;
         } else if !self.inline(body, goal)? {
             self.call(body, goal, self.space)?;
         }

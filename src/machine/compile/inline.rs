@@ -5,11 +5,12 @@ use super::block::{Operand, Step};
 use super::body::Body;
 use super::path::{Alternative, Path};
 use super::terms::{Terms, constant};
-use crate::calculus::{Conditional, Process};
+use crate::calculus::{Conditional, Process, is_control};
+use crate::machine::Space;
 use crate::machine::op::{Kind, Op, Relation};
 
 use crate::solver::Shortcut;
-use crate::term::{Internal, Result, Term, Var};
+use crate::term::{Atom, Internal, Result, Term, Var};
 
 const LESS: u8 = Relation::LESS;
 const EQUAL: u8 = Relation::EQUAL;
@@ -174,6 +175,13 @@ impl Compiler<'_> {
             let predicate = self.machine.program.predicate(self.space, (name, args.len()));
             self.machine.program.rely_on_library(predicate)
         })
+    }
+
+    /// The parts of `Module:Goal`, if both are known and the goal is a predicate's.
+    pub(super) fn qualified_call<'g>(&mut self, goal: &'g Term) -> Option<(Space, &'g Term)> {
+        let Some((":", [Term::Atom(module), inner])) = goal.parts() else { return None };
+        let is_plain = |(name, args): (Atom, &[Term])| !is_control((name, args.len())) && name.as_str() != "::";
+        (inner.callable().is_some_and(is_plain) && self.is_library(goal)).then(|| (Space::named(*module), inner))
     }
 
     /// A goal that keeps its cuts to itself. One that is malformed raises its error only if it is reached.

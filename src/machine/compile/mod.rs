@@ -22,7 +22,7 @@ use super::code::Code;
 use super::op::Reg;
 use super::source::Place;
 use crate::calculus::{Calculus, Clause, Process, Uses};
-use crate::machine::database::program::Space;
+use crate::machine::database::modules::Space;
 use crate::term::{Fault, Result, Term, Var};
 
 /// How many copies of each goal specialisation may make, on average.
@@ -78,7 +78,7 @@ impl Compiler<'_> {
         let (process, mut uses) = (calculus.search(&formula), Uses::default());
         calculus.note_formula(None, &formula, &mut uses);
         self.next_variable = calculus.fresh().variable.index();
-        if self.space == Space::User {
+        if self.space != Space::Library {
             self.machine.note_uses(&uses);
         }
         Ok(process)

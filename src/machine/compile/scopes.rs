@@ -5,7 +5,7 @@ use super::body::Body;
 use super::path::Goal;
 use super::{Compiler, Entry};
 use crate::calculus::{Assumed, Binder, Clause, Conditional, Process};
-use crate::machine::database::program::Space;
+use crate::machine::database::modules::Space;
 use crate::machine::op::{Jump, Op, Reg};
 use crate::term::{Atom, Fault, Internal, Result, Term};
 
@@ -96,7 +96,12 @@ impl Compiler<'_> {
 
     fn assume(&mut self, body: &mut Body, clause: &Clause) -> Result<()> {
         let (name, args) = clause.head.callable().expect("a clause's head is callable");
-        let predicate = self.machine.program.predicate(Space::User, (name, args.len()));
+        // What no module defines is assumed in `user`, where all of them find it.
+        let space = if self.space == Space::Library { Space::User } else { self.space };
+        let meant = self.machine.resolve(space, (name, args.len()))?;
+        let is_defined = self.machine.program[meant].is_defined();
+        let predicate =
+            if is_defined { meant } else { self.machine.program.predicate(Space::User, (name, args.len())) };
         if self.machine.program.is_protected(predicate) {
             return Err(Fault::permission("assume", "static_procedure", Term::indicator(name, args.len())));
         }

@@ -2,7 +2,8 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::program::{PredicateId, Space};
+use super::modules::Space;
+use super::program::PredicateId;
 use crate::calculus::{Key, Uses};
 use crate::machine::Machine;
 use crate::machine::code::Instruction;
@@ -50,7 +51,9 @@ impl Machine {
         }
         let mut pending: Vec<PredicateId> = self.program.concluded_by_cases.iter().copied().collect();
         while let Some(id) = pending.pop() {
-            self.program[id].needs_cases = true;
+            for id in self.program.named(self.program[id].key).collect::<Vec<_>>() {
+                self.program[id].needs_cases = true;
+            }
             self.program.reroute(id);
             pending.extend(callers.remove(&id).unwrap_or_default());
         }

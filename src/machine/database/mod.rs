@@ -3,5 +3,6 @@
 pub(super) mod assumptions;
 mod cases;
 pub(super) mod clauses;
+pub(super) mod modules;
 pub(super) mod program;
 pub(super) mod table;

@@ -6,6 +6,7 @@ use std::rc::Rc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::assumptions::Assumption;
+use super::modules::{MetaArguments, Modules, Space};
 use super::table::Table;
 use crate::calculus::{Key, Role, Vocabulary, goal_arguments, is_control};
 use crate::machine::Machine;
@@ -15,12 +16,6 @@ use crate::term::{Atom, Fault, Result, Stack, Stored, Term};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
 pub(crate) struct PredicateId(pub(in crate::machine) u32);
-
-#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
-pub(crate) enum Space {
-    User,
-    Library,
-}
 
 /// A predicate in Rust that may call another or leave a choice point. Its arguments are in the registers.
 pub(crate) type Control = fn(&mut Machine) -> Result<Next>;
@@ -49,6 +44,13 @@ pub(crate) struct Predicate {
     pub is_dynamic: bool,
     /// Whether its clauses may stand apart.
     pub is_scattered: bool,
+    /// Whether other modules may give it clauses.
+    pub is_multifile: bool,
+    /// Whether its clauses are written `Head => Body`, so that a call which none of them matches is an error.
+    pub must_match: bool,
+    pub meta_arguments: MetaArguments,
+    /// Those of them that were declared with `:`, and so look at their module.
+    pub sensitive_arguments: MetaArguments,
     /// Whether a solver supplied its clauses.
     pub is_generated: bool,
     /// Whether some goal asserts or retracts it by name.
@@ -77,6 +79,7 @@ pub(crate) type Autoload = fn(&mut Machine, Key) -> Result<bool>;
 pub(crate) struct Program {
     predicates: Vec<Predicate>,
     ids: FxHashMap<(Space, Key), PredicateId>,
+    pub modules: Modules,
     /// Where a call to each predicate jumps. Null sends it the slow way.
     pub(in crate::machine) entries: Stack<*const Instruction>,
     /// Counts erasures. A call notes it when it starts, and still sees the clauses that are erased later.
@@ -109,6 +112,7 @@ impl Program {
             changes: 0,
             predicates: Vec::new(),
             ids: FxHashMap::default(),
+            modules: Modules::default(),
             entries: Stack::with_capacity(1 << 9),
             generation: 0,
             vocabulary: Vocabulary::default(),
@@ -170,8 +174,12 @@ impl Program {
         let id = PredicateId(self.predicates.len() as u32);
         self.ids.insert((space, key), id);
         let namesake = self.find(Space::Library, key);
-        if let (Space::Library, Some(in_program)) = (space, self.find(Space::User, key)) {
-            self[in_program].namesake = namesake;
+        match space {
+            Space::Library => {
+                self.named(key).collect::<Vec<_>>().into_iter().for_each(|it| self[it].namesake = namesake)
+            }
+            Space::Module(_) => self.modules.namesakes.entry(key).or_default().push(id),
+            Space::User => {}
         }
         self.predicates.push(Predicate {
             namesake,
@@ -181,6 +189,10 @@ impl Program {
             code: None,
             is_dynamic: false,
             is_scattered: false,
+            is_multifile: false,
+            must_match: false,
+            meta_arguments: MetaArguments::default(),
+            sensitive_arguments: MetaArguments::default(),
             is_generated: false,
             is_modified: false,
             is_assumed: false,
@@ -210,20 +222,22 @@ impl Program {
 
     /// Whether the program leaves a predicate to the library. If so, code may be compiled on that understanding.
     pub(in crate::machine) fn rely_on_library(&mut self, id: PredicateId) -> bool {
+        let is_programs = self[id].is_defined() || self[id].is_assumed || self.provider(id).is_some();
         let predicate = &mut self[id];
-        predicate.is_relied_on = predicate.space == Space::Library || !(predicate.is_defined() || predicate.is_assumed);
+        predicate.is_relied_on = predicate.space == Space::Library || !is_programs;
         predicate.is_relied_on
     }
 
     pub(in crate::machine) fn builtin(&mut self, id: PredicateId) -> Option<PredicateId> {
         let library =
             self.library_version(id).filter(|&library| matches!(self[library].definition, Definition::Native(_)))?;
-        self.rely_on_library(id).then_some(library)
+        let needs_module = matches!(self[id].space, Space::Module(_)) && !self[library].meta_arguments.is_empty();
+        (!needs_module && self.rely_on_library(id)).then_some(library)
     }
 
     /// Whether the program has a definition for a predicate, which then hides the library's.
     pub fn user_defines(&self, key: Key) -> bool {
-        self.find(Space::User, key).is_some_and(|id| self[id].is_defined())
+        self.named(key).any(|id| self[id].is_defined())
     }
 
     /// The arguments of a goal that are goals themselves, as far as is known.
@@ -235,7 +249,7 @@ impl Program {
     /// Whether a program is barred from defining a predicate.
     pub fn is_protected(&self, id: PredicateId) -> bool {
         let Predicate { key, space, .. } = self[id];
-        space == Space::User
+        space != Space::Library
             && (is_control(key) || self.find(Space::Library, key).is_some_and(|library| self[library].is_core))
     }
 
@@ -246,16 +260,21 @@ impl Program {
         }
     }
 
-    /// Sends the next call the slow way, which decides afresh where it goes.
-    pub(super) fn reroute(&mut self, id: PredicateId) {
+    /// Sends the next call the slow way, which decides afresh where it goes. Any call of that name may have come here.
+    pub fn reroute(&mut self, id: PredicateId) {
         self.entries[id.0 as usize] = std::ptr::null();
+        if self.has_modules() {
+            for id in self.named(self[id].key).collect::<Vec<_>>() {
+                self.entries[id.0 as usize] = std::ptr::null();
+            }
+        }
     }
 }
 
 impl Machine {
     pub fn define(&mut self, id: PredicateId, definition: Definition) {
         self.program[id].definition = definition;
-        if let Predicate { key, space: Space::User, .. } = self.program[id] {
+        if let Predicate { key, space: Space::User | Space::Module(_), .. } = self.program[id] {
             self.program.vocabulary.constraints.remove(&key);
         }
         self.changed(id);
@@ -264,9 +283,11 @@ impl Machine {
     /// Drops the code that depended on what a predicate was.
     pub(super) fn changed(&mut self, id: PredicateId) {
         self.program.reroute(id);
-        let predicate = &mut self.program[id];
-        predicate.code = None;
-        if predicate.space == Space::User && std::mem::take(&mut predicate.is_relied_on) {
+        self.program[id].code = None;
+        let Predicate { key, space, .. } = self.program[id];
+        let relied_on: Vec<_> = self.program.named(key).filter(|&id| self.program[id].is_relied_on).collect();
+        if space != Space::Library && !relied_on.is_empty() {
+            relied_on.into_iter().for_each(|id| self.program[id].is_relied_on = false);
             self.discard_code();
         }
     }

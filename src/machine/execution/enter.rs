@@ -9,9 +9,10 @@ use crate::machine::Machine;
 use crate::machine::code::Instruction;
 use crate::machine::compile::Entry;
 use crate::machine::database::clauses::Access;
-use crate::machine::database::program::{Closure, Definition, PredicateId, Space};
+use crate::machine::database::modules::Space;
+use crate::machine::database::program::{Closure, Definition, PredicateId};
 use crate::machine::op::{Native, NativeCall, Next, Op};
-use crate::term::{Atom, Cell, Fault, Names, Result, Term};
+use crate::term::{Atom, Cell, Fault, Internal, Names, Result, Term};
 
 /// A static predicate with more clauses than this is indexed as a table, not compiled as a whole.
 const MAX_COMPILED_CLAUSES: usize = 200;
@@ -43,10 +44,24 @@ impl Machine {
         if !entry.is_null() {
             return Ok(Next::Jump(entry));
         }
+        if let Some(provider) = self.forwarded(id)? {
+            return self.forward(id, provider);
+        }
         if self.program[id].needs_cases {
             self.offer_cases(id);
         }
         if self.program[id].is_assumed { self.try_assumptions(id) } else { self.enter_definition(id) }
+    }
+
+    /// Enters another module's predicate. Later calls go straight to its code, if its own do.
+    fn forward(&mut self, id: PredicateId, provider: PredicateId) -> Result<Next> {
+        let target = self.program.library_version(provider).unwrap_or(provider);
+        self.qualify_arguments(self.program[id].space, target);
+        let next = self.enter(provider)?;
+        if self.program[target].meta_arguments.is_empty() {
+            self.program.entries[id.0 as usize] = self.program.entry(provider);
+        }
+        Ok(next)
     }
 
     /// Runs a predicate's own definition, or else the library's.
@@ -54,18 +69,21 @@ impl Machine {
         let target = if self.program[id].is_defined() { Some(id) } else { self.library_for(id)? };
         let Some(target) = target else {
             let predicate = &self.program[id];
-            let is_known = predicate.is_assumed || predicate.needs_cases;
+            let is_known = (predicate.is_assumed || predicate.needs_cases) && !self.program.user_defines(predicate.key);
             return if is_known { Ok(Next::Fail) } else { Err(self.unknown_predicate(id)) };
         };
+        let is_qualified = self.qualify_arguments(self.program[id].space, target);
         let predicate = &self.program[target];
         let arity = predicate.key.1;
         match predicate.definition {
-            Definition::Clauses(ref table) if predicate.is_dynamic || table.borrow().len() > MAX_COMPILED_CLAUSES => {
+            Definition::Clauses(ref table)
+                if (predicate.is_dynamic || table.borrow().len() > MAX_COMPILED_CLAUSES) && !predicate.must_match =>
+            {
                 self.walk_clauses(target, Access::Run)
             }
             Definition::Clauses(_) => {
                 let entry = self.compiled(target)?;
-                if !(self.program[id].is_assumed || self.program[id].needs_cases) {
+                if !(is_qualified || self.program[id].is_assumed || self.program[id].needs_cases) {
                     self.program.entries[id.0 as usize] = entry;
                 }
                 Ok(Next::Jump(entry))
@@ -111,6 +129,11 @@ impl Machine {
             let (head, body) = self.clause_terms(clause);
             clauses.push((head, body, clause.place()));
         }
+        if self.program[id].must_match {
+            let (name, arity) = self.program[id].key;
+            let head = Term::compound(name, (0..arity).map(|position| crate::term::Var::new(position).into()));
+            clauses.push((head.clone(), Internal::Mismatch.goal([head]), None));
+        }
         let code = self.compile(&clauses, self.program[id].space, Entry::Predicate)?;
         Ok(self.program[id].code.insert(code).entry())
     }
@@ -124,8 +147,20 @@ impl Machine {
             }
             _ => None,
         };
-        let hint =
-            misplaced.or_else(|| self.suggestion(predicate.key)).map_or(crate::term::Var::new(1).into(), Term::from);
+        let definers = self.program.named(predicate.key).map(|id| &self.program[id]).filter(|it| it.is_defined());
+        let modules: Vec<&str> = definers.map(|definer| definer.space.name().as_str()).collect();
+        let ambiguous = (modules.len() > 1).then(|| {
+            format!(
+                "the modules {} each have their own; write {}:{}",
+                modules.join(" and "),
+                modules[0],
+                predicate.key.0
+            )
+        });
+        let hint = misplaced
+            .or(ambiguous)
+            .or_else(|| self.suggestion(predicate.key))
+            .map_or(crate::term::Var::new(1).into(), Term::from);
         let formal = Term::compound("existence_error", [Term::atom("procedure"), predicate.indicator()]);
         Fault::throw(Term::compound(
             "error",
@@ -140,7 +175,7 @@ impl Machine {
             .program
             .iter()
             .map(|entry| entry.1)
-            .filter(|p| p.is_defined() && (p.space == Space::User || p.is_public));
+            .filter(|p| p.is_defined() && (p.space != Space::Library || p.is_public));
         let mut near: Vec<(usize, &str, usize)> = visible
             .map(|predicate| predicate.key)
             .chain(self.program.exports.keys().copied())

@@ -5,10 +5,10 @@ use smallvec::SmallVec;
 
 use crate::calculus::{Key, is_control};
 use crate::machine::compile::Entry;
-use crate::machine::database::program::Space;
+use crate::machine::database::modules::Space;
 use crate::machine::op::Next;
 use crate::machine::{MAX_PREDICATE_ARITY, Machine};
-use crate::term::{Atom, Cell, Fault, Heap, Internal, Result, Tag, Term, Var, View, deeper};
+use crate::term::{Atom, Cell, Fault, Heap, Result, Tag, Term, Var, View, deeper};
 
 /// Beyond this many goals, the rest of a formula is called in its turn.
 const MAX_GOALS: usize = 128;
@@ -172,18 +172,7 @@ fn goal_of(nodes: &[Cell], parameters: usize) -> Term {
 impl Machine {
     /// Calls a goal with more arguments added.
     pub fn call_goal(&mut self, goal: Cell, extra: &[Cell]) -> Result<Next> {
-        let (mut goal, mut space) = (self.heap.deref(goal), Space::User);
-        // There is one namespace, so a module's name counts only where a library names itself.
-        while let Some((Atom::COLON, 2, first)) =
-            self.heap.callable(goal).filter(|found| self.heap.load(found.2).is_atom())
-        {
-            space = if Internal::of(self.heap.load(first).name()) == Some(Internal::Library) {
-                Space::Library
-            } else {
-                Space::User
-            };
-            goal = self.heap.load(first + 1);
-        }
+        let (space, goal) = self.strip_module(self.heap.deref(goal));
         if goal.tag() == Tag::FOREIGN && extra.is_empty() {
             return self.call_formula(goal, space);
         }
@@ -203,7 +192,7 @@ impl Machine {
     }
 
     fn call_formula(&mut self, goal: Cell, space: Space) -> Result<Next> {
-        let nodes = smallvec::smallvec![Cell::count(space as usize)];
+        let nodes = smallvec::smallvec![Cell::atom(space.name())];
         let mut shape =
             Shape { heap: &self.heap, nodes, parameters: SmallVec::new(), bound: FxHashMap::default(), goals: 0 };
         shape.formula(goal, false, 0)?;

@@ -3,7 +3,7 @@
 use crate::machine::Machine;
 use crate::machine::code::Instruction;
 use crate::machine::compile::Entry;
-use crate::machine::database::program::Space;
+use crate::machine::database::modules::Space;
 use crate::machine::op::{Next, Op};
 use crate::machine::source::Place;
 use crate::term::{Atom, Cell, Fault, Reason, Register, Result, Term, Var, deeper};
@@ -81,6 +81,10 @@ impl Machine {
         deeper(|| self.execute_catching(start))
     }
 
+    pub fn is_running(&self) -> bool {
+        self.exec.base != 0
+    }
+
     pub fn has_choices(&self) -> bool {
         self.choice_height() > self.exec.base + 1
     }
@@ -126,6 +130,7 @@ impl Machine {
         self.solvers.effects.clear();
         self.output.redirected.clear();
         self.sources.loading.clear();
+        self.sources.space = None;
         self.set_deadline(None);
         // These come last, since they run an embedder's code, which may panic.
         self.drop_cursors(0);

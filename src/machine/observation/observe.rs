@@ -3,7 +3,8 @@
 
 use crate::calculus::{Key, Role, solver_atom};
 use crate::machine::Machine;
-use crate::machine::database::program::{Program, Space};
+use crate::machine::database::modules::Space;
+use crate::machine::database::program::Program;
 use crate::machine::source::{Location, Place};
 use crate::syntax::{Huge, Style};
 use crate::term::{Atom, Cell, Internal, Names, Reason, Register, Result, Term, Var, deeper};
