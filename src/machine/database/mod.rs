@@ -3,6 +3,7 @@
 pub(super) mod assumptions;
 mod cases;
 pub(super) mod clauses;
+mod index;
 pub(super) mod modules;
 pub(super) mod program;
 pub(super) mod table;

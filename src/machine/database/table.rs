@@ -4,40 +4,21 @@
 //! was by remembering its length and the generation. A table with many erased clauses is replaced, not changed.
 
 use std::cell::{Cell as Mutable, RefCell};
-use std::hash::{Hash, Hasher};
 use std::rc::Rc;
 
-use rustc_hash::{FxHashMap, FxHasher};
+use smallvec::{SmallVec, smallvec};
 
+use super::index::{Chain, Index, MAX_DEPTH, NONE, Path, Probe, whole_key};
 use crate::machine::code::Code;
 use crate::machine::source::Place;
 use crate::term::{Atom, Cell, Heap, Stored, Tag};
 
-pub(super) const NONE: u32 = u32::MAX;
 /// A table this small is scanned.
-const MAX_UNINDEXED: usize = 8;
+const MAX_UNINDEXED: u32 = 8;
 /// An index that leaves no more clauses than this is good enough to look no further.
 const GOOD_ENOUGH: u32 = 4;
-/// How far into an argument an index may look.
-const MAX_DEPTH: usize = 4;
-
-/// As the last step of an index's path, says that the key is a hash of the term there, not just its functor.
-const WHOLE: u32 = u32::MAX;
-const MAX_HASHED: usize = 256;
-
-/// A hash of a term's first `MAX_HASHED` nodes, or `None` if one of them is a variable.
-fn whole_key(root: Cell, cells: &[Cell], deref: impl Fn(Cell) -> Cell) -> Option<Cell> {
-    let (mut pending, mut hasher) = (smallvec::SmallVec::<[Cell; 16]>::from_slice(&[root]), FxHasher::default());
-    for _ in 0..MAX_HASHED {
-        let Some(cell) = pending.pop().map(&deref) else { break };
-        let key = cell.key_in(cells)?;
-        key.hash(&mut hasher);
-        if cell.is_compound() {
-            pending.extend(cells[Stored::arguments(cell)..][..key.arity().min(MAX_HASHED)].iter().rev().copied());
-        }
-    }
-    Some(Cell(hasher.finish()))
-}
+/// Each index slows every addition, and there could be one for each set of arguments.
+const MAX_COMBINED: usize = 12;
 
 pub(crate) struct Clause {
     /// The head, or `Head :- Body` for a rule.
@@ -102,18 +83,6 @@ impl Clause {
         Some(self.term.at(body.address() + 1).name())
     }
 
-    fn key_at(&self, path: &[u32]) -> Option<Cell> {
-        let mut cell = self.head();
-        for &position in path {
-            if position == WHOLE {
-                return whole_key(cell, self.term.cells(), |cell| cell);
-            }
-            let arity = cell.key_in(self.term.cells()).filter(|_| cell.is_compound())?.arity();
-            cell = self.term.at(Stored::arguments(cell) + Some(position as usize).filter(|&at| at < arity)?);
-        }
-        cell.key_in(self.term.cells())
-    }
-
     /// A quick look at the outside of each argument.
     #[inline(always)]
     pub(super) fn may_match(&self, keys: &[Option<Cell>]) -> bool {
@@ -125,62 +94,16 @@ impl Clause {
     }
 }
 
+/// The clauses that one index leaves for a call.
 #[derive(Clone, Copy)]
-struct Chain {
-    first: u32,
-    last: u32,
-    /// Counts erased clauses too, until they are skipped.
-    length: u32,
+struct Selection {
+    index: usize,
+    chains: [Chain; 2],
 }
 
-const EMPTY: Chain = Chain { first: NONE, last: NONE, length: 0 };
-
-/// Chains of the clauses that have the same key at one path.
-struct Index {
-    path: Vec<u32>,
-    /// By digest. Keys that collide share a chain, and matching tells them apart.
-    chains: FxHashMap<u32, Chain>,
-    /// The clauses that match any key.
-    open: Chain,
-    next: Vec<u32>,
-}
-
-#[inline(always)]
-fn digest(key: Cell) -> u32 {
-    (key.0.wrapping_mul(0x9E37_79B9_7F4A_7C15) >> 32) as u32
-}
-
-impl Index {
-    fn new(path: Vec<u32>) -> Index {
-        Index { path, chains: FxHashMap::default(), open: EMPTY, next: Vec::new() }
-    }
-
-    fn insert(&mut self, slot: u32, clause: &Clause, in_front: bool) {
-        let key = if self.path.is_empty() { None } else { clause.key_at(&self.path) };
-        let chain = key.map_or(&mut self.open, |key| self.chains.entry(digest(key)).or_insert(EMPTY));
-        while self.next.len() <= slot as usize {
-            self.next.push(NONE);
-        }
-        if chain.first == NONE {
-            (chain.first, chain.last) = (slot, slot);
-        } else if in_front {
-            self.next[slot as usize] = std::mem::replace(&mut chain.first, slot);
-        } else {
-            self.next[std::mem::replace(&mut chain.last, slot) as usize] = slot;
-        }
-        chain.length += 1;
-    }
-
-    /// The chains to walk for a key, with the erased clauses at their fronts dropped.
-    #[inline(always)]
-    fn chains_for(&mut self, key: Option<Cell>, clauses: &[Rc<Clause>]) -> [Chain; 2] {
-        let trimmed = |chain: &mut Chain| {
-            while chain.first != NONE && clauses[chain.first as usize].is_erased() {
-                (chain.first, chain.length) = (self.next[chain.first as usize], chain.length - 1);
-            }
-            *chain
-        };
-        [key.and_then(|key| self.chains.get_mut(&digest(key))).map_or(EMPTY, trimmed), trimmed(&mut self.open)]
+impl Selection {
+    fn length(&self) -> u32 {
+        self.chains[0].length + self.chains[1].length
     }
 }
 
@@ -196,14 +119,22 @@ pub(super) struct Position {
 pub(crate) struct Table {
     clauses: Vec<Rc<Clause>>,
     in_front: Vec<bool>,
-    /// The first has an empty path, and chains all clauses in order.
+    /// The first chains all clauses in order.
     indexes: Vec<Index>,
+    /// How many of them are on several arguments.
+    combined: usize,
     erased: usize,
 }
 
 impl Default for Table {
     fn default() -> Table {
-        Table { clauses: Vec::new(), in_front: Vec::new(), indexes: vec![Index::new(Vec::new())], erased: 0 }
+        Table {
+            clauses: Vec::new(),
+            in_front: Vec::new(),
+            indexes: vec![Index::new(Probe::Nothing)],
+            combined: 0,
+            erased: 0,
+        }
     }
 }
 
@@ -239,69 +170,77 @@ impl Table {
         self.slots().map(|slot| &self.clauses[slot as usize]).filter(|clause| !clause.is_erased())
     }
 
-    fn index_for(&mut self, path: &[u32]) -> usize {
-        self.indexes.iter().position(|index| index.path == path).unwrap_or_else(|| {
-            let mut index = Index::new(path.to_vec());
+    fn find_index(&self, probe: &Probe) -> Option<usize> {
+        self.indexes.iter().position(|index| index.probe == *probe)
+    }
+
+    /// Takes a probe's index for the best, if it leaves fewer clauses. Returns how many of them have the key.
+    fn try_index(&mut self, probe: Probe, key: Cell, best: &mut Selection) -> u32 {
+        let index = self.find_index(&probe).unwrap_or_else(|| {
+            let mut index = Index::new(probe);
             self.slots().for_each(|slot| index.insert(slot, &self.clauses[slot as usize], false));
             self.indexes.push(index);
             self.indexes.len() - 1
-        })
+        });
+        let tried = Selection { index, chains: self.indexes[index].chains_for(Some(key), &self.clauses) };
+        *best = if tried.length() < best.length() { tried } else { *best };
+        tried.chains[0].length
     }
 
     /// Starts a call, on the index that leaves the fewest clauses.
     pub(super) fn start(&mut self, args: &[Cell], heap: &Heap, generation: u64) -> Position {
-        let mut best = (0, self.indexes[0].chains_for(None, &self.clauses));
-        let length = |chains: &[Chain; 2]| chains[0].length + chains[1].length;
-        let mut is_settled = length(&best.1) as usize <= MAX_UNINDEXED;
+        let mut best = Selection { index: 0, chains: self.indexes[0].chains_for(None, &self.clauses) };
+        let mut is_settled = best.length() <= MAX_UNINDEXED;
         // The index that was made first usually serves again.
         if !is_settled
+            && self.combined == 0
             && let Some(index) = self.indexes.get_mut(1)
-            && let [position] = index.path[..]
+            && let Probe::Functor(path) = &index.probe
+            && let [position] = path[..]
             && let Some(key) = heap.key(heap.deref(args[position as usize]))
         {
-            best = (1, index.chains_for(Some(key), &self.clauses));
-            is_settled = length(&best.1) <= GOOD_ENOUGH;
+            best = Selection { index: 1, chains: index.chains_for(Some(key), &self.clauses) };
+            is_settled = best.length() <= GOOD_ENOUGH;
         }
         if !is_settled {
-            type Candidate = (smallvec::SmallVec<[u32; MAX_DEPTH]>, Cell);
-            let mut candidates: smallvec::SmallVec<[Candidate; 6]> =
-                (0..).zip(args).map(|(position, &arg)| (smallvec::smallvec![position], arg)).collect();
-            let mut next = 0;
-            while let Some((path, cell)) = candidates.get(next).cloned().filter(|_| length(&best.1) > GOOD_ENOUGH) {
-                next += 1;
-                let cell = heap.deref(cell);
-                let Some(key) = heap.key(cell) else { continue };
-                let index = self.index_for(&path);
-                let chains = self.indexes[index].chains_for(Some(key), &self.clauses);
-                if length(&chains) < length(&best.1) {
-                    best = (index, chains);
-                }
-                if let [position] = path[..]
-                    && cell.is_compound()
-                    && length(&best.1) > GOOD_ENOUGH
-                    && let Some(key) = whole_key(cell, &heap.cells, |cell| heap.deref(cell))
-                {
-                    let index = self.index_for(&[position, WHOLE]);
-                    let chains = self.indexes[index].chains_for(Some(key), &self.clauses);
-                    if length(&chains) < length(&best.1) {
-                        best = (index, chains);
-                    }
-                }
-                if path.len() < MAX_DEPTH
-                    && chains[0].length as usize > MAX_UNINDEXED
-                    && candidates.len() < args.len() + 16
-                {
-                    let deeper =
-                        |(position, address)| (path.iter().copied().chain([position]).collect(), heap.at(address));
-                    candidates.extend((0..4).zip(heap.children(cell)).map(deeper));
-                }
+            self.improve(&mut best, args, heap);
+        }
+        let next = best.chains.map(|chain| chain.first);
+        Position { index: best.index as u32, next, length: self.clauses.len() as u32, generation }
+    }
+
+    /// Tries the indexes on each argument and its parts. If none will do, it indexes all the ground ones together.
+    fn improve(&mut self, best: &mut Selection, args: &[Cell], heap: &Heap) {
+        let mut together = (self.combined > 0).then(|| Probe::together(args, heap)).flatten();
+        if let Some((probe, key)) = together.take_if(|together| self.find_index(&together.0).is_some()) {
+            self.try_index(probe, key, best);
+        }
+        let mut candidates: SmallVec<[(Path, Cell); 6]> =
+            (0..).zip(args).map(|(position, &arg)| (smallvec![position], arg)).collect();
+        let mut next = 0;
+        while let Some((path, cell)) = candidates.get(next).cloned().filter(|_| best.length() > GOOD_ENOUGH) {
+            next += 1;
+            let cell = heap.deref(cell);
+            let Some(key) = heap.key(cell) else { continue };
+            let alike = self.try_index(Probe::Functor(path.clone()), key, best);
+            if let [position] = path[..]
+                && cell.is_compound()
+                && best.length() > GOOD_ENOUGH
+                && let Some(key) = whole_key(cell, &heap.cells, |cell| heap.deref(cell))
+            {
+                self.try_index(Probe::Whole(smallvec![position]), key, best);
+            }
+            if path.len() < MAX_DEPTH && alike > MAX_UNINDEXED && candidates.len() < args.len() + 16 {
+                let deeper = |(position, address)| (path.iter().copied().chain([position]).collect(), heap.at(address));
+                candidates.extend((0..4).zip(heap.children(cell)).map(deeper));
             }
         }
-        Position {
-            index: best.0 as u32,
-            next: [best.1[0].first, best.1[1].first],
-            length: self.clauses.len() as u32,
-            generation,
+        if best.length() > MAX_UNINDEXED
+            && self.combined < MAX_COMBINED
+            && let Some((probe, key)) = Probe::together(args, heap).filter(|found| self.find_index(&found.0).is_none())
+        {
+            self.combined += 1;
+            self.try_index(probe, key, best);
         }
     }
 
