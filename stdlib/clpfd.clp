@@ -16,7 +16,8 @@
 %! #=<(A, B)
 %! #>(A, B)
 %! #>=(A, B)
-% Compares expressions made of integers, variables, `+ - * // div mod rem ^`, `abs`, `min` and `max`.
+% Compares expressions made of integers, variables, `+ - * // div mod rem ^`, `abs`, `min`, `max`, and the functions on
+% bits: `<< >> /\ \/ xor \`, `msb`, `lsb` and `popcount`. A comparison is false if a function in it has no value.
 
 %! in(Variable, Domain)
 %! ins(Variables, Domain)

@@ -1,5 +1,6 @@
 //! The `fd` domain: propagation over sets of integers.
 
+mod bits;
 mod distinct;
 mod functions;
 mod linear;

@@ -126,6 +126,14 @@ impl Poster<'_> {
                     pending.push((other, self.product(&factor, scale)?));
                     continue;
                 }
+                (_, Some((r"\", [inner]))) => {
+                    sum.constant -= &factor;
+                    pending.push((inner, -factor));
+                    continue;
+                }
+                (_, Some((">>", [value, distance]))) => deeper(|| {
+                    self.function(Function::Shift, &[value.clone(), Term::compound("-", [distance.clone()])])
+                })?,
                 (_, Some((name, args))) if let Some(function) = Function::named(name, args.len()) => {
                     deeper(|| self.function(function, args))?
                 }
@@ -191,6 +199,12 @@ impl Poster<'_> {
             let is_defined = self.truth_of(&cases.map(|case| (1, case)), Relation::Above, 0);
             self.conditions.iter_mut().for_each(|conditions| conditions.push(is_defined));
             right = self.apply(Function::Abs, right, right)?;
+        } else if let Some(least) = function.least_argument().filter(|_| self.conditions.is_some()) {
+            let is_defined = self.truth_of(&[(1, left)], Relation::Above, least - 1);
+            self.conditions.iter_mut().for_each(|conditions| conditions.push(is_defined));
+            let least = self.space.constant(&least.into());
+            let harmless = self.apply(Function::Max, left, least)?;
+            return self.apply(function, harmless, harmless);
         }
         match (function, self.space.small(right)) {
             (Function::Power, Some(2)) => self.apply(Function::Times, left, left),
