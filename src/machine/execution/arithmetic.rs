@@ -2,15 +2,16 @@
 
 use smallvec::SmallVec;
 
-use super::functions::Function;
+use super::functions::{Function, at_least, modular_power};
 use crate::machine::Machine;
 use crate::machine::op::Relation;
-use crate::term::{Atom, Cell, Fault, Integer, Number, Result, Tag, Term, View};
+use crate::term::{Atom, Cell, Fault, Number, Result, Tag, Term, View};
 
 enum Task {
     Evaluate(Cell),
     Apply(Function),
     Random,
+    ModularPower,
 }
 
 impl Machine {
@@ -128,6 +129,10 @@ impl Machine {
                     function.apply(&operand(), &right, &self.patience)?
                 }
                 Task::Random => self.random_below(operand())?,
+                Task::ModularPower => {
+                    let [modulus, exponent, base] = [operand(), operand(), operand()];
+                    modular_power([base, exponent, modulus], &self.patience)?
+                }
                 Task::Evaluate(cell) => match self.operand(cell, &mut tasks)? {
                     Some(value) => value,
                     None => continue,
@@ -155,6 +160,7 @@ impl Machine {
                 tasks.push(match Function::named(name, arity) {
                     Some(function) => Task::Apply(function),
                     None if (name.as_str(), arity) == ("random", 1) => Task::Random,
+                    None if (name.as_str(), arity) == ("powm", 3) => Task::ModularPower,
                     None => return Err(Fault::type_error("evaluable", &Term::indicator(name, arity))),
                 });
                 tasks.extend((first..first + arity).rev().map(|address| Task::Evaluate(self.heap.at(address))));
@@ -187,13 +193,9 @@ impl Machine {
     }
 
     fn random_below(&mut self, limit: Number) -> Result<Number> {
-        match limit {
-            Number::Int(limit) if limit > Integer::ZERO => {
-                // One word more than the limit has makes the bias of the remainder negligible.
-                let words: Vec<u64> = (0..=limit.as_sign_words().1.len()).map(|_| self.exec.random.u64(..)).collect();
-                Ok(Number::Int(Integer::from(dashu_int::UBig::from_words(&words)) % limit))
-            }
-            other => Err(Fault::type_error("positive_integer", &other.into())),
-        }
+        let limit = at_least(1, &limit)?;
+        // One word more than the limit has makes the bias of the remainder negligible.
+        let words: Vec<u64> = (0..=limit.as_words().len()).map(|_| self.exec.random.u64(..)).collect();
+        Ok(Number::Int((dashu_int::UBig::from_words(&words) % limit).into()))
     }
 }

@@ -1,9 +1,13 @@
 //! The functions of `is/2`.
 
+mod special;
+
 use std::cmp::Ordering;
 use std::sync::LazyLock;
 
 use dashu_base::{Abs, BitTest, Gcd, Signed, UnsignedAbs};
+use dashu_int::UBig;
+use dashu_int::fast_div::ConstDivisor;
 use rustc_hash::FxHashMap;
 
 use crate::calculus::Key;
@@ -33,14 +37,15 @@ functions! {
     Add: 2 "+", Subtract: 2 "-", Multiply: 2 "*", Divide: 2 "/", Quotient: 2 "//", Div: 2 "div", Mod: 2 "mod",
     Rem: 2 "rem", Min: 2 "min", Max: 2 "max", ShiftLeft: 2 "<<", ShiftRight: 2 ">>", And: 2 r"/\", Or: 2 r"\/",
     Xor: 2 "xor", Power: 2 "**" "^", Gcd: 2 "gcd", Lcm: 2 "lcm", Rdiv: 2 "rdiv", Atan2: 2 "atan2" "atan",
-    CopySign: 2 "copysign", LogBase: 2 "log",
-    Negate: 1 "-", Identity: 1 "+", Abs: 1 "abs", Sign: 1 "sign", Not: 1 r"\", Msb: 1 "msb", Succ: 1 "succ",
+    CopySign: 2 "copysign", LogBase: 2 "log", GetBit: 2 "getbit", NextToward: 2 "nexttoward",
+    Negate: 1 "-", Identity: 1 "+" "eval", Abs: 1 "abs", Sign: 1 "sign", Not: 1 r"\", Msb: 1 "msb", Succ: 1 "succ",
     PopCount: 1 "popcount", Float: 1 "float", Round: 1 "round" "integer", Truncate: 1 "truncate" "trunc",
-    Floor: 1 "floor", Ceiling: 1 "ceiling", IntegerPart: 1 "float_integer_part",
+    Floor: 1 "floor", Ceiling: 1 "ceiling" "ceil", IntegerPart: 1 "float_integer_part",
     FractionalPart: 1 "float_fractional_part", Numerator: 1 "numerator", Denominator: 1 "denominator",
     Rational: 1 "rational", Rationalize: 1 "rationalize", Sqrt: 1 "sqrt", Sin: 1 "sin", Cos: 1 "cos", Tan: 1 "tan",
     Asin: 1 "asin", Acos: 1 "acos", Atan: 1 "atan", Sinh: 1 "sinh", Cosh: 1 "cosh", Tanh: 1 "tanh", Exp: 1 "exp",
     Cot: 1 "cot", Acot: 1 "acot", Asinh: 1 "asinh", Acosh: 1 "acosh", Atanh: 1 "atanh", Log: 1 "log", Log2: 1 "log2", Log10: 1 "log10",
+    Lsb: 1 "lsb", LogGamma: 1 "lgamma", Erf: 1 "erf", Erfc: 1 "erfc",
 }
 
 impl Function {
@@ -115,7 +120,6 @@ impl Function {
     }
 
     fn binary(self, left: &Number, right: &Number) -> Result<Number> {
-        let is_greater = || left.compare(right) == Some(Ordering::Greater);
         match (self, left, right) {
             (Function::Add, Number::Int(l), Number::Int(r)) => Ok(Number::Int(l + r)),
             (Function::Subtract, Number::Int(l), Number::Int(r)) => Ok(Number::Int(l - r)),
@@ -127,8 +131,17 @@ impl Function {
             }
             (Function::Add | Function::Subtract | Function::Multiply | Function::Divide, ..) => self.field(left, right),
             (Function::Rdiv, ..) => Function::Divide.exact(&exact(left)?, &exact(right)?),
-            (Function::Min, ..) => Ok(if is_greater() { right } else { left }.clone()),
-            (Function::Max, ..) => Ok(if is_greater() { left } else { right }.clone()),
+            (Function::Min, ..) => Ok(extreme(left, right, Ordering::Less).clone()),
+            (Function::Max, ..) => Ok(extreme(left, right, Ordering::Greater).clone()),
+            (Function::GetBit, ..) => {
+                let (bits, position) = (at_least(0, left)?, at_least(0, right)?);
+                Ok(Number::Int(usize::try_from(position).is_ok_and(|position| bits.bit(position)).into()))
+            }
+            (Function::NextToward, ..) => finite(match (float(left)?, float(right)?) {
+                (from, to) if from < to => from.next_up(),
+                (from, to) if from > to => from.next_down(),
+                (_, to) => to,
+            }),
             (Function::Power, ..) => Function::power(left, right),
             (Function::Atan2, ..) => finite(left.to_f64().atan2(right.to_f64())),
             (Function::CopySign, ..) => Ok(Number::Float(left.to_f64().copysign(right.to_f64()))),
@@ -190,7 +203,12 @@ impl Function {
 
     fn power(base: &Number, exponent: &Number) -> Result<Number> {
         let (Number::Int(_) | Number::Rat(_), Number::Int(exponent)) = (base, exponent) else {
-            return finite(float(base)?.powf(float(exponent)?));
+            let (base, exponent) = (float(base)?, float(exponent)?);
+            return if base == 0.0 && exponent < 0.0 {
+                Err(Fault::evaluation("zero_divisor"))
+            } else {
+                finite(base.powf(exponent))
+            };
         };
         let value = exact(base)?;
         if exponent.is_negative() && value.is_int() && bits(&value) > 1 {
@@ -216,13 +234,11 @@ impl Function {
             (Function::Sign, _) => Ok(exact(value)?.signum().into()),
             (Function::Not, _) => Ok(Number::Int(!integer(value)?.clone())),
             (Function::Succ, _) => Ok(Number::Int(integer(value)? + 1)),
-            (Function::Msb | Function::PopCount, _) => {
-                let least = i32::from(self == Function::Msb);
-                let bits = Some(integer(value)?).filter(|bits| **bits >= least.into());
-                let bits =
-                    bits.ok_or_else(|| Fault::type_error("positive_integer", &value.clone().into()))?.unsigned_abs();
-                Ok(Number::Int(if self == Function::Msb { bits.bit_len() - 1 } else { bits.count_ones() }.into()))
-            }
+            (Function::Msb, _) => Ok(Number::Int((at_least(1, value)?.bit_len() - 1).into())),
+            (Function::Lsb, _) => Ok(Number::Int(at_least(1, value)?.trailing_zeros().unwrap_or(0).into())),
+            (Function::PopCount, _) => Ok(Number::Int(at_least(0, value)?.count_ones().into())),
+            (Function::IntegerPart, Number::Int(_) | Number::Rat(_)) => rounded(Rational::trunc),
+            (Function::FractionalPart, Number::Int(_) | Number::Rat(_)) => Ok(exact(value)?.fract().into()),
             (Function::Float, _) => float(value).map(Number::Float),
             (Function::Round, _) => rounded(Rational::round),
             (Function::Truncate, _) => rounded(Rational::trunc),
@@ -242,7 +258,9 @@ impl Function {
 
     fn on_float(self, x: f64) -> Result<Number> {
         finite(match self {
-            Function::Log | Function::Log2 | Function::Log10 if x <= 0.0 => f64::NAN,
+            Function::LogGamma => special::log_gamma(x),
+            Function::Erf => special::erf(x),
+            Function::Erfc => special::erfc(x),
             Function::IntegerPart => x.trunc(),
             Function::FractionalPart => x.fract(),
             Function::Sqrt => x.sqrt(),
@@ -267,6 +285,34 @@ impl Function {
             other => unreachable!("{other:?} is not a function of one float"),
         })
     }
+}
+
+/// The number that lies further in a direction. Of two equal numbers that is the float, and NaN loses to any.
+fn extreme<'n>(left: &'n Number, right: &'n Number, direction: Ordering) -> &'n Number {
+    let is_left = match left.compare(right) {
+        Some(Ordering::Equal) => matches!(left, Number::Float(_)),
+        Some(order) => order == direction,
+        None => !left.to_f64().is_nan(),
+    };
+    if is_left { left } else { right }
+}
+
+/// `base ** exponent mod modulus`, without the whole power.
+pub(super) fn modular_power([base, exponent, modulus]: [Number; 3], patience: &Patience) -> Result<Number> {
+    let operands = [at_least(0, &base)?, at_least(0, &exponent)?, at_least(1, &modulus)?];
+    // There is a product for each bit of the exponent.
+    let work = modulus.bits().saturating_mul(exponent.bits().isqrt()).max(base.bits());
+    patience.compute([work; 2], operands.each_ref(), |[base, exponent, modulus]| {
+        let ring = ConstDivisor::new(modulus.clone());
+        Number::Int(ring.reduce(base.clone()).pow(exponent).residue().into())
+    })
+}
+
+/// An integer that is at least 0, or at least 1.
+pub(super) fn at_least(least: u8, number: &Number) -> Result<UBig> {
+    let domain = if least == 0 { "not_less_than_zero" } else { "not_less_than_one" };
+    let value = Some(integer(number)?).filter(|value| **value >= least.into());
+    value.map(UnsignedAbs::unsigned_abs).ok_or_else(|| Fault::domain_error(domain, &number.clone().into()))
 }
 
 fn room_for(bits: usize) -> Result<()> {
