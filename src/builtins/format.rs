@@ -7,11 +7,12 @@ use dashu_base::BitTest;
 
 use super::output::{canonical, plain};
 use crate::machine::Machine;
-use crate::term::{Cell, Fault, Integer, Number, Rational, Result};
+use crate::term::{Atom, Cell, Fault, Integer, Internal, Number, Rational, Reason, Result};
 
 /// A count beyond this is surely a mistake.
 const MAX_COUNT: usize = 1 << 24;
 const MAX_DECIMALS: usize = 1_000;
+const TAB_WIDTH: usize = 8;
 
 struct Formatter<'m> {
     machine: &'m mut Machine,
@@ -58,6 +59,8 @@ impl Formatter<'_> {
 
     fn directive(&mut self, chars: &mut Peekable<Chars>) -> Result<()> {
         let count = self.count(chars)?;
+        // A colon asks for the locale's digit groups, and the POSIX locale has none.
+        chars.next_if_eq(&':');
         let letter = chars.next().ok_or_else(|| error("the format ends in a tilde"))?;
         let text = match letter {
             '~' => "~".into(),
@@ -73,7 +76,11 @@ impl Formatter<'_> {
                 self.stop_at(stop);
                 return Ok(());
             }
-            'w' | 'p' | 'q' | 'k' | 'a' | 's' | 'c' | 'i' | 'd' | 'D' | 'r' | 'R' | 'f' | 'e' | 'g' => {
+            '@' => self.next().and_then(|goal| self.output_of(goal))?,
+            'W' => self.written_by("write_term", 2)?,
+            'p' if self.machine.program.user_defines(("portray".into(), 1)) => self.written_by("print", 1)?,
+            'w' | 'p' | 'q' | 'k' | 'a' | 's' | 'c' | 'i' | 'd' | 'D' | 'I' | 'r' | 'R' | 'f' | 'e' | 'E' | 'g'
+            | 'G' => {
                 let argument = self.next()?;
                 self.argument(letter, count, argument)?
             }
@@ -83,9 +90,32 @@ impl Formatter<'_> {
         self.machine.ensure_room(self.text.len())
     }
 
+    /// What a library predicate writes, given the next arguments.
+    fn written_by(&mut self, name: &str, arity: usize) -> Result<String> {
+        let arguments = (0..arity).map(|_| self.next()).collect::<Result<Vec<_>>>()?;
+        let goal = library_goal(self.machine, name, &arguments);
+        self.output_of(goal)
+    }
+
+    /// What a goal writes up to its first proof, which is then undone. If it has none, the format fails.
+    fn output_of(&mut self, goal: Cell) -> Result<String> {
+        let m = &mut *self.machine;
+        let output = m.heap.fresh();
+        let target = m.heap.compound("string".into(), &[output]);
+        let goal = library_goal(m, "with_output_to", &[target, goal]);
+        let mut run = m.begin(goal)?;
+        let text = m.advance_reliably(&mut run).map(|holds| m.heap.as_string(m.heap.deref(output)).filter(|_| holds));
+        m.end(run);
+        text?.ok_or_else(|| Reason::Abandoned(m.choice_height()).into())
+    }
+
     fn argument(&mut self, letter: char, count: Option<usize>, argument: Cell) -> Result<String> {
         let m = &mut *self.machine;
-        let integer = |m: &Machine| match m.heap.as_number(argument) {
+        let integer = |m: &mut Machine| match if argument.is_compound() {
+            Some(m.number(argument)?)
+        } else {
+            m.heap.as_number(argument)
+        } {
             Some(Number::Int(value)) => Ok(value),
             _ => Err(m.type_error("integer", argument)),
         };
@@ -100,8 +130,14 @@ impl Formatter<'_> {
             'c' => m.character(argument)?.to_string().repeat(count.unwrap_or(1)),
             'i' => String::new(),
             'd' | 'D' => fixed_point(&digits(&integer(m)?, 10, m)?, count.unwrap_or(0), letter == 'D'),
+            'I' => {
+                let digits = digits(&integer(m)?, 10, m)?;
+                let (sign, digits) = split_sign(&digits);
+                sign.to_owned() + &in_groups(digits, count.filter(|&size| size > 0).unwrap_or(3), "_")
+            }
             'r' | 'R' => {
                 let radix = count
+                    .or(Some(8))
                     .filter(|radix| (2..=36).contains(radix))
                     .ok_or_else(|| error("~r needs a radix from 2 to 36"))?;
                 let digits = digits(&integer(m)?, radix, m)?;
@@ -117,6 +153,8 @@ impl Formatter<'_> {
                     fixed_point(&digits(&scaled, 10, m)?, decimals, false)
                 }
                 ('e', number) => scientific(number.to_f64(), decimals),
+                ('E', number) => scientific(number.to_f64(), decimals).to_uppercase(),
+                ('G', number) => general(number.to_f64(), decimals.max(1)).to_uppercase(),
                 (_, number) => general(number.to_f64(), decimals.max(1)),
             },
         })
@@ -128,7 +166,12 @@ impl Formatter<'_> {
             self.start = (self.start.0 + newline + 1, 0);
             self.fills.retain(|fill| fill.0 >= self.start.0);
         }
-        self.start.1 + self.text[self.start.0..].chars().count()
+        self.text[self.start.0..].chars().fold(self.start.1, |column, c| match c {
+            '\t' => (column / TAB_WIDTH + 1) * TAB_WIDTH,
+            '\x08' => column.saturating_sub(1),
+            '\r' => 0,
+            _ => column + 1,
+        })
     }
 
     fn stop_at(&mut self, target: usize) {
@@ -137,12 +180,27 @@ impl Formatter<'_> {
         if self.fills.is_empty() {
             self.fills.push((self.text.len(), ' '));
         }
-        let (share, mut extra) = (padding / self.fills.len(), padding % self.fills.len());
-        while let Some((position, fill)) = self.fills.pop() {
-            self.text.insert_str(position, &fill.to_string().repeat(share + std::mem::take(&mut extra)));
+        let (share, extra) = (padding / self.fills.len(), padding % self.fills.len());
+        // What can't be shared evenly goes to the last places, one character each.
+        for (from_last, (position, fill)) in self.fills.drain(..).rev().enumerate() {
+            self.text.insert_str(position, &fill.to_string().repeat(share + usize::from(from_last < extra)));
         }
         self.start = (self.text.len(), column + padding);
     }
+}
+
+/// A goal that means the library's predicate, whatever the program defines.
+fn library_goal(m: &mut Machine, name: &str, arguments: &[Cell]) -> Cell {
+    let goal = m.heap.compound(name.into(), arguments);
+    m.heap.compound(Atom::COLON, &[Cell::atom(Internal::Library.into()), goal])
+}
+
+fn split_sign(digits: &str) -> (&str, &str) {
+    digits.split_at(usize::from(digits.starts_with('-')))
+}
+
+fn in_groups(digits: &str, size: usize, separator: &str) -> String {
+    digits.as_bytes().rchunks(size).rev().map(String::from_utf8_lossy).collect::<Vec<_>>().join(separator)
 }
 
 fn digits(value: &Integer, radix: usize, m: &Machine) -> Result<String> {
@@ -151,11 +209,11 @@ fn digits(value: &Integer, radix: usize, m: &Machine) -> Result<String> {
 
 /// The digits of an integer, with a point before the last few.
 fn fixed_point(digits: &str, decimals: usize, grouped: bool) -> String {
-    let (sign, digits) = digits.split_at(usize::from(digits.starts_with('-')));
+    let (sign, digits) = split_sign(digits);
     let digits = "0".repeat((decimals + 1).saturating_sub(digits.len())) + digits;
     let (whole, fraction) = digits.split_at(digits.len() - decimals);
-    let groups = whole.as_bytes().rchunks(if grouped { 3 } else { whole.len() }).rev().map(String::from_utf8_lossy);
-    format!("{sign}{}{}{fraction}", groups.collect::<Vec<_>>().join(","), if decimals > 0 { "." } else { "" })
+    let whole = in_groups(whole, if grouped { 3 } else { whole.len() }, ",");
+    format!("{sign}{whole}{}{fraction}", if decimals > 0 { "." } else { "" })
 }
 
 /// This many significant digits, with an exponent only where that is shorter.
