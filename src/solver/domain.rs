@@ -7,7 +7,7 @@ use super::{SEXP, Solver};
 use crate::calculus::Key;
 use crate::term::{Atom, Term, Var};
 
-pub(crate) type Shortcuts = fn(&Term, &dyn Fn(Var) -> bool) -> Option<Shortcut>;
+pub(crate) type Shortcuts = Rc<dyn Fn(&Term, &dyn Fn(Var) -> bool) -> Option<Shortcut>>;
 
 /// A named solver, with its predicates, directives and conversions. The solver is made on first use.
 #[derive(Clone)]
@@ -163,8 +163,11 @@ impl Domain {
 
     /// Offers [shortcuts](Shortcut) for the domain's atoms and predicates. The second argument tells whether a
     /// variable is certainly unbound at the goal.
-    pub fn shortcuts(mut self, shortcuts: fn(&Term, &dyn Fn(Var) -> bool) -> Option<Shortcut>) -> Domain {
-        self.shortcuts = Some(shortcuts);
+    pub fn shortcuts(
+        mut self,
+        shortcuts: impl Fn(&Term, &dyn Fn(Var) -> bool) -> Option<Shortcut> + 'static,
+    ) -> Domain {
+        self.shortcuts = Some(Rc::new(shortcuts));
         self
     }
 }

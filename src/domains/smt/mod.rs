@@ -11,7 +11,7 @@ mod values;
 use std::cell::RefCell;
 use std::rc::Rc;
 
-use self::language::Signature;
+use self::language::{Numbers, Signature};
 use crate::Options;
 use crate::Term;
 use crate::solver::Domain;
@@ -20,13 +20,15 @@ const NAME: &str = "smt";
 
 pub(crate) fn domain(options: &Options) -> Domain {
     let signature = Rc::new(RefCell::new(Signature::with_lists()));
-    let (known, options) = (signature.clone(), options.clone());
+    let (known, declared, options) = (signature.clone(), signature.clone(), options.clone());
     let domain = Domain::new(NAME, move || solver::Smt::new(signature.clone(), &options))
         .typed()
         .with_symbols()
         .sexp(language::to_sexp, move |body| language::from_sexp(&known.borrow(), body))
-        .shortcuts(|goal, is_unbound| match goal {
-            Term::Foreign(_, body) => super::arithmetic::shortcut(body, is_unbound),
+        .shortcuts(move |goal, is_unbound| match goal {
+            Term::Foreign(_, body) if declared.borrow().numbers != Numbers::Floats => {
+                super::arithmetic::shortcut(body, is_unbound)
+            }
             _ => None,
         })
         .library(include_str!("../../../stdlib/smt.clp"))

@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::language::{Declarations, Elaborator, Signature, Typed};
+use super::language::{Declarations, Elaborator, Numbers, Signature, Typed};
 use super::scopes::Scope;
 use crate::Options;
 use crate::prover::backend::Programs;
@@ -78,6 +78,10 @@ impl Smt {
         self.state.store.is_literal = self.is_literal;
     }
 
+    pub fn numbers(&self) -> Numbers {
+        self.declarations.signature.borrow().numbers
+    }
+
     /// Part of a query's time is kept back, so that other branches can still give answers.
     pub fn budget(&self, cx: &Context) -> Budget {
         let time = self.prover.settings.timeout.or(cx.interrupt().time_left().map(|left| left / 5 * 4));
@@ -88,6 +92,7 @@ impl Smt {
     pub fn read(&self, read: impl FnOnce(&mut Elaborator) -> Result<Vec<Typed>>) -> Result<(Vec<Expr>, Vec<Expr>)> {
         let (signature, known) = (self.declarations.signature.borrow(), |name| self.state.known.get(&name).cloned());
         let mut elaborator = Elaborator::new(&signature, self.prover.evaluator.functions(), &known);
+        elaborator.numbers = signature.numbers;
         let exprs = read(&mut elaborator)?.into_iter().map(|typed| elaborator.build(typed)).collect::<Result<_>>()?;
         Ok((exprs, elaborator.new_variables()?))
     }
@@ -119,7 +124,7 @@ impl Smt {
 
     /// Reads a formula, and keeps the sorts that it gives to variables.
     fn formula(&mut self, term: &Term, is_goal: bool, cx: &mut Context) -> Result<(Expr, Vec<Expr>)> {
-        let term = self.translated(term, cx)?;
+        let term = self.numbers().with_nonzero_divisors(self.translated(term, cx)?);
         let (mut exprs, new) = self.read(|elaborator| {
             let formula = elaborator.formula(&term)?;
             if is_goal {

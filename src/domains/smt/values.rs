@@ -56,6 +56,16 @@ impl Smt {
         holder.into()
     }
 
+    /// The same for a variable's binding, which `library(clpr)` rounds.
+    fn binding(&self, pattern: &Expr, cx: &mut Context) -> Term {
+        if pattern.sort() != Sort::REAL || pattern.name().is_some() {
+            return self.typed_term(pattern, cx);
+        }
+        let (holder, number) = (cx.fresh(), self.numbers().binding(self.write(pattern, cx)));
+        cx.bind_typed(holder, number, Sort::REAL.to_term());
+        holder.into()
+    }
+
     /// Binds a variable that the store has solved, if its value is a plain term.
     pub(super) fn bind_solved(&mut self, variable: &Expr, cx: &mut Context) {
         let Some(Name::Engine(engine_var)) = variable.name() else { return };
@@ -65,7 +75,7 @@ impl Smt {
             && is_pattern(&value)
             && !value.parts_with(Traits::THEORY).any(|part| part.as_float().is_some());
         if is_final && has_plain_terms(variable.sort()) && cx.resolve(&engine_var.into()).as_var() == Some(engine_var) {
-            let value = self.typed_term(&value, cx);
+            let value = self.binding(&value, cx);
             cx.bind(engine_var, value);
         }
     }
@@ -118,10 +128,11 @@ impl Smt {
             {
                 self.state.store = store;
             }
-            let typed = self.typed_term(&value, cx);
+            let typed = self.binding(&value, cx);
             cx.bind(variable, typed);
         }
-        Ok(Some(self.write(&value, cx)))
+        let exact = self.write(&value, cx);
+        Ok(Some(if value.sort() == Sort::REAL { self.numbers().binding(exact) } else { exact }))
     }
 
     /// A term in normal form, unless it has a variable whose sort is not known yet.

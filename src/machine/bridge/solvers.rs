@@ -138,7 +138,7 @@ impl Machine {
             Term::Foreign(name, _) => domain.name == *name && !self.has_derivations(),
             _ => goal.callable().is_some_and(|(name, args)| domain.predicates.contains(&(name, args.len()))),
         };
-        self.solvers.domains().find(owns)?.shortcuts
+        self.solvers.domains().find(owns)?.shortcuts.clone()
     }
 
     /// Whether some rule offers a further way to prove a solver's atom.

@@ -143,22 +143,22 @@ impl Inference {
 
     /// The sort, if nothing in it is open.
     pub fn decided(&mut self, unknown: Unknown) -> Option<Sort> {
-        self.read(unknown, false)
+        self.read(unknown, None)
     }
 
-    /// The sort, taking `int`, or else `real`, wherever nothing decides. A width can't be guessed.
-    pub fn settled(&mut self, unknown: Unknown) -> Option<Sort> {
-        self.read(unknown, true)
+    /// The sort, taking `default`, or else `int` or `real`, wherever nothing decides. A width can't be guessed.
+    pub fn settled(&mut self, unknown: Unknown, default: Sort) -> Option<Sort> {
+        self.read(unknown, Some(default))
     }
 
-    fn read(&mut self, unknown: Unknown, defaults: bool) -> Option<Sort> {
+    fn read(&mut self, unknown: Unknown, default: Option<Sort>) -> Option<Sort> {
         let root = self.find(unknown);
         let sort = match self.0[root.0].clone() {
             Slot::Known(sort) => return Some(sort),
-            Slot::Open(class) if defaults => [Sort::INT, Sort::REAL].into_iter().find(|s| class.admits(s.kind()))?,
+            Slot::Open(class) => [default?, Sort::INT, Sort::REAL].into_iter().find(|s| class.admits(s.kind()))?,
             Slot::Shape(kind, args) => {
-                let defaults = defaults && !matches!(kind, Kind::Bv | Kind::Fp);
-                let args = args.into_iter().map(|arg| deeper(|| self.read(arg, defaults)));
+                let default = default.filter(|_| !matches!(kind, Kind::Bv | Kind::Fp));
+                let args = args.into_iter().map(|arg| deeper(|| self.read(arg, default)));
                 Sort::new(kind, &args.collect::<Option<Vec<_>>>()?)
             }
             _ => return None,

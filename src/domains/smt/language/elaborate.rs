@@ -6,7 +6,7 @@ use smallvec::SmallVec;
 
 use super::annotation::regrouped;
 use super::signature::Role;
-use super::{Signature, sort_error};
+use super::{Numbers, Signature, sort_error};
 use crate::prover::functions::Functions;
 use crate::prover::logic::{Class, Expr, Inference, Kind, Name, Operator, Sort, Unknown, Value};
 use crate::solver::Quantified;
@@ -73,6 +73,7 @@ pub(crate) struct Elaborator<'e> {
     has_quantifier: bool,
     /// Whether a literal must be written just as a value of its sort prints.
     pub is_exact: bool,
+    pub numbers: Numbers,
 }
 
 impl<'e> Elaborator<'e> {
@@ -90,6 +91,7 @@ impl<'e> Elaborator<'e> {
             shared,
             has_quantifier,
             is_exact,
+            numbers: Numbers::default(),
         }
     }
 
@@ -285,6 +287,7 @@ impl<'e> Elaborator<'e> {
             ("/", [_, _]) => self.numeric("/", Class::FRACTION, term),
             (name @ ("div" | "mod"), [_, _]) => self.numeric(name, Class::WHOLE, term),
             ("^" | "**", [_, _]) => self.numeric("^", Class::ARITHMETIC, term),
+            ("pow" | "exp", [_, _]) if self.numbers != Numbers::Integers => self.numeric("^", Class::ARITHMETIC, term),
             ("map", [function, arrays @ ..]) if !arrays.is_empty() => self.map(function, arrays, term),
             ("lambda", [Term::Var(key), body]) => {
                 let placeholder = self.placeholder(&(*key).into());

@@ -4,7 +4,7 @@ use dashu_base::BitTest;
 
 use super::elaborate::{Head, Node};
 use super::signature::Role;
-use super::{Elaborator, Typed, sort_error};
+use super::{Elaborator, Numbers, Typed, sort_error};
 use crate::prover::logic::{Expr, Kind, Linear, Op, Operator, Sort};
 use crate::term::deeper;
 use crate::{Fault, Integer, Rational, Term};
@@ -34,7 +34,7 @@ impl Elaborator<'_> {
 
     fn sort(&mut self, typed: Typed) -> Result<Sort> {
         let Node { sort, term, .. } = &self.nodes[typed.0];
-        self.sorts.settled(*sort).ok_or_else(|| {
+        self.sorts.settled(*sort, self.numbers.default_sort()).ok_or_else(|| {
             let subject = if term.as_var().is_some() { "a variable".into() } else { term.brief() };
             sort_error(format!("the width of {subject} is not known; state it, as in X:bv(32) or X:fp(11, 53)"))
         })
@@ -68,7 +68,7 @@ impl Elaborator<'_> {
             Head::Ready(expr) => expr.clone(),
             Head::Variable(name) => Expr::variable(*name, sort),
             Head::Bound => Expr::fresh(sort),
-            Head::Number => literal(&node.term, sort, self.is_exact)?,
+            Head::Number => literal(&node.term, sort, self.is_exact, self.numbers)?,
             Head::Numeric(name) => numeric(name, args, sort),
             Head::Sum(signs) if sort.is_arithmetic() => {
                 let mut sum = Linear::default();
@@ -84,7 +84,10 @@ impl Elaborator<'_> {
             Head::Declared(_, Role::Constructor(position), _) => Expr::make(Op::Construct(*position), args, sort),
             Head::Declared(name, Role::Uninterpreted, _) => Expr::raw(Op::Uninterpreted(*name), args, sort),
             Head::Declared(name, Role::Defined(definition), variables) => {
-                let sorts = variables.iter().map(|&variable| self.sorts.settled(variable)).collect::<Option<_>>();
+                let sorts = variables
+                    .iter()
+                    .map(|&variable| self.sorts.settled(variable, self.numbers.default_sort()))
+                    .collect::<Option<_>>();
                 let sorts = sorts.ok_or_else(|| sort_error(format!("a width in the call of {name} is not known")))?;
                 self.functions.call(self.functions.instance(*definition, sorts), args)
             }
@@ -115,8 +118,8 @@ impl Elaborator<'_> {
     }
 }
 
-fn literal(term: &Term, sort: Sort, is_exact: bool) -> Result<Expr> {
-    let number = term.as_rational().unwrap_or_default();
+fn literal(term: &Term, sort: Sort, is_exact: bool, numbers: Numbers) -> Result<Expr> {
+    let number = numbers.value_of(term).unwrap_or_default();
     match (sort.kind(), term) {
         (Kind::Fp, Term::Float(number)) => Ok(Expr::float(*number, sort)),
         (Kind::Fp, _) => Ok(Expr::nearest_float(number, sort)),

@@ -5,6 +5,7 @@ mod cases;
 mod declare;
 mod elaborate;
 mod finish;
+mod numbers;
 mod patterns;
 mod rules;
 mod sexp;
@@ -13,6 +14,7 @@ mod write;
 
 pub(crate) use declare::Declarations;
 pub(crate) use elaborate::{Elaborator, Typed};
+pub(crate) use numbers::Numbers;
 pub(crate) use sexp::{from_sexp, to_sexp};
 pub(crate) use signature::Signature;
 pub(crate) use write::Writer;

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::sort_error;
+use super::{Numbers, sort_error};
 use crate::prover::functions::DefinitionId;
 use crate::prover::logic::{Declaration, Kind, Sort};
 use crate::term::deeper;
@@ -28,6 +28,7 @@ pub(super) struct Meaning {
 pub(crate) struct Signature {
     pub(super) sorts: FxHashMap<(Atom, usize), &'static Declaration>,
     pub(super) names: FxHashMap<(Atom, usize), Meaning>,
+    pub numbers: Numbers,
 }
 
 impl Signature {

@@ -7,6 +7,7 @@ mod settings;
 mod subsets;
 
 use super::NAME;
+use super::language::Numbers;
 use super::solver::Smt;
 use super::values::is_irrational;
 use crate::prover::Store;
@@ -29,6 +30,7 @@ pub(super) const PRIMITIVES: &[(&str, usize)] = &[
     ("$horn", 2),
     ("$enter_settings", 1),
     ("$exit_settings", 0),
+    ("$numbers", 1),
 ];
 
 /// What stands inside `{...}` or `smt{...}`.
@@ -62,6 +64,13 @@ impl Smt {
             }
             ("$enter_settings", [options]) => return self.enter_settings(options, cx).map(|()| true),
             ("$exit_settings", []) => return self.exit_settings(cx),
+            // Sets them if a name is given, and otherwise tells.
+            ("$numbers", [name]) => {
+                if let Some(numbers) = Numbers::ALL.into_iter().find(|numbers| name.as_atom() == Some(numbers.name())) {
+                    self.declarations.signature.borrow_mut().numbers = numbers;
+                }
+                (name, Some(Term::atom(self.numbers().name())))
+            }
             ("$admits", [comparison]) => return self.admits(comparison, cx),
             ("$model", [variables, choice]) => (choice, self.choice(variables, cx)?),
             ("$backbone", [terms, values]) => (values, Some(self.backbone(terms, cx)?)),
