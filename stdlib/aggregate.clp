@@ -20,6 +20,7 @@ setof(Template, Goal, Set) :- bagof(Template, Goal, Bag), sort(Bag, Set).
 
 strip_existential(Goal, Goal, Bound, Bound) :- var(Goal), !.
 strip_existential(Variables^Goal, Inner, Before, Bound) :- !, strip_existential(Goal, Inner, Variables-Before, Bound).
+strip_existential(Module:Goal, Module:Inner, Before, Bound) :- !, strip_existential(Goal, Inner, Before, Bound).
 strip_existential(Goal, Goal, Before, Before-Local) :- local_variables(Goal, Local).
 
 % The variables of quantifiers and of an inner `^` are no part of the answer.
@@ -34,6 +35,7 @@ connects((A ; B), A, B).
 connects((A -> B), A, B).
 connects((A => B), A, B).
 connects(\+ A, A, true).
+connects(_:A, A, true).
 
 ground_keys([]).
 ground_keys([Key-_|Pairs]) :- ground(Key), ground_keys(Pairs).
@@ -59,6 +61,15 @@ aggregate_all(Kind, Goal, Result) :- template(Kind, Template), findall(Template,
 %! aggregate(Kind, :Goal, Result)
 % Like aggregate_all/3, grouping as bagof/3 does.
 aggregate(Kind, Goal, Result) :- template(Kind, Template), bagof(Template, Goal, Values), summary(Kind, Values, Result).
+
+%! aggregate_all(Kind, Discriminator, :Goal, Result)
+%! aggregate(Kind, Discriminator, :Goal, Result)
+% The same, but proofs that agree in Discriminator and in what is aggregated count once.
+aggregate_all(Kind, Discriminator, Goal, Result) :-
+    template(Kind, Template), findall(Discriminator-Template, Goal, Found), sort(Found, Pairs),
+    pairs_values(Pairs, Values), summary(Kind, Values, Result).
+aggregate(Kind, Discriminator, Goal, Result) :-
+    template(Kind, Template), setof(Discriminator-Template, Goal, Pairs), pairs_values(Pairs, Values), summary(Kind, Values, Result).
 
 template(Kind, _) :- var(Kind), !, instantiation_error(Kind).
 template(count, x) :- !.
@@ -96,51 +107,11 @@ extreme(Order, Pairs, Key, Witness) :-
     catch(findall(Value-W, ( member(Expression-W, Pairs), Value is Expression ), Valued), error(type_error(_, _), _), Valued = Pairs),
     sort(1, Order, Valued, [Key-Witness|_]).
 
-%! limit(Count, :Goal)
-% The first Count proofs of Goal.
-limit(Count, Goal) :- Count > 0, call_nth(Goal, Position), ( Position =:= Count -> ! ; true ).
-
-%! distinct(:Goal)
-%! distinct(Witness, :Goal)
-% The proofs of Goal, without those that give Witness a value, and constraints, that it has had.
-distinct(Goal) :- distinct(Goal, Goal).
-distinct(Witness, Goal) :-
-    flag('distinct number', Number, Number + 1),
-    (   call(Goal),
-        copy_term(Witness, Plain, Goals), copy_term(Plain, Pattern),
-        \+ ( '$in_program'('$distinct'(Number, Pattern, Seen)), Seen =@= Plain-Goals ),
-        assertz('$distinct'(Number, Plain, Plain-Goals))
-    ;   retractall('$distinct'(Number, _, _)), fail
-    ).
-
-'$distinct'(_, _, _) :- fail.
-
-%! call_nth(:Goal, Position)
-%! offset(Count, :Goal)
-% Position counts the proofs of Goal from 1. offset/2 skips the first Count of them.
-call_nth(Goal, Position) :-
-    flag('call_nth number', Number, Number + 1), atom_concat('call_nth ', Number, Counter),
-    call(Goal),
-    flag(Counter, Before, Before + 1),
-    ( var(Position) -> Position is Before + 1 ; Position =:= Before + 1, ! ).
-offset(Count, Goal) :- call_nth(Goal, Position), Position > Count.
-
-%! order_by(Orders, :Goal)
-% The proofs of Goal, sorted by a list of `asc(Key)` and `desc(Key)`.
-order_by(Orders, Goal) :-
-    must_be(list, Orders), term_variables(Goal, Variables),
-    findall(Orders-Variables, Goal, Found),
-    sort_by(Orders, 1, Found, Sorted),
-    member(Orders-Variables, Sorted).
-
-sort_by([], _, Found, Found).
-sort_by([Order|Orders], Position, Found, Sorted) :-
-    Next is Position + 1, sort_by(Orders, Next, Found, Later),
-    ( Order = asc(_) -> Direction = (@=<) ; Order = desc(_) -> Direction = (@>=) ; domain_error(order_specifier, Order) ),
-    keyed_by(Later, Position, Keyed), sort(1, Direction, Keyed, Ordered), pairs_values(Ordered, Sorted).
-
-keyed_by([], _, []).
-keyed_by([Orders-Values|Found], Position, [Key-(Orders-Values)|Keyed]) :- nth1(Position, Orders, Key), keyed_by(Found, Position, Keyed).
+%! free_variables(Goal, Template, Known, Variables)
+% Variables is Known followed by the variables by which bagof/3 would group.
+free_variables(Goal, Template, Known, Variables) :-
+    strip_existential(Goal, Inner, Template-Known, Bound),
+    term_variables(Bound, Own), term_variables(Own-Inner, All), append(Own, Free, All), append(Known, Free, Variables).
 
 %! foreach(:Generator, :Goal)
 % Proves Goal for each proof of Generator, all together, so that bindings and constraints stay.

@@ -49,3 +49,15 @@ heap_pairs([A, B|Trees], Pairs0, Pairs) :- heap_meld(A, B, Pair), heap_pairs(Tre
 
 heap_meld_all([], Tree, Tree).
 heap_meld_all([Next|Trees], Tree0, Tree) :- heap_meld(Next, Tree0, Tree1), heap_meld_all(Trees, Tree1, Tree).
+
+%! min_of_heap(Heap, Priority, Key, NextPriority, NextKey)
+% The two entries with the least priorities.
+min_of_heap(Heap, Priority, Key, NextPriority, NextKey) :- get_from_heap(Heap, Priority, Key, Smaller), min_of_heap(Smaller, NextPriority, NextKey).
+
+%! delete_from_heap(Heap, Priority, Key, Smaller)
+% Removes the first entry for Key.
+delete_from_heap(Heap, Priority, Key, Smaller) :- heap_to_list(Heap, Pairs), selectchk(Priority-Key, Pairs, Rest), list_to_heap(Rest, Smaller).
+
+%! is_heap(Term)
+% Term has the form of a heap.
+is_heap(Term) :- nonvar(Term), Term = heap(Tree, Size), integer(Size), nonvar(Tree), ( Tree == nil -> Size =:= 0 ; Tree = t(_, _, _), Size > 0 ).

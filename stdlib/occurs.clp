@@ -22,3 +22,10 @@ free_of_var(Part, Term) :- \+ sub_var(Part, Term).
 % How many parts of Term do so.
 occurrences_of_term(Part, Term, Count) :- findall(x, sub_term(Part, Term), Found), length(Found, Count).
 occurrences_of_var(Part, Term, Count) :- findall(x, ( sub_term(Any, Term), Any == Part ), Found), length(Found, Count).
+
+%! sub_term_shared_variables(Part, Term, Variables)
+% Variables is the ordered set of Part's variables that also stand elsewhere in Term.
+sub_term_shared_variables(Part, Term, Variables) :-
+    term_variables(Part, Own), include('$library':stands_outside(Part, Term), Own, Shared), sort(Shared, Variables).
+
+stands_outside(Part, Term, Variable) :- occurrences_of_var(Variable, Part, Inside), occurrences_of_var(Variable, Term, All), All > Inside.

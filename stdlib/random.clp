@@ -1,8 +1,14 @@
 % Random choices. They are not fit for cryptography.
 
 %! set_random(Option)
-% `seed(N)` makes the choices that follow repeatable.
-set_random(seed(Seed)) :- '$seed'(Seed).
+% `seed(N)` makes the choices that follow repeatable, and `seed(random)` makes them differ from run to run.
+set_random(Option) :-
+    must_be(nonvar, Option), ( Option = seed(Given) -> must_be(nonvar, Given) ; domain_error(random_option, Option) ),
+    (   Given == random -> get_time(Now), Seed is truncate(Now * 1000000)
+    ;   integer(Given) -> Seed = Given
+    ;   must_be(ground, Given), term_hash(Given, Seed)
+    ),
+    '$seed'(Seed).
 
 %! random(Float)
 % A float from 0 up to 1.
@@ -69,3 +75,9 @@ random_sample(Bound, Max, Chosen, Chosen) :- Bound > Max, !.
 random_sample(Bound, Max, Before, Chosen) :-
     random_between(1, Bound, Drawn), ( get_assoc(Drawn, Before, _) -> Number = Bound ; Number = Drawn ),
     put_assoc(Number, Before, true, After), Next is Bound + 1, random_sample(Next, Max, After, Chosen).
+
+%! getrand(State)
+%! setrand(State)
+% The choices after setrand/1 repeat those that came after getrand/1 gave State.
+getrand(seed(Seed)) :- Seed is random(1 << 59), '$seed'(Seed).
+setrand(State) :- set_random(State).

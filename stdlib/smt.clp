@@ -17,8 +17,10 @@ choose_values(Variables) :-
     ).
 
 %! entailed(Constraint)
-% The current constraints imply Constraint, which is in braces.
-entailed(Constraint) :- gather(Constraint), '$entailed'(Constraint).
+% The current constraints imply Constraint, which is in braces. With `library(clpq)` or `library(clpr)` they are optional.
+entailed(Constraint) :-
+    gather(Constraint), '$numbers'(Numbers),
+    ( Numbers == integers -> '$entailed'(Constraint) ; '$entailed'({Constraint}) ).
 
 %! backbone(Terms, Values)
 % Values holds the one value that the constraints force on each of Terms, or `free`.
@@ -26,12 +28,15 @@ backbone(Terms, Values) :- gather(Terms), '$backbone'(Terms, Values).
 
 %! minimize(Objective)
 %! maximize(Objective)
-% Constrains an int, real or bit-vector to its optimum. It is an error if that is unbounded or not attained.
+% Constrains an int, real or bit-vector to its optimum. It is an error if that is unbounded or not attained, or a failure
+% with `library(clpq)` or `library(clpr)`.
 minimize(Objective) :- reach_optimum(min(Objective)).
 maximize(Objective) :- reach_optimum(max(Objective)).
 
 reach_optimum(Aim) :-
-    optimum(Aim, Objective, Result), attained(Result, Value), {Objective = Value}.
+    optimum(Aim, Objective, Result), '$numbers'(Numbers),
+    ( Numbers == integers -> attained(Result, Value) ; Result = value(Value) ),
+    {Objective = Value}.
 
 attained(Result, Value) :-
     (   Result = value(Value) -> true

@@ -107,3 +107,13 @@ graph_row(Table, Vertex, Next) :- get_assoc(Vertex, Table, Next).
 complement(Graph, Complement) :- vertices(Graph, All), maplist('$library':graph_row_lacking(All), Graph, Complement).
 
 graph_row_lacking(All, Vertex-Next, Vertex-Others) :- ord_add_element(Next, Vertex, Present), ord_subtract(All, Present, Others).
+
+%! top_sort(Graph, Tail, Vertices)
+% Like top_sort/2, with Tail after the vertices.
+top_sort(Graph, Tail, Vertices) :- top_sort(Graph, Sorted), append(Sorted, Tail, Vertices).
+
+%! connect_ugraph(Graph, Start, Connected)
+% Connected adds a vertex Start, which sorts before the others and has an edge to each.
+connect_ugraph([], 0, []).
+connect_ugraph([First-Successors|Graph], Start, [Start-Vertices, First-Successors|Graph]) :-
+    vertices([First-Successors|Graph], Vertices), ( number(First) -> Start is First - 1 ; Start = -1 ).

@@ -1,11 +1,14 @@
 //! Inspecting, building and copying terms.
 
+use std::hash::{DefaultHasher, Hash, Hasher};
+
 use smallvec::SmallVec;
 
+use super::arguments::Form;
 use super::internal::proceed_with;
 use super::{Builtin, control, internal_native, native};
 use crate::machine::{Machine, Next};
-use crate::term::{Atom, Cell, Fault, Internal, Number, Result, Tag};
+use crate::term::{Atom, Cell, Fault, Internal, Number, Result, Tag, Term};
 
 pub(super) const BUILTINS: &[Builtin] = &[
     native("functor(Term, Name, Arity)", "Term has this name and this many arguments.", functor),
@@ -38,6 +41,28 @@ pub(super) const BUILTINS: &[Builtin] = &[
         let (left, right) = (m.force(args[0])?, m.force(args[1])?);
         Ok(m.heap.to_tree(left) == m.heap.to_tree(right))
     }),
+    native("same_term(A, B)", "A and B are one term in memory, or equal atomic terms.", |m, args| {
+        let [left, right] = [inspected(m, args[0])?, inspected(m, args[1])?];
+        Ok(match left.is_compound() && right.is_compound() {
+            true => left.address() == right.address(),
+            false => m.compare(left, right)?.is_eq(),
+        })
+    }),
+    native(
+        "term_hash(Term, Hash)",
+        "Hash is a 24-bit integer that depends only on Term. It stays unbound unless Term is ground.",
+        |m, args| {
+            let term = m.force(args[0])?;
+            let is_open = !m.heap.variables(term).is_empty();
+            Ok(is_open || m.unify(args[1], Cell::count(digest(&m.heap.to_tree(term))[0] as usize & 0xff_ffff))?)
+        },
+    ),
+    native(
+        "variant_sha1(Term, Hash)",
+        "Hash is an atom of 40 or 20 hexadecimal digits that Term shares with its variants. It is not SHA-1, and is unfit for cryptography. Term may have no constraints.",
+        |m, args| variant_hash(m, args, 40),
+    ),
+    native("variant_hash(Term, Hash)", "", |m, args| variant_hash(m, args, 20)),
     native(
         "dcg_translate_rule(Rule, Clause)",
         "Clause is what the grammar rule `Head --> Body` stands for.",
@@ -46,7 +71,7 @@ pub(super) const BUILTINS: &[Builtin] = &[
             let Some(("-->", [head, body])) = rule.parts() else { return Err(m.type_error("grammar_rule", args[0])) };
             let pair = [rule.clone(), crate::syntax::translate_grammar_rule(head, body)?];
             let both = m.heap.list(args);
-            m.unify_term(both, &crate::term::Term::list(pair))
+            m.unify_term(both, &Term::list(pair))
         },
     ),
     internal_native(Internal::CopyUnconstrained, |m, args| {
@@ -131,6 +156,32 @@ fn univ(m: &mut Machine, args: &[Cell]) -> Result<bool> {
         [name, ref arguments @ ..] => m.heap.compound(m.atom_argument(name)?, arguments),
     };
     m.unify(term, built)
+}
+
+/// A hash of a whole term that is the same in every run. A shared subterm is visited once.
+fn digest(term: &Term) -> [u64; 3] {
+    term.fold(|part, children: &[[u64; 3]]| {
+        let mut hasher = DefaultHasher::new();
+        (std::mem::discriminant(part), children).hash(&mut hasher);
+        match part {
+            // An atom's own hash depends on which atoms were made before it.
+            Term::Atom(name) | Term::Compound(name, _) | Term::Foreign(name, _) => name.as_str().hash(&mut hasher),
+            _ => part.hash(&mut hasher),
+        }
+        [0, 1, 2].map(|lane| {
+            hasher.write_u8(lane);
+            hasher.finish()
+        })
+    })
+}
+
+fn variant_hash(m: &mut Machine, args: &[Cell], digits: usize) -> Result<bool> {
+    let (term, constraints) = m.with_constraints(args[0])?;
+    if !constraints.is_empty() {
+        return Err(Fault::error(Term::compound("type_error", [Term::atom("free_of_attvar"), m.heap.to_tree(term)])));
+    }
+    let text = digest(&m.heap.to_tree(term)).map(|lane| format!("{lane:016x}")).concat();
+    m.unify_text(args[1], &text[..digits], Form::Atom)
 }
 
 fn fresh_list(m: &mut Machine, args: &[Cell]) -> Result<bool> {

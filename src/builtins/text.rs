@@ -1,6 +1,7 @@
 //! Converting between atoms, strings, numbers, lists of characters and terms.
 
 use super::arguments::Form;
+use super::characters::{lower, upper};
 use super::{Builtin, internal_native, native};
 use crate::machine::Machine;
 use crate::syntax::{Style, read_number, read_term};
@@ -45,12 +46,10 @@ pub(super) const BUILTINS: &[Builtin] = &[
     }),
     native("atom_length(Text, Length)", "Text has this many characters.", length),
     native("string_length(Text, Length)", "", length),
-    native("upcase_atom(Text, Upper)", "Changes the case of every letter.", |m, a| {
-        recase(m, a, str::to_uppercase, Form::Atom)
-    }),
-    native("downcase_atom(Text, Lower)", "", |m, args| recase(m, args, str::to_lowercase, Form::Atom)),
-    native("string_upper(Text, Upper)", "", |m, args| recase(m, args, str::to_uppercase, Form::String)),
-    native("string_lower(Text, Lower)", "", |m, args| recase(m, args, str::to_lowercase, Form::String)),
+    native("upcase_atom(Text, Upper)", "Changes the case of every letter.", |m, a| recase(m, a, upper, Form::Atom)),
+    native("downcase_atom(Text, Lower)", "", |m, args| recase(m, args, lower, Form::Atom)),
+    native("string_upper(Text, Upper)", "", |m, args| recase(m, args, upper, Form::String)),
+    native("string_lower(Text, Lower)", "", |m, args| recase(m, args, lower, Form::String)),
     native(
         "atomic_list_concat(List, Separator, Atom)",
         "Joins List into Atom. With a separator it can also split.",
@@ -84,7 +83,6 @@ pub(super) const BUILTINS: &[Builtin] = &[
             Ok(m.atomic_text(args[3])? == [left, right].concat())
         }
     }),
-    internal_native(Internal::CharacterClass, character_class),
 ];
 
 fn convert(m: &mut Machine, args: &[Cell], left: Form, right: Form) -> Result<bool> {
@@ -93,7 +91,8 @@ fn convert(m: &mut Machine, args: &[Cell], left: Form, right: Form) -> Result<bo
         return m.unify_text(args[0], &text, left);
     }
     let text = if left == Form::Atom && !args[0].is_list() { m.atomic_text(args[0])? } else { m.any_text(args[0])? };
-    m.unify_text(args[1], &text, right)
+    // Text that is given in another form is the same text.
+    Ok(m.unify_text(args[1], &text, right)? || m.any_text(args[1]).is_ok_and(|given| given == text))
 }
 
 fn illegal_number() -> Fault {
@@ -123,11 +122,12 @@ fn length(m: &mut Machine, args: &[Cell]) -> Result<bool> {
     if !args[1].is_ref() {
         m.integer_argument(args[1])?;
     }
-    m.unify(args[1], Cell::count(m.atomic_text(args[0])?.chars().count()))
+    let text = if args[0].is_list() { m.any_text(args[0])? } else { m.atomic_text(args[0])? };
+    m.unify(args[1], Cell::count(text.chars().count()))
 }
 
-fn recase(m: &mut Machine, args: &[Cell], change: fn(&str) -> String, form: Form) -> Result<bool> {
-    m.unify_text(args[1], &change(&m.atomic_text(args[0])?), form)
+fn recase(m: &mut Machine, args: &[Cell], change: fn(char) -> char, form: Form) -> Result<bool> {
+    m.unify_text(args[1], &m.atomic_text(args[0])?.chars().map(change).collect::<String>(), form)
 }
 
 fn join(m: &mut Machine, args: &[Cell]) -> Result<bool> {
@@ -190,29 +190,4 @@ fn term_text(m: &mut Machine, args: &[Cell], form: Form) -> Result<bool> {
     }
     let text = m.term_text(args[0], |style| Style { number_vars: true, ..style })?;
     m.unify_text(args[1], &text, form)
-}
-
-fn character_class(m: &mut Machine, args: &[Cell]) -> Result<bool> {
-    let c = m.character(args[0])?;
-    Ok(match m.atom_argument(args[1])?.as_str() {
-        "alpha" | "csym" => c.is_alphanumeric() || c == '_',
-        "csymf" => c.is_alphabetic() || c == '_',
-        "alnum" => c.is_alphanumeric(),
-        "digit" => c.is_ascii_digit(),
-        "space" => c.is_whitespace(),
-        "white" => c == ' ' || c == '\t',
-        "upper" => c.is_uppercase(),
-        "lower" => c.is_lowercase(),
-        "punct" => c.is_ascii_punctuation(),
-        "graph" => !c.is_whitespace() && !c.is_control(),
-        "print" => !c.is_control(),
-        "cntrl" => c.is_control(),
-        "ascii" => c.is_ascii(),
-        "end_of_line" => c == '\n' || c == '\r',
-        "newline" => c == '\n',
-        "period" => ".!?".contains(c),
-        "quote" => "'\"`".contains(c),
-        "paren" => "()[]{}".contains(c),
-        _ => return Err(m.domain_error("char_type", args[1])),
-    })
 }

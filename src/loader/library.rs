@@ -32,9 +32,22 @@ const ON_DEMAND: &[Library] = libraries![
     "readutil",
     "csv",
     "json",
+    "error",
+    "debug",
+    "numbers",
+    "variables",
+    "text",
+    "characters",
+    "strings",
+    "date",
+    "statistics",
+    "gensym",
+    "recorded",
+    "option",
     "lists",
     "apply",
     "aggregate",
+    "solution_sequences",
     "pairs",
     "ordsets",
     "assoc",
@@ -45,28 +58,31 @@ const ON_DEMAND: &[Library] = libraries![
     "terms",
     "varnumbers",
     "rbtrees",
+    "nb_set",
     "ugraphs",
+    "backcomp",
     "dcg/basics",
     "dcg/high_order"
 ];
 
-/// These add operators or theories to the program, so it must ask for them.
-const ON_REQUEST: &[Library] = libraries!["clpfd", "cas", "boolean"];
+/// These add operators or theories to the program, or change what it means, so it must ask for them.
+const ON_REQUEST: &[Library] = libraries!["clpfd", "clpq", "clpr", "clpqr", "cas", "boolean"];
 
 /// Libraries of other Prologs whose everyday predicates are built in here.
 const BUILT_IN: &[&str] = &[
     "dif",
     "between",
-    "error",
-    "strings",
+    "ansi_term",
+    "charsio",
+    "edinburgh",
+    "lambda",
+    "listing",
+    "sort",
+    "utf8",
+    "writef",
     "format",
     "dcgs",
     "apply_macros",
-    "gensym",
-    "debug",
-    "solution_sequences",
-    "statistics",
-    "option",
     "http/json",
     "filesex",
     "pure_input",
