@@ -1,5 +1,7 @@
 //! Random finite-domain problems against brute force.
 
+use std::cmp::Ordering;
+
 use crate::support::{Rng, engine, listed, outcome, pick, seeds, tuples};
 
 const NAMES: [&str; 4] = ["_A", "_B", "_C", "_D"];
@@ -127,6 +129,66 @@ fn labelling_finds_exactly_the_solutions() {
             format!("_V = [_A, _B, _C, _D], findall(_V, ({goals}, labeling([{options}], _V)), _L), msort(_L, L)");
         assert_eq!(outcome(&mut engine, &query), [format!("L = {}", listed(&solutions))], "{query}");
         assert_eq!(outcome(&mut engine, &goals).len(), solutions.len().min(1), "{goals}");
+    }
+}
+
+/// An expression over `_A` and `_B` with functions on bits.
+fn bit_expression(rng: &mut Rng, depth: u32) -> Piece<Option<i64>> {
+    if depth == 0 {
+        let (variable, constant) = (rng.usize(..3), rng.i64(-9..=9));
+        return match NAMES[..2].get(variable) {
+            Some(name) => (name.to_string(), Box::new(move |values| Some(values[variable]))),
+            None => (format!("({constant})"), Box::new(move |_| Some(constant))),
+        };
+    }
+    let name = pick(rng, &["<<", ">>", r"/\", r"\/", "xor", "+", r"\", "msb", "lsb", "popcount"]);
+    let is_unary = matches!(name, r"\" | "msb" | "lsb" | "popcount");
+    let right_depth = if matches!(name, "<<" | ">>") { 0 } else { rng.u32(..depth) };
+    let ((left, first), (right, second)) = (bit_expression(rng, depth - 1), bit_expression(rng, right_depth));
+    let text = if is_unary { format!("{name}({left})") } else { format!("{name}({left}, {right})") };
+    let value = move |values: &[i64]| {
+        let (a, b) = (first(values)?, if is_unary { 0 } else { second(values)? });
+        let shifted = |distance: i64| Some(if distance < 0 { a >> -distance } else { a << distance });
+        match name {
+            "<<" => shifted(b),
+            ">>" => shifted(-b),
+            r"/\" => Some(a & b),
+            r"\/" => Some(a | b),
+            "xor" => Some(a ^ b),
+            "+" => Some(a + b),
+            r"\" => Some(!a),
+            "msb" => a.checked_ilog2().map(i64::from),
+            "lsb" => (a > 0).then(|| a.trailing_zeros().into()),
+            _ => (a >= 0).then(|| a.count_ones().into()),
+        }
+    };
+    (text, Box::new(value))
+}
+
+/// A comparison of such expressions or its negation, on ranges too wide to try pair by pair, and its solutions.
+pub fn bit_problem(rng: &mut Rng) -> (String, Vec<Vec<i64>>) {
+    let [right_depth, is_negated, is_late] = [(); 3].map(|()| rng.u32(..2));
+    let ((left, first), (right, second)) = (bit_expression(rng, 2), bit_expression(rng, right_depth));
+    let (name, order) = pick(rng, &[("#=", Ordering::Equal), ("#<", Ordering::Less), ("#>", Ordering::Greater)]);
+    let [a, b] = [(); 2].map(|()| rng.i64(-20..=2)).map(|low| low..=low + 18);
+    let mut goals = [
+        format!("_A in ({})..({}), _B in ({})..({})", a.start(), a.end(), b.start(), b.end()),
+        format!("{}({left} {name} {right})", if is_negated == 1 { r"#\ " } else { "" }),
+    ];
+    goals.rotate_left(is_late as usize);
+    let holds = |values: &[i64]| first(values).zip(second(values)).is_some_and(|(l, r)| l.cmp(&r) == order);
+    let pairs = a.flat_map(|first| b.clone().map(move |second| vec![first, second]));
+    (goals.join(", "), pairs.filter(|values| holds(values) != (is_negated == 1)).collect())
+}
+
+#[test]
+fn functions_on_bits_keep_exactly_the_solutions() {
+    let mut engine = engine(":- use_module(library(clpfd)).");
+    for mut rng in seeds(400) {
+        let (goals, solutions) = bit_problem(&mut rng);
+        let options = pick(&mut rng, &["", "ff", "bisect"]);
+        let query = format!("_V = [_A, _B], findall(_V, ({goals}, labeling([{options}], _V)), _L), msort(_L, L)");
+        assert_eq!(outcome(&mut engine, &query), [format!("L = {}", listed(&solutions))], "{query}");
     }
 }
 

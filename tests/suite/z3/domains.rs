@@ -130,6 +130,18 @@ fn fd_constraints_mean_the_same_to_z3() {
 }
 
 #[test]
+fn functions_on_bits_mean_the_same_to_z3() {
+    let mut engine = engine(LIBRARIES);
+    for mut rng in seeds(80) {
+        let (goals, solutions) = crate::finite_domains::bit_problem(&mut rng);
+        let sum = rng.i64(-10..10);
+        let query = format!("{goals}, {{_A + _B = {sum}}}");
+        let expected = solutions.iter().any(|values| values[0] + values[1] == sum).then_some("true");
+        assert_eq!(outcome(&mut engine, &query), Vec::from_iter(expected), "{query}");
+    }
+}
+
+#[test]
 fn terms_survive_a_round_trip() {
     let mut engine = engine(LIBRARIES);
     let goal = engine.parse("_T = Term, free{_Back = term{sexp{free{_T}}}}, _Back == _T").unwrap();
