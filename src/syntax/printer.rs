@@ -191,6 +191,7 @@ impl<'t> Printer<'_, 't> {
                     let letter = char::from(b'A' + (number % 26) as u8);
                     self.token(&if number < 26 { letter.to_string() } else { format!("{letter}{}", number / 26) });
                 }
+                None if number.as_atom() == Some("_") => self.token("_"),
                 _ => return false,
             },
             Some(("::", [head, body])) if !self.style.ignore_operators => {

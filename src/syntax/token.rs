@@ -50,6 +50,8 @@ pub(super) enum Lexeme {
     #[token("]", |_| Token::CloseList)]
     #[token("{", |_| Token::OpenBrace)]
     #[token("}", |_| Token::CloseBrace)]
+    #[token("{}(", |_| Token::Functor("{}".into()))]
+    #[token("[](", |_| Token::Functor("[]".into()))]
     #[token(",", |_| Token::Comma)]
     #[token("|", |_| Token::Bar)]
     Punctuation(Token),
