@@ -51,6 +51,6 @@ character_in_form(char, Code, Char) :- char_code(Char, Code).
 each_character_type(Type) :-
     member(Type, [
         alnum, alpha, csym, csymf, prolog_var_start, prolog_atom_start, prolog_identifier_continue, prolog_symbol, decimal,
-        decimal(_), ascii, white, cntrl, digit, space, print, graph, upper, lower, punct, end_of_file, end_of_line, newline,
+        decimal(_), ascii, white, cntrl, digit, print, space, graph, upper, lower, punct, end_of_file, end_of_line, newline,
         period, quote, upper(_), lower(_), to_lower(_), to_upper(_), paren(_), digit(_), xdigit(_)
     ]).

@@ -167,9 +167,11 @@ lengthen([_|Tail], Known, Length) :- Next is Known + 1, lengthen(Tail, Next, Len
 succ(A, B) :- integer(A), A >= 0, !, B is A + 1.
 succ(A0, B0) :-
     '$force'(A0-B0, A-B),
-    (   var(A) -> must_be(nonneg, B), B > 0, A is B - 1
-    ;   must_be(nonneg, A), B is A + 1
+    (   var(A) -> '$natural'(B), B > 0, A is B - 1
+    ;   '$natural'(A), B is A + 1
     ).
+
+'$natural'(Term) :- '$integer'(Term), ( Term >= 0 -> true ; domain_error(not_less_than_zero, Term) ).
 
 %! phrase(:Body, List)
 %! phrase(:Body, List, Rest)

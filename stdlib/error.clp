@@ -14,10 +14,9 @@ wrong_type(Type, Term) :-
     ->  '$skip_list'(Term, _, Tail),
         (   var(Tail) -> instantiation_error(Term)
         ;   Tail == [] -> forall(member(Item, Term), must_be(Inner, Item))
+        ;   Type = list(_) -> type_error(Type, Term)
         ;   type_error(list, Term)
         )
-    ;   ( Type = oneof(_) ; Type = between(_, _), number(Term) ) -> domain_error(Type, Term)
-    ;   ( Type == nonneg ; Type == positive_integer ), \+ integer(Term) -> type_error(integer, Term)
     ;   type_error(Type, Term)
     ).
 

@@ -60,7 +60,7 @@ select_from([Other|List], Item, [Other|Rest], Here, Index) :- There is Here + 1,
 select_after(0, [Item|Rest], Item, Rest) :- !.
 select_after(Skipped, [Other|List], Item, [Other|Rest]) :- Skipped > 0, Less is Skipped - 1, select_after(Less, List, Item, Rest).
 
-natural(Index) :- ( integer(Index), Index >= 0 -> true ; must_be(nonneg, Index) ).
+natural(Index) :- ( integer(Index), Index >= 0 -> true ; must_be(integer, Index), must_be(nonneg, Index) ).
 
 %! last(List, Last)
 % Last is the last item of List.
@@ -169,7 +169,7 @@ proper_length(List, Length) :- is_list(List), length(List, Length).
 %! list_to_set(List, Set)
 % Set is List without later duplicates.
 list_to_set(List, Set) :-
-    numbered(List, 0, Pairs), sort(1, @<, Pairs, Distinct), sort(2, @<, Distinct, Ordered), pairs_keys(Ordered, Set).
+    must_be(list, List), numbered(List, 0, Pairs), sort(1, @<, Pairs, Distinct), sort(2, @<, Distinct, Ordered), pairs_keys(Ordered, Set).
 
 numbered([], _, []).
 numbered([Item|List], Number, [Item-Number|Pairs]) :- Next is Number + 1, numbered(List, Next, Pairs).

@@ -6,7 +6,7 @@
 statistics(Key, Seconds) :- ( Key == cputime ; Key == process_cputime ), !, Seconds is cputime.
 statistics(inferences, Count) :- !, '$inferences'(Count).
 statistics(Key, [Total, Since]) :-
-    must_be(oneof([runtime, walltime, real_time]), Key),
+    must_be(atom, Key), ( memberchk(Key, [runtime, walltime, real_time]) -> true ; domain_error(statistics_key, Key) ),
     ( Key == real_time -> Elapsed is truncate(cputime), Total is realtime ; Elapsed is truncate(cputime * 1000), Total = Elapsed ),
     atom_concat('statistics ', Key, Name),
     flag(Name, Last, Elapsed),

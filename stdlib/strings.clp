@@ -4,7 +4,7 @@
 % String is Lines, each followed by a line break. In a String that is given, the last break is optional.
 string_lines(String, Lines) :-
     (   var(String) -> must_be(list, Lines), append(Lines, [""], Parts), atomics_to_string(Parts, "\n", String)
-    ;   split_string(String, "\n", "", Parts), ( append(Whole, [""], Parts) -> Lines = Whole ; Lines = Parts )
+    ;   split_string(String, "\n", "", Parts), ( Lines \== Parts, append(Whole, [""], Parts) -> Lines = Whole ; Lines = Parts )
     ).
 
 %! indent_lines(Prefix, Text, Indented)

@@ -25,7 +25,7 @@ concat_atom(List, Separator, Atom) :- atomic_list_concat(List, Separator, Atom).
 %! string_code(Position, Text, Code)
 % Code stands at this position in Text, counting from 1.
 string_code(Position, Text, Code) :-
-    must_be(nonneg, Position), Before is Position - 1, sub_atom(Text, Before, 1, _, Char), char_code(Char, Code).
+    '$natural'(Position), Before is Position - 1, sub_atom(Text, Before, 1, _, Char), char_code(Char, Code).
 
 %! normalize_space(Target, Text)
 % Writes Text to a target of with_output_to/2, trimmed and with single spaces.

@@ -26,7 +26,7 @@ lambda(Head, Body, Arguments) :-
     ( Extra == [] -> call(Goal) ; apply(Goal, Extra) ).
 
 bind_parameters([Parameter|Parameters], [Argument|Arguments], Extra) :- !, Parameter = Argument, bind_parameters(Parameters, Arguments, Extra).
-bind_parameters(_, Extra, Extra).
+bind_parameters(Parameters, Extra, Extra) :- ( Parameters == [] -> true ; must_be(list_or_partial_list, Parameters) ).
 
 %! /(Free, :Body)
 %! /(Free, :Body, A)

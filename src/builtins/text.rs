@@ -145,7 +145,8 @@ fn join(m: &mut Machine, args: &[Cell]) -> Result<bool> {
                 Ok(m.atomic_text(args[2])? == joined)
             }
         }
-        Err(fault) if separator.is_empty() || args[2].is_ref() => Err(fault),
+        Err(fault) if args[2].is_ref() => Err(fault),
+        Err(_) if separator.is_empty() => Err(m.domain_error("non_empty_atom", args[1])),
         Err(_) => {
             let parts = m
                 .atomic_text(args[2])?
