@@ -1,8 +1,23 @@
 % Goals that run when another is done.
 
-%! setup_call_cleanup(:Setup, :Goal, :Cleanup)
 %! call_cleanup(:Goal, :Cleanup)
-% Proves Goal once, and then runs Cleanup whether it succeeded, failed or threw.
-setup_call_cleanup(Setup, Goal, Cleanup) :- once(Setup), call_cleanup(Goal, Cleanup).
-call_cleanup(Goal, Cleanup) :-
-    (   catch(Goal, Ball, ( ignore(Cleanup), throw(Ball) )) -> ignore(Cleanup) ; ignore(Cleanup), fail ).
+%! setup_call_cleanup(:Setup, :Goal, :Cleanup)
+%! setup_call_catcher_cleanup(:Setup, :Goal, Catcher, :Cleanup)
+% Proves Setup once, and then Goal. Cleanup runs once, when Goal has given its last answer, failed, thrown or been cut.
+% It runs only if Catcher unifies with the reason: `exit`, `fail`, `exception(Ball)`, `!` or `external_exception(Ball)`.
+% If both throw, Goal's ball wins.
+call_cleanup(Goal, Cleanup) :- setup_call_catcher_cleanup(true, Goal, _, Cleanup).
+setup_call_cleanup(Setup, Goal, Cleanup) :- setup_call_catcher_cleanup(Setup, Goal, _, Cleanup).
+setup_call_catcher_cleanup(Setup, Goal, Catcher, Cleanup) :-
+    once(Setup),
+    ( callable(Cleanup) -> true ; '$domain_term'(Cleanup, _, _) -> true ; must_be(callable, Cleanup) ),
+    call_then_clean(Goal, Catcher, Cleanup).
+
+call_then_clean(Goal, Catcher, Cleanup) :-
+    '$choice_height'(Height),
+    catch(Goal, Ball, ( catch(clean_up(Catcher, Cleanup, exception(Ball)), _, true), throw(Ball) )),
+    '$await_cut'(Height, '$library':clean_up(Catcher, Cleanup), IsLast),
+    ( IsLast == true -> !, clean_up(Catcher, Cleanup, exit) ; true ).
+call_then_clean(_, Catcher, Cleanup) :- clean_up(Catcher, Cleanup, fail), fail.
+
+clean_up(Catcher, Cleanup, Reason) :- ( Catcher = Reason, call(Cleanup) -> true ; true ).

@@ -198,6 +198,8 @@ grammar_connective({}).
 grammar_connective([]).
 grammar_connective('[|]').
 
+'$wake'.
+
 '$mismatch'(Goal) :- existence_error(matching_rule, Goal).
 
 '$call_each'([]).

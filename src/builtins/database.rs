@@ -75,7 +75,7 @@ fn dynamic_predicate(m: &mut Machine, space: Space, key: Key) -> Result<Predicat
 }
 
 /// A copy of a term that may outlive its branch, or `None` if the branch has no solution.
-fn keepable(m: &mut Machine, term: Cell) -> Result<Option<Stored>> {
+pub(super) fn keepable(m: &mut Machine, term: Cell) -> Result<Option<Stored>> {
     if !m.rely()? {
         return Ok(None);
     }

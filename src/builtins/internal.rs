@@ -31,6 +31,14 @@ pub(super) const BUILTINS: &[Builtin] = &[
     internal_control(Internal::Caught, |m| {
         m.catch_ball(m.argument(0))?.map_or(Ok(Next::Fail), |goal| proceed_with(m, goal))
     }),
+    internal_native(Internal::ChoiceHeight, |m, args| m.unify(args[0], Cell::count(m.choice_height()))),
+    internal_native(Internal::AwaitCut, |m, args| {
+        let is_last = args[0].index() == m.choice_height();
+        if !is_last {
+            m.await_cut(args[0].index(), args[1]);
+        }
+        m.unify_term(args[2], &is_last.into())
+    }),
     internal_native(Internal::NewBag, new_bag),
     internal_native(Internal::Collect, collect),
     internal_control(Internal::Collected, collected),

@@ -1,6 +1,7 @@
 //! The predicates written in Rust, each with its documentation.
 
 mod arguments;
+mod attributes;
 mod characters;
 mod control;
 mod database;
@@ -70,6 +71,8 @@ const fn internal_control(name: Internal, run: Control) -> Builtin {
 pub(crate) const TOPICS: &[(&str, &[Builtin])] = &[
     ("core", control::BUILTINS),
     ("terms", terms::BUILTINS),
+    ("terms", attributes::MUTATORS),
+    ("attributes", attributes::BUILTINS),
     ("sorting", sorting::BUILTINS),
     ("text", text::BUILTINS),
     ("text", substrings::BUILTINS),

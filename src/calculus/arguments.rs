@@ -28,7 +28,11 @@ pub(crate) fn goal_arguments(goal: &Term) -> &'static [(usize, Role)] {
         ("*->" | "forall", 2) => &[(0, Called), (1, Called)],
         ("=>" | "::", 2) => &[(1, Called)],
         ("catch", 3) => &[(0, Called), (2, Called)],
-        ("^" | "funrec" | "best", 2) | ("bagof" | "setof" | "aggregate_all", 3) => &[(1, Inspected)],
+        ("^" | "freeze" | "when" | "funrec" | "best", 2) | ("bagof" | "setof" | "aggregate_all", 3) => {
+            &[(1, Inspected)]
+        }
+        ("call_cleanup", 2) => &[(0, Inspected), (1, Inspected)],
+        ("setup_call_cleanup", 3) => &[(0, Inspected), (1, Inspected), (2, Inspected)],
         _ => &[],
     }
 }

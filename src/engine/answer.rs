@@ -87,9 +87,13 @@ impl Answer {
                 verdict => return Ok(Err(verdict)),
             }
         }
+        if machine.has_woken() {
+            return Ok(Err(Verdict::Unknown("a goal woke too late to run".into())));
+        }
         let (mut constraints, mut example) = (Vec::new(), Vec::new());
         if machine.has_constraints() {
             constraints = machine.residue(values, Purpose::Answer)?;
+            constraints = machine.described(constraints)?;
         }
         if !constraints.is_empty() {
             example = machine

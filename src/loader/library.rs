@@ -24,6 +24,7 @@ const ON_DEMAND: &[Library] = libraries![
     "core",
     "system",
     "cleanup",
+    "attributes",
     "modules",
     "expansion",
     "flags",
@@ -56,6 +57,7 @@ const ON_REQUEST: &[Library] = libraries!["clpfd", "cas", "boolean"];
 /// Libraries of other Prologs whose everyday predicates are built in here.
 const BUILT_IN: &[&str] = &[
     "dif",
+    "when",
     "between",
     "error",
     "strings",
@@ -135,6 +137,7 @@ pub(crate) fn documentation(machine: &Machine) -> Vec<(&'static str, Vec<&'stati
 pub(crate) fn autoload(machine: &mut Machine, key: Key) -> Result<bool> {
     let home = match Internal::of(key.0) {
         Some(Internal::ExpandGoals | Internal::ExpandTerm) => "expansion",
+        Some(Internal::DescribeAttributes | Internal::RunHooks) => "attributes",
         _ => "core",
     };
     let internal = ON_DEMAND.iter().copied().find(|library| key.0.is_hidden() && library.0 == home);

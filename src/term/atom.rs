@@ -27,6 +27,8 @@ well_known! {
     COLON = ":", LESS = "<", EQUAL = "=", GREATER = ">", USER = "user", SYSTEM = "system",
     TUPLE = "$tuple" | HIDDEN, FOREIGN = "$foreign" | HIDDEN,
     DERIVE = "$derive" | HIDDEN,
+    FREEZE = "freeze", WHEN = "when", PUT_ATTR = "put_attr", PUT_ATTRS = "put_attrs",
+    SETARG = "setarg", NB_SETARG = "nb_setarg", NB_LINKARG = "nb_linkarg",
 }
 
 /// Set in the number of a hidden atom. Memory runs out long before the table has this many names.

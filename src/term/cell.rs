@@ -206,6 +206,11 @@ impl Cell {
         Cell(self.0 | GROUND)
     }
 
+    /// The same cell, without the mark if it is a compound.
+    pub const fn unmarked(self) -> Cell {
+        if self.is_compound() { Cell(self.0 & !GROUND) } else { self }
+    }
+
     /// This compound, marked ground if `arguments`, the bitwise and of its arguments, is.
     #[inline(always)]
     pub const fn grounded_like(self, arguments: u64) -> Cell {

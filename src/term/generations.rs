@@ -1,4 +1,6 @@
 //! Moments since which every change to an older cell is on the trail, as if each had a choice point.
+//!
+//! The occurs check starts most of them. `nb_setarg/3` starts one that also keeps the older cells through backtracking.
 
 use super::{Cell, Heap};
 
@@ -40,11 +42,19 @@ pub(crate) struct Walked {
     pub generation: Generation,
 }
 
+/// The cells below `height` outlast backtracking for as long as the cell at `owner` does.
+#[derive(Clone, Copy)]
+struct Kept {
+    owner: usize,
+    height: usize,
+}
+
 #[derive(Default)]
 pub(crate) struct Generations {
+    kept: Option<Kept>,
     all: Vec<Generation>,
     walked: Option<Walked>,
-    /// The height of the newest, or zero.
+    /// The height of the newest, kept or not, or zero.
     pub floor: usize,
     lives: u8,
 }
@@ -96,9 +106,11 @@ impl Heap {
     fn end_generations(&mut self) {
         let height = self.height();
         while self.generations.all.pop_if(|generation| generation.height > height).is_some() {}
-        self.generations.floor = self.generations.all.last().map_or(0, |generation| generation.height);
         self.generations.walked.take_if(|walked| walked.generation.height > height);
-        self.boundary = height;
+        self.generations.kept.take_if(|kept| kept.owner >= height);
+        self.cells.set_height(height.max(self.kept_height()));
+        self.generations.floor = self.generations.all.last().map_or(0, |it| it.height).max(self.kept_height());
+        self.set_boundary(height);
         if self.generations.lives > 0 {
             self.generations.lives -= 1;
             self.start_generation();
@@ -111,6 +123,30 @@ impl Heap {
     }
 
     pub fn forget_generations(&mut self) {
+        self.generations =
+            Generations { kept: self.generations.kept, floor: self.kept_height(), ..Generations::default() };
+    }
+
+    /// Keeps all the cells made so far, because an older one is about to refer to them for good.
+    pub fn keep_for(&mut self, owner: usize) {
+        let owner = self.generations.kept.map_or(owner, |kept| kept.owner.min(owner));
+        self.generations.kept = Some(Kept { owner, height: self.height() });
+        (self.generations.floor, self.boundary) = (self.height(), self.height());
+    }
+
+    pub fn kept_height(&self) -> usize {
+        self.generations.kept.map_or(0, |kept| kept.height)
+    }
+
+    /// Follows the collector, which has forgotten the other generations.
+    pub fn move_kept(&mut self, moved: impl Fn(usize) -> usize) {
+        self.generations.kept =
+            self.generations.kept.map(|it| Kept { owner: moved(it.owner), height: moved(it.height) });
+        self.generations.floor = self.kept_height();
+    }
+
+    /// Ends all generations, for a query that is over.
+    pub fn release(&mut self) {
         self.generations = Generations::default();
     }
 

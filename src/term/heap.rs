@@ -23,7 +23,8 @@ pub(crate) enum Register {
     LevelStamp,
     /// The solvers that hold constraints not known to be satisfiable.
     Unchecked,
-    /// A cell made when `Unchecked` last grew, whose address dates that against the choice points. Zero if it is empty.
+    /// A cell made when `Unchecked` last grew, whose address dates that against the choice points. If that is empty,
+    /// this is zero, or one while `Cleanups` is not. Any cut looks further unless it is zero.
     UncheckedStamp,
     /// A record for each open hypothesis and typed symbol, the innermost first.
     Scopes,
@@ -40,6 +41,14 @@ pub(crate) enum Register {
     Pruning,
     /// The list of backtrackable global variables.
     Globals,
+    /// The cleanup goals that a cut would release, the newest first, each with the height of its choice point.
+    Cleanups,
+    /// The variables that have been given attributes, the newest first.
+    Attributed,
+    /// The attributes of the variables that have been bound, whose hooks are still to run.
+    Woken,
+    /// The newest assumption that an attribute was made under, which must stay until that wakes.
+    KeptAssumption,
     /// The proof being recorded.
     Proof,
 }
@@ -104,7 +113,7 @@ impl Heap {
         self.cells[Register::Globals as usize] = Cell::NIL;
         self.cells[Register::Scopes as usize] = Cell::NIL;
         self.trail.truncate(0);
-        self.forget_generations();
+        self.release();
         self.deferred.clear();
         self.pairs.clear();
         self.spans.clear();

@@ -33,12 +33,17 @@ internal! {
     // Defined in `builtins/`.
     Add = "$add" (Atom),
     Agree = "$agree" (),
+    Attach = "$attach" (Variable, Module, Value, Assumption),
+    Attributed = "$attributed" (Variables),
+    Attributes = "$attributes" (Variable, Pairs),
+    AwaitCut = "$await_cut" (Height, Closure, IsLast),
     BeginCall = "$begin_call" (Call),
     BeginFair = "$begin_fair" (State),
     BeginPruning = "$begin_pruning" (Guard, Outer),
     Call = "$call" (Goal),
     Caught = "$caught" (Catcher),
     CharacterClass = "$character_class" (Char, Class),
+    ChoiceHeight = "$choice_height" (Height),
     CloseSymbol = "$close_symbol" (Symbol, State),
     Collect = "$collect" (Bag, Answer),
     Collected = "$collected" (Bag, Answers, Tail),
@@ -54,7 +59,9 @@ internal! {
     EndFair = "$end_fair" (State),
     EndPruning = "$end_pruning" (Outer),
     EnterCatch = "$enter_catch" (Outer),
+    EnterContext = "$enter_context" (Context, Saved),
     ExitCatch = "$exit_catch" (Outer),
+    FirstVariable = "$first_variable" (Term, Variable),
     Force = "$force" (Term, Value),
     FreshList = "$fresh_list" (Length, List),
     Global = "$global" (Name, Value),
@@ -65,7 +72,9 @@ internal! {
     Inferences = "$inferences" (Count),
     IsGuarded = "$is_guarded" (Domain, Term, Truth),
     JoinText = "$join_text" (Form, A, B, Joined),
+    LeaveContext = "$leave_context" (Saved),
     MakeDynamic = "$make_dynamic" (Head),
+    MayUnify = "$may_unify" (A, B),
     Modules = "$modules" (List),
     NewBag = "$new_bag" (Bag),
     NoteProof = "$note_proof" (),
@@ -96,10 +105,14 @@ internal! {
     Prune = "$prune" (Guard, Goal),
     Split = "$split" (Goal),
     Splitting = "$splitting" (Rule, Instance),
+    /// Does nothing, but woken goals run before any call.
+    Wake = "$wake" (),
 
     // Defined in the library that `loader/library.rs` names for each.
+    DescribeAttributes = "$describe_attributes" (Goals, Described),
     ExpandGoals = "$expand_goals" (Hooks, Item, Expanded),
     ExpandTerm = "$expand_term" (Hooks, Term, Expanded),
+    RunHooks = "$run_hooks" (Woken, Goal),
 
     // Terms that are not goals.
     /// Wraps a thrown ball and the goal that restores its constraints.

@@ -221,9 +221,10 @@ impl Machine {
         let mut run = self.begin(cell)?;
         // Such a proof can't make a difference to the goals that were postponed before.
         self.heap.set_register(Register::Postponed, Cell::ZERO);
+        let waiting = self.attribute_holders().len();
         let mut search = || {
             while self.advance_reliably(&mut run)? {
-                if self.is_conservative(levels, touched, objectors)? {
+                if self.attribute_holders().len() == waiting && self.is_conservative(levels, touched, objectors)? {
                     return self.force(cell).map(|proved| Some(self.show_to(domain, proved)));
                 }
             }

@@ -1,5 +1,6 @@
 //! The bridge to solvers: it passes them goals and bindings, and keeps them in step with the search.
 
+mod attributes;
 mod guards;
 mod host;
 mod postponed;

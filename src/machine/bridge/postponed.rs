@@ -45,6 +45,7 @@ impl Machine {
         let entry = self.heap.cons(Cell::count(depth), goal);
         let all = self.heap.cons(entry, self.heap.register(Register::Postponed));
         self.heap.set_register(Register::Postponed, all);
+        self.solvers.constraints_made += 1;
         self.mark_unchecked(TERMS);
     }
 

@@ -14,7 +14,7 @@ pub(in crate::machine) struct Scope {
     /// The domain whose solver opened it.
     pub owner: usize,
     /// A variable made when the scope opened. Comparing with it tells which variables and choice points are older.
-    stamp: Cell,
+    pub stamp: Cell,
     /// The hypothesis as a foreign term, or `Symbol:Type`.
     pub opened: Cell,
     /// How many goals `Register::Unguarded` held as it opened.
@@ -90,6 +90,9 @@ impl Machine {
             return Ok(false);
         }
         self.wrap_postponed(scope);
+        if self.leaves_attributes(scope) {
+            self.lose_constraint();
+        }
         let open = self.heap.register(Register::Scopes);
         self.heap.set_register(Register::Scopes, self.heap.at(open.address() + 1));
         if !self.is_scoped() {

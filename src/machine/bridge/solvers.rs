@@ -40,12 +40,14 @@ pub(crate) struct Solvers {
     pub hub: Hub,
     /// The domain of each open level.
     pub(super) levels: Vec<usize>,
-    /// For each variable that solvers know, `'$tuple'(Variable, Number, Watchers)`.
+    /// For each variable that solvers know, `'$tuple'(Variable, Number, Watchers, Attributes)`.
     pub(in crate::machine) variables: Vec<Cell>,
     pub(in crate::machine) effects: VecDeque<(usize, Effect)>,
     /// The goals that the running `add` or `call` has offered.
     pub(in crate::machine) offered: Option<Vec<Term>>,
     pub(in crate::machine) mode: Mode,
+    /// Counts the constraints that solvers have been given or that were postponed, on any branch.
+    pub(super) constraints_made: usize,
     /// The place of each declaration that solvers have been given.
     pub declarations: Vec<Option<Place>>,
 }
@@ -245,6 +247,7 @@ impl Machine {
         if self.has_postponed() {
             self.mark_unchecked(TERMS);
         }
+        self.solvers.constraints_made += 1;
         self.note_constraint();
         Ok(holds)
     }
@@ -294,7 +297,7 @@ impl Machine {
         }
         if verdict == Verdict::Sat {
             self.heap.set_counter(Register::Unchecked, 0);
-            self.heap.set_register(Register::UncheckedStamp, Cell::ZERO);
+            self.heap.set_counter(Register::UncheckedStamp, self.has_cleanups().into());
         }
         Ok(verdict)
     }

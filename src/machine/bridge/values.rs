@@ -12,6 +12,7 @@ use crate::term::{Atom, Cell, Fault, Number, Register, Result, Tag, Term, Var, V
 /// Offsets from a known variable's cell.
 const NUMBER: usize = 1;
 const WATCHERS: usize = 2;
+pub(super) const ATTRIBUTES: usize = 3;
 
 impl Machine {
     /// Gives a variable a number by which solvers know it. From then on, binding it goes through `equate`.
@@ -21,7 +22,8 @@ impl Machine {
             return Var::new(self.heap.at(variable.address() + NUMBER).index());
         }
         let number = self.solvers.variables.len();
-        let record = self.heap.compound(Atom::TUPLE, &[Cell::ZERO, Cell::count(number), Cell::ZERO]).address();
+        let record =
+            self.heap.compound(Atom::TUPLE, &[Cell::ZERO, Cell::count(number), Cell::ZERO, Cell::NIL]).address();
         let enrolled = Cell::pointer(variable.traits() | Cell::CAPTURED | Cell::ATTRIBUTED, record + 1);
         self.heap.cells.put(record + 1, enrolled);
         self.heap.assign(variable.address(), enrolled);
@@ -44,7 +46,9 @@ impl Machine {
     }
 
     pub fn is_watched(&self, variable: Cell) -> bool {
-        self.watchers_of(variable) != 0 || !self.postponed_on(variable, false).is_empty()
+        self.watchers_of(variable) != 0
+            || self.is_attribute_holder(variable)
+            || !self.postponed_on(variable, false).is_empty()
     }
 
     /// The domains that restrict a variable to certain values, as opposed to waiting for one.
@@ -292,10 +296,14 @@ impl Machine {
     /// Binds a variable that solvers know, and tells its watchers other than those in `silent`.
     fn bind_known(&mut self, variable: Cell, value: Cell, silent: usize) -> Result<bool> {
         let (watchers, number) = (self.watchers_of(variable), self.enrol(variable));
+        let attributes = self.attributes(variable);
         if value.is_ref() {
             self.heap.alias(variable, value);
         } else if !self.heap.bind_checked(variable, value) {
             return Ok(false);
+        }
+        if attributes != Cell::NIL {
+            self.wake(attributes, value);
         }
         if self.has_postponed() {
             self.mark_unchecked(TERMS);
@@ -328,7 +336,7 @@ impl Machine {
 
     /// Whether any solver has been used on this branch.
     pub fn has_constraints(&self) -> bool {
-        self.heap.counter(Register::SolverLevels) != 0 || self.has_postponed()
+        self.heap.counter(Register::SolverLevels) != 0 || self.has_postponed() || self.has_attributes()
     }
 
     /// Whether a solver may know more about a term than the heap does.
@@ -336,11 +344,12 @@ impl Machine {
         !self.heap.each_open_part(cell, |part| !part.needs_solver())
     }
 
-    /// Whether `dif/2` constrains a term and no other solver does, so that trying a binding would only wake those.
+    /// Whether `dif/2` or attributes constrain a term and no other solver does, so that trying a binding would only
+    /// wake those.
     pub fn has_only_differences(&self, cell: Cell) -> bool {
         let mut watchers = 0;
         let is_plain = self.heap.each_open_part(cell, |part| {
-            watchers |= self.watchers_of(part);
+            watchers |= self.watchers_of(part) | usize::from(self.is_attribute_holder(part)) << TERMS;
             !part.is_interpreted()
         });
         is_plain && watchers == 1 << TERMS
@@ -417,6 +426,7 @@ impl Machine {
                 let constraints = self.ask_solver(*domain, |solver, cx| solver.residue(variables, purpose, cx))?;
                 goals.extend(constraints.iter().map(|goal| self.take_from_solver(goal)));
             }
+            goals.extend(self.attribute_goals(reach));
             // A variable that one solver brings in may have constraints in another.
             reach = self.heap.list_with_tail(&goals, reach);
             if self.heap.variables(reach).into_iter().filter(|&variable| self.is_watched(variable)).count() == reached {
@@ -428,8 +438,9 @@ impl Machine {
     /// Values that satisfy the constraints on a term's variables, as pairs of a variable and its value.
     pub fn example(&mut self, term: Cell) -> Result<Vec<(Cell, Cell)>> {
         let (mut example, shared) = (Vec::<(Var, Term)>::new(), self.heap.counter(Register::Shared));
-        // No solver has taken a postponed goal into account.
-        let watched = if self.has_postponed() { Vec::new() } else { self.watched(term) };
+        // No solver has taken a postponed or frozen goal into account.
+        let is_waiting = self.has_postponed() || !self.attribute_holders().is_empty();
+        let watched = if is_waiting { Vec::new() } else { self.watched(term) };
         // Among solvers that share variables, the one that watches the most has been given the others' constraints. It
         // is asked first, so that the values satisfy them all.
         let informed = watched

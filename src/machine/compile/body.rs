@@ -51,11 +51,15 @@ impl Body {
 impl Compiler<'_> {
     pub(super) fn body(&mut self, path: Path, mut alternative: Alternative) -> Result<Block> {
         let matches = std::mem::take(&mut alternative.matches);
+        let mut may_have_woken = !matches.is_empty();
         let mut body = Body { path, steps: vec![Step::Place(alternative.place)], alternative };
         for (reg, pattern) in matches {
             self.terms(&mut body).get(reg, &pattern)?;
         }
         while let Some(goal) = body.alternative.goals.pop() {
+            if body.path.wakes {
+                self.wake_before(&mut body, &goal, &mut may_have_woken)?;
+            }
             let rest = match goal {
                 Goal::Run(process, barrier) => self.process_step(&mut body, &process, barrier)?,
                 Goal::Internal(goal) => self.call(&mut body, &goal, Space::Library).map(|()| None)?,
@@ -74,6 +78,26 @@ impl Compiler<'_> {
             _ => End::Proceed,
         };
         Ok(Block::new(body.steps, end))
+    }
+
+    /// Woken goals run at the next call. This makes one, if a goal would otherwise look at the state before they have.
+    fn wake_before(&mut self, body: &mut Body, goal: &Goal, may_have_woken: &mut bool) -> Result<()> {
+        let is_call = |goal: &Term| {
+            let id = goal.callable().and_then(|(name, args)| self.machine.program.find(self.space, (name, args.len())));
+            self.space != Space::Library && id.is_some_and(|id| self.machine.program[id].table().is_some())
+        };
+        let (must_wake, may_bind) = match goal {
+            Goal::Run(Process::Times(_), _) => return Ok(()),
+            Goal::Run(Process::Unify(..), _) => (false, true),
+            Goal::Run(Process::Cut, _) => (true, false),
+            Goal::Run(Process::Search(goal), _) if is_call(goal) => (false, true),
+            Goal::Run(process, _) => (true, self.as_test(process).is_none()),
+            Goal::Internal(_) | Goal::SoftCut(_) => (true, true),
+        };
+        if std::mem::replace(may_have_woken, may_bind) && must_wake {
+            self.call(body, &Internal::Wake.goal([]), Space::Library)?;
+        }
+        Ok(())
     }
 
     /// Compiles one process. If it branches, this returns the block for it and for all the goals after it.

@@ -3,6 +3,7 @@
 use super::Compiler;
 use super::block::{Operand, Step};
 use super::body::Body;
+use super::needs::Need;
 use super::path::{Alternative, Path};
 use super::terms::{Terms, constant};
 use crate::calculus::{Conditional, Process, is_control};
@@ -100,6 +101,11 @@ fn internal<const N: usize>(step: Internal, args: [&Term; N]) -> Process {
 
 impl Compiler<'_> {
     pub(super) fn as_test(&self, process: &Process) -> Option<Test> {
+        // Whether two terms unify may be up to the goals that this wakes.
+        Self::test_of(process).filter(|test| !(matches!(test, Test::Unifiable(..)) && self.machine.needs(Need::Waking)))
+    }
+
+    fn test_of(process: &Process) -> Option<Test> {
         match process {
             Process::Search(goal) => test_goal(goal),
             Process::If(parts) if matches!((&parts.then, &parts.otherwise), (Process::Plus(no), Process::Times(yes)) if no.is_empty() && yes.is_empty()) =>
@@ -200,6 +206,7 @@ impl Compiler<'_> {
                 internal(Internal::Call, [inner])
             }
             ("call", [inner]) => self.opaque(inner),
+            (r"\=", [left, right]) => negation(Process::Unify(left.clone(), right.clone())),
             ("once", [inner]) => conditional(self.opaque(inner), times([]), fail()),
             ("ignore", [inner]) if self.is_library(goal) => conditional(self.opaque(inner), times([]), times([])),
             ("not", [inner]) if self.is_library(goal) => negation(self.opaque(inner)),

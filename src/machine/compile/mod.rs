@@ -7,6 +7,7 @@ mod block;
 mod body;
 mod emit;
 mod inline;
+pub(super) mod needs;
 mod path;
 mod roles;
 mod scopes;
@@ -16,6 +17,7 @@ mod terms;
 use std::rc::Rc;
 
 use self::block::Block;
+use self::needs::Need;
 use self::path::{Alternative, Goal, Path};
 use super::Machine;
 use super::code::Code;
@@ -96,6 +98,7 @@ impl Compiler<'_> {
         let number = self.procedures.len();
         self.procedures.push((inputs, Block::default()));
         let mut path = Path::new(inputs)?;
+        (path.wakes, path.reuses_terms) = (self.machine.needs(Need::Waking), !self.machine.needs(Need::Mutation));
         let barrier = if entry == Entry::Clause { path.given_barrier(arity as Reg) } else { path.new_barrier()? };
         let alternative = |(clause, place): &(Clause, Option<Place>)| Alternative {
             matches: (0..).zip(clause.head.children().iter().cloned()).collect(),

@@ -69,12 +69,25 @@ pub(super) struct Path {
     pub budget: usize,
     /// Off once a shortcut has not applied, so that each goal is compiled only a few times.
     pub shortcuts: bool,
+    /// Whether a unification may wake goals.
+    pub wakes: bool,
+    /// Whether a term that was matched may serve for an equal one.
+    pub reuses_terms: bool,
 }
 
 impl Path {
     pub fn new(inputs: usize) -> Result<Path> {
         let (known, orders, barriers) = Default::default();
-        let mut path = Path { registers: inputs, known, orders, barriers, budget: 0, shortcuts: true };
+        let mut path = Path {
+            registers: inputs,
+            known,
+            orders,
+            barriers,
+            budget: 0,
+            shortcuts: true,
+            wakes: false,
+            reuses_terms: true,
+        };
         path.register()?;
         Ok(path)
     }

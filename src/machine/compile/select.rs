@@ -43,7 +43,8 @@ impl Alternative {
                     self.goals.extend(parts.iter().rev().map(|part| Goal::Run(part.clone(), barrier)));
                     continue;
                 }
-                Process::Plus(parts) if parts.is_empty() => return false,
+                // The goals that matching wakes have their effects, even if nothing else follows.
+                Process::Plus(parts) if parts.is_empty() => return path.wakes && !self.matches.is_empty(),
                 Process::Unify(left, right) => match (self.register(left), self.register(right)) {
                     (Some(reg), _) => pending.push((reg, right.clone())),
                     (_, Some(reg)) => pending.push((reg, left.clone())),

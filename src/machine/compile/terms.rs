@@ -113,7 +113,7 @@ impl Terms<'_> {
         if let Some(values) = values.collect::<Option<Vec<Reg>>>() {
             let is_same =
                 |known: &Known| matches!(known, Known::Compound(key, fields) if *key == functor && **fields == *values);
-            if let Some((&reg, _)) = self.path.known.iter().find(|entry| is_same(entry.1)) {
+            if let Some((&reg, _)) = self.path.known.iter().find(|entry| self.path.reuses_terms && is_same(entry.1)) {
                 return Ok(reg);
             }
             if let (Cell::CONS, &[head, tail]) = (functor, &values[..]) {

@@ -69,7 +69,7 @@ impl Machine {
     }
 
     pub(in crate::machine) fn trim_assumptions(&mut self) {
-        self.program.assumptions.truncate(self.assumptions_needed());
+        self.program.assumptions.truncate(self.assumptions_needed().max(self.heap.counter(Register::KeptAssumption)));
     }
 
     #[inline(never)]

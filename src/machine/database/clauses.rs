@@ -5,6 +5,7 @@ use std::rc::Rc;
 
 use smallvec::SmallVec;
 
+use super::modules::Space;
 use super::program::{Definition, PredicateId};
 use super::table::{Clause, Position, Table};
 use crate::machine::Machine;
@@ -13,7 +14,7 @@ use crate::machine::compile::Entry;
 use crate::machine::execution::choices::Cursor;
 use crate::machine::op::{Next, Op};
 use crate::machine::source::Place;
-use crate::term::{Atom, Cell, Result, Stored, Term};
+use crate::term::{Atom, Cell, Result, Stored, Tag, Term};
 
 /// What to do with each clause that matches. Unless it is run, the register after the arguments holds the body.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -39,6 +40,10 @@ type Keys = SmallVec<[Option<Cell>; 4]>;
 impl Machine {
     pub fn add_clause(&mut self, id: PredicateId, clause: Clause, in_front: bool) -> Result<()> {
         let table = self.table_for_writing(id)?;
+        if (clause.is_rule() || clause.place().is_some()) && self.program[id].space != Space::Library {
+            let functors = clause.term.cells().iter().filter(|cell| matches!(cell.tag(), Tag::ATOM | Tag::FUNCTOR));
+            self.note_names(functors.map(|functor| (functor.name(), functor.arity())));
+        }
         self.program.bytes += clause.bytes();
         table.borrow_mut().insert(Rc::new(clause), in_front);
         if self.program[id].code.is_some() {

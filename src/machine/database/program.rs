@@ -11,6 +11,7 @@ use super::table::Table;
 use crate::calculus::{Key, Role, Vocabulary, goal_arguments, is_control};
 use crate::machine::Machine;
 use crate::machine::code::{Code, Instruction};
+use crate::machine::compile::needs::Needs;
 use crate::machine::op::{Native, Next};
 use crate::term::{Atom, Fault, Result, Stack, Stored, Term};
 
@@ -85,6 +86,7 @@ pub(crate) struct Program {
     /// Counts erasures. A call notes it when it starts, and still sees the clauses that are erased later.
     pub(super) generation: u64,
     pub vocabulary: Vocabulary,
+    pub(in crate::machine) needs: Needs,
     /// Roughly how much memory the clauses take.
     pub(in crate::machine) bytes: usize,
     /// The same for the atoms that the running query has made, which are never freed.
@@ -116,6 +118,7 @@ impl Program {
             entries: Stack::with_capacity(1 << 9),
             generation: 0,
             vocabulary: Vocabulary::default(),
+            needs: Needs::new(),
             bytes: 0,
             atom_bytes: 0,
             concluded_by_cases: FxHashSet::default(),

@@ -133,12 +133,21 @@ impl Machine {
     #[inline(always)]
     pub(in crate::machine) fn cut(&mut self, height: usize) -> Result<bool> {
         if height < self.exec.choices.len() {
-            if self.heap.register(Register::UncheckedStamp) != Cell::ZERO && !self.check_before_cut(height)? {
-                return Ok(false);
+            if self.heap.register(Register::UncheckedStamp) != Cell::ZERO {
+                return self.cut_with_care(height);
             }
             self.truncate_choices(height);
         }
         Ok(true)
+    }
+
+    #[cold]
+    fn cut_with_care(&mut self, height: usize) -> Result<bool> {
+        if !self.check_before_cut(height)? {
+            return Ok(false);
+        }
+        self.truncate_choices(height);
+        self.run_cleanups(None).map(|()| true)
     }
 
     /// Checks pending constraints before a cut, which would drop the alternatives of a branch that may have no

@@ -123,9 +123,9 @@ impl Machine {
         self.drop_cursors(self.choice_height());
         // Backtracking drops the cells that are newer than its choice point, so their trail entries can go. For a cell
         // from before this run, only the first entry after each choice point is needed.
-        let mut seen = FxHashSet::default();
+        let (mut seen, kept) = (FxHashSet::default(), self.heap.kept_height());
         self.retain_trail(|undo, (choice, heap)| {
-            undo.address < heap && (undo.address >= floor || seen.insert((choice, undo.address)))
+            undo.address < heap.max(kept) && (undo.address >= floor || seen.insert((choice, undo.address)))
         });
         let changed: FxHashSet<usize> = seen.into_iter().map(|entry| entry.1).collect();
 
@@ -150,8 +150,25 @@ impl Machine {
         for choice in &mut self.exec.choices[self.exec.base..] {
             choice.heap = collector.moved_address(choice.heap as usize) as u32;
         }
-        self.heap.boundary = self.exec.choices.top().heap as usize;
+        self.heap.move_kept(|address| collector.moved_address(address));
+        let newest = self.exec.choices.top().heap as usize;
+        self.heap.set_boundary(newest);
         collector.slide(&mut self.heap);
+    }
+
+    /// Forgets which compounds are ground, at a call whose first `arity` registers are in use.
+    pub(super) fn drop_ground_marks(&mut self, arity: usize) {
+        self.synchronise_variables();
+        self.trim_assumptions();
+        let mut slots = Bits::new(self.exec.frame.max(self.exec.protected));
+        self.each_root(|address| _ = slots.insert(address), |_| {});
+        self.update_roots(arity, &slots, &FxHashSet::default(), |_, root| root.unmarked());
+        self.heap.trail.iter_mut().for_each(|undo| undo.old = undo.old.unmarked());
+        let mut address = 0;
+        while let Some(cell) = self.heap.cells.get_mut(address) {
+            *cell = cell.unmarked();
+            address += 1 + if cell.tag() == Tag::BOX_HEADER { cell.raw_words() } else { 0 };
+        }
     }
 
     fn update_roots(

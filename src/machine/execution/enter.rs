@@ -26,14 +26,22 @@ impl Machine {
         loop {
             next = match next {
                 Next::Jump(target) => return Ok(target),
-                Next::Proceed => return Ok(self.exec.continuation),
+                Next::Proceed => {
+                    // Backtracking may have brought back goals that were woken just before the choice point was made.
+                    if self.has_woken() {
+                        self.heap.ask_attention();
+                    }
+                    return Ok(self.exec.continuation);
+                }
                 Next::Fail => {
                     self.interrupt.check()?;
                     return Ok(self.backtrack());
                 }
-                Next::Enter(id) if self.heap.attention.load(Relaxed) && !self.attend(self.program[id].key.1)? => {
-                    Next::Fail
-                }
+                Next::Enter(id) if self.heap.attention.load(Relaxed) => match self.attend(self.program[id].key.1)? {
+                    true if self.has_woken() => self.wake_before(id),
+                    true => self.enter(id)?,
+                    false => Next::Fail,
+                },
                 Next::Enter(id) => self.enter(id)?,
             };
         }

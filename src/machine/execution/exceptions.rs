@@ -89,6 +89,7 @@ impl Machine {
             }
             if let Reason::Abandoned(choice) = *fault.reason() {
                 self.truncate_choices(choice.clamp(self.exec.base + 1, self.choice_height()));
+                self.run_cleanups(None)?;
                 continue;
             }
             let catch = self.heap.counter(Register::Catch);
@@ -98,6 +99,7 @@ impl Machine {
                 return Err(fault);
             }
             self.truncate_choices(catch);
+            self.run_cleanups(fault.ball())?;
             self.exec.ball = Some(fault);
         }
     }

@@ -2,6 +2,7 @@
 
 mod arithmetic;
 pub(super) mod choices;
+mod cleanup;
 mod collect;
 mod enter;
 mod exceptions;
@@ -9,6 +10,7 @@ mod fair;
 mod frames;
 pub(super) mod functions;
 mod meta;
+mod mutation;
 mod pruning;
 pub(super) mod query;
 pub(super) mod run;
@@ -52,6 +54,8 @@ pub(crate) struct Execution {
     /// The clause that the latest error came from.
     pub error_place: Option<Place>,
     pub random: fastrand::Rng,
+    /// Where `setarg/3` last put a variable. It is only a hint for where to look for one.
+    opened_slot: usize,
 }
 
 /// The answers of a running `findall/3`, each with the goals that restore its constraints.
@@ -87,6 +91,7 @@ impl Execution {
             error_sites: Vec::new(),
             error_place: None,
             random: fastrand::Rng::new(),
+            opened_slot: 0,
         }
     }
 }

@@ -40,6 +40,7 @@ impl Machine {
             return Err(Fault::resource("query_variables"));
         }
         self.exec.error_place = place;
+        self.note_names(goal.subterms().filter_map(|part| part.callable().map(|(name, args)| (name, args.len()))));
         let code = self.compile(&[(head, goal.clone(), place)], Space::User, Entry::Predicate)?;
         let cells: Vec<Cell> = variables.iter().map(|_| self.heap.fresh()).collect();
         // `Heap::compound` would mark the variables as captured, and binding them would then need an occurs check.
@@ -61,7 +62,9 @@ impl Machine {
         self.exec.continuation = &SUCCEEDED;
         self.heap.set_counter(Register::Catch, 0);
         self.heap.set_counter(Register::FairSearch, 0);
-        self.heap.set_register(Register::Pruning, Cell::ZERO);
+        for register in [Register::Pruning, Register::Cleanups, Register::Woken] {
+            self.heap.set_register(register, Cell::ZERO);
+        }
         if !is_nested {
             self.plan_collection();
         }
@@ -78,7 +81,14 @@ impl Machine {
                 Next::Jump(code.entry())
             }
         };
-        deeper(|| self.execute_catching(start))
+        let mut holds = deeper(|| self.execute_catching(start))?;
+        while holds
+            && self.has_attributes()
+            && let Some(next) = self.before_proof()?
+        {
+            holds = deeper(|| self.execute_catching(next))?;
+        }
+        Ok(holds)
     }
 
     pub fn is_running(&self) -> bool {
@@ -91,10 +101,11 @@ impl Machine {
 
     /// Ends a run, undoing all that it did.
     pub fn end(&mut self, run: Run) {
-        if self.exec.nesting == 0 {
-            self.heap.forget_generations();
-        }
         self.truncate_choices(self.exec.base + 1);
+        self.run_last_cleanups();
+        if self.exec.nesting == 0 {
+            self.heap.release();
+        }
         self.backtrack();
         self.pop_choice();
         self.drop_cursors(self.exec.base);
