@@ -35,6 +35,7 @@ pub(super) const BUILTINS: &[Builtin] = &[
             let name = m.atom_argument(args[0])?;
             let version = scoped_key(m, name)[1].index() + 1;
             m.program.globals.insert(name, (version, value));
+            m.exec.live_globals.retain(|live| live.0 != name);
             Ok(true)
         },
     ),
@@ -166,9 +167,13 @@ fn global(m: &mut Machine, name: Atom) -> Result<Option<Cell>> {
         }
     })?;
     let Some((_, stored)) = m.program.globals.get(&name).filter(|_| scoped.is_none()) else { return Ok(scoped) };
+    if let Some(live) = m.live_global(name) {
+        return Ok(Some(live));
+    }
     let value = m.heap.restore(stored);
     // A large value is copied once for each branch, and not at each reading.
-    if stored.cells().len() > MAX_COPIED_GLOBAL {
+    let is_large = stored.cells().len() > MAX_COPIED_GLOBAL;
+    if !m.keep_global(name, value) && is_large {
         set_scoped(m, name, value)?;
     }
     Ok(Some(value))

@@ -23,6 +23,10 @@ cleaned(Goal) :- setup_call_catcher_cleanup(true, Goal, Reason, log(Reason)).
 %= error
 ?- T = f(a), forall S :: setarg(1, T, S).
 %= error
+?- nb_setval(tally, n(0)), forall(between(1, 5, _), (nb_getval(tally, _T), arg(1, _T, _N), churn(2000), _M is _N + 1, nb_setarg(1, _T, _M))).
+%= true
+?- nb_getval(tally, T).
+%= T = n(5)
 ?- setarg(2, f(a), b).
 %= false
 ?- _S = stack([]), numlist(1, 100000, _L), foldl([_X, _S0, _S0]>>(arg(1, _S0, _Old), setarg(1, _S0, [_X|_Old])), _L, _S, _), _S = stack([Top|_]).

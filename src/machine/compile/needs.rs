@@ -47,7 +47,7 @@ impl Machine {
         }
     }
 
-    pub(super) fn needs(&self, need: Need) -> bool {
+    pub(in crate::machine) fn needs(&self, need: Need) -> bool {
         let is_librarys = |key: Key| self.program.has_modules() || !self.program.user_defines(key);
         self.program.needs.iter().any(|named| named.1 == need && named.0.is_none_or(is_librarys))
     }

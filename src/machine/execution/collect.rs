@@ -184,7 +184,10 @@ impl Machine {
         }
         let assumed =
             self.program.assumptions.iter_mut().flat_map(|assumption| [&mut assumption.head, &mut assumption.shared]);
-        for root in self.exec.registers[..arity].iter_mut().chain(&mut self.solvers.variables).chain(assumed) {
+        let globals = self.exec.live_globals.iter_mut().map(|live| &mut live.1);
+        for root in
+            self.exec.registers[..arity].iter_mut().chain(&mut self.solvers.variables).chain(assumed).chain(globals)
+        {
             *root = update(&self.heap, *root);
         }
     }

@@ -19,7 +19,7 @@ mod structures;
 use self::choices::{Choice, Cursor};
 use crate::machine::code::Instruction;
 use crate::machine::source::Place;
-use crate::term::{Cell, Fault, Stack, Stored};
+use crate::term::{Atom, Cell, Fault, Stack, Stored};
 
 /// Where the search stands, apart from the terms on the heap.
 pub(crate) struct Execution {
@@ -54,6 +54,8 @@ pub(crate) struct Execution {
     /// The clause that the latest error came from.
     pub error_place: Option<Place>,
     pub random: fastrand::Rng,
+    /// The values of global variables that are on the heap for the rest of the query, so that they can be changed.
+    pub live_globals: Vec<(Atom, Cell)>,
     /// Where `setarg/3` last put a variable. It is only a hint for where to look for one.
     opened_slot: usize,
 }
@@ -91,6 +93,7 @@ impl Execution {
             error_sites: Vec::new(),
             error_place: None,
             random: fastrand::Rng::new(),
+            live_globals: Vec::new(),
             opened_slot: 0,
         }
     }

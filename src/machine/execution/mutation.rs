@@ -4,7 +4,7 @@
 
 use crate::machine::Machine;
 use crate::machine::compile::needs::Need;
-use crate::term::{Cell, Fault, Heap, Result, Revisits};
+use crate::term::{Atom, Cell, Fault, Heap, Result, Revisits};
 
 impl Heap {
     /// Whether reading a value would pass through a slot. The slot's present value can't, nor can its parts. A new value
@@ -69,6 +69,28 @@ impl Machine {
         }
         self.heap.cells.put(slot, copy);
         Ok(())
+    }
+
+    pub fn live_global(&self, name: Atom) -> Option<Cell> {
+        self.exec.live_globals.iter().find(|live| live.0 == name).map(|live| live.1)
+    }
+
+    /// Makes a fresh copy of a global variable's value the value itself, if the program may change it in place.
+    pub fn keep_global(&mut self, name: Atom, value: Cell) -> bool {
+        let is_kept = value.is_compound() && self.exec.nesting == 0 && self.needs(Need::Mutation);
+        if is_kept {
+            self.heap.keep_for(0);
+            self.exec.live_globals.push((name, value));
+        }
+        is_kept
+    }
+
+    /// Takes those values off the heap, once the query has been undone.
+    pub(super) fn store_globals(&mut self) {
+        for (name, value) in std::mem::take(&mut self.exec.live_globals) {
+            let stored = self.heap.store(value).0;
+            self.program.globals.entry(name).and_modify(|global| global.1 = stored);
+        }
     }
 
     /// A nested run can't see all that refers to an older term.

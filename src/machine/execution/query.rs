@@ -103,10 +103,11 @@ impl Machine {
     pub fn end(&mut self, run: Run) {
         self.truncate_choices(self.exec.base + 1);
         self.run_last_cleanups();
+        self.backtrack();
         if self.exec.nesting == 0 {
+            self.store_globals();
             self.heap.release();
         }
-        self.backtrack();
         self.pop_choice();
         self.drop_cursors(self.exec.base);
         self.exec.bags.truncate(run.bags);
@@ -138,6 +139,7 @@ impl Machine {
         self.program.assumptions.clear();
         self.exec.fair_searches.clear();
         self.exec.bags.clear();
+        self.exec.live_globals.clear();
         self.solvers.effects.clear();
         self.output.redirected.clear();
         self.sources.loading.clear();
