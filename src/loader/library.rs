@@ -27,6 +27,7 @@ const ON_DEMAND: &[Library] = libraries![
     "attributes",
     "modules",
     "expansion",
+    "plunit",
     "flags",
     "streams",
     "files",

@@ -8,6 +8,7 @@ mod library;
 mod matching;
 mod modules;
 mod names;
+mod units;
 
 use std::path::PathBuf;
 
@@ -141,7 +142,8 @@ impl<'m> Loader<'m> {
             (Ok(is_condition), _) if is_condition || self.is_skipping() => return Ok(()),
             (_, Some(("?-", [goal]))) => {
                 self.note_goal(goal, shown_place);
-                let term = if self.is_main { read.term.clone() } else { qualified(self.space, goal) };
+                let term =
+                    if self.is_main && self.unit().is_none() { read.term.clone() } else { qualified(self.space, goal) };
                 self.machine.sources.queries.push((Ok(ReadTerm { term, ..read }), place));
                 return Ok(());
             }
@@ -174,6 +176,7 @@ impl<'m> Loader<'m> {
         let term = expanded.as_ref().unwrap_or(term);
         match term.parts() {
             Some((":-", [directive])) => self.directive(directive, place),
+            _ if self.add_test(term, place)? => Ok(()),
             _ => self.clause(term, place),
         }
     }
@@ -190,13 +193,16 @@ impl<'m> Loader<'m> {
             return self.machine.declare_to(domain, place, |solver, cx| solver.declare(directive, cx));
         }
         self.machine.sources.directive = place.or(self.machine.sources.directive);
+        let is_free = !self.machine.program.user_defines((name, args.len()));
         match (name.as_str(), args) {
             ("initialization", [goal] | [goal, _]) => {
                 self.note_goal(goal, place);
                 self.initialization.push((qualified(self.space, goal), place));
             }
             ("include", [file]) => self.include(file)?,
-            ("use_module" | "ensure_loaded" | "autoload" | "reexport", [file, wanted @ ..]) if wanted.len() < 2 => {
+            ("use_module" | "ensure_loaded" | "autoload" | "reexport", [file, wanted @ ..])
+                if wanted.len() < 2 && (is_free || !matches!(name.as_str(), "autoload" | "reexport")) =>
+            {
                 let imported = modules::use_modules(self.machine, file, wanted.first())?;
                 self.export(if name.as_str() == "reexport" { imported } else { Vec::new() });
             }
@@ -206,6 +212,10 @@ impl<'m> Loader<'m> {
             ("export", [predicates]) if matches!(self.space, Space::Module(_)) => {
                 self.export(each_indicator(predicates)?)
             }
+            ("begin_tests", [unit, options @ ..]) if is_free && options.len() < 2 => {
+                self.begin_unit(unit, options.first(), place)?
+            }
+            ("end_tests", [unit]) if is_free => self.end_unit(unit)?,
             ("op", [_, _, _]) => self.declare_operators(args, false)?,
             ("table", [_]) => {
                 return Err(Fault::message("unsupported", "tabling is not supported; fair/1 may serve instead"));

@@ -34,7 +34,7 @@ pub enum Command {
         #[arg(required = true)]
         files: Vec<PathBuf>,
     },
-    /// Compare each query's answers with the `%=` lines under it
+    /// Compare each query's answers with the `%=` lines under it, and run the `begin_tests` units
     Test {
         #[arg(required = true)]
         files: Vec<PathBuf>,

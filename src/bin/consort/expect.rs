@@ -8,7 +8,7 @@ use consort::{Answer, Error, Goal};
 use crate::arguments::Settings;
 use crate::render::{self, Out};
 use crate::run::{self, Ending};
-use crate::{Exit, Status};
+use crate::{Exit, Status, units};
 
 /// The `%=` lines that follow a query, up to the next clause.
 fn expectations(goal: &Goal) -> Vec<&str> {
@@ -47,10 +47,13 @@ fn spellings(answer: &Answer) -> Vec<String> {
 
 pub fn test(files: &[PathBuf], settings: &Settings) -> Result<Status, Exit> {
     let (mut passed, mut failed, mut unchecked, mut status) = (0, 0, 0, Status::Success);
-    for file in files {
+    let mut skipped = 0;
+    // A `.plt` file holds the tests for the file before it.
+    for files in files.chunk_by(|_, next| next.extension().is_some_and(|extension| extension == "plt")) {
+        let file = &files[0];
         let mut engine = run::engine(settings.options());
         engine.set_output(None);
-        let (queries, loaded) = run::load(&mut engine, std::slice::from_ref(file)).unwrap_or_else(|_| {
+        let (queries, loaded) = run::load(&mut engine, files).unwrap_or_else(|_| {
             render::complain(&format!("{} stopped while it was loading, so its queries were not run", file.display()));
             (None, Status::Error)
         });
@@ -98,8 +101,13 @@ pub fn test(files: &[PathBuf], settings: &Settings) -> Result<Status, Exit> {
                 render::error(&error);
             }
         }
+        if queries.is_some() {
+            let counts = units::run(&mut engine)?;
+            (passed, failed, skipped) = (passed + counts[0], failed + counts[1], skipped + counts[2]);
+        }
     }
-    let others = if unchecked > 0 { format!(", {unchecked} without `%=` lines") } else { String::new() };
+    let others = [(skipped, "skipped"), (unchecked, "without `%=` lines")].into_iter().filter(|other| other.0 > 0);
+    let others: String = others.map(|(count, what)| format!(", {count} {what}")).collect();
     writeln!(Out, "{passed} passed, {failed} failed{others}")?;
     Ok(status.max(if failed > 0 { Status::Failure } else { Status::Success }))
 }

@@ -7,6 +7,7 @@ mod progress;
 mod render;
 mod repl;
 mod run;
+mod units;
 
 use std::process::ExitCode;
 
