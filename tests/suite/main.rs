@@ -12,6 +12,7 @@ mod oracle;
 mod panics;
 mod printing;
 mod programs;
+mod state;
 mod support;
 
 #[cfg(all(feature = "smt", feature = "egraph"))]
