@@ -35,6 +35,7 @@ pub(super) const BUILTINS: &[Builtin] = &[
             let name = m.atom_argument(args[0])?;
             let version = scoped_key(m, name)[1].index() + 1;
             m.program.globals.insert(name, (version, value));
+            m.exec.live_globals.retain(|live| live.0 != name);
             Ok(true)
         },
     ),
@@ -75,7 +76,7 @@ fn dynamic_predicate(m: &mut Machine, space: Space, key: Key) -> Result<Predicat
 }
 
 /// A copy of a term that may outlive its branch, or `None` if the branch has no solution.
-fn keepable(m: &mut Machine, term: Cell) -> Result<Option<Stored>> {
+pub(super) fn keepable(m: &mut Machine, term: Cell) -> Result<Option<Stored>> {
     if !m.rely()? {
         return Ok(None);
     }
@@ -166,9 +167,13 @@ fn global(m: &mut Machine, name: Atom) -> Result<Option<Cell>> {
         }
     })?;
     let Some((_, stored)) = m.program.globals.get(&name).filter(|_| scoped.is_none()) else { return Ok(scoped) };
+    if let Some(live) = m.live_global(name) {
+        return Ok(Some(live));
+    }
     let value = m.heap.restore(stored);
     // A large value is copied once for each branch, and not at each reading.
-    if stored.cells().len() > MAX_COPIED_GLOBAL {
+    let is_large = stored.cells().len() > MAX_COPIED_GLOBAL;
+    if !m.keep_global(name, value) && is_large {
         set_scoped(m, name, value)?;
     }
     Ok(Some(value))

@@ -24,8 +24,10 @@ const ON_DEMAND: &[Library] = libraries![
     "core",
     "system",
     "cleanup",
+    "attributes",
     "modules",
     "expansion",
+    "plunit",
     "flags",
     "streams",
     "files",
@@ -71,6 +73,7 @@ const ON_REQUEST: &[Library] = libraries!["clpfd", "clpq", "clpr", "clpqr", "cas
 /// Libraries of other Prologs whose everyday predicates are built in here.
 const BUILT_IN: &[&str] = &[
     "dif",
+    "when",
     "between",
     "ansi_term",
     "charsio",
@@ -151,6 +154,7 @@ pub(crate) fn documentation(machine: &Machine) -> Vec<(&'static str, Vec<&'stati
 pub(crate) fn autoload(machine: &mut Machine, key: Key) -> Result<bool> {
     let home = match Internal::of(key.0) {
         Some(Internal::ExpandGoals | Internal::ExpandTerm) => "expansion",
+        Some(Internal::DescribeAttributes | Internal::RunHooks) => "attributes",
         _ => "core",
     };
     let internal = ON_DEMAND.iter().copied().find(|library| key.0.is_hidden() && library.0 == home);
