@@ -18,8 +18,9 @@ struct Formatter<'m> {
     machine: &'m mut Machine,
     arguments: std::vec::IntoIter<Cell>,
     text: String,
-    /// Where the present column starts in `text`, and on the line.
-    start: (usize, usize),
+    /// The position on the line, and that of the last column stop.
+    column: usize,
+    last_stop: usize,
     /// Where padding goes in `text`, and with what.
     fills: Vec<(usize, char)>,
 }
@@ -31,11 +32,20 @@ fn error(message: impl Into<String>) -> Fault {
 pub(super) fn format(machine: &mut Machine, format: Cell, arguments: Cell) -> Result<String> {
     let (format, arguments) = (machine.any_text(format)?, machine.force_for_writing(arguments)?);
     let arguments = machine.list_argument(arguments).unwrap_or_else(|_| vec![arguments]).into_iter();
+    let column = machine.column();
     let mut formatter =
-        Formatter { start: (0, machine.column()), machine, arguments, text: String::new(), fills: Vec::new() };
+        Formatter { column, last_stop: column, machine, arguments, text: String::new(), fills: Vec::new() };
     let mut chars = format.chars().peekable();
     while let Some(c) = chars.next() {
-        if c == '~' { formatter.directive(&mut chars)? } else { formatter.text.push(c) }
+        match c {
+            '~' => formatter.directive(&mut chars)?,
+            // SWI-Prolog counts a tab in the format itself as ending just short of a tab stop.
+            '\t' => {
+                formatter.text.push(c);
+                formatter.column = (formatter.column + 1) | (TAB_WIDTH - 1);
+            }
+            _ => formatter.push(c),
+        }
     }
     if formatter.arguments.len() > 0 { Err(error("too many arguments")) } else { Ok(formatter.text) }
 }
@@ -65,14 +75,14 @@ impl Formatter<'_> {
         let text = match letter {
             '~' => "~".into(),
             'n' => "\n".repeat(count.unwrap_or(1)),
-            'N' => "\n".repeat(usize::from(self.column() > 0)),
+            'N' => "\n".repeat(usize::from(self.column > 0)),
             't' => {
                 self.fills.push((self.text.len(), count.and_then(|code| char::from_u32(code as u32)).unwrap_or(' ')));
                 return Ok(());
             }
             '|' | '+' => {
                 let stop =
-                    if letter == '|' { count.unwrap_or(self.column()) } else { self.start.1 + count.unwrap_or(8) };
+                    if letter == '|' { count.unwrap_or(self.column) } else { self.last_stop + count.unwrap_or(8) };
                 self.stop_at(stop);
                 return Ok(());
             }
@@ -86,7 +96,7 @@ impl Formatter<'_> {
             }
             _ => return Err(error(format!("~{letter} is not a directive"))),
         };
-        self.text.push_str(&text);
+        text.chars().for_each(|c| self.push(c));
         self.machine.ensure_room(self.text.len())
     }
 
@@ -160,23 +170,22 @@ impl Formatter<'_> {
         })
     }
 
-    /// The present position on the line. A line break starts a new column.
-    fn column(&mut self) -> usize {
-        if let Some(newline) = self.text[self.start.0..].rfind('\n') {
-            self.start = (self.start.0 + newline + 1, 0);
-            self.fills.retain(|fill| fill.0 >= self.start.0);
+    fn push(&mut self, c: char) {
+        self.text.push(c);
+        self.column = match c {
+            '\t' => (self.column / TAB_WIDTH + 1) * TAB_WIDTH,
+            '\x08' => self.column.saturating_sub(1),
+            '\r' | '\n' => 0,
+            _ => self.column + 1,
+        };
+        if c == '\n' {
+            self.last_stop = 0;
+            self.fills.clear();
         }
-        self.text[self.start.0..].chars().fold(self.start.1, |column, c| match c {
-            '\t' => (column / TAB_WIDTH + 1) * TAB_WIDTH,
-            '\x08' => column.saturating_sub(1),
-            '\r' => 0,
-            _ => column + 1,
-        })
     }
 
     fn stop_at(&mut self, target: usize) {
-        let column = self.column();
-        let padding = target.saturating_sub(column);
+        let padding = target.saturating_sub(self.column);
         if self.fills.is_empty() {
             self.fills.push((self.text.len(), ' '));
         }
@@ -185,7 +194,8 @@ impl Formatter<'_> {
         for (from_last, (position, fill)) in self.fills.drain(..).rev().enumerate() {
             self.text.insert_str(position, &fill.to_string().repeat(share + usize::from(from_last < extra)));
         }
-        self.start = (self.text.len(), column + padding);
+        self.column += padding;
+        self.last_stop = self.column;
     }
 }
 

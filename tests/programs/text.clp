@@ -14,7 +14,7 @@ error(Goal, Formal) :- catch(Goal, error(Formal, _), true).
 ?- error(char_type(_, _), A), error(char_type(a, vowel), B), code_type(-1, end_of_file).
 %= A = instantiation_error, B = type_error(char_type,vowel)
 ?- format(atom(A), '~w~t~w~t~w~t~w~t~w~15|', [p, q, r, s, t]), format(atom(B), 'a\tb~`.t~12|c', []).
-%= A = 'p  q  r   s   t', B = 'a\tb...c'
+%= A = 'p  q  r   s   t', B = 'a\tb....c'
 ?- format(atom(A), '~I ~2I ~:d ~d ~E', [1000000, -12345, 12, 1 + 2, 1.5]).
 %= A = '1_000_000 -1_23_45 12 3 1.500000E+00'
 ?- format(atom(A), 'a~@b~W', [write(x), f('Y'), [quoted(true)]]).
