@@ -84,7 +84,7 @@ put_all([Key-Value|Pairs], Before, After) :- put_assoc(Key, Before, Value, Next)
 %! assoc_to_values(Assoc, Values)
 %! gen_assoc(Key, Assoc, Value)
 % The entries, in the order of their keys.
-assoc_to_list(Assoc, Pairs) :- entries(Assoc, Pairs, []).
+assoc_to_list(Assoc, Pairs) :- must_be(nonvar, Assoc), entries(Assoc, Pairs, []).
 assoc_to_keys(Assoc, Keys) :- assoc_to_list(Assoc, Pairs), pairs_keys(Pairs, Keys).
 assoc_to_values(Assoc, Values) :- assoc_to_list(Assoc, Pairs), pairs_values(Pairs, Values).
 gen_assoc(Key, Assoc, Value) :- assoc_to_list(Assoc, Pairs), member(Key-Value, Pairs).

@@ -53,3 +53,5 @@ add(N, Before, After) :- After is Before + N.
 %= true
 ?- list_to_heap([1-a, 2-b, 3-c], _Heap), delete_from_heap(_Heap, Priority, b, _Less), heap_to_list(_Less, Pairs).
 %= Priority = 2, Pairs = [1-a,3-c]
+?- error(rb_visit(rb(_), _), Formal).
+%= Formal = instantiation_error
