@@ -17,7 +17,7 @@ call_then_clean(Goal, Catcher, Cleanup) :-
     '$choice_height'(Height),
     catch(Goal, Ball, ( catch(clean_up(Catcher, Cleanup, exception(Ball)), _, true), throw(Ball) )),
     '$await_cut'(Height, '$library':clean_up(Catcher, Cleanup), IsLast),
-    ( IsLast == true -> !, clean_up(Catcher, Cleanup, exit) ; true ).
+    ( IsLast == true -> clean_up(Catcher, Cleanup, exit) ; true ).
 call_then_clean(_, Catcher, Cleanup) :- clean_up(Catcher, Cleanup, fail), fail.
 
 clean_up(Catcher, Cleanup, Reason) :- ( Catcher = Reason, call(Cleanup) -> true ; true ).

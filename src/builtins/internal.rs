@@ -32,12 +32,9 @@ pub(super) const BUILTINS: &[Builtin] = &[
         m.catch_ball(m.argument(0))?.map_or(Ok(Next::Fail), |goal| proceed_with(m, goal))
     }),
     internal_native(Internal::ChoiceHeight, |m, args| m.unify(args[0], Cell::count(m.choice_height()))),
-    internal_native(Internal::AwaitCut, |m, args| {
-        let is_last = args[0].index() == m.choice_height();
-        if !is_last {
-            m.await_cut(args[0].index(), args[1]);
-        }
-        m.unify_term(args[2], &is_last.into())
+    internal_control(Internal::AwaitCut, |m| {
+        let is_last = !m.await_cut(m.argument(0).index(), m.argument(1));
+        m.unify_term(m.argument(2), &is_last.into()).map(Next::from)
     }),
     internal_native(Internal::NewBag, new_bag),
     internal_native(Internal::Collect, collect),

@@ -46,3 +46,7 @@ cleaned(Goal) :- setup_call_catcher_cleanup(true, Goal, Reason, log(Reason)).
 %= L = [inner,outer]
 ?- logged((call_cleanup(member(_, [1, 2]), throw(late)), !), L).
 %= L = [caught(late)]
+?- logged(call_cleanup(call_cleanup(member(_, [1, 2]), log(inner)), log(outer)), L).
+%= L = [inner,outer]
+?- once(fair(call_cleanup(between(1, inf, X), true))).
+%= X = 1

@@ -18,23 +18,37 @@ impl Machine {
     }
 
     /// Has a closure called with the reason, once fewer than `height` choice points are left. Backtracking undoes this.
-    pub fn await_cut(&mut self, height: usize, closure: Cell) {
+    /// If the goal has left none above those, this drops the newest and returns false instead.
+    pub fn await_cut(&mut self, height: usize, closure: Cell) -> bool {
+        if height == self.choice_height() {
+            self.pop_choice();
+            return false;
+        }
         let entry = self.heap.cons(Cell::count(height), closure);
         let all = self.heap.cons(entry, self.heap.register(Register::Cleanups));
         self.set_cleanups(all);
+        true
     }
 
     /// Runs the cleanups whose choice points are gone, because of a cut or a ball. The first exception wins.
     pub(super) fn run_cleanups(&mut self, ball: Option<&Term>) -> Result<()> {
+        let (all, height) = (self.heap.register(Register::Cleanups), self.choice_height());
+        let entries = self
+            .heap
+            .items(all)
+            .map(|entry| (self.heap.at(entry.address()).index(), self.heap.at(entry.address() + 1)));
+        let mut due: Vec<(usize, Cell)> = entries.take_while(|entry| entry.0 > height).collect();
+        if due.is_empty() {
+            return Ok(());
+        }
+        self.set_cleanups(due.iter().fold(all, |rest, _| self.heap.at(rest.address() + 1)));
+        // An inner goal succeeds before the one around it, and has the newer choice point.
+        due.sort_by_key(|entry| std::cmp::Reverse(entry.0));
         let mut outcome = Ok(());
-        while let all = self.heap.register(Register::Cleanups)
-            && let Some(entry) = all.is_list().then(|| self.heap.at(all.address()).address())
-            && self.heap.at(entry).index() > self.choice_height()
-        {
-            self.set_cleanups(self.heap.at(all.address() + 1));
+        for (_, closure) in due {
             let reason =
                 ball.map_or(Term::atom("!"), |it| Term::compound("external_exception", [it.plain_ball().clone()]));
-            let arguments = [self.heap.at(entry + 1), self.heap.build(&reason)];
+            let arguments = [closure, self.heap.build(&reason)];
             let goal = self.heap.compound(Atom::new("call"), &arguments);
             let mut run = self.begin(goal)?;
             let ran = self.advance(&mut run).map(drop);
