@@ -78,7 +78,6 @@ pub(super) const MUTATORS: &[Builtin] = &[
         "Replaces an argument of Term by a copy of Value, which backtracking leaves in place.",
         set_for_good,
     ),
-    control("nb_linkarg(Position, Term, Value)", "", set_for_good),
 ];
 
 fn unbound(m: &Machine, cell: Cell) -> Result<Cell> {

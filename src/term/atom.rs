@@ -28,7 +28,7 @@ well_known! {
     TUPLE = "$tuple" | HIDDEN, FOREIGN = "$foreign" | HIDDEN,
     DERIVE = "$derive" | HIDDEN,
     FREEZE = "freeze", WHEN = "when", PUT_ATTR = "put_attr", PUT_ATTRS = "put_attrs",
-    SETARG = "setarg", NB_SETARG = "nb_setarg", NB_LINKARG = "nb_linkarg",
+    SETARG = "setarg", NB_SETARG = "nb_setarg",
 }
 
 /// Set in the number of a hidden atom. Memory runs out long before the table has this many names.

@@ -50,3 +50,7 @@ cleaned(Goal) :- setup_call_catcher_cleanup(true, Goal, Reason, log(Reason)).
 %= L = [inner,outer]
 ?- once(fair(call_cleanup(between(1, inf, X), true))).
 %= X = 1
+?- T = s(0), once(call_cleanup(member(_, [1, 2]), (nb_setarg(1, T, f(1.5)), churn(9000)))), churn(9000).
+%= T = s(f(1.5))
+?- nb_setval(k, s(0)), once(call_cleanup(member(_, [1, 2]), (nb_getval(k, _S), nb_setarg(1, _S, 1)))), nb_getval(k, V).
+%= V = s(1)

@@ -1,7 +1,7 @@
 //! The garbage collector. It slides live cells down, so their order, which encodes their age, stays the same.
 //!
 //! Only the cells made by the innermost run move. An older cell can point to one only if it was changed, and then
-//! the trail names it.
+//! the trail or `outer_slots` names it.
 
 use std::rc::Rc;
 
@@ -127,7 +127,8 @@ impl Machine {
         self.retain_trail(|undo, (choice, heap)| {
             undo.address < heap.max(kept) && (undo.address >= floor || seen.insert((choice, undo.address)))
         });
-        let changed: FxHashSet<usize> = seen.into_iter().map(|entry| entry.1).collect();
+        let changed: FxHashSet<usize> =
+            seen.into_iter().map(|entry| entry.1).chain(self.exec.outer_slots.iter().copied()).collect();
 
         let mut slots = Bits::new(self.exec.frame.max(self.exec.protected));
         self.each_root(|address| _ = slots.insert(address), |_| {});

@@ -16,6 +16,8 @@ pub(super) mod query;
 pub(super) mod run;
 mod structures;
 
+use rustc_hash::FxHashSet;
+
 use self::choices::{Choice, Cursor};
 use crate::machine::code::Instruction;
 use crate::machine::source::Place;
@@ -56,6 +58,8 @@ pub(crate) struct Execution {
     pub random: fastrand::Rng,
     /// The values of global variables that are on the heap for the rest of the query, so that they can be changed.
     pub live_globals: Vec<(Atom, Cell)>,
+    /// The cells from before the innermost run that it has changed for good. The trail doesn't name them.
+    outer_slots: FxHashSet<usize>,
     /// Where `setarg/3` last put a variable. It is only a hint for where to look for one.
     opened_slot: usize,
 }
@@ -94,6 +98,7 @@ impl Execution {
             error_place: None,
             random: fastrand::Rng::new(),
             live_globals: Vec::new(),
+            outer_slots: FxHashSet::default(),
             opened_slot: 0,
         }
     }

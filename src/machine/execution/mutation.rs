@@ -64,8 +64,9 @@ impl Machine {
     pub fn set_argument_for_good(&mut self, slot: usize, copy: Cell) -> Result<()> {
         self.prepare_for(copy, slot)?;
         if copy.is_pointer() && slot < self.heap.boundary {
-            self.require_own(slot)?;
             self.heap.keep_for(slot);
+            let is_outer = self.is_outer(slot);
+            self.exec.outer_slots.extend(is_outer.then_some(slot));
         }
         self.heap.cells.put(slot, copy);
         Ok(())
@@ -77,7 +78,7 @@ impl Machine {
 
     /// Makes a fresh copy of a global variable's value the value itself, if the program may change it in place.
     pub fn keep_global(&mut self, name: Atom, value: Cell) -> bool {
-        let is_kept = value.is_compound() && self.exec.nesting == 0 && self.needs(Need::Mutation);
+        let is_kept = value.is_compound() && self.needs(Need::Mutation);
         if is_kept {
             self.heap.keep_for(0);
             self.exec.live_globals.push((name, value));
@@ -93,12 +94,9 @@ impl Machine {
         }
     }
 
-    /// A nested run can't see all that refers to an older term.
-    fn require_own(&self, slot: usize) -> Result<()> {
-        match slot < self.exec.choices[self.exec.base].heap as usize {
-            true => Err(Fault::permission("modify", "term_of_an_outer_goal", self.heap.to_tree(self.argument(1)))),
-            false => Ok(()),
-        }
+    /// Whether a cell is older than the innermost run.
+    pub(super) fn is_outer(&self, slot: usize) -> bool {
+        slot < self.exec.choices[self.exec.base].heap as usize
     }
 
     /// If a ground term is about to get a variable, this drops all ground marks, since any term may hold that one.
@@ -113,7 +111,10 @@ impl Machine {
             Some(std::mem::replace(&mut self.exec.opened_slot, slot)).filter(|latest| arguments.contains(latest));
         if !latest.into_iter().chain([slot]).chain(arguments).any(|argument| self.heap.is_open(self.heap.at(argument)))
         {
-            self.require_own(slot)?;
+            // A nested run can't see all that refers to an older term.
+            if self.is_outer(slot) {
+                return Err(Fault::permission("modify", "term_of_an_outer_goal", self.heap.to_tree(self.argument(1))));
+            }
             self.drop_ground_marks(3);
         }
         Ok(())

@@ -113,6 +113,8 @@ impl Machine {
         self.exec.bags.truncate(run.bags);
         self.exec.ball = None;
         self.exec.base = run.outer_base;
+        let floor = self.exec.choices[self.exec.base].heap as usize;
+        self.exec.outer_slots.retain(|&slot| slot < floor);
         self.synchronise();
         if self.exec.base != 0 {
             self.exec.nesting -= 1;
@@ -140,6 +142,7 @@ impl Machine {
         self.exec.fair_searches.clear();
         self.exec.bags.clear();
         self.exec.live_globals.clear();
+        self.exec.outer_slots.clear();
         self.solvers.effects.clear();
         self.output.redirected.clear();
         self.sources.loading.clear();
