@@ -64,3 +64,7 @@ usual(here).
 %= error
 ?- call_residue_vars((freeze(_A, true), freeze(_B, true), _A = 1), _Vs), _Vs == [_B].
 %= true
+?- freeze(_C, (var(_B) -> R = before ; R = after)), _C = 1, _B = 2.
+%= R = before
+?- catch((freeze(_A, throw(oops)), _A = 1, _A = 2), Ball, true).
+%= Ball = oops

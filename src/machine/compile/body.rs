@@ -88,7 +88,6 @@ impl Compiler<'_> {
         };
         let (must_wake, may_bind) = match goal {
             Goal::Run(Process::Times(_), _) => return Ok(()),
-            Goal::Run(Process::Unify(..), _) => (false, true),
             Goal::Run(Process::Cut, _) => (true, false),
             Goal::Run(Process::Search(goal), _) if is_call(goal) => (false, true),
             Goal::Run(process, _) => (true, self.as_test(process).is_none()),

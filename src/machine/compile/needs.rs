@@ -6,7 +6,7 @@ use crate::term::Atom;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(in crate::machine) enum Need {
-    /// A unification may wake goals, which must run before the next test, cut or built-in.
+    /// A unification may wake goals, which must run before the next goal.
     Waking,
     /// A term may be changed, so one that is written twice must be built twice.
     Mutation,

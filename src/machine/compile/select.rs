@@ -45,6 +45,7 @@ impl Alternative {
                 }
                 // The goals that matching wakes have their effects, even if nothing else follows.
                 Process::Plus(parts) if parts.is_empty() => return path.wakes && !self.matches.is_empty(),
+                Process::Unify(..) if path.wakes && !self.matches.is_empty() => return true,
                 Process::Unify(left, right) => match (self.register(left), self.register(right)) {
                     (Some(reg), _) => pending.push((reg, right.clone())),
                     (_, Some(reg)) => pending.push((reg, left.clone())),
