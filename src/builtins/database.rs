@@ -125,6 +125,13 @@ fn access(m: &mut Machine, head: Cell, body: Cell, access: Access) -> Result<Nex
             if access == Access::Retract { ("modify", "static_procedure") } else { ("access", "private_procedure") };
         return Err(Fault::permission(kind.0, kind.1, predicate.indicator()));
     }
+    // Such a clause's head is kept without its patterns, so it would match any.
+    let plain = m.strip_module(head).1;
+    let has_pattern =
+        || m.heap.children(plain).any(|at| !m.heap.load(at).is_ref()) || m.heap.variables(plain).len() < key.1;
+    if predicate.must_match && access == Access::Retract && has_pattern() {
+        return Err(Fault::permission("select", "matching_clause", m.heap.to_tree(plain)));
+    }
     let id = if predicate.is_defined() || access == Access::Retract { Some(id) } else { m.library_for(id)? };
     let Some(id) = id.filter(|&id| m.program[id].table().is_some()) else { return Ok(Next::Fail) };
     if m.program[id].space == Space::Library && has_hidden_names(m, id) {

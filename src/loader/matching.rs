@@ -28,8 +28,17 @@ pub(super) fn translated(clause: &Term) -> Option<Term> {
     let mut matcher = Matcher { next: whole.variable_limit(), seen: FxHashSet::default(), tests: Vec::new() };
     let (general, pending) = matcher.general(plain);
     pending.into_iter().for_each(|(variable, pattern)| matcher.test(variable, pattern));
+    // A guard that begins by taking an argument apart is part of the match too.
+    let mut guard = guard.iter().flat_map(|guard| guard.split(",")).peekable();
+    while let Some(("=", [variable @ Term::Var(known), pattern])) = guard.peek().and_then(|goal| goal.parts())
+        && matcher.seen.contains(known)
+        && pattern.as_var().is_none()
+    {
+        matcher.test(variable.clone(), pattern);
+        guard.next();
+    }
     let head = if plain == head { general } else { Term::compound(Atom::COLON, [space.name().into(), general]) };
-    let goals = matcher.tests.into_iter().chain(guard).chain([Term::atom("!"), body.clone()]);
+    let goals = matcher.tests.into_iter().chain(guard.cloned()).chain([Term::atom("!"), body.clone()]);
     Some(Term::compound(Atom::NECK, [head, Term::conjunction(goals)]))
 }
 

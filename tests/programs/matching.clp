@@ -14,6 +14,9 @@ same(_, _, R) => R = no.
 either(a, X) => X = 1 ; X = 2.
 either(b, X) => X > 0 -> true ; X < -5.
 
+shape(X, R), X = f(_) => R = f.
+shape(_, R) => R = other.
+
 goal_expansion(inc(X, Y), Y is X + 1).
 goal_expansion(logged(G), (true, logged(G))).
 logged(_).
@@ -38,3 +41,7 @@ next(X, Y) :- \+ \+ inc(X, _), inc(X, Y), logged(X).
 %= A = zero, E = existence_error(matching_rule,sign(1,x))
 ?- next(1, Y), expand_goal((inc(1, Z), a), G).
 %= Y = 2, G = (Z is 1+1,a)
+?- shape(_X, A), shape(f(1), B).
+%= A = other, B = f
+?- retractall(sign(1, _)).
+%= error
