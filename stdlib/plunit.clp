@@ -62,10 +62,18 @@ work_outcome(cleanup(Module, Options), done) :-
 work_outcome(test(Module, Given, Body), Outcome) :-
     test_options(Given, Options),
     (   \+ nb_current('$ready unit', Module) -> Outcome = skipped
+    ;   member(Option, Options), \+ is_test_option(Option) -> failure_saying("~q is not an option", [Option], Outcome)
     ;   memberchk(forall(Generator), Options)
     ->  findall(Found, ( call(Module:Generator), instance_outcome(Module, Options, Body, Found) ), Outcomes),
         ( member(Outcome, [failed(_), passed, skipped]), memberchk(Outcome, Outcomes) -> true ; Outcome = passed )
     ;   instance_outcome(Module, Options, Body, Outcome)
+    ).
+
+is_test_option(Option) :-
+    nonvar(Option), functor(Option, Name, Arity),
+    (   test_check(Option, _) -> true
+    ;   Arity =:= 0 -> memberchk(Name, [true, fail, false, nondet])
+    ;   memberchk(Name, [throws, error, all, set, forall, setup, cleanup, condition, blocked, fixme, sto, timeout, occurs_check])
     ).
 
 is_skipped_test(Module, Options) :-
