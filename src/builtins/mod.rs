@@ -14,6 +14,7 @@ mod predicates;
 mod sorting;
 mod substrings;
 mod system;
+mod tabling;
 mod terms;
 mod text;
 
@@ -80,6 +81,7 @@ pub(crate) const TOPICS: &[(&str, &[Builtin])] = &[
     ("date", dates::BUILTINS),
     ("database", database::BUILTINS),
     ("database", predicates::BUILTINS),
+    ("tabling", tabling::BUILTINS),
     ("output", output::BUILTINS),
     ("system", system::BUILTINS),
     ("internal", internal::BUILTINS),

@@ -65,7 +65,7 @@ pub(super) fn proof(machine: &mut Machine, query: &[(&str, Cell)]) -> Result<Opt
     let (proof, writer) = Writer::export(machine, query, proof);
     Ok(Some(Explanation {
         is_proof: true,
-        steps: describe(machine, &writer, &Machine::steps(&proof)),
+        steps: describe(machine, &writer, &machine.with_derivations(Machine::steps(&proof))),
         conflict: Vec::new(),
     }))
 }

@@ -7,7 +7,7 @@ use super::{Answer, Error, Goal, Options, Search};
 use crate::calculus::Role;
 use crate::machine::{Machine, Place, Run};
 use crate::solver::Verdict;
-use crate::term::{Cell, Fault, Internal, Term, Var, deeper};
+use crate::term::{Atom, Cell, Fault, Internal, Term, Var, deeper};
 
 /// A lazy iterator over a goal's answers. Dropping it ends the search.
 ///
@@ -91,10 +91,13 @@ impl<'e> Query<'e> {
 
     /// What the query has cost so far.
     pub fn statistics(&self) -> Statistics {
-        Statistics {
-            events: self.machine.observation.counts.iter().map(|(&event, &count)| (event, count)).collect(),
-            ..self.statistics
+        let mut events: Vec<_> =
+            self.machine.observation.counts.iter().map(|(&event, &count)| (event, count)).collect();
+        for (id, sizes) in self.machine.table_sizes() {
+            let name = |what| Atom::new(&format!("{what} of {}", self.machine.program[id].indicator())).as_str();
+            events.extend(["tables", "answers"].map(name).into_iter().zip(sizes.map(|size| size as u64)));
         }
+        Statistics { events, ..self.statistics }
     }
 
     /// What the query has written since this was last asked, if the engine has no writer.

@@ -134,16 +134,20 @@ pub(super) fn note(machine: &mut Machine, uses: &Uses, place: Option<Place>) {
     }
 }
 
-/// Visits each item of a declaration such as `m:(a/1, b//2)` or a list, with its space.
-pub(super) fn each_predicate(
+/// Visits each item of a declaration such as `m:(a/1, b//2) as incremental` or a list, with its space and options.
+pub(super) fn each_declaration(
     space: Space,
     items: &Term,
-    visit: &mut dyn FnMut(Space, &Term) -> Result<()>,
+    options: &[&Term],
+    visit: &mut dyn FnMut(Space, &Term, &[&Term]) -> Result<()>,
 ) -> Result<()> {
     let (space, items) = strip_module(space, items);
+    if let Some(("as", [inner, more])) = items.parts() {
+        return each_declaration(space, inner, &[options, &more.split(",")].concat(), visit);
+    }
     match items.as_list().or_else(|| Some(items.split(",")).filter(|parts| parts.len() > 1)) {
-        Some(parts) => parts.into_iter().try_for_each(|part| deeper(|| each_predicate(space, part, visit))),
-        None => visit(space, items),
+        Some(parts) => parts.into_iter().try_for_each(|part| deeper(|| each_declaration(space, part, options, visit))),
+        None => visit(space, items, options),
     }
 }
 
@@ -155,7 +159,7 @@ pub(crate) fn each_declared(space: Space, predicates: &Term) -> Result<Vec<(Spac
         Some((space, (*name, usize::try_from(arity.as_i64()?).ok()? + if slash == "/" { 0 } else { 2 })))
     };
     let mut found = Vec::new();
-    each_predicate(space, predicates, &mut |space, indicator| {
+    each_declaration(space, predicates, &[], &mut |space, indicator, _| {
         found.push(key(space, indicator).ok_or_else(|| Fault::type_error("predicate_indicator", indicator))?);
         Ok(())
     })?;
@@ -168,13 +172,15 @@ pub(crate) fn each_indicator(predicates: &Term) -> Result<Vec<Key>> {
 }
 
 pub(crate) fn declare_dynamic(machine: &mut Machine, space: Space, predicates: &Term) -> Result<()> {
-    for (space, key) in each_declared(space, predicates)? {
+    each_declaration(space, predicates, &[], &mut |space, indicator, options| {
+        let (space, key) = each_declared(space, indicator)?[0];
         let id = receiver(machine, space, key);
         let table = machine.table_for_writing(id)?;
         machine.program[id].is_dynamic = true;
+        machine.program[id].is_incremental |= options.iter().any(|option| option.as_atom() == Some("incremental"));
         machine.define(id, crate::machine::Definition::Clauses(table));
-    }
-    Ok(())
+        Ok(())
+    })
 }
 
 /// The predicate that a space's clauses for a name go to: its own, unless it imports one that is open to them.
@@ -190,6 +196,9 @@ impl Loader<'_> {
     pub(super) fn clause(&mut self, clause: &Term, place: Option<Place>) -> Result<()> {
         if let Some(domain) = key(clause).and_then(|key| self.machine.declaration_owner(key, false)) {
             return self.machine.declare_to(domain, place, |solver, cx| solver.declare(clause, cx));
+        }
+        if self.space != Space::Library {
+            self.machine.abolish_tables(None);
         }
         let clauses = add_rule(self.machine, self.space, clause, place)?;
         for PlainClause { space, head, body, must_match } in &clauses {

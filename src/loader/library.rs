@@ -28,6 +28,7 @@ const ON_DEMAND: &[Library] = libraries![
     "modules",
     "expansion",
     "plunit",
+    "tabling",
     "flags",
     "streams",
     "files",
@@ -139,6 +140,7 @@ pub(crate) fn autoload(machine: &mut Machine, key: Key) -> Result<bool> {
     let home = match Internal::of(key.0) {
         Some(Internal::ExpandGoals | Internal::ExpandTerm) => "expansion",
         Some(Internal::DescribeAttributes | Internal::RunHooks) => "attributes",
+        Some(Internal::Tabulate) => "tabling",
         _ => "core",
     };
     let internal = ON_DEMAND.iter().copied().find(|library| key.0.is_hidden() && library.0 == home);

@@ -8,19 +8,21 @@ mod library;
 mod matching;
 mod modules;
 mod names;
+mod tables;
 mod units;
 
 use std::path::PathBuf;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use self::clauses::each_predicate;
+use self::clauses::each_declaration;
 pub(crate) use self::clauses::{PlainClause, add_rule, declare_dynamic, each_declared, each_indicator, in_space};
 pub(crate) use self::files::{load_bytes, load_file};
 pub(crate) use self::library::{autoload, documentation, exports, is_extensible, meta_arguments, signature_key};
 use self::modules::qualified;
 pub(crate) use self::modules::{declare_meta, use_module};
 use self::names::Author;
+pub(crate) use self::tables::declare_tabled;
 use crate::calculus::{Calculus, Uses};
 use crate::machine::{Machine, Place, PredicateId, Severity, Space};
 use crate::syntax::{ReadTerm, Reader, Roles, Syntax, SyntaxError, translate_grammar_rule};
@@ -217,9 +219,7 @@ impl<'m> Loader<'m> {
             }
             ("end_tests", [unit]) if is_free => self.end_unit(unit)?,
             ("op", [_, _, _]) => self.declare_operators(args, false)?,
-            ("table", [_]) => {
-                return Err(Fault::message("unsupported", "tabling is not supported; fair/1 may serve instead"));
-            }
+            ("table", [predicates]) => declare_tabled(self.machine, self.space, predicates)?,
             ("mode" | "module_transparent" | "public" | "style_check" | "encoding", [_]) => {}
             _ => {
                 self.note_goal(directive, place);

@@ -1,6 +1,6 @@
 //! The directives of modules: declaring one, importing from it, and its own operators.
 
-use super::{Loader, each_indicator, each_predicate, files, library};
+use super::{Loader, each_declaration, each_indicator, files, library};
 use crate::calculus::Key;
 use crate::machine::{Machine, MetaArguments, Module, Place, Severity, Space};
 use crate::term::{Atom, Fault, Result, Term, Var};
@@ -104,7 +104,7 @@ pub(crate) fn use_module(machine: &mut Machine, files: &Term) -> Result<()> {
 
 /// Takes the argument of `meta_predicate/1`.
 pub(crate) fn declare_meta(machine: &mut Machine, space: Space, heads: &Term) -> Result<()> {
-    each_predicate(space, heads, &mut |space, head| {
+    each_declaration(space, heads, &[], &mut |space, head, _| {
         let (name, modes) = head.callable().ok_or_else(|| Fault::type_error("callable", head))?;
         let is_goal = |mode: &Term| mode.as_i64().is_some() || matches!(mode.as_atom(), Some(":" | "^" | "//"));
         let id = machine.program.predicate(space, (name, modes.len()));

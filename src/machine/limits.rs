@@ -98,6 +98,7 @@ impl Machine {
             + self.program.assumptions.len() * size_of::<Assumption>()
             + self.program.bytes
             + self.program.atom_bytes
+            + self.tables.bytes
             + self.solvers.bytes()
             + self.exec.bags.iter().map(|bag| bag.bytes).sum::<usize>()
             + self.output.captured.len()
@@ -140,7 +141,7 @@ impl Machine {
             }
             self.plan_collection();
         }
-        if self.exec.nesting == 0 && self.code.all.len() > self.limits.code_threshold {
+        if self.exec.nesting == 0 && !self.tables.holds_code && self.code.all.len() > self.limits.code_threshold {
             self.collect_code(true);
         }
         Ok(!self.is_pruned(arity)? && (self.heap.counter(Register::FairSearch) == 0 || self.take_fair_step(arity)))

@@ -11,6 +11,7 @@ mod limits;
 mod observation;
 mod op;
 mod source;
+mod tabling;
 
 use std::io::Write;
 
@@ -30,6 +31,8 @@ pub(crate) use self::observation::observe::{Failure, Port, Step};
 pub(crate) use self::op::{Native, Next};
 pub use self::source::{Diagnostic, Location, Severity};
 pub(crate) use self::source::{Place, Sources};
+use self::tabling::Tables;
+pub(crate) use self::tabling::{Mode, Tabling};
 use crate::solver::Interrupt;
 use crate::syntax::Syntax;
 use crate::term::{Cell, Fault, Heap, Patience, Register, Result, Term};
@@ -59,6 +62,7 @@ pub(crate) struct Machine {
     #[cfg(target_arch = "x86_64")]
     jit: jit::Jit,
     pub program: Program,
+    tables: Tables,
     pub solvers: Solvers,
     pub observation: Observation,
     pub limits: Limits,
@@ -80,6 +84,7 @@ impl Machine {
             #[cfg(target_arch = "x86_64")]
             jit: jit::Jit::default(),
             program: Program::new(autoload),
+            tables: Tables::default(),
             solvers: Solvers::default(),
             observation: Observation::default(),
             limits: Limits::default(),

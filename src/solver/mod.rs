@@ -50,6 +50,8 @@ pub enum Purpose {
     Answer,
     /// To post them again on a copy of the variables.
     Copy,
+    /// The same, for a table. It posts and compares them many times, so other variables are worth eliminating.
+    Table,
 }
 
 /// What a solver's open hypotheses mean for another solver's constraint.
@@ -288,6 +290,8 @@ pub trait Solver: Any {
 
     /// Whether what the newest `levels` levels added leaves the older variables as free as they were. `touched`
     /// holds those that the goal in question mentioned. See [`Context::prove`].
+    ///
+    /// Tabling asks this to learn whether one call or answer implies another, having posted the other's constraints.
     fn is_conservative(&mut self, levels: usize, touched: &[Var], cx: &mut Context) -> Result<bool, Fault> {
         Ok(touched.is_empty())
     }

@@ -32,6 +32,7 @@ macro_rules! internal {
 internal! {
     // Defined in `builtins/`.
     Add = "$add" (Atom),
+    AddAnswer = "$add_answer" (Template),
     Agree = "$agree" (),
     Attach = "$attach" (Variable, Module, Value, Assumption),
     Attributed = "$attributed" (Variables),
@@ -40,6 +41,7 @@ internal! {
     BeginCall = "$begin_call" (Call),
     BeginFair = "$begin_fair" (State),
     BeginPruning = "$begin_pruning" (Guard, Outer),
+    BestAnswer = "$best_answer" (Indexed, Answer),
     Call = "$call" (Goal),
     Caught = "$caught" (Catcher),
     CharacterClass = "$character_class" (Char, Class),
@@ -55,6 +57,7 @@ internal! {
     Discharge = "$discharge" (),
     DoubleQuotes = "$double_quotes" (Value),
     DomainTerm = "$domain_term" (Term, Domain, Body),
+    Doubt = "$doubt" (Reason),
     DropAssumptions = "$drop_assumptions" (Saved),
     EndFair = "$end_fair" (State),
     EndPruning = "$end_pruning" (Outer),
@@ -85,9 +88,12 @@ internal! {
     RangeList = "$range_list" (Low, High, List),
     Redirect = "$redirect" (),
     Redirected = "$redirected" (String),
+    ReplaceAnswer = "$replace_answer" (Answer),
     Seed = "$seed" (Seed),
+    SettleAnswer = "$settle_answer" (Template, Values),
     SkipList = "$skip_list" (List, Length, Tail),
     WriteError = "$write_error" (Text),
+    Untabled = "$untabled" (Predicate, Goal),
 
     // Compiled to instructions.
     Argument = "$argument" (Position, Term, Argument),
@@ -113,6 +119,7 @@ internal! {
     ExpandGoals = "$expand_goals" (Hooks, Item, Expanded),
     ExpandTerm = "$expand_term" (Hooks, Term, Expanded),
     RunHooks = "$run_hooks" (Woken, Goal),
+    Tabulate = "$tabulate" (Constraints, Predicate, Goal, Modes, Template),
 
     // Terms that are not goals.
     /// Wraps a thrown ball and the goal that restores its constraints.

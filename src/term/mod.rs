@@ -28,7 +28,7 @@ pub(crate) use internal::Internal;
 pub(crate) use number::Number;
 pub(crate) use revisits::Revisits;
 pub(crate) use stack::Stack;
-pub(crate) use stored::Stored;
+pub(crate) use stored::{Stored, remark};
 pub(crate) use transfer::Names;
 pub use tree::{Args, Body, Symbol, Term, Var};
 

@@ -8,7 +8,7 @@ use super::{Cell, Heap, Tag};
 const MAX_KEPT_BUFFER: usize = 1 << 14;
 
 /// A term off the heap. Its root is the first cell, and its pointers are offsets from there.
-#[derive(Clone)]
+#[derive(Clone, PartialEq, Eq, Hash)]
 pub(crate) struct Stored(Box<[Cell]>);
 
 /// What a copy met on its way.
@@ -24,6 +24,10 @@ impl Stored {
     #[inline(always)]
     pub fn cells(&self) -> &[Cell] {
         &self.0
+    }
+
+    pub fn bytes(&self) -> usize {
+        size_of_val(self.cells())
     }
 
     /// The cell at an offset, with references to variables left as they are.
@@ -45,6 +49,15 @@ impl Heap {
         let survey = self.copy_into(&mut copy, root, None);
         let stored = Stored(copy[..].into());
         self.recycle(copy);
+        (stored, survey)
+    }
+
+    /// Like `store`, but two terms that differ only in the names of their variables give equal copies.
+    pub fn store_canonically(&mut self, root: Cell) -> (Stored, Survey) {
+        let (mut stored, survey) = self.store(root);
+        if survey.variables || survey.symbols || survey.foreign {
+            remark(&mut stored.0, Cell::unmarked);
+        }
         (stored, survey)
     }
 
@@ -118,7 +131,7 @@ impl Heap {
             self.cells.put(variable.address(), variable);
         }
         if !(survey.variables || survey.symbols || survey.foreign) {
-            mark_ground(copy);
+            remark(copy, Cell::grounded);
         }
         survey
     }
@@ -155,11 +168,12 @@ impl Heap {
     }
 }
 
-fn mark_ground(cells: &mut [Cell]) {
+/// Sets or clears the ground mark of each compound.
+pub(crate) fn remark(cells: &mut [Cell], mark: impl Fn(Cell) -> Cell) {
     let mut next = 0;
     while let Some(cell) = cells.get_mut(next) {
         if cell.is_compound() {
-            *cell = cell.grounded();
+            *cell = mark(*cell);
         }
         next += 1 + if cell.tag() == Tag::BOX_HEADER { cell.raw_words() } else { 0 };
     }

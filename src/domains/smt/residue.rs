@@ -68,7 +68,7 @@ impl Smt {
             let hidden;
             (formula, hidden) =
                 formula.eliminate(&formula.variables().into_iter().filter(is_hidden).collect::<Vec<_>>());
-            if purpose == Purpose::Answer {
+            if purpose == Purpose::Answer || purpose == Purpose::Table && !hidden.is_empty() {
                 let budget = self.budget(cx).millis(SIMPLIFYING_MILLIS);
                 let projected =
                     self.prover.eliminate(&Expr::exists(&hidden, &formula), &budget.at_most(budget.left() / 2));

@@ -1,6 +1,7 @@
 //! The bridge to solvers: it passes them goals and bindings, and keeps them in step with the search.
 
 mod attributes;
+mod entailment;
 mod guards;
 mod host;
 mod postponed;

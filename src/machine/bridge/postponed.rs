@@ -60,6 +60,11 @@ impl Machine {
         self.hold(0, LOST);
     }
 
+    /// Makes the branch unknown, for the reason that a string gives.
+    pub fn doubt(&mut self, reason: Cell) {
+        self.hold(0, reason);
+    }
+
     /// Removes the goals that stand in just the open scopes.
     fn take_postponed(&mut self) -> Vec<Cell> {
         if !self.has_postponed() {
@@ -157,6 +162,9 @@ impl Machine {
     pub(super) fn check_postponed(&mut self) -> Result<Verdict> {
         let unknown = || Verdict::Unknown("a constraint could not be closed over forall or a hypothesis".into());
         let (depths, goals): (Vec<usize>, Vec<Cell>) = self.postponed().into_iter().unzip();
+        if let Some(reason) = goals.iter().find_map(|&goal| self.heap.as_string(goal)) {
+            return Ok(Verdict::Unknown(reason));
+        }
         let is_open = |(&depth, &goal): (&usize, &Cell)| depth > 0 && !self.heap.variables(goal).is_empty();
         let has_open_goal = depths.iter().zip(&goals).any(is_open);
         let (scopes, whole): (Vec<Scope>, _) = (self.scopes().collect(), self.conjunction(&goals));

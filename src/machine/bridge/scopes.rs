@@ -42,7 +42,7 @@ static VACUOUS: Instruction = Instruction::new(Op::Resume(|machine| {
 
 impl Machine {
     #[inline]
-    pub(super) fn is_scoped(&self) -> bool {
+    pub(in crate::machine) fn is_scoped(&self) -> bool {
         self.heap.register(Register::Scopes) != Cell::NIL
     }
 
@@ -191,7 +191,7 @@ impl Machine {
 
     /// Whether a choice point is a fallback: an else branch or the like, which takes a failure to mean that there is no
     /// proof.
-    fn is_fallback(&self, position: usize) -> bool {
+    pub(in crate::machine) fn is_fallback(&self, position: usize) -> bool {
         match fetch(self.exec.choices[position].alternative) {
             Op::Retry { live, .. } | Op::Trust { live } => live.is_fallback,
             other => matches!(other, Op::Stop(_)),

@@ -106,6 +106,13 @@ impl Machine {
         self.find_assumption(self.heap.counter(Register::Assumption), &Wanted { predicate, keys: [None; KEYS] }) != 0
     }
 
+    /// Each rule's predicate, the term that holds all its variables, and the address of its code or else zero.
+    pub(in crate::machine) fn assumptions_in_force(&self) -> Vec<(PredicateId, Cell, usize)> {
+        let known = |number: usize| (number != 0).then(|| self.assumption(number));
+        let rules = std::iter::successors(known(self.heap.counter(Register::Assumption)), |rule| known(rule.previous));
+        rules.map(|rule| (rule.predicate, rule.shared, rule.code.map_or(0, <*const _>::addr))).collect()
+    }
+
     fn wanted(&self, predicate: PredicateId) -> Wanted {
         let arity = self.program[predicate].key.1;
         let key = |position| if position < arity { self.heap.key(self.argument(position)) } else { None };

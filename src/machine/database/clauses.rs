@@ -45,6 +45,7 @@ impl Machine {
             self.note_names(functors.map(|functor| (functor.name(), functor.arity())));
         }
         self.program.bytes += clause.bytes();
+        self.tables.is_outdated |= self.program[id].is_incremental;
         table.borrow_mut().insert(Rc::new(clause), in_front);
         if self.program[id].code.is_some() {
             self.changed(id);
@@ -77,6 +78,7 @@ impl Machine {
         }
         self.program.generation += 1;
         self.program.bytes -= clause.bytes();
+        self.tables.is_outdated |= self.program[id].is_incremental;
         clause.erased.set(self.program.generation);
         if let Some(table) = self.program[id].table().and_then(|table| table.borrow_mut().note_erased()) {
             self.program[id].definition = Definition::Clauses(Rc::new(RefCell::new(table)));

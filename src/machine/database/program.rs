@@ -9,10 +9,10 @@ use super::assumptions::Assumption;
 use super::modules::{MetaArguments, Modules, Space};
 use super::table::Table;
 use crate::calculus::{Key, Role, Vocabulary, goal_arguments, is_control};
-use crate::machine::Machine;
 use crate::machine::code::{Code, Instruction};
 use crate::machine::compile::needs::Needs;
 use crate::machine::op::{Native, Next};
+use crate::machine::{Machine, Tabling};
 use crate::term::{Atom, Fault, Result, Stack, Stored, Term};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
@@ -49,6 +49,9 @@ pub(crate) struct Predicate {
     pub is_multifile: bool,
     /// Whether its clauses are written `Head => Body`, so that a call which none of them matches is an error.
     pub must_match: bool,
+    pub tabling: Option<Rc<Tabling>>,
+    /// Whether changing its clauses outdates the incremental tables.
+    pub is_incremental: bool,
     pub meta_arguments: MetaArguments,
     /// Those of them that were declared with `:`, and so look at their module.
     pub sensitive_arguments: MetaArguments,
@@ -194,6 +197,8 @@ impl Program {
             is_scattered: false,
             is_multifile: false,
             must_match: false,
+            tabling: None,
+            is_incremental: false,
             meta_arguments: MetaArguments::default(),
             sensitive_arguments: MetaArguments::default(),
             is_generated: false,

@@ -5,6 +5,7 @@ use crate::machine::code::Instruction;
 use crate::machine::database::clauses::ClauseCursor;
 use crate::machine::database::program::Solutions;
 use crate::machine::op::{Next, Op};
+use crate::machine::tabling::AnswerCursor;
 use crate::term::{Cell, Register, Result};
 
 #[derive(Clone, Copy)]
@@ -24,6 +25,7 @@ pub(in crate::machine) struct Choice {
 pub(in crate::machine) enum Cursor {
     Clauses(ClauseCursor),
     Solutions(Solutions),
+    Answers(AnswerCursor),
 }
 
 /// Stands in for the alternative of a choice point that a soft cut has disabled.

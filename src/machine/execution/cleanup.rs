@@ -31,7 +31,7 @@ impl Machine {
     }
 
     /// Runs the cleanups whose choice points are gone, because of a cut or a ball. The first exception wins.
-    pub(super) fn run_cleanups(&mut self, ball: Option<&Term>) -> Result<()> {
+    pub(in crate::machine) fn run_cleanups(&mut self, ball: Option<&Term>) -> Result<()> {
         let (all, height) = (self.heap.register(Register::Cleanups), self.choice_height());
         let entries = self
             .heap

@@ -9,7 +9,7 @@ use rustc_hash::FxHashSet;
 
 use crate::machine::Machine;
 use crate::machine::code::Code;
-use crate::term::{Cell, Heap, Tag, Undo};
+use crate::term::{Cell, Heap, Tag, Undo, remark};
 
 pub(super) struct Bits(Vec<u64>);
 
@@ -165,11 +165,7 @@ impl Machine {
         self.each_root(|address| _ = slots.insert(address), |_| {});
         self.update_roots(arity, &slots, &FxHashSet::default(), |_, root| root.unmarked());
         self.heap.trail.iter_mut().for_each(|undo| undo.old = undo.old.unmarked());
-        let mut address = 0;
-        while let Some(cell) = self.heap.cells.get_mut(address) {
-            *cell = cell.unmarked();
-            address += 1 + if cell.tag() == Tag::BOX_HEADER { cell.raw_words() } else { 0 };
-        }
+        remark(&mut self.heap.cells, Cell::unmarked);
     }
 
     fn update_roots(
@@ -212,7 +208,7 @@ impl Machine {
 
     pub(in crate::machine) fn keep_code(&mut self, code: Code) -> Rc<Code> {
         self.code.all.push(Rc::new(code));
-        if self.code.all.len() > self.limits.code_threshold {
+        if self.code.all.len() > self.limits.code_threshold && !self.tables.holds_code {
             self.heap.ask_attention();
         }
         self.code.all[self.code.all.len() - 1].clone()

@@ -55,6 +55,17 @@ impl Machine {
         if let Some(provider) = self.forwarded(id)? {
             return self.forward(id, provider);
         }
+        if self.program[id].tabling.is_some() { self.call_tabled(id) } else { self.enter_clauses(id) }
+    }
+
+    /// Runs a tabled predicate's clauses. The registers hold its number and a goal.
+    pub fn enter_untabled(&mut self) -> Result<Next> {
+        let id = PredicateId(self.argument(0).index() as u32);
+        self.load_arguments(self.argument(1), &[]);
+        self.enter_clauses(id)
+    }
+
+    fn enter_clauses(&mut self, id: PredicateId) -> Result<Next> {
         if self.program[id].needs_cases {
             self.offer_cases(id);
         }
@@ -91,7 +102,8 @@ impl Machine {
             }
             Definition::Clauses(_) => {
                 let entry = self.compiled(target)?;
-                if !(is_qualified || self.program[id].is_assumed || self.program[id].needs_cases) {
+                let caller = &self.program[id];
+                if !(is_qualified || caller.is_assumed || caller.needs_cases || caller.tabling.is_some()) {
                     self.program.entries[id.0 as usize] = entry;
                 }
                 Ok(Next::Jump(entry))

@@ -126,6 +126,7 @@ impl Machine {
         self.program.assumptions.clear();
         self.output.redirected.clear();
         self.program.atom_bytes = 0;
+        self.end_tabling();
         if self.code.all.len() > self.limits.code_threshold {
             self.collect_code(false);
         }
@@ -143,6 +144,7 @@ impl Machine {
         self.exec.bags.clear();
         self.exec.live_globals.clear();
         self.exec.outer_slots.clear();
+        self.end_tabling();
         self.solvers.effects.clear();
         self.output.redirected.clear();
         self.sources.loading.clear();

@@ -129,6 +129,7 @@ impl Machine {
     pub fn watch_goals(&mut self, is_on: bool, traces: bool) {
         if is_on != self.observation.observer.is_some() {
             self.discard_code();
+            self.abolish_tables(None);
         }
         self.observation.observer = is_on.then(|| Observer { traces, ..Observer::default() });
     }
@@ -164,6 +165,29 @@ impl Machine {
             rest = self.heap.load(rest.address() + 1);
         }
         reversed
+    }
+
+    pub(in crate::machine) fn proof_depth(&self) -> usize {
+        self.record().0
+    }
+
+    fn set_calls(&mut self, calls: Cell) {
+        let (depth, constraints, _) = self.record();
+        let record = self.heap.compound(Atom::TUPLE, &[Cell::count(depth), Cell::count(constraints), calls]);
+        self.heap.set_register(Register::Proof, record);
+    }
+
+    /// Forgets the goals so far, until backtracking.
+    pub(in crate::machine) fn restart_proof(&mut self) {
+        self.set_calls(Cell::NIL);
+    }
+
+    /// Adds a step that has no place and no steps of its own.
+    pub(in crate::machine) fn add_to_proof(&mut self, step: Cell) {
+        let (depth, _, calls) = self.record();
+        let entry = self.heap.list(&[Cell::count(depth), Cell::NIL, step]);
+        let calls = self.heap.cons(entry, calls);
+        self.set_calls(calls);
     }
 
     pub fn steps(proof: &Term) -> Vec<Step> {

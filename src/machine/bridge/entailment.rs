@@ -1,0 +1,53 @@
+//! Whether the constraints on a term imply that it fits a pattern with constraints of its own.
+
+use rustc_hash::FxHashMap;
+
+use super::solvers::TERMS;
+use crate::machine::Machine;
+use crate::solver::Host;
+use crate::term::{Atom, Cell, Result, Term, Var};
+
+/// Gives the pattern's variables the values that make it the term. Where a number or a variable may be equal to the
+/// other side only by constraints, that is left as an equation.
+fn matched(pattern: &Term, term: &Term, values: &mut FxHashMap<Var, Term>) -> Option<Vec<Term>> {
+    let (mut pending, mut equations) = (vec![(pattern, term)], Vec::new());
+    while let Some((pattern, term)) = pending.pop() {
+        match (pattern, term) {
+            (Term::Var(variable), _) => {
+                let value = values.entry(*variable).or_insert_with(|| term.clone());
+                equations.extend((value != term).then(|| Term::compound(Atom::EQUAL, [value.clone(), term.clone()])));
+            }
+            (Term::Compound(name, args), Term::Compound(other, others))
+                if name == other && args.len() == others.len() =>
+            {
+                pending.extend(args.iter().zip(others.iter()));
+            }
+            _ if pattern == term => {}
+            _ => return None,
+        }
+    }
+    Some(equations)
+}
+
+impl Machine {
+    /// False also if the solvers can't tell. The variables of `pattern` and `goal` are new, and any values will do.
+    pub(in crate::machine) fn entails(&mut self, term: Cell, pattern: Cell, goal: Cell) -> Result<bool> {
+        let (term, mut values) = (self.show_to(TERMS, term), FxHashMap::default());
+        let (pattern, goal) = (self.show_to(TERMS, pattern), self.show_to(TERMS, goal));
+        let Some(equations) = matched(&pattern, &term, &mut values) else { return Ok(false) };
+        let locals: Vec<Var> = goal.variables().into_iter().filter(|variable| !values.contains_key(variable)).collect();
+        let goal = Term::conjunction(equations.into_iter().chain([goal.substitute(|it| values.get(&it).cloned())]));
+        // A variable that no solver limits stands for any term, and a constraint would give it a type.
+        let is_limited = |variable: Var| self.cell_of(variable).is_some_and(|cell| self.watchers_of(cell) != 0);
+        if !goal.variables().into_iter().all(|variable| locals.contains(&variable) || is_limited(variable)) {
+            return Ok(false);
+        }
+        match self.prove(TERMS, &goal, &locals) {
+            Ok(proof) => Ok(proof.is_some()),
+            Err(fault) if fault.as_unknown().is_some() || fault.formal().is_some() => {
+                self.interrupt.check().map(|()| false)
+            }
+            Err(fault) => Err(fault),
+        }
+    }
+}

@@ -1,0 +1,174 @@
+//! Adds answers to the table being evaluated, and reads them back.
+
+use super::{ANSWER_BYTES, Shared, Status};
+use crate::machine::Machine;
+use crate::machine::code::Instruction;
+use crate::machine::execution::choices::Cursor;
+use crate::machine::op::{Next, Op};
+use crate::solver::{Purpose, Verdict};
+use crate::term::{Atom, Cell, Fault, Internal, Result, Stored};
+
+pub(in crate::machine) struct AnswerCursor {
+    table: Shared,
+    next: usize,
+}
+
+static NEXT_ANSWER: Instruction = Instruction::new(Op::Resume(Machine::next_answer));
+
+impl Machine {
+    fn evaluated_table(&mut self) -> Shared {
+        self.abandon_workers();
+        self.tables.workers.last().expect("an answer is a worker's").table.clone()
+    }
+
+    /// The values that a proof gives the template, with the goals that constrain them. `None` if it has no solution. If
+    /// that is not known, the goal makes whoever reads the answer undecided too.
+    fn proved(&mut self, mut template: Cell) -> Result<Option<(Cell, Vec<Cell>)>> {
+        if !self.has_constraints() && !self.involves_solver(template) {
+            return Ok(Some((template, Vec::new())));
+        }
+        for is_forced in [false, true] {
+            match self.check_solvers()? {
+                Verdict::Sat if is_forced => {}
+                Verdict::Sat => template = self.force(template)?,
+                Verdict::Unknown(reason) => {
+                    self.interrupt.check()?;
+                    let reason = self.heap.string(&reason);
+                    return Ok(Some((template, vec![self.heap.compound(Internal::Doubt.into(), &[reason])])));
+                }
+                _ => return Ok(None),
+            }
+        }
+        let is_constrained = self.involves_solver(template);
+        Ok(Some((template, if is_constrained { self.residue(template, Purpose::Table)? } else { Vec::new() })))
+    }
+
+    /// Adds the present proof's answer, unless the table has it or one that it implies. Always fails, for the next.
+    pub fn add_answer(&mut self, template: Cell) -> Result<bool> {
+        let Some((values, goals)) = self.proved(template)? else { return Ok(false) };
+        if self.has_woken() {
+            // A forced value has woken a goal. The library calls this again when that has run.
+            return Ok(true);
+        }
+        let (table, goal) = (self.evaluated_table(), self.conjunction(&goals));
+        let whole =
+            if goals.is_empty() { values } else { self.heap.compound(Internal::Constrained.into(), &[values, goal]) };
+        let answer = self.heap.store_canonically(whole).0;
+        let general = table.borrow().rare.as_ref().map(|rare| rare.general.clone()).unwrap_or_default();
+        if !(general.is_empty() && goals.is_empty()) && !table.borrow().answers.contains(&answer) {
+            let mut table = table.borrow_mut();
+            if general.is_empty() {
+                let open = table.answers.iter().enumerate().filter(|entry| !entry.1.at(0).is_ground());
+                table.rare().general = open.map(|entry| entry.0).collect();
+            }
+            let earlier: Vec<Stored> =
+                table.rare().general.clone().iter().rev().map(|&at| table.answers[at].clone()).collect();
+            let known = table.answers.len();
+            drop(table);
+            for earlier in earlier {
+                if self.is_implied(values, &earlier)? {
+                    return Ok(false);
+                }
+            }
+            if !goals.is_empty() || !answer.at(0).is_ground() {
+                self.evaluated_table().borrow_mut().rare().general.push(known);
+            }
+        }
+        if self.insert_answer(&table, answer)?.is_some() && whole.is_atom() {
+            self.complete_early()?;
+        }
+        Ok(false)
+    }
+
+    /// Returns the answer's position, if it is new.
+    fn insert_answer(&mut self, shared: &Shared, answer: Stored) -> Result<Option<usize>> {
+        let (mut table, bytes) = (shared.borrow_mut(), ANSWER_BYTES + answer.bytes());
+        let (position, true) = table.answers.insert_full(answer) else { return Ok(None) };
+        table.has_missed_answer |= table.was_exhausted;
+        table.bytes += bytes;
+        if let Some(derivation) = self.end_derivation() {
+            table.rare().derivations.push(derivation);
+        }
+        self.charge_tables(bytes).map(|()| Some(position))
+    }
+
+    /// Whether every solution of a term is one of `earlier`, which is a term of two arguments: a pattern and a goal. An
+    /// answer without constraints is just a pattern.
+    pub(super) fn is_implied(&mut self, term: Cell, earlier: &Stored) -> Result<bool> {
+        self.undoing(|machine| {
+            let whole = machine.heap.restore(earlier);
+            let (pattern, goal) = match machine.heap.callable(whole) {
+                Some((name, 2, first)) if name != Atom::TUPLE => {
+                    (machine.heap.load(first), machine.heap.load(first + 1))
+                }
+                _ => (whole, Cell::atom(Atom::TRUE)),
+            };
+            machine.entails(term, pattern, goal)
+        })
+    }
+
+    /// For a table with modes: succeeds if the present proof has a solution, and gives the template its values.
+    pub fn settle_answer(&mut self, template: Cell, values: Cell) -> Result<bool> {
+        match self.rely()?.then(|| self.proved(template)).transpose()?.flatten() {
+            Some((forced, goals)) if goals.is_empty() => self.unify(values, forced),
+            Some(_) => Err(Fault::unknown("a table with modes can't compare answers that have constraints")),
+            None => Ok(false),
+        }
+    }
+
+    /// The best answer so far for `indexed`, as `[Indexed|Others]`.
+    pub fn best_answer(&mut self, indexed: Cell) -> Option<Cell> {
+        let (table, key) = (self.evaluated_table(), self.heap.store_canonically(indexed).0);
+        let table = table.borrow();
+        Some(self.heap.restore(&table.answers[*table.rare.as_ref()?.best.get(&key)?]))
+    }
+
+    /// Makes an answer the best for its indexed arguments, unless it has been that before.
+    pub fn replace_answer(&mut self, answer: Cell) -> Result<()> {
+        let (table, key) = (self.evaluated_table(), self.heap.store_canonically(self.heap.at(answer.address())).0);
+        let answer = self.heap.store_canonically(answer).0;
+        if let Some(position) = self.insert_answer(&table, answer)? {
+            let mut table = table.borrow_mut();
+            let earlier = table.rare().best.insert(key, position);
+            table.rare().replaced.extend(earlier);
+        }
+        Ok(())
+    }
+
+    /// Goes through a table's answers. The registers hold the template, the goal that the table is for, and the goal
+    /// that was called.
+    pub(super) fn read_table(&mut self, table: Shared) -> Result<Next> {
+        let status = table.borrow().status;
+        if let Status::Open(position) = status {
+            self.depend_on(position)?;
+        }
+        self.push_cursor(&NEXT_ANSWER, 3, Cursor::Answers(AnswerCursor { table, next: 0 }));
+        self.next_answer()
+    }
+
+    fn next_answer(&mut self) -> Result<Next> {
+        let Cursor::Answers(cursor) = self.cursor() else { unreachable!("this choice point reads a table") };
+        let shared = cursor.table.clone();
+        let mut table = shared.borrow_mut();
+        let is_best = |position: &usize| table.rare.as_ref().is_none_or(|rare| !rare.replaced.contains(position));
+        let found = (cursor.next..table.answers.len()).find(is_best);
+        cursor.next = found.map_or(usize::MAX, |position| position + 1);
+        if found.is_none() || cursor.next == table.answers.len() && table.status == Status::Complete {
+            table.was_exhausted = true;
+            self.pop_cursor();
+        }
+        let Some(position) = found else { return Ok(Next::Fail) };
+        let answer = self.heap.restore(&table.answers[position]);
+        let derivation = table.rare.as_ref().and_then(|rare| rare.derivations.get(position).copied());
+        drop(table);
+        self.cite_derivation(derivation);
+        let [template, general, goal] = [0, 1, 2].map(|register| self.argument(register));
+        let Some((_, _, first)) = self.heap.callable(answer).filter(|it| it.0 == Internal::Constrained.into()) else {
+            return Ok((self.unify(template, answer)? && self.unify(general, goal)?).into());
+        };
+        let equations =
+            [[template, self.heap.at(first)], [general, goal]].map(|it| self.heap.compound(Atom::EQUAL, &it));
+        let goals = self.heap.list(&[equations[0], equations[1], self.heap.at(first + 1)]);
+        self.call_goal(Cell::atom(Internal::CallEach.into()), &[goals])
+    }
+}

@@ -1,0 +1,161 @@
+//! Finds the table for a call.
+//!
+//! A table is for a goal together with the rules that are assumed, whose variables count as the goal's. Under a
+//! hypothesis or a typed symbol, the table is for the goal without its constraints and typed symbols. Its answers are then
+//! added in the scope like any other constraints.
+
+use std::cell::RefCell;
+use std::rc::Rc;
+
+use indexmap::IndexSet;
+use rustc_hash::FxHashMap;
+
+use super::{Mode, Shared, Status, TABLE_BYTES, Table};
+use crate::machine::{Machine, Next, PredicateId};
+use crate::solver::Purpose;
+use crate::term::{Atom, Cell, Fault, Names, Register, Result, Stored, Term, Var};
+
+/// A call as a table sees it: `'$tuple'(Goal, Assumed, Predicate, Scope)`.
+#[derive(Clone, Copy)]
+pub(super) struct Call(pub Cell);
+
+impl Machine {
+    pub(super) fn call_parts(&self, call: Call) -> [Cell; 2] {
+        [1, 2].map(|field| self.heap.load(call.0.address() + field))
+    }
+
+    /// The term whose values make an answer. With modes, that is `[Indexed|Others]`.
+    pub(super) fn answer_template(&mut self, call: Call, predicate: PredicateId) -> Cell {
+        let mut variables = self.heap.variables(call.0);
+        let modes = self.program[predicate].tabling.as_ref().map_or(&[][..], |tabling| &tabling.modes);
+        if modes.is_empty() {
+            return self.heap.compound(Atom::TUPLE, &variables);
+        }
+        let arguments = self.heap.children(self.call_parts(call)[0]).zip(modes);
+        let others: Vec<Cell> = arguments.filter(|it| *it.1 != Mode::Index).map(|it| self.heap.load(it.0)).collect();
+        variables.retain(|variable| !others.contains(variable));
+        let (indexed, others) = (self.heap.compound(Atom::TUPLE, &variables), self.heap.list(&others));
+        self.heap.cons(indexed, others)
+    }
+
+    /// The rules in force, each once. A variable's scope decides which symbols it may take, so it is listed too.
+    fn assumed_rules(&mut self) -> Cell {
+        let (mut rules, mut seen) = (Vec::new(), IndexSet::new());
+        for (predicate, terms, code) in self.assumptions_in_force() {
+            self.tables.holds_code |= code != 0;
+            let is_same = self.heap.export(terms, None, |variable| Var::new(variable.address()));
+            if seen.insert((predicate, code, is_same)) {
+                let scopes: Vec<Cell> =
+                    self.heap.variables(terms).iter().map(|it| Cell::count(it.scope() as usize)).collect();
+                let fields = [Cell::count(predicate.0 as usize), Cell::count(code), terms, self.heap.list(&scopes)];
+                rules.push(self.heap.compound(Atom::TUPLE, &fields));
+            }
+        }
+        self.heap.list(&rules)
+    }
+
+    /// A copy of a goal with new variables in place of its variables and typed symbols.
+    fn unscoped(&mut self, goal: Cell) -> Cell {
+        let (mut names, mut symbols) = (Names::default(), FxHashMap::default());
+        let goal = self.heap.export(goal, None, |variable| names.name(variable));
+        self.heap.build(&goal.replace(|part| match *part {
+            Term::Symbol(symbol) if symbol.owner().is_some() => {
+                let next = Var::new(names.cells.len() + symbols.len());
+                Some((*symbols.entry(symbol).or_insert(next)).into())
+            }
+            _ => None,
+        }))
+    }
+
+    /// The goal in the registers, with new variables for the arguments that have modes.
+    fn indexed_goal(&mut self, id: PredicateId) -> Cell {
+        let tabling = self.program[id].tabling.clone().unwrap_or_default();
+        for (position, _) in tabling.modes.iter().enumerate().filter(|mode| *mode.1 != Mode::Index) {
+            self.exec.registers[position] = self.heap.fresh();
+        }
+        self.goal_in_registers(id)
+    }
+
+    /// Enters a tabled predicate.
+    pub(in crate::machine) fn call_tabled(&mut self, id: PredicateId) -> Result<Next> {
+        self.abandon_workers();
+        if self.tables.is_outdated && self.tables.workers.is_empty() {
+            self.drop_outdated_tables();
+        }
+        let goal = self.goal_in_registers(id);
+        let has_modes = self.program[id].tabling.as_ref().is_some_and(|tabling| !tabling.modes.is_empty());
+        let general = if has_modes { self.indexed_goal(id) } else { goal };
+        let mut general = self.force(general)?;
+        let assumed = if self.heap.counter(Register::Assumption) == 0 { Cell::NIL } else { self.assumed_rules() };
+        let is_open = |part: Cell| part.is_attributed() && self.is_watched(part) || part.is_interpreted();
+        if assumed != Cell::NIL
+            && !self.heap.each_open_part(assumed, |it| !(is_open(it) || it.is_ref() && self.is_scoped()))
+        {
+            return Err(Fault::unknown("a table can't depend on an assumed rule that has constrained variables"));
+        }
+        let mut scope = 0;
+        if self.is_scoped() {
+            (general, scope) = (self.unscoped(general), self.scope_number());
+        }
+        let fields = [general, assumed, Cell::count(id.0 as usize), Cell::count(scope)];
+        let call = Call(self.heap.compound(Atom::TUPLE, &fields));
+        let (key, survey) = self.heap.store_canonically(call.0);
+        let constraints = if survey.attributed { self.residue(call.0, Purpose::Table)? } else { Vec::new() };
+        let table = self.table_for(id, call, &key, &constraints)?;
+        if assumed != Cell::NIL || scope != 0 {
+            (table.borrow_mut().is_local, self.tables.has_leftovers) = (true, true);
+        }
+        let template = self.answer_template(call, id);
+        self.exec.registers[..4].copy_from_slice(&[template, general, goal, assumed]);
+        if table.borrow().status == Status::Stale {
+            self.evaluate_table(table, key, scope)
+        } else {
+            self.read_table(table)
+        }
+    }
+
+    /// The table that covers a call, or else a new one.
+    fn table_for(&mut self, predicate: PredicateId, call: Call, key: &Stored, goals: &[Cell]) -> Result<Shared> {
+        let known = self.tables.by_call.get(key).cloned().unwrap_or_default();
+        let constraints = (!goals.is_empty()).then(|| {
+            let goal = self.conjunction(goals);
+            let whole = self.heap.cons(call.0, goal);
+            self.heap.store_canonically(whole).0
+        });
+        if let Some(same) = known.iter().find(|table| table.borrow().constraints == constraints) {
+            return Ok(same.clone());
+        }
+        for table in known.into_iter().filter(|_| constraints.is_some()) {
+            let (status, earlier) = (table.borrow().status, table.borrow().constraints.clone());
+            // Without the call's constraints, an evaluation might not end.
+            if earlier.map_or(Ok(status != Status::Stale), |earlier| self.is_implied(call.0, &earlier))? {
+                return Ok(table);
+            }
+        }
+        let bytes =
+            TABLE_BYTES + [Some(key), constraints.as_ref()].into_iter().flatten().map(Stored::bytes).sum::<usize>();
+        let table = Rc::new(RefCell::new(Table {
+            predicate,
+            constraints,
+            status: Status::Stale,
+            answers: IndexSet::default(),
+            was_exhausted: false,
+            has_missed_answer: false,
+            is_local: false,
+            bytes,
+            rare: None,
+        }));
+        self.tables.by_call.entry(key.clone()).or_default().push(table.clone());
+        self.charge_tables(bytes)?;
+        Ok(table)
+    }
+
+    pub(super) fn charge_tables(&mut self, bytes: usize) -> Result<()> {
+        let before = self.tables.bytes;
+        self.tables.bytes += bytes;
+        if before >> 18 != self.tables.bytes >> 18 {
+            self.heap.ask_attention();
+        }
+        if self.tables.bytes > self.limits.memory() { Err(Fault::resource("memory")) } else { Ok(()) }
+    }
+}

@@ -1,0 +1,174 @@
+//! Runs a table's clauses, and decides when a group of tables that depend on each other is complete.
+//!
+//! The groups are found as in Tarjan's algorithm. The caller's registers are those that `read_table` takes, and then the
+//! assumed rules.
+
+use super::call::Call;
+use super::{Mode, Shared, Status};
+use crate::machine::code::Instruction;
+use crate::machine::op::{Next, Op};
+use crate::machine::{Machine, Space};
+use crate::solver::Verdict;
+use crate::term::{Cell, Fault, Internal, Register, Result, Stored, Term};
+
+const SAVED: usize = 4;
+
+/// Reached when a table's clauses have no more proofs.
+static EVALUATED: Instruction = Instruction::new(Op::Resume(Machine::end_round));
+
+/// The evaluation of one table.
+pub(super) struct Worker {
+    pub table: Shared,
+    call: Stored,
+    /// The position of its choice point.
+    pub choice: usize,
+    /// The positions among the open tables of its own, and of the oldest that it depends on.
+    position: usize,
+    oldest: usize,
+    /// The number of its scope, and how many hypotheses and typed symbols are open in that.
+    scope: (usize, usize),
+    /// How deep in a recorded proof its call is.
+    pub depth: usize,
+}
+
+impl Mode {
+    /// The mode as `stdlib/tabling.clp` reads it.
+    fn to_term(&self) -> Option<Term> {
+        Some(match self {
+            Mode::Index => return None,
+            Mode::Min => Term::atom("min"),
+            Mode::Max => Term::atom("max"),
+            Mode::First => Term::atom("first"),
+            Mode::Last => Term::atom("last"),
+            Mode::Lattice(join) => Term::compound("lattice", [join.clone()]),
+            Mode::Order(order) => Term::compound("po", [order.clone()]),
+        })
+    }
+}
+
+impl Machine {
+    /// Tables made under a hypothesis are shared only within one evaluation, since what it allows changes with the branch.
+    pub(super) fn scope_number(&mut self) -> usize {
+        let depth = self.scopes().count();
+        let inherited = self.tables.workers.last().map(|worker| worker.scope).filter(|scope| scope.1 == depth);
+        inherited.map_or_else(
+            || {
+                self.tables.scopes += 1;
+                self.tables.scopes
+            },
+            |scope| scope.0,
+        )
+    }
+
+    /// Gives up the evaluations whose choice points an exception or the end of a query has removed.
+    pub(super) fn abandon_workers(&mut self) {
+        let choices = &self.exec.choices;
+        let is_gone =
+            |it: &mut Worker| !choices.get(it.choice).is_some_and(|at| std::ptr::eq(at.alternative, &EVALUATED));
+        while let Some(worker) = self.tables.workers.pop_if(is_gone) {
+            self.tables.has_leftovers = true;
+            self.tables.open.drain(worker.position..).for_each(|table| table.borrow_mut().status = Status::Stale);
+        }
+    }
+
+    /// Notes that the running evaluation reads an incomplete table.
+    pub(super) fn depend_on(&mut self, position: usize) -> Result<()> {
+        let height = self.choice_height();
+        let worker = self.tables.workers.last_mut().expect("a table is open only while one is evaluated");
+        worker.oldest = worker.oldest.min(position);
+        if (worker.choice + 1..height).any(|choice| self.is_fallback(choice)) {
+            return Err(Fault::unknown("a tabled predicate depends on itself through a negation, a cut or findall/3"));
+        }
+        Ok(())
+    }
+
+    pub(super) fn evaluate_table(&mut self, table: Shared, call: Stored, scope: usize) -> Result<Next> {
+        // The table's solvers still hold the caller's constraints. With no solution, those would hide its answers.
+        if self.heap.counter(Register::Unchecked) != 0 {
+            self.tables.has_leftovers = true;
+            let verdict = self.undoing(|machine| {
+                machine.heap.set_register(Register::Postponed, Cell::ZERO);
+                machine.check_solvers()
+            });
+            match verdict? {
+                Verdict::Sat => {}
+                Verdict::Unknown(reason) => return Err(Fault::unknown(reason)),
+                _ => return Ok(Next::Fail),
+            }
+        }
+        let (position, choice, depth) = (self.tables.open.len(), self.choice_height(), self.proof_depth());
+        let scope = (scope, self.scopes().count());
+        self.tables.open.push(table.clone());
+        self.tables.workers.push(Worker { table, call, choice, position, oldest: usize::MAX, scope, depth });
+        self.push_choice(&EVALUATED, SAVED);
+        self.run_clauses()
+    }
+
+    /// Runs the clauses on a copy of the call. Nothing may cut this search short, or carry over from the caller's.
+    fn run_clauses(&mut self) -> Result<Next> {
+        use Register::{Cleanups, FairSearch, Postponed, Pruning, Unchecked, UncheckedStamp};
+        for register in [Cleanups, FairSearch, Postponed, Pruning, Unchecked, UncheckedStamp] {
+            self.heap.set_register(register, Cell::ZERO);
+        }
+        self.begin_derivation();
+        let worker = self.tables.workers.last().expect("a round is a worker's");
+        let mut table = worker.table.borrow_mut();
+        (table.status, table.was_exhausted, table.has_missed_answer) = (Status::Open(worker.position), false, false);
+        let (call, constraints) = match &table.constraints {
+            Some(whole) => {
+                let whole = self.heap.restore(whole).address();
+                (self.heap.load(whole), self.heap.load(whole + 1))
+            }
+            None => (self.heap.restore(&worker.call), Cell::NIL),
+        };
+        let predicate = table.predicate;
+        drop(table);
+        let (template, [goal, assumed]) = (self.answer_template(Call(call), predicate), self.call_parts(Call(call)));
+        let is_same = self.unify(assumed, self.exec.registers[3])?;
+        debug_assert!(is_same, "the key holds the assumed rules");
+        let modes = self.program[predicate].tabling.iter().flat_map(|tabling| &tabling.modes).filter_map(Mode::to_term);
+        let modes = self.heap.build(&Term::list(modes));
+        self.exec.registers[..5].copy_from_slice(&[
+            constraints,
+            Cell::count(predicate.0 as usize),
+            goal,
+            modes,
+            template,
+        ]);
+        Ok(Next::Enter(self.program.predicate(Space::Library, Internal::Tabulate.key())))
+    }
+
+    fn end_round(&mut self) -> Result<Next> {
+        self.abandon_workers();
+        let tables = &mut self.tables;
+        let Worker { position, oldest, ref table, .. } =
+            *tables.workers.last().expect("this is a worker's choice point");
+        let table = table.clone();
+        if oldest < position {
+            table.borrow_mut().status = Status::Open(oldest);
+        } else if tables.open[position..].iter().any(|table| table.borrow().has_missed_answer) {
+            // A table that the next round does not reach stays stale.
+            tables.has_leftovers = true;
+            tables.open.drain(position + 1..).for_each(|table| table.borrow_mut().status = Status::Stale);
+            self.interrupt.check()?;
+            return self.run_clauses();
+        } else {
+            tables.open.drain(position..).for_each(|table| table.borrow_mut().status = Status::Complete);
+        }
+        tables.workers.pop();
+        self.pop_choice();
+        self.read_table(table)
+    }
+
+    /// Ends the evaluation of a ground call that has been proved, unless it has begun others that are incomplete.
+    pub(super) fn complete_early(&mut self) -> Result<()> {
+        let worker = self.tables.workers.last_mut().expect("an answer is a worker's");
+        if worker.position + 1 < self.tables.open.len() {
+            return Ok(());
+        }
+        (worker.oldest, worker.table.borrow_mut().has_missed_answer) = (usize::MAX, false);
+        let height = worker.choice + 1;
+        self.truncate_choices(height);
+        self.run_cleanups(None)
+    }
+}
