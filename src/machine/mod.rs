@@ -4,6 +4,7 @@ mod bridge;
 mod code;
 mod compile;
 mod database;
+mod datalog;
 mod execution;
 #[cfg(target_arch = "x86_64")]
 mod jit;

@@ -14,6 +14,7 @@ mod printing;
 mod programs;
 mod state;
 mod support;
+mod tabling;
 
 #[cfg(all(feature = "smt", feature = "egraph"))]
 mod z3 {

@@ -144,7 +144,7 @@ impl Machine {
     }
 
     /// Whether some rule offers a further way to prove a solver's atom.
-    fn has_derivations(&self) -> bool {
+    pub(in crate::machine) fn has_derivations(&self) -> bool {
         let derive = self.program.find(Space::User, (Atom::DERIVE, 2));
         derive.is_some_and(|id| self.program[id].is_defined() || self.program[id].is_assumed)
     }

@@ -25,7 +25,7 @@ pub(super) enum Test {
     Unifiable(bool, Term, Term),
 }
 
-pub(super) fn comparison(goal: &Term) -> Option<(Relation, &Term, &Term)> {
+pub(in crate::machine) fn comparison(goal: &Term) -> Option<(Relation, &Term, &Term)> {
     let (name, [left, right]) = goal.parts()? else { return None };
     let outcomes = match name {
         "<" => LESS,

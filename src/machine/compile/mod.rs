@@ -17,6 +17,7 @@ mod terms;
 use std::rc::Rc;
 
 use self::block::Block;
+pub(super) use self::inline::comparison;
 use self::needs::Need;
 use self::path::{Alternative, Goal, Path};
 use super::Machine;

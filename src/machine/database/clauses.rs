@@ -45,7 +45,7 @@ impl Machine {
             self.note_names(functors.map(|functor| (functor.name(), functor.arity())));
         }
         self.program.bytes += clause.bytes();
-        self.tables.is_outdated |= self.program[id].is_incremental;
+        self.outdate_tables(id);
         table.borrow_mut().insert(Rc::new(clause), in_front);
         if self.program[id].code.is_some() {
             self.changed(id);
@@ -78,7 +78,7 @@ impl Machine {
         }
         self.program.generation += 1;
         self.program.bytes -= clause.bytes();
-        self.tables.is_outdated |= self.program[id].is_incremental;
+        self.outdate_tables(id);
         clause.erased.set(self.program.generation);
         if let Some(table) = self.program[id].table().and_then(|table| table.borrow_mut().note_erased()) {
             self.program[id].definition = Definition::Clauses(Rc::new(RefCell::new(table)));

@@ -52,6 +52,8 @@ pub(crate) struct Predicate {
     pub tabling: Option<Rc<Tabling>>,
     /// Whether changing its clauses outdates the incremental tables.
     pub is_incremental: bool,
+    /// Whether it outdates the rows that were derived bottom up.
+    pub(in crate::machine) is_read_bottom_up: bool,
     pub meta_arguments: MetaArguments,
     /// Those of them that were declared with `:`, and so look at their module.
     pub sensitive_arguments: MetaArguments,
@@ -199,6 +201,7 @@ impl Program {
             must_match: false,
             tabling: None,
             is_incremental: false,
+            is_read_bottom_up: false,
             meta_arguments: MetaArguments::default(),
             sensitive_arguments: MetaArguments::default(),
             is_generated: false,
@@ -282,6 +285,7 @@ impl Program {
 impl Machine {
     pub fn define(&mut self, id: PredicateId, definition: Definition) {
         self.program[id].definition = definition;
+        self.outdate_tables(id);
         if let Predicate { key, space: Space::User | Space::Module(_), .. } = self.program[id] {
             self.program.vocabulary.constraints.remove(&key);
         }

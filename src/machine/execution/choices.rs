@@ -4,6 +4,7 @@ use crate::machine::Machine;
 use crate::machine::code::Instruction;
 use crate::machine::database::clauses::ClauseCursor;
 use crate::machine::database::program::Solutions;
+use crate::machine::datalog::RowCursor;
 use crate::machine::op::{Next, Op};
 use crate::machine::tabling::AnswerCursor;
 use crate::term::{Cell, Register, Result};
@@ -26,6 +27,7 @@ pub(in crate::machine) enum Cursor {
     Clauses(ClauseCursor),
     Solutions(Solutions),
     Answers(AnswerCursor),
+    Rows(RowCursor),
 }
 
 /// Stands in for the alternative of a choice point that a soft cut has disabled.

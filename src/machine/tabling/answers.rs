@@ -138,7 +138,11 @@ impl Machine {
     /// Goes through a table's answers. The registers hold the template, the goal that the table is for, and the goal
     /// that was called.
     pub(super) fn read_table(&mut self, table: Shared) -> Result<Next> {
-        let status = table.borrow().status;
+        let (status, rows) = (table.borrow().status, table.borrow().rows.clone());
+        if let Some(rows) = rows {
+            self.exec.registers[0] = self.exec.registers[2];
+            return self.read_rows(rows);
+        }
         if let Status::Open(position) = status {
             self.depend_on(position)?;
         }

@@ -139,6 +139,7 @@ impl Machine {
             constraints,
             status: Status::Stale,
             answers: IndexSet::default(),
+            rows: None,
             was_exhausted: false,
             has_missed_answer: false,
             is_local: false,
@@ -150,7 +151,7 @@ impl Machine {
         Ok(table)
     }
 
-    pub(super) fn charge_tables(&mut self, bytes: usize) -> Result<()> {
+    pub(in crate::machine) fn charge_tables(&mut self, bytes: usize) -> Result<()> {
         let before = self.tables.bytes;
         self.tables.bytes += bytes;
         if before >> 18 != self.tables.bytes >> 18 {

@@ -85,7 +85,6 @@ impl Machine {
     pub(super) fn evaluate_table(&mut self, table: Shared, call: Stored, scope: usize) -> Result<Next> {
         // The table's solvers still hold the caller's constraints. With no solution, those would hide its answers.
         if self.heap.counter(Register::Unchecked) != 0 {
-            self.tables.has_leftovers = true;
             let verdict = self.undoing(|machine| {
                 machine.heap.set_register(Register::Postponed, Cell::ZERO);
                 machine.check_solvers()
@@ -95,6 +94,16 @@ impl Machine {
                 Verdict::Unknown(reason) => return Err(Fault::unknown(reason)),
                 _ => return Ok(Next::Fail),
             }
+        }
+        let predicate = table.borrow().predicate;
+        if !table.borrow().is_local
+            && self.observation.observer.is_none()
+            && let Some(rows) = self.evaluate_bottom_up(predicate, self.argument(1))?
+        {
+            let mut done = table.borrow_mut();
+            (done.status, done.rows) = (Status::Complete, Some(rows));
+            drop(done);
+            return self.read_table(table);
         }
         let (position, choice, depth) = (self.tables.open.len(), self.choice_height(), self.proof_depth());
         let scope = (scope, self.scopes().count());

@@ -18,6 +18,7 @@ use smallvec::SmallVec;
 
 pub(super) use self::answers::AnswerCursor;
 use self::evaluation::Worker;
+use crate::machine::datalog::{Datalog, Rows};
 use crate::machine::{Machine, PredicateId, Step};
 use crate::term::{Stored, Term};
 
@@ -63,6 +64,8 @@ struct Table {
     status: Status,
     /// The values of the call's variables. One with constraints is `'$constrained'(Values, Goal)`.
     answers: IndexSet<Stored, FxBuildHasher>,
+    /// The answers instead, if they were derived bottom up.
+    rows: Option<Rc<Rows>>,
     /// Whether a reader has come to the end of the answers in this round, and whether one more came after that.
     was_exhausted: bool,
     has_missed_answer: bool,
@@ -99,7 +102,8 @@ pub(crate) struct Tables {
     /// Whether a table's call holds the address of an assumed rule's code, which must then not be freed.
     pub(super) holds_code: bool,
     /// Whether an incremental dynamic predicate has changed.
-    pub(super) is_outdated: bool,
+    is_outdated: bool,
+    pub(super) datalog: Datalog,
     /// Numbers the evaluations under a hypothesis or a typed symbol.
     scopes: usize,
     derivations: Vec<Vec<Step>>,
@@ -136,6 +140,14 @@ impl Machine {
             self.abandon_workers();
             self.tables.retain(|table| predicate.is_some_and(|predicate| predicate != table.predicate));
         }
+        self.drop_datalog();
+    }
+
+    /// Hears that a predicate's clauses have changed.
+    #[inline]
+    pub(super) fn outdate_tables(&mut self, id: PredicateId) {
+        self.tables.is_outdated |= self.program[id].is_incremental;
+        self.tables.datalog.is_outdated |= self.program[id].is_read_bottom_up;
     }
 
     fn drop_outdated_tables(&mut self) {
@@ -150,7 +162,7 @@ impl Machine {
         if std::mem::take(&mut self.tables.has_leftovers) {
             self.tables.retain(|table| table.status == Status::Complete && !table.is_local);
         }
-        self.tables.holds_code = false;
+        (self.tables.holds_code, self.tables.datalog.restarts) = (false, 0);
         if self.tables.by_call.is_empty() {
             self.tables = Tables::default();
         }
@@ -163,6 +175,10 @@ impl Machine {
             let size = sizes.entry(table.predicate).or_default();
             *size =
                 [size[0] + 1, size[1] + table.answers.len() - table.rare.as_ref().map_or(0, |it| it.replaced.len())];
+        }
+        for (predicate, rows) in self.derived_rows().into_iter().filter(|it| self.program[it.0].tabling.is_some()) {
+            let size = sizes.entry(predicate).or_insert([1, 0]);
+            size[1] += rows;
         }
         sizes.sort_by_key(|id, _| id.0);
         sizes.into_iter().collect()
