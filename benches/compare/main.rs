@@ -2,6 +2,7 @@
 
 mod egraphs;
 mod measure;
+mod tabling;
 
 use std::fmt::Write;
 
@@ -143,6 +144,9 @@ fn main() {
     }
     if let names @ [_, ..] = &wanted("fd", "queens sudoku golomb magic")[..] {
         prologs("fd", names, ":- use_module(library(clpfd)).\n", &read("gnu-fd.pl"), "20");
+    }
+    if let names @ [_, ..] = &wanted("tabling", "path cousin points distance")[..] {
+        tabling::compare(names);
     }
     let groups: [(&str, fn()); 5] =
         [("mixed", mixed), ("assumptions", assumptions), ("egraph", egraph), ("facts", facts), ("scaling", scaling)];

@@ -107,11 +107,12 @@ impl Machine {
         }
         let template = self.answer_template(call, id);
         self.exec.registers[..4].copy_from_slice(&[template, general, goal, assumed]);
-        if table.borrow().status == Status::Stale {
-            self.evaluate_table(table, key, scope)
-        } else {
-            self.read_table(table)
+        if table.borrow().status != Status::Stale {
+            return self.read_table(table);
         }
+        let next = self.evaluate_table(table.clone(), key, scope);
+        self.tables.has_leftovers |= table.borrow().status == Status::Stale;
+        next
     }
 
     /// The table that covers a call, or else a new one.

@@ -1,0 +1,91 @@
+% Tabling: grammars, modes, negation, scopes and interruptions.
+:- use_module(library(clpfd)).
+:- table sum//1, fib/2, win/1, liar/0, route(_, _, lattice(shorter/3)), newest(_, last), oldest(_, first), top(_, max).
+:- table even/1, odd/1, depth/2, reach/2, counted/1, typed/2, wide/1, kept/1, nat/1, share/1, frozen_one/1.
+:- table seen/1 as incremental.
+:- dynamic item/1 as incremental.
+:- dynamic plain_item/1.
+
+sum(S) --> sum(A), [+], [B], { S is A + B }.
+sum(S) --> [S], { integer(S) }.
+
+fib(0, 0) :- !.
+fib(1, 1) :- !.
+fib(N, F) :- A is N - 1, B is N - 2, fib(A, G), fib(B, H), F is G + H.
+
+move(a, b). move(b, c). move(c, d). move(x, y). move(y, x).
+win(X) :- move(X, Y), \+ win(Y).
+liar :- \+ liar.
+counted(N) :- findall(x, counted(_), L), length(L, N).
+
+link(a, b). link(b, c). link(c, a). link(a, c).
+route(X, Y, [X, Y]) :- link(X, Y).
+route(X, Z, Path) :- route(X, Y, Front), link(Y, Z), append(Front, [Z], Path).
+shorter(A, B, C) :- length(A, M), length(B, N), ( N < M -> C = B ; C = A ).
+newest(k, V) :- member(V, [1, 2, 3]).
+newest(k, V) :- newest(k, V).
+oldest(k, V) :- member(V, [1, 2, 3]).
+top(K, V) :- member(K-V, [a-1, a-5, b-2, a-3]).
+
+even(0).
+even(N) :- odd(M), M < 2000, N is M + 1.
+odd(N) :- even(M), N is M + 1.
+depth(0, z) :- !.
+depth(N, D) :- M is N - 1, depth(M, D).
+
+reach(X, Y) :- link(X, Y).
+reach(X, Z) :- reach(X, Y), link(Y, Z).
+typed(X, T) :- has(X, T).
+typed(twice(X), T) :- typed(X, T).
+nat(0).
+nat(N) :- nat(M), N is M + 1.
+seen(X) :- item(X).
+kept(X) :- plain_item(X).
+wide(X) :- X #>= 10.
+wide(Y) :- wide(X), Y #= X + 1.
+share(X) :- dif(X, a).
+share(X) :- share(X).
+frozen_one(X) :- freeze(X, X > 1).
+
+?- phrase(sum(S), [1, +, 2, +, 3]).
+%= S = 6
+?- fib(200, F).
+%= F = 280571172992510140037611932413038677189525
+?- win(a), \+ win(b).
+%= true
+?- win(x).
+%= unknown
+?- liar.
+%= unknown
+?- counted(_).
+%= unknown
+?- route(a, c, P), route(b, b, Q).
+%= P = [a,c], Q = [b,c,a,b]
+?- newest(k, A), oldest(k, B), findall(_K-_V, top(_K, _V), _L), msort(_L, C), \+ top(a, 3).
+%= A = 3, B = 1, C = [a-5,b-2]
+?- aggregate_all(count, even(_), N).
+%= N = 1001
+?- depth(50000, D).
+%= D = z
+?- once(reach(a, _)), aggregate_all(count, reach(a, _), N).
+%= N = 3
+?- once(fair(aggregate_all(count, (link(z, a) => reach(z, _)), N))).
+%= N = 3
+?- has(x, T) => typed(twice(x), int).
+%= T = int
+?- forall X :: has(X, int) => typed(twice(X), T).
+%= T = int
+?- (has(x, a) => typed(x, A)), (has(x, b) => typed(x, B)), \+ typed(x, _).
+%= A = a, B = b
+?- (forall N :: (has(N, n) :- integer(N))) => typed(twice(3), T).
+%= T = n
+?- assertz(item(1)), findall(_X, seen(_X), A), assertz(item(2)), retract(item(1)), findall(_Y, seen(_Y), B).
+%= A = [1], B = [2]
+?- \+ kept(_), assertz(plain_item(1)), \+ kept(_), abolish_all_tables, kept(X).
+%= X = 1
+?- wide(X), X #< 11.
+%= X = 10
+?- share(X).
+%= dif(X, a)
+?- frozen_one(X), member(X, [1, 2]).
+%= X = 2
