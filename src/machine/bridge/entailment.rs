@@ -42,12 +42,34 @@ impl Machine {
         if !goal.variables().into_iter().all(|variable| locals.contains(&variable) || is_limited(variable)) {
             return Ok(false);
         }
-        match self.prove(TERMS, &goal, &locals) {
+        let proved = self.prove(TERMS, &goal, &locals).and_then(|proof| match proof {
+            None if let Some(restated) = self.for_deputies(&goal)? => self.prove(TERMS, &restated, &locals),
+            proof => Ok(proof),
+        });
+        match proved {
             Ok(proof) => Ok(proof.is_some()),
             Err(fault) if fault.as_unknown().is_some() || fault.formal().is_some() => {
                 self.interrupt.check().map(|()| false)
             }
             Err(fault) => Err(fault),
         }
+    }
+
+    /// A conjunction with each constraint restated for the domain that assumes its own domain's, if any has one. That
+    /// domain knows better what follows from what.
+    fn for_deputies(&mut self, goal: &Term) -> Result<Option<Term>> {
+        let mut parts = Vec::new();
+        for part in goal.split(",") {
+            let Term::Foreign(name, atom) = part else {
+                parts.push(part.clone());
+                continue;
+            };
+            let domain = self.domain_named(*name)?;
+            parts.push(match self.solvers.domain(domain).deputy.filter(|&it| self.solvers.position(it).is_some()) {
+                Some(deputy) => self.restated_hypothesis(domain, atom, deputy).map(|it| self.show_to(TERMS, it))?,
+                None => part.clone(),
+            });
+        }
+        Ok(Some(Term::conjunction(parts)).filter(|restated| restated.split(",") != goal.split(",")))
     }
 }
