@@ -4,7 +4,9 @@ use crate::machine::Machine;
 use crate::machine::code::Instruction;
 use crate::machine::database::clauses::ClauseCursor;
 use crate::machine::database::program::Solutions;
+use crate::machine::datalog::RowCursor;
 use crate::machine::op::{Next, Op};
+use crate::machine::tabling::AnswerCursor;
 use crate::term::{Cell, Register, Result};
 
 #[derive(Clone, Copy)]
@@ -24,6 +26,8 @@ pub(in crate::machine) struct Choice {
 pub(in crate::machine) enum Cursor {
     Clauses(ClauseCursor),
     Solutions(Solutions),
+    Answers(AnswerCursor),
+    Rows(RowCursor),
 }
 
 /// Stands in for the alternative of a choice point that a soft cut has disabled.
