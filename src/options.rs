@@ -55,6 +55,20 @@ pub struct Options {
     pub z3_host: Option<PathBuf>,
     /// Whether loading runs `initialization/1` goals, and ends at a directive's `halt`. The default is true.
     pub initialization: bool,
+    /// Whether loading leaves the goal of `initialization(Goal, main)` in [`Loaded::main`](crate::Loaded::main). By
+    /// default it runs like any other `initialization` goal.
+    pub defers_main: bool,
+    /// Whether programs may read files and look into directories. The default is false, which still lets them load
+    /// other programs.
+    pub allows_reading_files: bool,
+    /// Whether programs may create, change and delete files. The default is false.
+    pub allows_writing_files: bool,
+    /// Whether `user_input` is the process's standard input. By default it is empty.
+    pub allows_standard_input: bool,
+    /// Whether programs may read environment variables. The default is false.
+    pub allows_environment: bool,
+    /// The value of the `argv` flag.
+    pub arguments: Vec<String>,
     /// Whether queries record what [`Query::explanation`](crate::Query::explanation) needs. This slows them.
     pub explain: bool,
     /// Whether hot code is translated for the processor, which happens only on x86-64. The default is true.
@@ -75,6 +89,12 @@ impl Default for Options {
             allows_any_solver: false,
             z3_host: None,
             initialization: true,
+            defers_main: false,
+            allows_reading_files: false,
+            allows_writing_files: false,
+            allows_standard_input: false,
+            allows_environment: false,
+            arguments: Vec::new(),
             explain: false,
             jit: true,
             trace: false,

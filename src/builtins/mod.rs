@@ -4,14 +4,19 @@ mod arguments;
 mod attributes;
 mod characters;
 mod control;
+mod data;
 mod database;
 mod dates;
+mod files;
+mod flags;
 mod format;
 mod internal;
 mod listing;
+mod option_list;
 mod output;
 mod predicates;
 mod sorting;
+mod streams;
 mod substrings;
 mod system;
 mod terms;
@@ -81,7 +86,17 @@ pub(crate) const TOPICS: &[(&str, &[Builtin])] = &[
     ("database", database::BUILTINS),
     ("database", predicates::BUILTINS),
     ("output", output::BUILTINS),
+    ("streams", streams::open::BUILTINS),
+    ("streams", streams::properties::BUILTINS),
+    ("streams", streams::characters::BUILTINS),
+    ("streams", streams::terms::BUILTINS),
+    ("files", files::BUILTINS),
+    ("csv", data::csv::BUILTINS),
+    ("csv", data::facts::BUILTINS),
+    ("json", data::json_read::BUILTINS),
+    ("json", data::json_write::BUILTINS),
     ("system", system::BUILTINS),
+    ("flags", flags::BUILTINS),
     ("internal", internal::BUILTINS),
 ];
 

@@ -1,13 +1,9 @@
-//! Loading, operators, flags, clocks and domains.
+//! Loading, operators, clocks and domains.
 
 use super::{Builtin, internal_native, native};
 use crate::loader::use_module;
 use crate::machine::Machine;
-use crate::syntax::Quotes;
 use crate::term::{Cell, Fault, Internal, Result, Term};
-
-const QUOTES: [(&str, Quotes); 4] =
-    [("string", Quotes::String), ("codes", Quotes::Codes), ("chars", Quotes::Chars), ("atom", Quotes::Atom)];
 
 pub(super) const BUILTINS: &[Builtin] = &[
     native(
@@ -32,15 +28,6 @@ pub(super) const BUILTINS: &[Builtin] = &[
             Term::compound("op", [i64::from(priority).into(), Term::atom(fixity), Term::atom(name)])
         };
         m.unify_term(args[0], &Term::list(operators.into_iter().map(entry)))
-    }),
-    native(
-        "set_prolog_flag(Flag, Value)",
-        "Sets `double_quotes` to `string`, `codes`, `chars` or `atom`. The occurs check can't be turned off. Other flags are ignored.",
-        set_flag,
-    ),
-    internal_native(Internal::DoubleQuotes, |m, args| {
-        let name = QUOTES.iter().find(|entry| entry.1 == m.syntax.quotes).map_or("string", |entry| entry.0);
-        m.unify(args[0], Cell::atom(name.into()))
     }),
     internal_native(Internal::Inferences, |m, args| m.unify(args[0], Cell::count(m.exec.inferences as usize))),
     native("get_time(Seconds)", "The time since 1970, as a float.", |m, args| {
@@ -68,19 +55,4 @@ fn load(m: &mut Machine, file: Cell, load: fn(&mut Machine, &Term) -> Result<()>
     m.sources.is_incomplete |= was_incomplete;
     outcome?;
     if is_incomplete { Err(Fault::message("load_error", format!("{file} has errors"))) } else { Ok(true) }
-}
-
-fn set_flag(m: &mut Machine, args: &[Cell]) -> Result<bool> {
-    let value = m.heap.to_tree(args[1]);
-    match m.atom_argument(args[0])?.as_str() {
-        "double_quotes" => {
-            let found = QUOTES.iter().find(|entry| Some(entry.0) == value.as_atom());
-            m.syntax.quotes = found.ok_or_else(|| Fault::domain_error("flag_value", &value))?.1;
-        }
-        "occurs_check" if value.as_atom() != Some("true") => {
-            return Err(Fault::permission("modify", "flag", Term::atom("occurs_check")));
-        }
-        _ => {}
-    }
-    Ok(true)
 }

@@ -43,6 +43,11 @@ impl Goal {
         goal
     }
 
+    /// A directive's goal, which shows no variables.
+    pub(super) fn at(term: Term, location: Option<Location>) -> Goal {
+        Goal { location, ..Goal::new(term, []) }
+    }
+
     /// Whether a text ends in a full stop, so that a prompt need not wait for more.
     pub fn is_complete(text: &str) -> bool {
         is_complete(text)

@@ -7,8 +7,8 @@ mod explain;
 mod goal;
 mod help;
 mod query;
+mod system;
 
-use std::io::Write;
 use std::path::Path;
 use std::rc::Rc;
 
@@ -58,6 +58,8 @@ pub struct Loaded {
     pub queries: Vec<Goal>,
     /// Warnings, and errors that cost no clause, such as an exception in a directive.
     pub diagnostics: Vec<Diagnostic>,
+    /// The goal of its last `initialization(Goal, main)`, if [`Options::defers_main`] is set. It has not been run.
+    pub main: Option<Goal>,
 }
 
 impl Default for Engine {
@@ -110,6 +112,7 @@ impl Engine {
         let machine = &mut *self.machine;
         machine.sources.is_incomplete = false;
         machine.sources.queries.clear();
+        machine.system.main = None;
         let outcome = load(machine);
         machine.set_deadline(None);
         if let Err(fault) = outcome {
@@ -127,11 +130,14 @@ impl Engine {
             diagnostics.extend(queries.iter().filter_map(Goal::syntax_error).cloned());
             return Err(Error::Source(diagnostics));
         }
-        Ok(Loaded { queries, diagnostics })
+        let main = machine.system.main.take();
+        let main = main.map(|(goal, place)| Goal::at(goal, place.and_then(|place| machine.sources.locate(place))));
+        Ok(Loaded { queries, diagnostics, main })
     }
 
     /// Clears what the last load or query may have left, and applies the options.
     fn prepare(&mut self) {
+        self.grant_access();
         let machine = &mut *self.machine;
         machine.reset();
         machine.interrupt.reset();
@@ -240,22 +246,6 @@ impl Engine {
     /// A handle with which another thread can cancel a load or a query.
     pub fn interrupt(&self) -> Interrupt {
         self.machine.interrupt.clone()
-    }
-
-    /// Sends what programs write to a writer. With `None`, the default, it is kept for [`take_output`](Engine::take_output).
-    pub fn set_output(&mut self, writer: Option<Box<dyn Write>>) {
-        self.machine.output.sink = writer;
-    }
-
-    /// Sends traces, and what programs write to `user_error`, to a writer. By default it is dropped.
-    pub fn set_error_output(&mut self, writer: Option<Box<dyn Write>>) {
-        self.machine.output.error_sink = writer;
-    }
-
-    /// What programs have written since this was last asked.
-    pub fn take_output(&mut self) -> String {
-        self.machine.output.column = 0;
-        std::mem::take(&mut self.machine.output.captured)
     }
 
     /// The program's clauses as text: all of them, or those for `name` or `name/arity`.

@@ -41,7 +41,7 @@ pub struct Statistics {
     pub time: Duration,
     /// The number of predicate calls.
     pub inferences: u64,
-    /// How often it added or erased a clause or set a global variable for good.
+    /// How often it added or erased a clause, set a global variable for good, read a stream or changed a file.
     pub changes: u64,
     /// Other events by name, such as solver checks. The names are for people, and may change.
     pub events: Vec<(&'static str, u64)>,
@@ -99,7 +99,7 @@ impl<'e> Query<'e> {
 
     /// What the query has written since this was last asked, if the engine has no writer.
     pub fn take_output(&mut self) -> String {
-        std::mem::take(&mut self.machine.output.captured)
+        std::mem::take(&mut self.machine.streams.standard_output.borrow_mut().text)
     }
 
     /// The proof of the latest answer or, if the search ended with none, why it failed.

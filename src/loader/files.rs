@@ -16,8 +16,8 @@ fn resolve(machine: &Machine, file: &Term) -> Result<PathBuf> {
     let segment = |part: &Term| part.as_atom().or(part.as_str()).map(PathBuf::from);
     let relative: Option<PathBuf> = file.split("/").into_iter().map(segment).collect();
     let relative = relative.ok_or_else(|| Fault::type_error("file_name", file))?;
-    let path =
-        machine.sources.loading.last().and_then(|loading| loading.parent()).unwrap_or(Path::new("")).join(relative);
+    let directory = machine.sources.loading.last().and_then(|loading| loading.parent());
+    let path = directory.unwrap_or(&machine.system.directory).join(relative);
     let with_suffix =
         |suffix: &str| PathBuf::from([path.as_os_str(), suffix.as_ref()].into_iter().collect::<std::ffi::OsString>());
     Ok(["", ".clp", ".pl"].map(with_suffix).into_iter().find(|candidate| candidate.is_file()).unwrap_or(path))

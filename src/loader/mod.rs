@@ -22,7 +22,7 @@ use self::modules::qualified;
 pub(crate) use self::modules::{declare_meta, use_module};
 use self::names::Author;
 use crate::calculus::{Calculus, Uses};
-use crate::machine::{Machine, Place, PredicateId, Severity, Space};
+use crate::machine::{Machine, Permission, Place, PredicateId, Severity, Space};
 use crate::syntax::{ReadTerm, Reader, Roles, Syntax, SyntaxError, translate_grammar_rule};
 use crate::term::{Atom, Fault, Reason, Result, Term};
 
@@ -195,6 +195,10 @@ impl<'m> Loader<'m> {
         self.machine.sources.directive = place.or(self.machine.sources.directive);
         let is_free = !self.machine.program.user_defines((name, args.len()));
         match (name.as_str(), args) {
+            ("initialization", [goal, when]) if when.as_atom() == Some("main") && self.machine.system.defers_main => {
+                self.note_goal(goal, place);
+                self.machine.system.main = Some((qualified(self.space, goal), place));
+            }
             ("initialization", [goal] | [goal, _]) => {
                 self.note_goal(goal, place);
                 self.initialization.push((qualified(self.space, goal), place));
@@ -237,6 +241,10 @@ impl<'m> Loader<'m> {
         let (severity, message) = match outcome {
             Ok(true) => return Ok(()),
             Ok(false) => (Severity::Warning, "this directive failed".into()),
+            // A check of the program may not write, which is no fault of the program's.
+            Err(fault) if self.machine.sources.skips_initialization && Permission::WriteFiles.is_refused_by(&fault) => {
+                return Ok(());
+            }
             Err(fault) => match fault.reason() {
                 Reason::Thrown(_) => (Severity::Error, fault.to_string()),
                 Reason::Unknown(reason) => (Severity::Error, format!("this directive was left undecided: {reason}")),

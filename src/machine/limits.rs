@@ -100,7 +100,7 @@ impl Machine {
             + self.program.atom_bytes
             + self.solvers.bytes()
             + self.exec.bags.iter().map(|bag| bag.bytes).sum::<usize>()
-            + self.output.captured.len()
+            + self.streams.bytes()
     }
 
     /// Refuses, before it starts, a step that needs more memory than is left.

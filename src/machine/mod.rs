@@ -11,8 +11,8 @@ mod limits;
 mod observation;
 mod op;
 mod source;
-
-use std::io::Write;
+pub(crate) mod streams;
+mod system;
 
 use self::bridge::solvers::Solvers;
 use self::code::CodeStore;
@@ -30,24 +30,15 @@ pub(crate) use self::observation::observe::{Failure, Port, Step};
 pub(crate) use self::op::{Native, Next};
 pub use self::source::{Diagnostic, Location, Severity};
 pub(crate) use self::source::{Place, Sources};
+use self::streams::Streams;
+pub(crate) use self::system::Permission;
+use self::system::System;
 use crate::solver::Interrupt;
 use crate::syntax::Syntax;
 use crate::term::{Cell, Fault, Heap, Patience, Register, Result, Term};
 
 /// The most arguments that a predicate may have.
 pub(crate) const MAX_PREDICATE_ARITY: usize = 1 << 14;
-
-/// Where `write/1` and its kin send text.
-#[derive(Default)]
-pub(crate) struct Output {
-    /// Without a sink, text gathers in `captured`.
-    pub sink: Option<Box<dyn Write>>,
-    pub error_sink: Option<Box<dyn Write>>,
-    pub captured: String,
-    /// One buffer for each `with_output_to/2` that is running.
-    pub redirected: Vec<String>,
-    pub column: usize,
-}
 
 /// All the state of an engine. Each folder of this module has one part of it, and adds the methods for its job.
 ///
@@ -67,7 +58,8 @@ pub(crate) struct Machine {
     pub patience: Patience,
     pub syntax: Syntax,
     pub sources: Sources,
-    pub output: Output,
+    pub streams: Streams,
+    pub system: System,
 }
 
 impl Machine {
@@ -84,10 +76,11 @@ impl Machine {
             observation: Observation::default(),
             limits: Limits::default(),
             patience: interrupt.patience(),
+            streams: Streams::new(&interrupt),
             interrupt,
             syntax: Syntax::default(),
             sources: Sources::default(),
-            output: Output::default(),
+            system: System::default(),
         };
         // The bottom choice point is never removed, so there always is a newest one.
         machine.push_choice(std::ptr::null(), 0);

@@ -20,6 +20,12 @@ impl fmt::Display for Fault {
                     Some(("context", [predicate, hint])) => (predicate.parts().map(|_| predicate), text(hint)),
                     _ => (None, None),
                 };
+                if let Some(("file" | "stream", [name, line, column, _])) = context.parts()
+                    && let Some(column) = column.as_i64()
+                {
+                    let name = text(name).unwrap_or("text");
+                    write!(f, "{name}:{}:{}: ", line.brief(), column.saturating_add(1))?;
+                }
                 if let Some(predicate) = predicate {
                     write!(f, "{predicate}: ")?;
                 }
@@ -37,7 +43,10 @@ fn text(term: &Term) -> Option<&str> {
 }
 
 fn describe(formal: &Term) -> String {
-    let words = |term: &Term| text(term).map_or_else(|| term.brief(), |text| text.replace('_', " "));
+    let words = |term: &Term| match text(term) {
+        Some("source_sink") => "file".into(),
+        text => text.map_or_else(|| term.brief(), |text| text.replace('_', " ")),
+    };
     match formal.parts() {
         Some(("instantiation_error", [])) => "an argument is not sufficiently instantiated".into(),
         Some(("type_error", [kind, culprit])) if kind.as_atom() == Some("evaluable") => {
@@ -45,6 +54,9 @@ fn describe(formal: &Term) -> String {
         }
         Some(("type_error", [kind, culprit])) => {
             format!("type error: expected {}, found {}", words(kind), culprit.brief())
+        }
+        Some(("domain_error", [kind, found])) if let Some(("row_arity", [expected])) = kind.parts() => {
+            format!("expected {} fields in this row, found {}", expected.brief(), found.brief())
         }
         Some(("domain_error", [kind, culprit])) => {
             format!("domain error: expected {}, found {}", words(kind), culprit.brief())
@@ -66,6 +78,8 @@ fn describe(formal: &Term) -> String {
         }
         Some(("resource_error", [what])) => format!("resource limit exceeded: {}", words(what)),
         Some(("representation_error", [what])) => format!("can't represent this: {}", words(what)),
+        Some(("io_error", [action, stream])) => format!("can't {} {}", words(action), stream.brief()),
+        Some(("syntax_error", [Term::String(message)])) => format!("syntax error: {message}"),
         Some(("syntax_error", [what])) => format!("syntax error: {}", words(what)),
         Some((_, [Term::String(message)])) => message.to_string(),
         _ => format!("error: {}", formal.brief()),

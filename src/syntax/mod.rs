@@ -21,7 +21,7 @@ pub(crate) use encoding::decode;
 pub(crate) use grammar_rule::{translate_grammar_body, translate_grammar_rule};
 pub(crate) use operators::{Fixity, Operators, Roles};
 pub(crate) use printer::{Huge, Style, format_float};
-pub(crate) use quoting::escape_dot;
+pub(crate) use quoting::{escape_dot, is_symbol_char, is_word_char};
 pub(crate) use reader::{Quotes, ReadTerm, Reader, Syntax, first_end, is_complete, read_number, read_term};
 
 use crate::term::{Atom, Term, Var};

@@ -3,7 +3,7 @@
 use std::fmt::Write;
 use std::str::Chars;
 
-pub(super) fn is_symbol_char(c: char) -> bool {
+pub(crate) fn is_symbol_char(c: char) -> bool {
     if c.is_ascii() {
         return r"+-*/\^<>=~:.?@#&$".contains(c);
     }
@@ -11,7 +11,7 @@ pub(super) fn is_symbol_char(c: char) -> bool {
     matches!(c, '¬' | '±' | '×' | '÷' | '\u{2190}'..='\u{2bff}' | '\u{1f300}'..='\u{1faff}') && c != '−'
 }
 
-pub(super) fn is_word_char(c: char) -> bool {
+pub(crate) fn is_word_char(c: char) -> bool {
     unicode_ident::is_xid_continue(c)
 }
 

@@ -29,6 +29,7 @@ well_known! {
     DERIVE = "$derive" | HIDDEN,
     FREEZE = "freeze", WHEN = "when", PUT_ATTR = "put_attr", PUT_ATTRS = "put_attrs",
     SETARG = "setarg", NB_SETARG = "nb_setarg",
+    STREAM = "$stream", END_OF_FILE = "end_of_file",
 }
 
 /// Set in the number of a hidden atom. Memory runs out long before the table has this many names.

@@ -31,6 +31,7 @@ macro_rules! internal {
 
 internal! {
     // Defined in `builtins/`.
+    AbsolutePath = "$absolute_path" (Name, Path),
     Add = "$add" (Atom),
     Agree = "$agree" (),
     Attach = "$attach" (Variable, Module, Value, Assumption),
@@ -49,11 +50,11 @@ internal! {
     Collected = "$collected" (Bag, Answers, Tail),
     Constrain = "$constrain" (Atom),
     CopyUnconstrained = "$copy_unconstrained" (Term, Copy),
+    CsvRows = "$csv_rows" (Stream, Most, Rows, Options),
     Declare = "$declare" (Term, Type),
     DependsOnEach = "$depends_on_each" (Goal, Cases),
     Describe = "$describe" (Ball, Text),
     Discharge = "$discharge" (),
-    DoubleQuotes = "$double_quotes" (Value),
     DomainTerm = "$domain_term" (Term, Domain, Body),
     DropAssumptions = "$drop_assumptions" (Saved),
     EndFair = "$end_fair" (State),
@@ -62,6 +63,7 @@ internal! {
     EnterContext = "$enter_context" (Context, Saved),
     ExitCatch = "$exit_catch" (Outer),
     FirstVariable = "$first_variable" (Term, Variable),
+    Flags = "$flags" (Name, Pairs),
     Force = "$force" (Term, Value),
     FreshList = "$fresh_list" (Length, List),
     Global = "$global" (Name, Value),
@@ -87,7 +89,10 @@ internal! {
     Redirected = "$redirected" (String),
     Seed = "$seed" (Seed),
     SkipList = "$skip_list" (List, Length, Tail),
-    WriteError = "$write_error" (Text),
+    SourceFiles = "$source_files" (Loading, Loaded),
+    StreamProperties = "$stream_properties" (Stream, Properties),
+    Streams = "$streams" (Streams),
+    TemporaryFile = "$temporary_file" (File),
 
     // Compiled to instructions.
     Argument = "$argument" (Position, Term, Argument),

@@ -4,6 +4,7 @@ mod command;
 #[cfg(all(feature = "smt", feature = "egraph"))]
 mod docs;
 mod embedding;
+mod files;
 mod finite_domains;
 mod huge;
 mod jit;

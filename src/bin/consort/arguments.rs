@@ -17,6 +17,9 @@ pub struct Arguments {
     /// Run this goal instead of the files' queries
     #[arg(short, long, value_name = "GOAL", allow_hyphen_values = true)]
     pub query: Vec<String>,
+    /// Prove this goal once and print nothing of it, instead of the files' queries
+    #[arg(short, long = "goal", value_name = "GOAL", allow_hyphen_values = true, conflicts_with = "smt2")]
+    pub goals: Vec<String>,
     /// Load the files, then start the REPL
     #[arg(short, long, conflicts_with_all = ["query", "smt2"])]
     pub interactive: bool,
@@ -25,6 +28,26 @@ pub struct Arguments {
     pub smt2: bool,
     #[command(flatten)]
     pub settings: Settings,
+    /// The program's own arguments, for its `argv` flag
+    #[arg(last = true, value_name = "ARGUMENTS")]
+    pub program_arguments: Vec<String>,
+}
+
+impl Arguments {
+    /// With no file and no goal, what follows `--` is files, whose names may then start with a hyphen.
+    pub fn read() -> Arguments {
+        let mut arguments = Arguments::parse();
+        if arguments.files.is_empty() && arguments.goals.is_empty() && arguments.query.is_empty() {
+            arguments.files = arguments.program_arguments.drain(..).map(PathBuf::from).collect();
+        }
+        arguments
+    }
+
+    pub fn options(&self) -> Options {
+        let mut options = self.settings.options();
+        options.arguments = self.program_arguments.clone();
+        options
+    }
 }
 
 #[derive(Subcommand)]
@@ -102,6 +125,8 @@ impl Settings {
         (options.timeout, options.memory) = (self.timeout, self.memory);
         (options.explain, options.trace) = (self.explain || self.dot.is_some(), self.trace);
         (options.solver, options.allows_any_solver) = (self.solver.clone(), true);
+        (options.allows_reading_files, options.allows_writing_files) = (true, true);
+        (options.allows_standard_input, options.allows_environment, options.defers_main) = (true, true, true);
         options.z3_host = std::env::current_exe().ok();
         options.search = match self.search {
             SearchName::Depth => Search::DepthFirst,

@@ -8,7 +8,7 @@ use consort::{Answer, Error, Goal};
 use crate::arguments::Settings;
 use crate::render::{self, Out};
 use crate::run::{self, Ending};
-use crate::{Exit, Status, units};
+use crate::{Exit, Status, interrupts, script, units};
 
 /// The `%=` lines that follow a query, up to the next clause.
 fn expectations(goal: &Goal) -> Vec<&str> {
@@ -47,18 +47,19 @@ fn spellings(answer: &Answer) -> Vec<String> {
 
 pub fn test(files: &[PathBuf], settings: &Settings) -> Result<Status, Exit> {
     let (mut passed, mut failed, mut unchecked, mut status) = (0, 0, 0, Status::Success);
+    interrupts::end_the_run();
     let mut skipped = 0;
     // A `.plt` file holds the tests for the file before it.
     for files in files.chunk_by(|_, next| next.extension().is_some_and(|extension| extension == "plt")) {
         let file = &files[0];
         let mut engine = run::engine(settings.options());
         engine.set_output(None);
-        let (queries, loaded) = run::load(&mut engine, files).unwrap_or_else(|_| {
+        let (work, loaded) = run::load(&mut engine, files).unwrap_or_else(|_| {
             render::complain(&format!("{} stopped while it was loading, so its queries were not run", file.display()));
             (None, Status::Error)
         });
         status = status.max(loaded);
-        for goal in queries.iter().flatten() {
+        for goal in work.iter().flat_map(|work| &work.queries) {
             let (expected, mut lines) = (expectations(goal), Vec::new());
             let (ending, _) = run::answers(&mut engine, goal, settings, spellings, |answer, _| {
                 lines.push(answer);
@@ -101,10 +102,11 @@ pub fn test(files: &[PathBuf], settings: &Settings) -> Result<Status, Exit> {
                 render::error(&error);
             }
         }
-        if queries.is_some() {
+        if work.is_some() {
             let counts = units::run(&mut engine)?;
             (passed, failed, skipped) = (passed + counts[0], failed + counts[1], skipped + counts[2]);
         }
+        status = script::shut_down(&mut engine, Ok(status))?;
     }
     let others = [(skipped, "skipped"), (unchecked, "without `%=` lines")].into_iter().filter(|other| other.0 > 0);
     let others: String = others.map(|(count, what)| format!(", {count} {what}")).collect();

@@ -2,16 +2,16 @@
 
 mod arguments;
 mod expect;
+mod interrupts;
 mod json;
 mod progress;
 mod render;
 mod repl;
 mod run;
+mod script;
 mod units;
 
 use std::process::ExitCode;
-
-use clap::Parser;
 
 use arguments::{Arguments, Command};
 
@@ -59,7 +59,7 @@ impl From<std::io::Error> for Exit {
 }
 
 fn dispatch(arguments: &Arguments) -> Result<Status, Exit> {
-    let settings = &arguments.settings;
+    let (settings, has_no_goal) = (&arguments.settings, arguments.query.is_empty() && arguments.goals.is_empty());
     match &arguments.command {
         Some(Command::Check { files }) => run::check(files, settings),
         Some(Command::Test { files }) => expect::test(files, settings),
@@ -70,10 +70,8 @@ fn dispatch(arguments: &Arguments) -> Result<Status, Exit> {
             }
             run::smtlib(&arguments.files, settings)
         }
-        None if arguments.interactive || arguments.files.is_empty() && arguments.query.is_empty() => {
-            repl::run(&arguments.files, settings)
-        }
-        None => run::files(&arguments.files, &arguments.query, settings),
+        None if arguments.interactive || arguments.files.is_empty() && has_no_goal => repl::run(arguments),
+        None => run::files(arguments),
     }
 }
 
@@ -83,7 +81,7 @@ fn main() -> ExitCode {
         return status;
     }
     let work = || {
-        let Exit(code) = dispatch(&Arguments::parse()).map_or_else(|exit| exit, Exit::from);
+        let Exit(code) = dispatch(&Arguments::read()).map_or_else(|exit| exit, Exit::from);
         let flushed = std::io::Write::flush(&mut render::Out).map_err(Exit::from);
         // Exiting here skips freeing the engine, and does not wait for a solver's thread that lost a race.
         std::process::exit(flushed.map_or_else(|exit| exit.0.max(code), |()| code).into())

@@ -91,7 +91,7 @@ pub fn error(error: &Error) {
     if error.diagnostics().is_empty() { complain(&error.to_string()) } else { diagnostics(error.diagnostics()) }
 }
 
-fn report(severity: Severity, message: &str, location: Option<&Location>) {
+pub fn report(severity: Severity, message: &str, location: Option<&Location>) {
     let mut report =
         if severity == Severity::Error { Report::error() } else { Report::warning() }.with_message(message);
     let mut file = SimpleFile::new("", "");

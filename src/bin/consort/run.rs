@@ -5,9 +5,9 @@ use std::path::{Path, PathBuf};
 
 use consort::{Answer, Diagnostic, Engine, Error, Explanation, Goal, Interrupt, Loaded, Options, Query, Severity};
 
-use crate::arguments::{Settings, is_smtlib};
+use crate::arguments::{Arguments, Settings, is_smtlib};
 use crate::render::{self, Errors, Out};
-use crate::{Exit, Status, json, progress};
+use crate::{Exit, Status, interrupts, json, progress, script};
 
 /// How a query's answers came to an end.
 pub enum Ending {
@@ -16,10 +16,20 @@ pub enum Ending {
     Stopped(Error),
 }
 
+/// What a program's files ask to have run.
+#[derive(Default)]
+pub struct Work {
+    pub queries: Vec<Goal>,
+    /// The goal of `initialization(Goal, main)`.
+    pub main: Option<Goal>,
+}
+
+/// A new engine, which Ctrl-C then stops.
 pub fn engine(options: Options) -> Engine {
     let mut engine = Engine::with_options(options);
     engine.set_output(Some(Box::new(Out)));
     engine.set_error_output(Some(Box::new(Errors)));
+    interrupts::watch(Some(engine.interrupt()));
     engine
 }
 
@@ -32,41 +42,46 @@ fn load_file(engine: &mut Engine, file: &Path) -> Result<Result<Loaded, Error>, 
     Ok(engine.load_bytes("stdin", bytes))
 }
 
-fn report(diagnostics: &[Diagnostic]) -> Status {
+pub fn report(diagnostics: &[Diagnostic]) -> Status {
     render::diagnostics(diagnostics);
     if diagnostics.iter().any(|found| found.severity == Severity::Error) { Status::Error } else { Status::Success }
 }
 
-/// Loads files and reports their problems. There are no queries if part of the program is missing.
-pub fn load(engine: &mut Engine, files: &[PathBuf]) -> Result<(Option<Vec<Goal>>, Status), Exit> {
-    let (mut queries, mut status) = (Some(Vec::new()), Status::Success);
+/// Loads files and reports their problems. There is no work if part of the program is missing.
+pub fn load(engine: &mut Engine, files: &[PathBuf]) -> Result<(Option<Work>, Status), Exit> {
+    let (mut work, mut status) = (Some(Work::default()), Status::Success);
     for file in files {
-        match progress::watching(&engine.interrupt(), || load_file(engine, file))? {
+        let outcome = progress::watching(&engine.interrupt(), || load_file(engine, file))?;
+        interrupts::check()?;
+        match outcome {
             Ok(loaded) => {
                 status = status.max(report(&loaded.diagnostics));
-                queries.iter_mut().for_each(|queries| queries.extend(loaded.queries.iter().cloned()));
+                if let Some(work) = &mut work {
+                    work.queries.extend(loaded.queries);
+                    work.main = loaded.main.or(work.main.take());
+                }
             }
             Err(Error::Halted(code)) => {
                 return Err(Exit(code as u8).after(status.max(report(&engine.take_diagnostics()))));
             }
             Err(error) => {
                 render::error(&error);
-                (queries, status) = (None, Status::Error);
+                (work, status) = (None, Status::Error);
             }
         }
     }
-    if queries.is_some() {
+    if work.is_some() {
         render::diagnostics(&engine.undefined_predicates());
     }
-    Ok((queries, status))
+    Ok((work, status))
 }
 
 pub fn check(files: &[PathBuf], settings: &Settings) -> Result<Status, Exit> {
     let mut options = settings.options();
-    options.initialization = false;
+    (options.initialization, options.allows_writing_files, options.allows_standard_input) = (false, false, false);
     let (scripts, programs): (Vec<PathBuf>, Vec<PathBuf>) = files.iter().cloned().partition(|file| is_smtlib(file));
-    let (queries, mut status) = load(&mut engine(options), &programs)?;
-    for error in queries.iter().flatten().filter_map(Goal::syntax_error) {
+    let (work, mut status) = load(&mut engine(options), &programs)?;
+    for error in work.iter().flat_map(|work| &work.queries).filter_map(Goal::syntax_error) {
         render::diagnostics(std::slice::from_ref(error));
         status = Status::Error;
     }
@@ -113,6 +128,7 @@ pub fn answers<T: Send + 'static>(
             }
         }
     })?;
+    interrupts::check()?;
     if settings.stats {
         render::statistics(&query.statistics());
     }
@@ -183,18 +199,36 @@ pub fn ask(engine: &mut Engine, goal: &Goal, settings: &Settings, dot: &mut Stri
     })
 }
 
-pub fn files(files: &[PathBuf], goals: &[String], settings: &Settings) -> Result<Status, Exit> {
-    let (mut engine, mut dot) = (engine(settings.options()), String::new());
+pub fn files(arguments: &Arguments) -> Result<Status, Exit> {
+    interrupts::end_the_run();
+    let mut engine = engine(arguments.options());
+    let outcome = load_and_run(&mut engine, arguments);
+    if arguments.settings.json {
+        engine.set_output(Some(Box::new(Errors)));
+    }
+    let outcome = script::shut_down(&mut engine, outcome);
+    // Freeing a large program takes long, and the process is about to end.
+    std::mem::forget(engine);
+    outcome
+}
+
+fn load_and_run(engine: &mut Engine, arguments: &Arguments) -> Result<Status, Exit> {
+    let (settings, goals, mut dot) = (&arguments.settings, &arguments.query, String::new());
+    // Standard output is kept for the objects.
     if settings.json {
         engine.set_output(Some(Box::new(Errors)));
     }
-    let (Some(queries), mut status) = load(&mut engine, files)? else { return Ok(Status::Error) };
+    let (Some(Work { queries, main }), mut status) = load(engine, &arguments.files)? else { return Ok(Status::Error) };
+    match script::prove_each(engine, &arguments.goals, settings).map_err(|exit| exit.after(status))? {
+        Status::Success => {}
+        other => return Ok(status.max(other)),
+    }
     if settings.json {
         engine.set_output(None);
     }
     for text in goals {
         status = status.max(match engine.parse(text) {
-            Ok(goal) => ask(&mut engine, &goal, settings, &mut dot).map_err(|exit| exit.after(status))?,
+            Ok(goal) => ask(engine, &goal, settings, &mut dot).map_err(|exit| exit.after(status))?,
             Err(error) => {
                 render::error(&error);
                 if settings.json {
@@ -204,13 +238,13 @@ pub fn files(files: &[PathBuf], goals: &[String], settings: &Settings) -> Result
             }
         });
     }
-    for (position, goal) in queries.iter().enumerate().filter(|_| goals.is_empty()) {
+    for (position, goal) in queries.iter().enumerate().filter(|_| goals.is_empty() && arguments.goals.is_empty()) {
         if !settings.json {
             render::fresh_line()?;
             writeln!(Out, "{}?- {}.", if position == 0 { "" } else { "\n" }, goal.text())?;
             Out.flush()?;
         }
-        if ask(&mut engine, goal, settings, &mut dot).map_err(|exit| exit.after(status))? == Status::Error {
+        if ask(engine, goal, settings, &mut dot).map_err(|exit| exit.after(status))? == Status::Error {
             status = Status::Error;
         }
     }
@@ -220,8 +254,12 @@ pub fn files(files: &[PathBuf], goals: &[String], settings: &Settings) -> Result
         render::complain(&format!("can't write {}: {error}", file.display()));
         status = Status::Error;
     }
-    // Freeing a large program takes long, and the process is about to end.
-    std::mem::forget(engine);
+    if let Some(main) = main.filter(|_| goals.is_empty()) {
+        if settings.json {
+            engine.set_output(Some(Box::new(Errors)));
+        }
+        status = status.max(script::prove(engine, &main, settings).map_err(|exit| exit.after(status))?);
+    }
     Ok(status)
 }
 

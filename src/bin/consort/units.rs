@@ -4,8 +4,8 @@ use std::io::Write;
 
 use consort::{Answer, Engine, Error, Term};
 
-use crate::Exit;
 use crate::render::Out;
+use crate::{Exit, interrupts};
 
 /// The value of `Result` in the first answer to a goal about `Given`.
 fn result(engine: &mut Engine, goal: &str, given: Term) -> Result<Term, Error> {
@@ -24,6 +24,7 @@ pub fn run(engine: &mut Engine) -> Result<[usize; 3], Exit> {
     let (mut passed, mut failed, mut skipped) = (0, 0, 0);
     for step in plan.as_list().unwrap_or_default() {
         let outcome = result(engine, "plunit:test_outcome(Given, Result)", step.clone());
+        interrupts::check()?;
         engine.take_output();
         let problem = match outcome.as_ref().map(Term::parts) {
             Ok(Some(("failed", [problem]))) => text(problem).to_owned(),

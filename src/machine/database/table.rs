@@ -68,7 +68,7 @@ impl Clause {
         self.erased.get() != u64::MAX
     }
 
-    pub(in crate::machine) fn bytes(&self) -> usize {
+    pub fn bytes(&self) -> usize {
         size_of::<Clause>() + 48 + size_of_val(self.term.cells())
     }
 

@@ -124,7 +124,7 @@ impl Machine {
         self.heap.undo_to(0);
         self.heap.cells.truncate(self.exec.choices[0].heap as usize);
         self.program.assumptions.clear();
-        self.output.redirected.clear();
+        self.streams.end_run();
         self.program.atom_bytes = 0;
         if self.code.all.len() > self.limits.code_threshold {
             self.collect_code(false);
@@ -144,7 +144,7 @@ impl Machine {
         self.exec.live_globals.clear();
         self.exec.outer_slots.clear();
         self.solvers.effects.clear();
-        self.output.redirected.clear();
+        self.streams.end_run();
         self.sources.loading.clear();
         self.sources.space = None;
         self.set_deadline(None);

@@ -279,8 +279,8 @@ impl Machine {
         let style = Style { spacious: true, limit: 400, huge: Huge::Omit, ..Style::quoted(&self.syntax.operators) };
         let port = ["call", "exit", "redo", "fail"][port as usize];
         let line = format!("{:indent$}{port} {}\n", "", style.write(&goal), indent = 2 * (depth - 1).min(40));
-        match self.output.error_sink.as_mut().map(|sink| sink.write_all(line.as_bytes())) {
-            Some(Err(error)) if error.kind() == std::io::ErrorKind::BrokenPipe => Err(Reason::Halted(0).into()),
+        match self.streams.standard_error.borrow_mut().write(&line) {
+            Err(fault) if matches!(fault.reason(), Reason::Halted(_)) => Err(fault),
             // Any other trouble with the trace is no reason to stop the query.
             _ => Ok(()),
         }

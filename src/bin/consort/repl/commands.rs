@@ -2,13 +2,12 @@
 
 use std::io::Write;
 use std::path::PathBuf;
-use std::sync::PoisonError;
 
 use consort::Goal;
 
 use super::{Asked, Repl};
 use crate::render::{self, Out};
-use crate::{Exit, Status, progress, run};
+use crate::{Exit, Status, interrupts, progress, run};
 
 /// Each command's name, arguments and purpose.
 pub const COMMANDS: &[(&str, &str, &str)] = &[
@@ -94,20 +93,19 @@ impl Repl<'_> {
 
     fn reload(&mut self, files: Vec<PathBuf>) -> Result<(), Exit> {
         let mut engine = run::engine(self.engine.options().clone());
-        let watch = |interrupt| *self.running.lock().unwrap_or_else(PoisonError::into_inner) = interrupt;
-        watch(engine.interrupt());
         let mut is_whole = run::load(&mut engine, &files)?.1 != Status::Error;
         for text in &self.added {
             is_whole = is_whole && engine.load_str("added", text).inspect_err(render::error).is_ok();
         }
         if !is_whole {
-            watch(self.engine.interrupt());
+            interrupts::watch(Some(self.engine.interrupt()));
             self.complain("the program is unchanged");
             return Ok(());
         }
         if self.input.is_terminal() {
             files.iter().try_for_each(|file| writeln!(Out, "% loaded {}", file.display()))?;
         }
+        self.status = self.status.max(run::report(&self.engine.shut_down()));
         (self.engine, self.files) = (engine, files);
         Ok(())
     }
@@ -129,9 +127,7 @@ impl Repl<'_> {
             return Ok(());
         };
         if has_changed_data {
-            self.complain(
-                "that query changed clauses or global variables, so it is not run again; `:why GOAL.` does that",
-            );
+            self.complain("that query changed data or read input, so it is not run again; `:why GOAL.` does that");
             return Ok(());
         }
         let count = shown.as_ref().map_or(1, |shown| shown.0);

@@ -6,15 +6,14 @@ mod input;
 
 use std::io::Write;
 use std::path::PathBuf;
-use std::sync::{Arc, Mutex, PoisonError};
 
-use consort::{Answer, Engine, Error, Goal, Interrupt};
+use consort::{Answer, Engine, Error, Goal};
 
 use self::input::Input;
-use crate::arguments::{Settings, version};
+use crate::arguments::{Arguments, Settings, version};
 use crate::render::{self, Out};
 use crate::run::{self, Ending};
-use crate::{Exit, Status, progress};
+use crate::{Exit, Status, interrupts, progress, script};
 
 /// A query, and how it went.
 #[derive(Clone)]
@@ -33,40 +32,34 @@ struct Repl<'s> {
     /// The text given to `:add`, which a reload keeps.
     added: Vec<String>,
     latest: Option<Asked>,
-    /// What Ctrl-C stops.
-    running: Arc<Mutex<Interrupt>>,
     status: Status,
 }
 
-pub fn run(files: &[PathBuf], settings: &Settings) -> Result<Status, Exit> {
-    let (engine, input) = (run::engine(settings.options()), Input::open());
-    let running = Arc::new(Mutex::new(engine.interrupt()));
+pub fn run(arguments: &Arguments) -> Result<Status, Exit> {
+    let (engine, input) = (run::engine(arguments.options()), Input::open());
     if input.is_terminal() {
-        let running = running.clone();
-        if let Err(error) = ctrlc::set_handler(move || running.lock().unwrap_or_else(PoisonError::into_inner).cancel())
-        {
+        if let Err(error) = interrupts::cancel_queries() {
             render::note(&format!("% Ctrl-C will end the program: {error}"));
         }
         writeln!(Out, "Consort {}. End a query with a full stop. :help lists the commands.", version())?;
+    } else {
+        interrupts::end_the_run();
     }
-    let mut repl = Repl {
-        engine,
-        settings,
-        input,
-        files: files.into(),
-        added: Vec::new(),
-        latest: None,
-        running,
-        status: Status::Success,
-    };
     // Files that fail to load stay on the list, so that they can be fixed and reloaded.
-    repl.status = run::load(&mut repl.engine, files)?.1;
-    let outcome = repl.converse();
+    let (settings, files) = (&arguments.settings, arguments.files.clone());
+    let mut repl = Repl { engine, settings, input, files, added: Vec::new(), latest: None, status: Status::Success };
+    let outcome = repl.start(&arguments.goals).and_then(|()| repl.converse());
     let status = if repl.input.is_terminal() { Status::Success } else { repl.status };
-    outcome.map(|()| status).map_err(|exit| exit.after(status))
+    script::shut_down(&mut repl.engine, outcome.map(|()| status).map_err(|exit| exit.after(status)))
 }
 
 impl Repl<'_> {
+    fn start(&mut self, goals: &[String]) -> Result<(), Exit> {
+        self.status = run::load(&mut self.engine, &self.files)?.1;
+        self.status = self.status.max(script::prove_each(&mut self.engine, goals, self.settings)?);
+        Ok(render::fresh_line()?)
+    }
+
     fn converse(&mut self) -> Result<(), Exit> {
         while let Some(text) = Out.flush().and_then(|()| self.input.read(&self.engine))? {
             for entry in input::entries(&text) {
@@ -128,6 +121,7 @@ impl Repl<'_> {
                 break Ending::Limit;
             }
         };
+        interrupts::check()?;
         run::print_ending(&ending, count)?;
         if count == 0 && matches!(ending, Ending::Exhausted) {
             query.explanation().iter().try_for_each(|failure| write!(Out, "{failure}"))?;
