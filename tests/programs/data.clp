@@ -28,6 +28,8 @@ line_of_error(Goal, Line) :- catch(Goal, error(_, Place), arg(2, Place, Line)).
 %= F = ['007'-'+1',-2-1.5,1000.0-'12E3','0x1'-123456789012345678901234567890]
 ?- facts("Title\nname;size\n a ;1,5\n;\n", [skip(1), header(true), decimal(',')], F).
 %= F = [a-1.5]
+?- facts("name,size,\na,1,\n", [header(true)], F), line_of_error(facts("Title,,\nname,size,\n", [header(true)], _), Line).
+%= F = [a-1], Line = 1
 ?- line_of_error(facts("a;1\nb;1,5\n", [], _), A), line_of_error(facts("a,1\n\nb,\"2\nc,\"3\"\n", [], _), B).
 %= A = 2, B = 3
 ?- retractall(t(_, _)), assertz(t(own, 0)), saved("a,1\n", _F), load_facts(_F, t), load_facts(_F, t), findall(X, t(X, _), Once),

@@ -94,21 +94,27 @@ fn read_facts(
     };
     let mut awaits_header = options.flag(m, "header")? == Some(true);
     let (mut records, mut facts, mut fields) = (Records::new(dialect), Vec::new(), Vec::new());
-    let (mut arity, mut bytes) = (None, 0);
+    let (mut columns, mut arity, mut bytes) = (None, None, 0);
     while records.advance(input)? {
         if records.fields().all(str::is_empty) {
             continue;
         }
-        let expected = *arity.get_or_insert(records.fields().len());
-        if records.fields().len() != expected {
+        let count = records.fields().len();
+        let expected = *columns.get_or_insert(count);
+        if count != expected {
             return Err(records.ragged(input, expected));
         }
         if std::mem::take(&mut awaits_header) {
+            arity = Some(named_columns(&records, input)?);
             continue;
+        }
+        let kept = *arity.get_or_insert(count);
+        if records.fields().skip(kept).any(|text| !text.is_empty()) {
+            return Err(records.ragged(input, kept));
         }
         let height = m.heap.height();
         fields.clear();
-        for text in records.fields() {
+        for text in records.fields().take(kept) {
             if numbers == Numbers::PointUnlessInDoubt && text.contains(',') && is_numeral(text, b',') {
                 let message =
                     format!("{text} may be a number; give the option decimal(',') if so, and decimal('.') if not");
@@ -127,6 +133,18 @@ fn read_facts(
         }
     }
     Ok((facts, arity))
+}
+
+/// How many columns a header has, without the empty ones that a spreadsheet may leave at the end.
+fn named_columns(header: &Records, input: &Input) -> Result<usize> {
+    let names: Vec<&str> = header.fields().collect();
+    match names.iter().rposition(|name| !name.is_empty()) {
+        Some(0) if names.len() > 2 => {
+            let message = "this is more like a title than a header; give the option skip(Lines) to pass over it";
+            Err(input.details.syntax_error(header.start, message))
+        }
+        last => Ok(last.map_or(0, |last| last + 1)),
+    }
 }
 
 /// Reads a first line such as `sep=;`, by which a file tells a spreadsheet its separator.
