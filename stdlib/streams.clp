@@ -131,4 +131,6 @@ get_single_char(Code) :-
 %! skip(Stream, Char)
 % Reads up to and including Char, which may be a code.
 skip(Char) :- skip(current_input, Char).
-skip(Stream, Char) :- read_string(Stream, [Char], "", _, _).
+skip(Stream, Char) :- ( integer(Char) -> Code = Char ; char_code(Char, Code) ), skip_to_code(Stream, Code).
+
+skip_to_code(Stream, Code) :- get_code(Stream, Next), ( ( Next == Code ; Next == -1 ) -> true ; skip_to_code(Stream, Code) ).

@@ -31,6 +31,8 @@ pub(super) const BUILTINS: &[Builtin] = &[
     native("at_halt(:Goal)", "Goal runs when the program ends, before its files are closed.", |m, args| {
         let goal = m.heap.to_tree(args[0]);
         goal.callable().ok_or_else(|| Fault::type_error("callable", &goal))?;
+        // Like an atom, it is kept for good.
+        m.note_atom(size_of::<Term>() * goal.subterms().count());
         let is_directive = !m.sources.loading.is_empty();
         if is_directive {
             m.system.halt_goals.push_back(goal)

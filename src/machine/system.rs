@@ -33,6 +33,8 @@ impl Permission {
     }
 }
 
+type Facts = (PredicateId, Vec<Rc<Clause>>);
+
 #[derive(Default)]
 pub(crate) struct System {
     pub permissions: Vec<Permission>,
@@ -51,7 +53,7 @@ pub(crate) struct System {
     pub defers_main: bool,
     pub main: Option<(Term, Option<Place>)>,
     /// The facts that `load_facts/2` last made of each file, under each name.
-    pub loaded_facts: FxHashMap<(PathBuf, Atom), (PredicateId, Vec<Rc<Clause>>)>,
+    pub loaded_facts: FxHashMap<(PathBuf, Atom), Facts>,
 }
 
 impl System {

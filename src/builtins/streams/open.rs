@@ -51,6 +51,10 @@ pub(in crate::builtins) const BUILTINS: &[Builtin] = &[
 
 fn add(m: &mut Machine, stream: Stream, handle: Cell) -> Result<bool> {
     let id = m.streams.add(stream);
+    // A loop that leaves streams open need not grow the heap, so nothing else would have its memory checked.
+    if id.0.is_multiple_of(4096) {
+        m.heap.ask_attention();
+    }
     m.unify_term(handle, &id.to_term())
 }
 

@@ -93,12 +93,16 @@ fn progress(m: &mut Machine, args: &[Cell], measure: fn(Position) -> usize) -> R
 }
 
 fn prompt(m: &mut Machine, args: &[Cell]) -> Result<bool> {
-    let shared = m.streams.standard_input.clone();
-    let Source::Standard(input) = &mut shared.borrow_mut().source else { return Ok(false) };
-    if !m.unify_text(args[0], &input.prompt, Form::Atom)? {
+    let old = match &m.streams.standard_input.borrow().source {
+        Source::Standard(input) => input.prompt.clone(),
+        _ => String::new(),
+    };
+    if !m.unify_text(args[0], &old, Form::Atom)? {
         return Ok(false);
     }
-    input.prompt = m.atomic_text(m.heap.deref(args[1]))?.into();
+    if let Source::Standard(input) = &mut m.streams.standard_input.borrow_mut().source {
+        input.prompt = m.atomic_text(m.heap.deref(args[1]))?.into();
+    }
     Ok(true)
 }
 

@@ -1,6 +1,6 @@
 //! A stream that is read: a buffer of bytes, decoded one character at a time.
 
-use std::io::{Seek, SeekFrom};
+use std::io::{IsTerminal, Seek, SeekFrom};
 
 use super::encoding::Decoded;
 use super::{Details, Encoding, Source};
@@ -214,6 +214,10 @@ impl Input {
         if let Source::Standard(input) = &mut self.source {
             let left = input.give_back(self.buffer.len() - self.start);
             self.buffer.truncate(self.buffer.len() - left);
+            // The line break that sent a terminal's line is not meant for the next query.
+            if self.buffer[self.start..] == *b"\n" && std::io::stdin().is_terminal() {
+                self.pass(Some(('\n', 1)));
+            }
         }
     }
 }
