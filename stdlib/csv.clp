@@ -8,9 +8,7 @@
 % `skip_header(Lead)` and those of open/4.
 csv_read_file(File, Rows) :- csv_read_file(File, Rows, []).
 csv_read_file(File, Rows, Given) :-
-    csv_file_options(File, Given, Options),
-    ( compound(File) -> absolute_file_name(File, Path, [access(read)]) ; Path = File ),
-    open(Path, read, Stream, Options),
+    open_csv_file(File, Given, Options, Stream),
     csv_read_and_close(Stream, Rows, Options).
 csv_read_stream(Stream, Rows, Options) :- '$csv_rows'(Stream, 0xffffffff, Rows, Options).
 
@@ -20,17 +18,26 @@ csv_file_options(File, Given, Options) :-
     ;   Options = Given
     ).
 
+open_csv_file(File, Given, Options, Stream) :-
+    csv_file_options(File, Given, Options),
+    ( compound(File) -> absolute_file_name(File, Path, [access(read)]) ; Path = File ),
+    open(Path, read, Stream, Options).
+
 csv_read_and_close(Stream, Rows, Options) :-
     call_cleanup('$library':csv_read_stream(Stream, Rows, Options), '$library':close(Stream)).
 
 %! csv_read_file_row(File, Row, Options)
 % Row is each record in turn, of any arity. The option `line(N)` gives its number.
 csv_read_file_row(File, Row, Given) :-
-    csv_file_options(File, Given, Options),
-    option(line(Number), Options, _),
-    % All are read first, so that no file stays open if the caller wants no more rows.
-    csv_read_file(File, Rows, [match_arity(false)|Options]),
-    nth1(Number, Rows, Row).
+    option(line(Number), Given, _),
+    open_csv_file(File, Given, Options, Stream),
+    call_cleanup('$library':csv_numbered_row(Stream, [match_arity(false)|Options], Number, Row), '$library':close(Stream)).
+
+% Rows are read 256 at a time, since each reading must first set up its parser.
+csv_numbered_row(Stream, Options, Number, Row) :-
+    between(0, inf, Batch),
+    '$csv_rows'(Stream, 256, Rows, Options),
+    ( Rows == [] -> !, fail ; nth1(Position, Rows, Row), Number is 256 * Batch + Position ).
 
 %! csv_options(Compiled, Options)
 %! csv_read_row(Stream, Row, Compiled)

@@ -40,8 +40,11 @@ default_flag(generate_debug_info, true).
 default_flag(last_call_optimisation, true).
 
 %! main
-% Calls the program's main/1 on the `argv` flag.
-main :- current_prolog_flag(argv, Arguments), '$in_program'(main(Arguments)).
+% Calls main/1 on the `argv` flag: that of `user`, or else of the first module that has one.
+main :-
+    current_prolog_flag(argv, Arguments),
+    ( \+ current_predicate(user:main/1), current_predicate(Module:main/1) -> true ; Module = user ),
+    '$in_program'(Module:main(Arguments)).
 
 %! argv_options(Arguments, Positional, Options)
 % Options holds `name(Value)` for each `--name=value`, `name(true)` for `--name` or each letter of `-abc`, and
@@ -69,14 +72,17 @@ long_argv_option(Long, Option) :-
     Option =.. [Functor, Value].
 
 %! prolog_load_context(Key, Value)
-% While a file loads, Key is `file`, `source`, `directory` or `dialect`.
-prolog_load_context(Key, Value) :- '$source_files'([File|_], _), load_context_value(Key, File, Value).
+% While a file loads, Key is `file`, `source`, `directory`, `dialect` or `module`.
+prolog_load_context(Key, Value) :-
+    '$source_files'([File|_], _, Module),
+    load_context_value(Key, File, Module, Value).
 
-load_context_value(file, File, File).
-load_context_value(source, File, File).
-load_context_value(directory, File, Directory) :- file_directory_name(File, Directory).
-load_context_value(dialect, _, swi).
+load_context_value(file, File, _, File).
+load_context_value(source, File, _, File).
+load_context_value(directory, File, _, Directory) :- file_directory_name(File, Directory).
+load_context_value(dialect, _, _, swi).
+load_context_value(module, _, Module, Module).
 
 %! source_file(File)
 % File has been loaded.
-source_file(File) :- '$source_files'(_, Files), member(File, Files).
+source_file(File) :- '$source_files'(_, Files, _), member(File, Files).

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use super::files::absolute;
 use super::option_list::{OptionList, word_for};
 use super::{Builtin, internal_native, native};
-use crate::machine::{Machine, Permission};
+use crate::machine::{Machine, Permission, Space};
 use crate::syntax::Quotes;
 use crate::term::{Atom, Cell, Fault, Internal, Result, Term};
 
@@ -45,7 +45,8 @@ pub(super) const BUILTINS: &[Builtin] = &[
         let name = |path: &PathBuf| Term::atom(&*absolute(path).to_string_lossy());
         let loading = Term::list(m.sources.loading.iter().rev().map(name));
         let loaded = Term::list(m.sources.loaded.iter().map(|loaded| name(&loaded.0)));
-        Ok(m.unify_term(args[0], &loading)? && m.unify_term(args[1], &loaded)?)
+        let module = Cell::atom(m.sources.space.unwrap_or(Space::User).name());
+        Ok(m.unify_term(args[0], &loading)? && m.unify_term(args[1], &loaded)? && m.unify(args[2], module)?)
     }),
 ];
 

@@ -6,7 +6,7 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use super::{Clause, Place, PredicateId};
+use super::{Clause, Place, PredicateId, Space};
 use crate::term::{Atom, Fault, Result, Term};
 
 /// Something that only an embedder's `Options` can allow.
@@ -53,7 +53,7 @@ pub(crate) struct System {
     pub defers_main: bool,
     pub main: Option<(Term, Option<Place>)>,
     /// The facts that `load_facts/2` last made of each file, under each name.
-    pub loaded_facts: FxHashMap<(PathBuf, Atom), Facts>,
+    pub loaded_facts: FxHashMap<(PathBuf, Space, Atom), Facts>,
 }
 
 impl System {

@@ -89,7 +89,7 @@ internal! {
     Redirected = "$redirected" (String),
     Seed = "$seed" (Seed),
     SkipList = "$skip_list" (List, Length, Tail),
-    SourceFiles = "$source_files" (Loading, Loaded),
+    SourceFiles = "$source_files" (Loading, Loaded, Module),
     StreamProperties = "$stream_properties" (Stream, Properties),
     Streams = "$streams" (Streams),
     TemporaryFile = "$temporary_file" (File),

@@ -36,6 +36,17 @@ fn a_script_gets_its_arguments_and_is_run_only_as_one() {
 }
 
 #[test]
+fn a_script_may_be_a_module() {
+    let table = scratch("module.csv", "a\n");
+    let script = format!(
+        ":- module(own, []).\n:- initialization(main, main).\n:- load_facts({table:?}, t).\n:- at_halt(bye).\n\
+         main(_) :- own:t(X), write(X).\nbye :- write(b).\n"
+    );
+    let run = consort(&["-"], script);
+    assert_eq!((run.status, run.output.as_str()), (0, "ab"), "{}", run.errors);
+}
+
+#[test]
 fn check_writes_no_file() {
     let file = scratch("checked.txt", "kept");
     let run = consort(&["check", "-"], format!(":- tell({file:?}), write(lost), told.\n:- delete_file({file:?}).\n"));

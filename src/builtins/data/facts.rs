@@ -9,7 +9,7 @@ use crate::builtins::streams::open::open_stream;
 use crate::builtins::{Builtin, native};
 use crate::loader::declare_dynamic;
 use crate::machine::streams::{Input, Mode, Stream};
-use crate::machine::{Clause, Machine, Permission, Space};
+use crate::machine::{Clause, Machine, Permission};
 use crate::syntax::read_number;
 use crate::term::{Atom, Cell, Fault, Result, Term};
 
@@ -38,23 +38,24 @@ enum Numbers {
 }
 
 fn load_facts(m: &mut Machine, args: &[Cell]) -> Result<bool> {
-    let (name, options) = (m.atom_argument(args[1])?, OptionList::read(m, args.get(2))?);
+    let (space, name) = m.strip_module(args[1]);
+    let (name, options) = (m.atom_argument(name)?, OptionList::read(m, args.get(2))?);
     let path = locate(m, args[0])?;
     let Stream::Input(input) = open_stream(m, args[0], &path, Mode::Read, &options)? else { return Ok(false) };
     let mut input = input.borrow_mut();
     input.limit = m.limits.memory() / 4;
     // The program changes only once the whole file has been read.
     let (facts, arity) = read_facts(m, &mut input, name, &options)?;
-    let key = (path.canonicalize().unwrap_or(path), name);
+    let key = (path.canonicalize().unwrap_or(path), space, name);
     if let Some(arity) = arity {
-        declare_dynamic(m, Space::User, &Term::indicator(name, arity))?;
+        declare_dynamic(m, space, &Term::indicator(name, arity))?;
     }
     if let Some((id, earlier)) = m.system.loaded_facts.remove(&key) {
         earlier.iter().for_each(|fact| m.erase(id, fact));
     }
     m.program.changes += 1;
     let Some(arity) = arity else { return Ok(true) };
-    let id = m.program.predicate(Space::User, (name, arity));
+    let id = m.program.predicate(space, (name, arity));
     let table = m.table_for_writing(id)?;
     let others = table.borrow().len();
     facts.into_iter().try_for_each(|fact| m.add_clause(id, fact, false))?;
