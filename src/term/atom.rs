@@ -46,7 +46,8 @@ struct Table {
 
 #[derive(Default)]
 struct Interner {
-    positions: HashTable<u32>,
+    /// Each with its name's hash, so that growing the table and passing over other names need not fetch their text.
+    positions: HashTable<(u32, u32)>,
     /// By domain and name, the position of each private atom. Looking up its text never finds it.
     private: FxHashMap<(Atom, Atom), u32>,
     spare: &'static mut [u8],
@@ -63,12 +64,14 @@ static TABLE: LazyLock<Table> = LazyLock::new(|| {
 impl Table {
     fn intern(&self, name: &str) -> (Atom, bool) {
         let mut interner = self.interner.lock().unwrap_or_else(PoisonError::into_inner);
-        let hash = FxBuildHasher.hash_one(name);
-        if let Some(&position) = interner.positions.find(hash, |&at| self.names[at as usize] == name) {
+        let hash = FxBuildHasher.hash_one(name) as u32;
+        let widened = |hash: u32| u64::from(hash) << 32 | u64::from(hash);
+        let is_it = |&(at, own): &(u32, u32)| own == hash && self.names[at as usize] == name;
+        if let Some(&(position, _)) = interner.positions.find(widened(hash), is_it) {
             return (Atom(position), false);
         }
         let position = self.names.push(interner.keep(name)) as u32;
-        interner.positions.insert_unique(hash, position, |&at| FxBuildHasher.hash_one(self.names[at as usize]));
+        interner.positions.insert_unique(widened(hash), (position, hash), |entry| widened(entry.1));
         (Atom(position), true)
     }
 }
