@@ -40,11 +40,8 @@ default_flag(generate_debug_info, true).
 default_flag(last_call_optimisation, true).
 
 %! main
-% Calls main/1 on the `argv` flag: that of `user`, or else of the first module that has one.
-main :-
-    current_prolog_flag(argv, Arguments),
-    ( \+ current_predicate(user:main/1), current_predicate(Module:main/1) -> true ; Module = user ),
-    '$in_program'(Module:main(Arguments)).
+% Calls the program's main/1 on the `argv` flag.
+main :- current_prolog_flag(argv, Arguments), '$in_program'(main(Arguments)).
 
 %! argv_options(Arguments, Positional, Options)
 % Options holds `name(Value)` for each `--name=value`, `name(true)` for `--name` or each letter of `-abc`, and
