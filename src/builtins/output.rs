@@ -154,7 +154,11 @@ fn write_styled(
 }
 
 fn write(m: &mut Machine, args: &[Cell]) -> Result<bool> {
-    if args[0].is_atom() { m.emit(args[0].name().as_str()) } else { write_styled(m, args[0], plain, "") }
+    match args[0] {
+        atom if atom.is_atom() => m.emit(atom.name().as_str()),
+        small if small.is_small() => m.emit(&small.int().to_string()),
+        term => write_styled(m, term, plain, ""),
+    }
 }
 
 fn writeln(m: &mut Machine, args: &[Cell]) -> Result<bool> {

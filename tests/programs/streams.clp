@@ -40,6 +40,12 @@ formal(Goal, Formal) :- catch(( Goal, Formal = none ), error(Formal, _), true).
 
 ?- terms("a. 'b. '. \"c. \". 0'.. 0''. 0'''. 16'ff. '\\x41\\'. 'it''s. '. /* d. */ e.% f. \n1.5. x =.. y.", T).
 %= T = [a,'b. ',"c. ",46,39,39,255,'A','it\'s. ',e,1.5,x=..y]
+% Asking for the variables' names rules out the shortcut for plain terms.
+?- forall(member(_Text, ["f(X, [a, -1, -0.0|X], _, _, 'é b', \"s\", [], '[]', [ ], 007).", "f(dynamic, table).", "- 1.", "-1.", "f(-).",
+       "1.5e3.", "1.0Inf.", "1r2.", "0'a.", "a- 1.", "'[|]'(a, b).", "'{}'(a).", "f (a).", "f().", "[a|b|c].", "X(a).", "'a''b'.", "aé.",
+       "'.'(a, b).", "forall(X, p(X)).", "fd{a}.", "99999999999999999999.", "-.5.", "[a,].", "a"]),
+     ( terms(_Text, [_Short]), open_string(_Text, _S), catch(read_term(_S, _Full, [variable_names(_)]), _, _Full = bad(1)), _Short =@= _Full )).
+%= true
 ?- terms("a.\nb c.\n'open.\nd.\ne", T).
 %= T = [a,bad(2),bad(3),d,bad(5)]
 ?- open_string("\nf(X, Y, _, X). rest", _S), read_term(_S, T, [variable_names(N), singletons(S), term_position(_P)]),

@@ -39,7 +39,8 @@ impl Dialect {
 pub(super) struct Records {
     dialect: Dialect,
     text: String,
-    splitter: csv::Reader<VecDeque<u8>>,
+    /// Made for the first record with a quote, since that costs as much as reading a hundred without.
+    splitter: Option<csv::Reader<VecDeque<u8>>>,
     record: StringRecord,
     /// Where the latest record starts.
     pub start: Position,
@@ -47,10 +48,7 @@ pub(super) struct Records {
 
 impl Records {
     pub fn new(dialect: Dialect) -> Records {
-        let mut builder = ReaderBuilder::new();
-        builder.delimiter(dialect.separator as u8).quoting(dialect.has_quotes).has_headers(false).flexible(true);
-        let splitter = builder.from_reader(VecDeque::new());
-        Records { dialect, text: String::new(), splitter, record: StringRecord::new(), start: Position::START }
+        Records { dialect, text: String::new(), splitter: None, record: StringRecord::new(), start: Position::START }
     }
 
     pub fn fields(&self) -> impl ExactSizeIterator<Item = &str> {
@@ -68,14 +66,22 @@ impl Records {
         }
         self.start = input.details.position;
         self.cut_out(input)?;
-        if self.is_empty_line() {
+        let separator = self.dialect.separator;
+        if !(self.dialect.has_quotes && self.text.contains('"')) {
             self.record.clear();
-            self.record.push_field("");
+            self.record.extend(self.text.split([separator]));
             return Ok(true);
         }
-        self.splitter.get_mut().extend(self.text.as_bytes());
-        self.splitter.get_mut().push_back(b'\n');
-        self.splitter
+        let splitter = self.splitter.get_or_insert_with(|| {
+            ReaderBuilder::new()
+                .delimiter(separator as u8)
+                .has_headers(false)
+                .flexible(true)
+                .from_reader(VecDeque::new())
+        });
+        splitter.get_mut().extend(self.text.as_bytes());
+        splitter.get_mut().push_back(b'\n');
+        splitter
             .read_record(&mut self.record)
             .map_err(|error| input.details.syntax_error(self.start, error.to_string()))
     }

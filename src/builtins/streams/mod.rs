@@ -3,6 +3,7 @@
 pub(super) mod characters;
 mod clause_text;
 pub(super) mod open;
+mod plain_term;
 pub(super) mod properties;
 pub(super) mod terms;
 

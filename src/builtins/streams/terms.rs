@@ -2,6 +2,7 @@
 
 use super::clause_text::read_clause_text;
 use super::optional_stream;
+use super::plain_term::plain_term;
 use crate::builtins::flags::QUOTES;
 use crate::builtins::option_list::OptionList;
 use crate::builtins::{Builtin, native};
@@ -39,10 +40,21 @@ struct Found {
     start: Position,
 }
 
+/// The full reader's result keeps what the options may ask about.
+enum Read {
+    Plain(Cell),
+    Full(Found),
+    /// There is a syntax error, and that is to fail.
+    Nothing,
+}
+
 fn read(m: &mut Machine, args: &[Cell]) -> Result<bool> {
     let (stream, [term]) = optional_stream(args);
-    let found = m.reading(stream, |m, input| next_term(m, input, OnError::Throw))?;
-    found.map_or(Ok(false), |found| m.unify_term(term, &found.read.term))
+    match m.reading(stream, |m, input| next_term(m, input, OnError::Throw, false))? {
+        Read::Plain(plain) => m.unify(term, plain),
+        Read::Full(found) => m.unify_term(term, &found.read.term),
+        Read::Nothing => Ok(false),
+    }
 }
 
 fn read_term(m: &mut Machine, args: &[Cell]) -> Result<bool> {
@@ -51,9 +63,14 @@ fn read_term(m: &mut Machine, args: &[Cell]) -> Result<bool> {
     let on_error = options.choice(m, "syntax_errors", ON_ERROR)?.unwrap_or(OnError::Throw);
     let quotes = options.choice(m, "double_quotes", QUOTES)?.unwrap_or(m.syntax.quotes);
     let usual_quotes = std::mem::replace(&mut m.syntax.quotes, quotes);
-    let found = m.reading(stream, |m, input| next_term(m, input, on_error));
+    let reports = REPORTS.iter().any(|report| options.get(report.0).is_some());
+    let found = m.reading(stream, |m, input| next_term(m, input, on_error, reports));
     m.syntax.quotes = usual_quotes;
-    let Some(found) = found? else { return Ok(false) };
+    let found = match found? {
+        Read::Plain(plain) => return m.unify(term, plain),
+        Read::Full(found) => found,
+        Read::Nothing => return Ok(false),
+    };
     // All are built as one term, so that they share their variables.
     let (mut wanted, mut values) = (vec![term], vec![found.read.term.clone()]);
     for (name, value) in REPORTS {
@@ -86,24 +103,26 @@ fn bindings(found: &Found, is_wanted: impl Fn(&str, Var) -> bool) -> Term {
     Term::list(named.map(|(name, variable)| Term::compound(Atom::EQUAL, [Term::atom(name), variable.into()])))
 }
 
-/// `None` if there is a syntax error, and that is to fail.
-fn next_term(m: &mut Machine, input: &mut Input, on_error: OnError) -> Result<Option<Found>> {
+fn next_term(m: &mut Machine, input: &mut Input, on_error: OnError, reports: bool) -> Result<Read> {
     /// Roughly what a byte of text can become, as tokens and then as a tree.
     const EXPANSION: usize = 16;
     loop {
         let (start, text) = (input.details.position, read_clause_text(input)?);
         m.ensure_room(text.len() * EXPANSION)?;
+        if !reports && let Some(plain) = plain_term(m, &text) {
+            return Ok(Read::Plain(plain));
+        }
         let end = || ReadTerm { term: Atom::END_OF_FILE.into(), variables: Vec::new(), span: text.len()..text.len() };
         let outcome = Reader::new(&text, m.patience.clone()).next(&m.syntax).unwrap_or_else(|| Ok(end()));
         // A number that was given up on is no mistake in the text.
         m.interrupt.check()?;
         match (outcome, on_error) {
-            (Ok(read), _) => return Ok(Some(Found { read, text, start })),
+            (Ok(read), _) => return Ok(Read::Full(Found { read, text, start })),
             (Err(error), OnError::Throw) => {
                 let before = &text[..text.floor_char_boundary(error.span.start)];
                 return Err(input.details.syntax_error(start.after(before), error.message));
             }
-            (Err(_), OnError::Fail) => return Ok(None),
+            (Err(_), OnError::Fail) => return Ok(Read::Nothing),
             (Err(_), OnError::ReadNext) => {}
         }
     }

@@ -37,10 +37,13 @@ impl Position {
     /// The position after a text in UTF-8.
     #[inline]
     pub fn after(mut self, text: &str) -> Position {
-        let (chars, breaks) = (text.chars().count(), text.bytes().filter(|&byte| byte == b'\n').count());
-        self.column =
-            if breaks == 0 { self.column + chars } else { text.chars().rev().take_while(|&c| c != '\n').count() };
-        Position { chars: self.chars + chars, line: self.line + breaks, bytes: self.bytes + text.len(), ..self }
+        for byte in text.bytes() {
+            let starts_char = usize::from(byte & 0xc0 != 0x80);
+            self.chars += starts_char;
+            self.line += usize::from(byte == b'\n');
+            self.column = if byte == b'\n' { 0 } else { self.column + starts_char };
+        }
+        Position { bytes: self.bytes + text.len(), ..self }
     }
 
     pub fn to_term(self) -> Term {

@@ -169,6 +169,18 @@ impl Input {
     pub fn take_while(&mut self, text: &mut String, is_wanted: impl Fn(char) -> bool) -> Result<()> {
         while self.peek()?.is_some_and(&is_wanted) {
             self.take(text)?;
+            if self.details.encoding.is_utf16() {
+                continue;
+            }
+            // A run of ASCII within a line is taken in one step.
+            let unread = &self.buffer[self.start..];
+            let is_plain = |byte: u8| byte.is_ascii() && byte != b'\n' && is_wanted(byte.into());
+            let length = unread.iter().position(|&byte| !is_plain(byte)).unwrap_or(unread.len());
+            text.push_str(str::from_utf8(&unread[..length]).unwrap_or_default());
+            let position = &mut self.details.position;
+            for count in [&mut self.start, &mut position.chars, &mut position.column, &mut position.bytes] {
+                *count += length;
+            }
         }
         Ok(())
     }
