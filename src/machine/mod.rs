@@ -14,7 +14,8 @@ mod op;
 mod source;
 mod tabling;
 
-use std::io::Write;
+pub(crate) mod streams;
+mod system;
 
 use self::bridge::solvers::Solvers;
 use self::code::CodeStore;
@@ -32,6 +33,9 @@ pub(crate) use self::observation::observe::{Failure, Port, Step};
 pub(crate) use self::op::{Native, Next};
 pub use self::source::{Diagnostic, Location, Severity};
 pub(crate) use self::source::{Place, Sources};
+use self::streams::Streams;
+pub(crate) use self::system::Permission;
+use self::system::System;
 use self::tabling::Tables;
 pub(crate) use self::tabling::{Mode, Tabling};
 use crate::solver::Interrupt;
@@ -40,18 +44,6 @@ use crate::term::{Cell, Fault, Heap, Patience, Register, Result, Term};
 
 /// The most arguments that a predicate may have.
 pub(crate) const MAX_PREDICATE_ARITY: usize = 1 << 14;
-
-/// Where `write/1` and its kin send text.
-#[derive(Default)]
-pub(crate) struct Output {
-    /// Without a sink, text gathers in `captured`.
-    pub sink: Option<Box<dyn Write>>,
-    pub error_sink: Option<Box<dyn Write>>,
-    pub captured: String,
-    /// One buffer for each `with_output_to/2` that is running.
-    pub redirected: Vec<String>,
-    pub column: usize,
-}
 
 /// All the state of an engine. Each folder of this module has one part of it, and adds the methods for its job.
 ///
@@ -72,7 +64,8 @@ pub(crate) struct Machine {
     pub patience: Patience,
     pub syntax: Syntax,
     pub sources: Sources,
-    pub output: Output,
+    pub streams: Streams,
+    pub system: System,
 }
 
 impl Machine {
@@ -90,10 +83,11 @@ impl Machine {
             observation: Observation::default(),
             limits: Limits::default(),
             patience: interrupt.patience(),
+            streams: Streams::new(&interrupt),
             interrupt,
             syntax: Syntax::default(),
             sources: Sources::default(),
-            output: Output::default(),
+            system: System::default(),
         };
         // The bottom choice point is never removed, so there always is a newest one.
         machine.push_choice(std::ptr::null(), 0);

@@ -31,6 +31,7 @@ macro_rules! internal {
 
 internal! {
     // Defined in `builtins/`.
+    AbsolutePath = "$absolute_path" (Name, Path),
     Add = "$add" (Atom),
     AddAnswer = "$add_answer" (Template),
     Agree = "$agree" (),
@@ -51,11 +52,11 @@ internal! {
     Collected = "$collected" (Bag, Answers, Tail),
     Constrain = "$constrain" (Atom),
     CopyUnconstrained = "$copy_unconstrained" (Term, Copy),
+    CsvRows = "$csv_rows" (Stream, Most, Rows, Options),
     Declare = "$declare" (Term, Type),
     DependsOnEach = "$depends_on_each" (Goal, Cases),
     Describe = "$describe" (Ball, Text),
     Discharge = "$discharge" (),
-    DoubleQuotes = "$double_quotes" (Value),
     DomainTerm = "$domain_term" (Term, Domain, Body),
     Doubt = "$doubt" (Reason),
     DropAssumptions = "$drop_assumptions" (Saved),
@@ -65,6 +66,7 @@ internal! {
     EnterContext = "$enter_context" (Context, Saved),
     ExitCatch = "$exit_catch" (Outer),
     FirstVariable = "$first_variable" (Term, Variable),
+    Flags = "$flags" (Name, Pairs),
     Force = "$force" (Term, Value),
     FreshList = "$fresh_list" (Length, List),
     Global = "$global" (Name, Value),
@@ -92,8 +94,11 @@ internal! {
     Seed = "$seed" (Seed),
     SettleAnswer = "$settle_answer" (Template, Values),
     SkipList = "$skip_list" (List, Length, Tail),
-    WriteError = "$write_error" (Text),
     Untabled = "$untabled" (Predicate, Goal),
+    SourceFiles = "$source_files" (Loading, Loaded, Module),
+    StreamProperties = "$stream_properties" (Stream, Properties),
+    Streams = "$streams" (Streams),
+    TemporaryFile = "$temporary_file" (File),
 
     // Compiled to instructions.
     Argument = "$argument" (Position, Term, Argument),
