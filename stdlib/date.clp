@@ -4,7 +4,7 @@
 %! format_time(Target, Format, Time, Locale)
 % Writes a stamp or a date to a target of format/3, with the directives of C's `strftime` and `%f` for parts of a second.
 % Names are always in English.
-format_time(Target, Format, Time) :- time_text(Format, Time, Text), format(Target, "~w", [Text]).
+format_time(Target, Format, Time) :- '$time_text'(Format, Time, Text), format(Target, "~w", [Text]).
 format_time(Target, Format, Time, Locale) :- must_be(oneof([posix]), Locale), format_time(Target, Format, Time).
 
 %! date(Date)
@@ -24,8 +24,8 @@ date_time_value(Key, date(Year, Month, Day, Hour, Minute, Second, Offset, Zone, 
 %! day_of_the_week(Date, Number)
 %! day_of_the_year(Date, Number)
 % The place of `date(Year, Month, Day)`, counting from 1. A week starts on Monday.
-day_of_the_week(Date, Number) :- time_text('%u', Date, Text), number_string(Number, Text).
-day_of_the_year(Date, Number) :- time_text('%j', Date, Text), number_string(Number, Text).
+day_of_the_week(Date, Number) :- '$time_text'('%u', Date, Text), number_string(Number, Text).
+day_of_the_year(Date, Number) :- '$time_text'('%j', Date, Text), number_string(Number, Text).
 
 %! parse_time(Text, Stamp)
 %! parse_time(Text, Format, Stamp)

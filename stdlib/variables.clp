@@ -27,8 +27,8 @@ compound_name_arguments(Term, Name, Arguments) :- Term =.. [Name|Arguments], mus
 compound_name_arity(Term, Name, Arity) :- functor(Term, Name, Arity), must_be(compound, Term).
 
 %! duplicate_term(Term, Copy)
-% The same as copy_term/2.
-duplicate_term(Term, Copy) :- copy_term(Term, Copy).
+% Like copy_term/2, but shares no ground part with Term.
+duplicate_term(Term, Copy) :- findall(Term, true, [Own]), Copy = Own.
 
 %! ?=(A, B)
 % A and B are identical, or do not unify.

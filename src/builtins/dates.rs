@@ -7,9 +7,9 @@ use jiff::fmt::strtime;
 use jiff::tz::{Offset, TimeZone};
 use jiff::{SignedDuration, Span, Timestamp, Zoned};
 
-use super::{Builtin, native};
+use super::{Builtin, internal_native, native};
 use crate::machine::Machine;
-use crate::term::{Cell, Fault, Number, Result, Term};
+use crate::term::{Cell, Fault, Internal, Number, Result, Term};
 
 pub(super) const BUILTINS: &[Builtin] = &[
     native(
@@ -23,7 +23,7 @@ pub(super) const BUILTINS: &[Builtin] = &[
         "The stamp of a `date/9` or `date/3`, whose fields may overflow. With no offset, the time is local.",
         date_time_stamp,
     ),
-    native("time_text(Format, Time, String)", "String is what format_time/3 would write.", |m, args| {
+    internal_native(Internal::TimeText, |m, args| {
         let text = time_text(&m.any_text(args[0])?, &moment(&m.heap.to_tree(args[1]))?)?;
         m.unify_term(args[2], &text.into())
     }),

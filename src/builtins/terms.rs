@@ -18,7 +18,7 @@ pub(super) const BUILTINS: &[Builtin] = &[
         "copy_term(Term, Copy, Goals)",
         "Copy is free of constraints, and Goals would put Term's on it.",
         |m, args| {
-            let (copy, goals) = copy_with_goals(m, args[0])?;
+            let (copy, goals) = copy_with_goals(m, args[0], Machine::described)?;
             Ok(m.unify(args[1], copy)? && m.unify_list(args[2], &goals)?)
         },
     ),
@@ -197,12 +197,17 @@ fn fresh_list(m: &mut Machine, args: &[Cell]) -> Result<bool> {
     m.bind_fresh(args[1], list)
 }
 
-fn copy_with_goals(m: &mut Machine, term: Cell) -> Result<(Cell, Vec<Cell>)> {
+fn copy_with_goals(
+    m: &mut Machine,
+    term: Cell,
+    rewrite: fn(&mut Machine, Vec<Cell>) -> Result<Vec<Cell>>,
+) -> Result<(Cell, Vec<Cell>)> {
     let (copy, survey) = m.heap.copy(term);
     if !survey.attributed {
         return Ok((copy, Vec::new()));
     }
     let (term, goals) = m.with_constraints(term)?;
+    let goals = rewrite(m, goals)?;
     let goals = m.heap.list(&goals);
     let whole = m.heap.cons(term, goals);
     let mut copies = m.heap.copy(whole).0;
@@ -211,7 +216,7 @@ fn copy_with_goals(m: &mut Machine, term: Cell) -> Result<(Cell, Vec<Cell>)> {
 }
 
 fn copy_term(m: &mut Machine) -> Result<Next> {
-    let (copy, mut goals) = copy_with_goals(m, m.argument(0))?;
+    let (copy, mut goals) = copy_with_goals(m, m.argument(0), |_, goals| Ok(goals))?;
     if goals.is_empty() {
         return m.bind_fresh(m.argument(1), copy).map(Next::from);
     }

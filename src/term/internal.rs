@@ -94,11 +94,12 @@ internal! {
     Seed = "$seed" (Seed),
     SettleAnswer = "$settle_answer" (Template, Values),
     SkipList = "$skip_list" (List, Length, Tail),
-    Untabled = "$untabled" (Predicate, Goal),
     SourceFiles = "$source_files" (Loading, Loaded, Module),
     StreamProperties = "$stream_properties" (Stream, Properties),
     Streams = "$streams" (Streams),
     TemporaryFile = "$temporary_file" (File),
+    TimeText = "$time_text" (Format, Time, String),
+    Untabled = "$untabled" (Predicate, Goal),
 
     // Compiled to instructions.
     Argument = "$argument" (Position, Term, Argument),

@@ -31,8 +31,8 @@ usual(here).
 %= L = [1]
 ?- naturals(1, _L), nth1(50000, _L, N).
 %= N = 50000
-?- freeze(X, a(Y)), when(?=(X, Y), b), dif(X, 1).
-%= dif(X, 1), freeze(X, a(Y)), when(?=(X, Y), b)
+?- freeze(X, usual(Y)), when(?=(X, Y), true), dif(X, 1).
+%= dif(X, 1), freeze(X, usual(Y)), when(?=(X, Y), true)
 ?- when(?=(X, Y), R = decided), X = f(A), Y = f(B), var(R), A = B.
 %= X = f(B), Y = f(B), R = decided, A = B
 ?- freeze(X, A = 1), freeze(Y, B = 2), X = Y, var(A), Y = go.
@@ -68,3 +68,5 @@ usual(here).
 %= R = before
 ?- catch((freeze(_A, throw(oops)), _A = 1, _A = 2), Ball, true).
 %= Ball = oops
+?- freeze(_X, true), among(_Y, [1]), frozen(_X, _G), copy_term(_Y, Z, Goals), _G == freeze(_X, true).
+%= Goals = [among(Z,[1])]

@@ -54,3 +54,5 @@ cleaned(Goal) :- setup_call_catcher_cleanup(true, Goal, Reason, log(Reason)).
 %= T = s(f(1.5))
 ?- nb_setval(k, s(0)), once(call_cleanup(member(_, [1, 2]), (nb_getval(k, _S), nb_setarg(1, _S, 1)))), nb_getval(k, V).
 %= V = s(1)
+?- T = t(0), duplicate_term(T, D), setarg(1, D, z).
+%= T = t(0), D = t(z)
