@@ -178,11 +178,13 @@ succ(A0, B0) :-
 % The grammar body Body describes List, up to Rest.
 phrase(Body, List) :- phrase(Body, List, []).
 phrase(Body, List, Rest) :-
-    (   var(Body) -> must_be(nonvar, Body)
+    (   is_unknown_body(Body) -> must_be(nonvar, _)
     ;   nonvar(List), List \= [], List \= [_|_] -> type_error(list, List)
     ;   is_nonterminal(Body) -> call(Body, List, Rest)
     ;   '$grammar_goal'(Body, List, Rest, Goal), call(Goal)
     ).
+
+is_unknown_body(Body) :- ( var(Body) -> true ; Body = _:Inner, is_unknown_body(Inner) ).
 
 is_nonterminal(Body) :-
     callable(Body), ( Body = _:Inner -> is_nonterminal(Inner) ; functor(Body, Name, _), \+ grammar_connective(Name) ).

@@ -54,3 +54,5 @@ square(2 by 2).
 %= E = [colour/1,shade/1,paint/1,surface/2], M = b, P = c, C = shapes
 ?- kinds(Ks), shapes:apply(scale, [2, 3, X]), shapes:aggregate(count, _K^_N^kind(_K, _N), C).
 %= Ks = [flat,round,tall], X = 6, C = 3
+?- catch(shapes:phrase(_, []), error(E, _), true).
+%= E = instantiation_error
