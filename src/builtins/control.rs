@@ -17,6 +17,8 @@ pub(super) const BUILTINS: &[Builtin] = &[
     control("call(:Goal, A, B, C, D, E)", "", call::<5>),
     control("call(:Goal, A, B, C, D, E, F)", "", call::<6>),
     control("call(:Goal, A, B, C, D, E, F, G)", "", call::<7>),
+    control("call(:Goal, A, B, C, D, E, F, G, H)", "", call::<8>),
+    control("call(:Goal, A, B, C, D, E, F, G, H, I)", "", call::<9>),
     native(
         "throw(Ball)",
         "Passes a copy of Ball, with its constraints, to the nearest catch/3 that matches it.",

@@ -213,6 +213,8 @@ impl<'m> Loader<'m> {
                 self.export(if name.as_str() == "reexport" { imported } else { Vec::new() });
             }
             ("dynamic", [predicates]) => declare_dynamic(self.machine, self.space, predicates)?,
+            ("thread_local", [predicates]) if is_free => declare_dynamic(self.machine, self.space, predicates)?,
+            ("volatile" | "module_transparent", [_]) if is_free => {}
             ("meta_predicate", [heads]) => declare_meta(self.machine, self.space, heads)?,
             ("module", [name, exports] | [name, exports, _]) => self.begin_module(name, exports, place)?,
             ("export", [predicates]) if matches!(self.space, Space::Module(_)) => {
@@ -224,7 +226,7 @@ impl<'m> Loader<'m> {
             ("end_tests", [unit]) if is_free => self.end_unit(unit)?,
             ("op", [_, _, _]) => self.declare_operators(args, false)?,
             ("table", [predicates]) => declare_tabled(self.machine, self.space, predicates)?,
-            ("mode" | "module_transparent" | "public" | "style_check" | "encoding", [_]) => {}
+            ("mode" | "public" | "style_check" | "encoding", [_]) => {}
             _ => {
                 self.note_goal(directive, place);
                 self.run(&qualified(self.space, directive), place)?;
