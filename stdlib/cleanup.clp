@@ -21,3 +21,11 @@ call_then_clean(Goal, Catcher, Cleanup) :-
 call_then_clean(_, Catcher, Cleanup) :- clean_up(Catcher, Cleanup, fail), fail.
 
 clean_up(Catcher, Cleanup, Reason) :- ( Catcher = Reason, call(Cleanup) -> true ; true ).
+
+%! call_with_time_limit(Seconds, :Goal)
+% Proves Goal once, and throws `time_limit_exceeded` if that takes longer. A solver that gives up sooner makes the query
+% unknown, as usual.
+call_with_time_limit(Seconds, Goal) :-
+    setup_call_cleanup('$set_alarm'(Seconds), '$library':once_in_time(Goal), '$clear_alarm').
+
+once_in_time(Goal) :- call(Goal), !.

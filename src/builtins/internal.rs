@@ -1,5 +1,7 @@
 //! The steps that compiled code and the libraries are made of.
 
+use std::time::Duration;
+
 use super::{Builtin, internal_control, internal_native};
 use crate::loader::each_indicator;
 use crate::machine::{Bag, Machine, Next, Port};
@@ -35,6 +37,15 @@ pub(super) const BUILTINS: &[Builtin] = &[
     internal_control(Internal::AwaitCut, |m| {
         let is_last = !m.await_cut(m.argument(0).index(), m.argument(1));
         m.unify_term(m.argument(2), &is_last.into()).map(Next::from)
+    }),
+    internal_native(Internal::SetAlarm, |m, args| {
+        let seconds = m.number(args[0])?.to_f64().max(0.0);
+        m.set_alarm(Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX));
+        Ok(true)
+    }),
+    internal_native(Internal::ClearAlarm, |m, _| {
+        m.clear_alarm();
+        Ok(true)
     }),
     internal_native(Internal::NewBag, new_bag),
     internal_native(Internal::Collect, collect),

@@ -75,6 +75,7 @@ const ON_REQUEST: &[Library] = libraries!["clpfd", "clpq", "clpr", "clpqr", "cas
 const BUILT_IN: &[&str] = &[
     "dif",
     "when",
+    "time",
     "between",
     "ansi_term",
     "charsio",

@@ -5,6 +5,7 @@ use std::sync::mpsc::{RecvTimeoutError, SyncSender, sync_channel};
 use std::time::{Duration, Instant};
 
 use super::Machine;
+use super::alarms::Alarms;
 use crate::machine::database::assumptions::Assumption;
 use crate::machine::execution::choices::Choice;
 use crate::term::{Cell, Fault, Patience, Register, Result, Undo};
@@ -18,6 +19,7 @@ pub(crate) struct Limits {
     pub nursery: usize,
     pub directive_timeout: Option<Duration>,
     pub started: Instant,
+    pub(super) alarms: Alarms,
     heap_threshold: usize,
     trail_threshold: usize,
     pub(super) code_threshold: usize,
@@ -32,6 +34,7 @@ impl Default for Limits {
             nursery: 1 << 18,
             directive_timeout: None,
             started: Instant::now(),
+            alarms: Alarms::default(),
             heap_threshold: 0,
             trail_threshold: 0,
             code_threshold: 256,

@@ -1,5 +1,6 @@
 //! The abstract machine that runs compiled processes.
 
+mod alarms;
 mod bridge;
 mod code;
 mod compile;

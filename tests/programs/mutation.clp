@@ -56,3 +56,7 @@ cleaned(Goal) :- setup_call_catcher_cleanup(true, Goal, Reason, log(Reason)).
 %= V = s(1)
 ?- T = t(0), duplicate_term(T, D), setarg(1, D, z).
 %= T = t(0), D = t(z)
+?- catch(call_with_time_limit(0.05, (repeat, fail)), A, true), call_with_time_limit(50, member(B, [1, 2])), churn(9000).
+%= A = time_limit_exceeded, B = 1
+?- catch(call_with_time_limit(0.05, call_with_time_limit(50, (repeat, fail))), Ball, true), churn(9000).
+%= Ball = time_limit_exceeded

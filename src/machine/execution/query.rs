@@ -127,6 +127,7 @@ impl Machine {
         self.streams.end_run();
         self.program.atom_bytes = 0;
         self.end_tabling();
+        self.limits.alarms = Default::default();
         if self.code.all.len() > self.limits.code_threshold {
             self.collect_code(false);
         }
@@ -144,6 +145,7 @@ impl Machine {
         self.exec.bags.clear();
         self.exec.live_globals.clear();
         self.exec.outer_slots.clear();
+        self.limits.alarms = Default::default();
         self.end_tabling();
         self.solvers.effects.clear();
         self.streams.end_run();
