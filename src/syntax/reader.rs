@@ -130,6 +130,9 @@ impl<'t> Reader<'t> {
         has_stop: bool,
     ) -> Result<ReadTerm, SyntaxError> {
         let span = self.clause_span();
+        if let Some(term) = self.flat_fact().filter(|_| has_stop) {
+            return Ok(ReadTerm { term, variables, span });
+        }
         let mut resolver = Resolver { operators, variables, may_be_goal: self.lenient };
         match clause::ClauseParser::new().parse(&mut resolver, self.tokens.drain(..)) {
             Ok(_) if !has_stop && !self.lenient => {
@@ -142,6 +145,19 @@ impl<'t> Reader<'t> {
             }
             Err(_) => Err(SyntaxError::new("the clause ends too early", span.end..span.end)),
         }
+    }
+
+    /// The term, if each of its arguments is one token. Most clauses of a large file are such, and need no grammar.
+    fn flat_fact(&self) -> Option<Term> {
+        let [(_, Token::Functor(name), _), rest @ .., (_, Token::Close, _)] = &self.tokens[..] else { return None };
+        let argument = |pair: &[(usize, Token, usize)]| match pair {
+            [_, (_, next, _)] if !matches!(next, Token::Comma) => None,
+            [(_, Token::Operand(term), _), ..] => Some(term.clone()),
+            [(_, Token::Name(atom) | Token::Quoted(atom), _), ..] => Some(Term::Atom(*atom)),
+            _ => None,
+        };
+        let args: smallvec::SmallVec<[Term; 8]> = rest.chunks(2).map(argument).collect::<Option<_>>()?;
+        (rest.len() % 2 == 1).then(|| Term::compound(*name, args))
     }
 
     fn token(&mut self, lexeme: Lexeme, quotes: Quotes, variables: &mut Vec<Range<usize>>) -> Token {
