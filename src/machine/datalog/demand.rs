@@ -13,6 +13,9 @@ use super::rules::{Condition, Goal, Operand, Rule, variables};
 use crate::machine::{Machine, PredicateId};
 use crate::term::{Result, deeper};
 
+/// A join is kept as a relation only if it has at most about this many times the rows of its growing part.
+const MAX_FAN_OUT: usize = 4;
+
 /// Where the answers for a predicate with some bound arguments come from.
 #[derive(Clone, Copy)]
 pub(super) struct Entry {
@@ -173,7 +176,45 @@ impl Builder<'_> {
             bind(&pending.remove(position).0, &mut is_bound);
         }
         variables(&rule.head).all(|variable| is_bound[variable]).then_some(())?;
+        while self.join_ahead(&mut items, &rule.head).is_some() {}
         self.group.clauses.push(Clause::new(rows, rule.head.clone(), items));
+        Some(())
+    }
+
+    /// Where facts link two growing relations, this joins them with one of those beforehand, if that gives few rows for
+    /// each. A new row of the other then finds its partners by one look-up, without trying the facts' many keys.
+    fn join_ahead(&mut self, items: &mut Vec<Item>, head: &[Operand]) -> Option<()> {
+        let lookups = |is_growing: bool| {
+            items.iter().enumerate().filter_map(move |(position, item)| match item {
+                Item::Lookup(lookup @ Lookup { source: Source::Growing, .. }) if is_growing => Some((position, lookup)),
+                Item::Lookup(lookup @ Lookup { source: Source::Fixed, is_negated: false, .. }) if !is_growing => {
+                    Some((position, lookup))
+                }
+                _ => None,
+            })
+        };
+        let has = |lookup: &Lookup, arg: &Operand| matches!(arg, Operand::Variable(_)) && lookup.args.contains(arg);
+        let mut pairs = Vec::new();
+        for ((first, facts), (second, rows)) in
+            lookups(false).flat_map(|facts| lookups(true).map(move |rows| (facts, rows)))
+        {
+            let shared = Columns::new(facts.args.iter().map(|arg| has(rows, arg)));
+            let is_link = lookups(true).any(|other| facts.args.iter().any(|arg| has(other.1, arg) && !has(rows, arg)));
+            if is_link && !shared.is_empty() {
+                pairs.push((
+                    self.database.relations[facts.relation].rows_per_key(shared),
+                    first.min(second),
+                    first.max(second),
+                ));
+            }
+        }
+        let (_, first, second) = pairs.into_iter().min().filter(|best| best.0 <= MAX_FAN_OUT)?;
+        let later = items.remove(second);
+        let mut pair = vec![items.remove(first), later];
+        let needed: Vec<usize> = items.iter().flat_map(Item::variables).chain(variables(head)).collect();
+        let kept: IndexSet<usize> = pair.iter().flat_map(Item::variables).filter(|it| needed.contains(it)).collect();
+        self.set_aside(&mut pair, kept.into_iter().map(Operand::Variable).collect());
+        items.insert(first, pair.pop()?);
         Some(())
     }
 

@@ -93,7 +93,7 @@ impl Item {
         }
     }
 
-    fn variables(&self) -> Vec<usize> {
+    pub fn variables(&self) -> Vec<usize> {
         match self {
             Item::Lookup(lookup) => variables(&lookup.args).collect(),
             Item::Condition(condition) => condition.variables(),
