@@ -49,6 +49,8 @@ pub(crate) enum Register {
     Woken,
     /// The newest assumption that an attribute was made under, which must stay until that wakes.
     KeptAssumption,
+    /// Whether this branch of a table's clauses has read an incomplete table.
+    HasReadOpenTable,
     /// The proof being recorded.
     Proof,
 }

@@ -28,7 +28,7 @@ oldest(k, V) :- member(V, [1, 2, 3]).
 top(K, V) :- member(K-V, [a-1, a-5, b-2, a-3]).
 
 even(0).
-even(N) :- odd(M), M < 2000, N is M + 1.
+even(N) :- odd(M), M < 20000, succ(M, N).
 odd(N) :- even(M), N is M + 1.
 depth(0, z) :- !.
 depth(N, D) :- M is N - 1, depth(M, D).
@@ -64,7 +64,7 @@ frozen_one(X) :- freeze(X, X > 1).
 ?- newest(k, A), oldest(k, B), findall(_K-_V, top(_K, _V), _L), msort(_L, C), \+ top(a, 3).
 %= A = 3, B = 1, C = [a-5,b-2]
 ?- aggregate_all(count, even(_), N).
-%= N = 1001
+%= N = 10001
 ?- depth(50000, D).
 %= D = z
 ?- once(reach(a, _)), aggregate_all(count, reach(a, _), N).

@@ -86,6 +86,8 @@ impl Machine {
         let (position, true) = table.answers.insert_full(answer) else { return Ok(None) };
         table.has_missed_answer |= table.was_exhausted;
         table.bytes += bytes;
+        table.times.push(self.tables.time);
+        self.tables.time += 1;
         if let Some(derivation) = self.end_derivation() {
             table.rare().derivations.push(derivation);
         }
@@ -143,10 +145,9 @@ impl Machine {
             self.exec.registers[0] = self.exec.registers[2];
             return self.read_rows(rows);
         }
-        if let Status::Open(position) = status {
-            self.depend_on(position)?;
-        }
-        self.push_cursor(&NEXT_ANSWER, 3, Cursor::Answers(AnswerCursor { table, next: 0 }));
+        let since = if let Status::Open(position) = status { self.depend_on(position)? } else { 0 };
+        let next = table.borrow().times.partition_point(|&time| time < since);
+        self.push_cursor(&NEXT_ANSWER, 3, Cursor::Answers(AnswerCursor { table, next }));
         self.next_answer()
     }
 
@@ -160,6 +161,10 @@ impl Machine {
         if found.is_none() || cursor.next == table.answers.len() && table.status == Status::Complete {
             table.was_exhausted = true;
             self.pop_cursor();
+            if table.status != Status::Complete {
+                self.abandon_workers();
+                self.tables.workers.last_mut().into_iter().for_each(|worker| worker.unfinished_reads -= 1);
+            }
         }
         let Some(position) = found else { return Ok(Next::Fail) };
         let answer = self.heap.restore(&table.answers[position]);

@@ -107,6 +107,10 @@ impl Machine {
         }
         let template = self.answer_template(call, id);
         self.exec.registers[..4].copy_from_slice(&[template, general, goal, assumed]);
+        if !constraints.is_empty() {
+            // Another table may cover it in the next round.
+            self.tables.workers.last().into_iter().for_each(|worker| worker.table.borrow_mut().caught_up = None);
+        }
         if table.borrow().status != Status::Stale {
             return self.read_table(table);
         }
@@ -140,6 +144,8 @@ impl Machine {
             constraints,
             status: Status::Stale,
             answers: IndexSet::default(),
+            times: Vec::new(),
+            caught_up: Some(0),
             rows: None,
             was_exhausted: false,
             has_missed_answer: false,

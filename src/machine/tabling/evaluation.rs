@@ -29,6 +29,9 @@ pub(super) struct Worker {
     scope: (usize, usize),
     /// How deep in a recorded proof its call is.
     pub depth: usize,
+    /// When the round began, and how many of its reads of incomplete tables have not come to the end.
+    start: u64,
+    pub unfinished_reads: usize,
 }
 
 impl Mode {
@@ -71,15 +74,21 @@ impl Machine {
         }
     }
 
-    /// Notes that the running evaluation reads an incomplete table.
-    pub(super) fn depend_on(&mut self, position: usize) -> Result<()> {
+    /// Notes that the running evaluation reads an incomplete table. Returns the time before which answers can lead
+    /// to nothing new, since an earlier round has followed them.
+    pub(super) fn depend_on(&mut self, position: usize) -> Result<u64> {
         let height = self.choice_height();
         let worker = self.tables.workers.last_mut().expect("a table is open only while one is evaluated");
         worker.oldest = worker.oldest.min(position);
+        worker.unfinished_reads += 1;
+        let table = worker.table.clone();
         if (worker.choice + 1..height).any(|choice| self.is_fallback(choice)) {
             return Err(Fault::unknown("a tabled predicate depends on itself through a negation, a cut or findall/3"));
         }
-        Ok(())
+        let mut table = table.borrow_mut();
+        table.caught_up.take_if(|_| self.heap.counter(Register::HasReadOpenTable) != 0);
+        self.heap.set_counter(Register::HasReadOpenTable, 1);
+        Ok(table.caught_up.unwrap_or(0))
     }
 
     pub(super) fn evaluate_table(&mut self, table: Shared, call: Stored, scope: usize) -> Result<Next> {
@@ -108,19 +117,30 @@ impl Machine {
         let (position, choice, depth) = (self.tables.open.len(), self.choice_height(), self.proof_depth());
         let scope = (scope, self.scopes().count());
         self.tables.open.push(table.clone());
-        self.tables.workers.push(Worker { table, call, choice, position, oldest: usize::MAX, scope, depth });
+        self.tables.workers.push(Worker {
+            table,
+            call,
+            choice,
+            position,
+            oldest: usize::MAX,
+            scope,
+            depth,
+            start: 0,
+            unfinished_reads: 0,
+        });
         self.push_choice(&EVALUATED, SAVED);
         self.run_clauses()
     }
 
     /// Runs the clauses on a copy of the call. Nothing may cut this search short, or carry over from the caller's.
     fn run_clauses(&mut self) -> Result<Next> {
-        use Register::{Cleanups, FairSearch, Postponed, Pruning, Unchecked, UncheckedStamp};
-        for register in [Cleanups, FairSearch, Postponed, Pruning, Unchecked, UncheckedStamp] {
+        use Register::{Cleanups, FairSearch, HasReadOpenTable, Postponed, Pruning, Unchecked, UncheckedStamp};
+        for register in [Cleanups, FairSearch, HasReadOpenTable, Postponed, Pruning, Unchecked, UncheckedStamp] {
             self.heap.set_register(register, Cell::ZERO);
         }
         self.begin_derivation();
-        let worker = self.tables.workers.last().expect("a round is a worker's");
+        let worker = self.tables.workers.last_mut().expect("a round is a worker's");
+        (worker.start, worker.unfinished_reads) = (self.tables.time, 0);
         let mut table = worker.table.borrow_mut();
         (table.status, table.was_exhausted, table.has_missed_answer) = (Status::Open(worker.position), false, false);
         let (call, constraints) = match &table.constraints {
@@ -150,9 +170,11 @@ impl Machine {
     fn end_round(&mut self) -> Result<Next> {
         self.abandon_workers();
         let tables = &mut self.tables;
-        let Worker { position, oldest, ref table, .. } =
+        let Worker { position, oldest, ref table, start, unfinished_reads, .. } =
             *tables.workers.last().expect("this is a worker's choice point");
         let table = table.clone();
+        let caught_up = table.borrow().caught_up.and(Some(start)).filter(|_| unfinished_reads == 0);
+        table.borrow_mut().caught_up = caught_up;
         if oldest < position {
             table.borrow_mut().status = Status::Open(oldest);
         } else if tables.open[position..].iter().any(|table| table.borrow().has_missed_answer) {
@@ -162,7 +184,7 @@ impl Machine {
             self.interrupt.check()?;
             return self.run_clauses();
         } else {
-            tables.open.drain(position..).for_each(|table| table.borrow_mut().status = Status::Complete);
+            tables.open.drain(position..).for_each(|table| table.borrow_mut().complete());
         }
         tables.workers.pop();
         self.pop_choice();

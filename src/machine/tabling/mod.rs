@@ -23,8 +23,8 @@ use crate::machine::{Machine, PredicateId, Step};
 use crate::term::{Stored, Term};
 
 /// What an empty table and each answer take, apart from their terms.
-const TABLE_BYTES: usize = 320;
-const ANSWER_BYTES: usize = 56;
+const TABLE_BYTES: usize = 400;
+const ANSWER_BYTES: usize = 64;
 
 /// How an argument's values are combined, among the answers that agree on the indexed arguments.
 #[derive(Clone, PartialEq)]
@@ -64,6 +64,11 @@ struct Table {
     status: Status,
     /// The values of the call's variables. One with constraints is `'$constrained'(Values, Goal)`.
     answers: IndexSet<Stored, FxBuildHasher>,
+    /// When each answer was added, by the count of all answers, until the table is complete.
+    times: Vec<u64>,
+    /// Its clauses have been run on all the answers from before this time. `None` once that can't be told, because a
+    /// branch has read two incomplete tables or not all of one.
+    caught_up: Option<u64>,
     /// The answers instead, if they were derived bottom up.
     rows: Option<Rc<Rows>>,
     /// Whether a reader has come to the end of the answers in this round, and whether one more came after that.
@@ -106,11 +111,17 @@ pub(crate) struct Tables {
     pub(super) datalog: Datalog,
     /// Numbers the evaluations under a hypothesis or a typed symbol.
     scopes: usize,
+    /// Counts the answers.
+    time: u64,
     derivations: Vec<Vec<Step>>,
     pub(super) bytes: usize,
 }
 
 impl Table {
+    fn complete(&mut self) {
+        (self.status, self.times) = (Status::Complete, Vec::new());
+    }
+
     fn rare(&mut self) -> &mut Rare {
         self.rare.get_or_insert_default()
     }
