@@ -126,6 +126,19 @@ fn facts() {
         ratio(&format!("{what}, SWI-Prolog / Consort, s"), seconds(&swi), seconds(&own), "above 1");
         ratio(&format!("{what}, SWI-Prolog / Consort, MB"), megabytes(&swi), megabytes(&own), "above 1");
     }
+    let rows: String =
+        (0..1_000_000u64).map(|row| format!("{row},node{},{}\n", row * 7 % 250_007, row * 13 % 1_000_003)).collect();
+    let goal = format!("load_facts('{}', edge)", scratch("facts.csv", &rows));
+    ratio("a million rows of CSV, s", run(&[CONSORT, "-g", &goal]).map(|it| it.seconds), None, "under 1");
+    let grid = source("grid.pl");
+    let [swi, own, small] = side_by_side([
+        &["swipl", "-O", "-g", "fill(1000)", "-t", "halt", &grid],
+        &[CONSORT, &grid, "-g", "fill(1000)"],
+        &[CONSORT, &grid, "-g", "fill(316)"],
+    ])
+    .map(|measure| measure.map(|measure| measure.seconds));
+    ratio("a grid of a million facts, SWI-Prolog / Consort, s", swi, own, "above 1");
+    ratio("the same / a tenth of it, s", own, small, "about 10");
 }
 
 fn egraph() {
@@ -140,7 +153,7 @@ fn main() {
         names.split(' ').filter(|name| group.contains(&filter) || name.contains(&filter)).collect()
     };
     if let names @ [_, ..] = &wanted("prolog", PROLOG)[..] {
-        prologs("prolog", names, "", "", "2.2");
+        prologs("prolog", names, "", "", "3.5");
     }
     if let names @ [_, ..] = &wanted("fd", "queens sudoku golomb magic")[..] {
         prologs("fd", names, ":- use_module(library(clpfd)).\n", &read("gnu-fd.pl"), "20");
