@@ -57,6 +57,7 @@ fn split(m: &mut Machine, clause: Cell) -> (Cell, Cell) {
     (if space == Space::User { head } else { m.heap.compound(Atom::COLON, &[Cell::atom(space.name()), head]) }, body)
 }
 
+#[inline(always)]
 pub(super) fn head_key(m: &Machine, head: Cell) -> Result<(Space, Key)> {
     let (space, head) = m.strip_module(head);
     m.heap.callable(head).map(|(name, arity, _)| (space, (name, arity))).ok_or_else(|| m.type_error("callable", head))

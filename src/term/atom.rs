@@ -26,7 +26,7 @@ well_known! {
     NIL = "[]", CONS = "[|]", TRUE = "true", COMMA = ",", MINUS = "-", PLUS = "+", STAR = "*", NECK = ":-",
     COLON = ":", LESS = "<", EQUAL = "=", GREATER = ">", USER = "user", SYSTEM = "system",
     TUPLE = "$tuple" | HIDDEN, FOREIGN = "$foreign" | HIDDEN,
-    DERIVE = "$derive" | HIDDEN,
+    DERIVE = "$derive" | HIDDEN, LIBRARY = "$library" | HIDDEN,
     FREEZE = "freeze", WHEN = "when", PUT_ATTR = "put_attr", PUT_ATTRS = "put_attrs",
     SETARG = "setarg", NB_SETARG = "nb_setarg",
     STREAM = "$stream", END_OF_FILE = "end_of_file",

@@ -1,5 +1,7 @@
 //! The predicates and terms that the machine makes for its own use.
 
+use std::sync::LazyLock;
+
 use super::{Atom, Term};
 
 macro_rules! internal {
@@ -11,9 +13,7 @@ macro_rules! internal {
         pub(crate) enum Internal { $($(#[$doc])* $variant,)* }
 
         impl Internal {
-            const fn name(self) -> &'static str {
-                match self { $(Internal::$variant => $name,)* }
-            }
+            const NAMES: &[&str] = &[$($name,)*];
 
             /// The name and arity of its predicate.
             pub fn key(self) -> (Atom, usize) {
@@ -150,7 +150,7 @@ impl Internal {
 
     /// The helper that a domain's library means by a name.
     pub fn helper(name: &str) -> Option<Internal> {
-        Internal::HELPERS.into_iter().find(|helper| helper.name() == name)
+        Internal::HELPERS.into_iter().find(|helper| Internal::NAMES[*helper as usize] == name)
     }
 
     pub fn goal(self, args: impl IntoIterator<Item = Term>) -> Term {
@@ -160,7 +160,9 @@ impl Internal {
 
 impl From<Internal> for Atom {
     fn from(internal: Internal) -> Atom {
-        Atom::hidden(internal.name())
+        static ATOMS: LazyLock<Vec<Atom>> =
+            LazyLock::new(|| Internal::NAMES.iter().map(|name| Atom::hidden(name)).collect());
+        ATOMS[internal as usize]
     }
 }
 

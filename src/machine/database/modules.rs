@@ -9,7 +9,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::program::{PredicateId, Program};
 use crate::calculus::Key;
 use crate::machine::Machine;
-use crate::term::{Atom, Cell, Internal, Result};
+use crate::term::{Atom, Cell, Result};
 
 /// A namespace of predicates.
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
@@ -23,15 +23,16 @@ impl Space {
     pub fn named(module: Atom) -> Space {
         match module {
             Atom::USER => Space::User,
-            _ if Internal::of(module) == Some(Internal::Library) => Space::Library,
+            Atom::LIBRARY => Space::Library,
             _ => Space::Module(module),
         }
     }
 
+    #[inline(always)]
     pub fn name(self) -> Atom {
         match self {
             Space::User => Atom::USER,
-            Space::Library => Internal::Library.into(),
+            Space::Library => Atom::LIBRARY,
             Space::Module(name) => name,
         }
     }
@@ -80,6 +81,7 @@ impl MetaArguments {
 }
 
 impl Program {
+    #[inline(always)]
     pub fn has_modules(&self) -> bool {
         !self.modules.namesakes.is_empty()
     }
@@ -150,15 +152,16 @@ fn only<T>(mut items: impl Iterator<Item = T>) -> Option<T> {
 
 impl Machine {
     /// The program's predicate that a call to this one reaches, if it is another.
+    #[inline(always)]
     pub fn forwarded(&mut self, id: PredicateId) -> Result<Option<PredicateId>> {
         if !self.program.has_modules() || self.program[id].is_defined() {
             return Ok(None);
         }
-        self.library_for(id)?;
-        Ok(self.program.provider(id))
+        self.library_for(id).map(|_| self.program.provider(id))
     }
 
     /// The predicate that a name means in a space, unless that is a library's.
+    #[inline(always)]
     pub fn resolve(&mut self, space: Space, key: Key) -> Result<PredicateId> {
         let id = self.program.predicate(space, key);
         Ok(self.forwarded(id)?.unwrap_or(id))
@@ -166,6 +169,7 @@ impl Machine {
 
     /// The predicate that asserting or retracting a name in a space changes: the dynamic one that it means there, or
     /// else the space's own. A module that was never declared is just a place for facts, and shares only `user`'s.
+    #[inline]
     pub fn resolve_for_change(&mut self, space: Space, key: Key) -> Result<PredicateId> {
         let id = self.program.predicate(if key.0.is_hidden() { Space::User } else { space }, key);
         let Some(provider) = self.forwarded(id)? else { return Ok(id) };
@@ -176,13 +180,15 @@ impl Machine {
     }
 
     /// A term without its `Module:` prefixes, and the space that the innermost names.
-    #[inline]
+    #[inline(always)]
     pub fn strip_module(&self, mut term: Cell) -> (Space, Cell) {
         let mut space = Space::User;
-        while let Some((Atom::COLON, 2, first)) =
-            self.heap.callable(term).filter(|found| self.heap.load(found.2).is_atom())
+        while term.is_struct()
+            && self.heap.at(term.address()) == Cell::functor(Atom::COLON, 2)
+            && let module = self.heap.load(term.address() + 1)
+            && module.is_atom()
         {
-            (space, term) = (Space::named(self.heap.load(first).name()), self.heap.load(first + 1));
+            (space, term) = (Space::named(module.name()), self.heap.load(term.address() + 2));
         }
         (space, term)
     }

@@ -84,7 +84,7 @@ pub(crate) type Autoload = fn(&mut Machine, Key) -> Result<bool>;
 /// Everything that a goal can call or look up.
 pub(crate) struct Program {
     predicates: Vec<Predicate>,
-    ids: FxHashMap<(Space, Key), PredicateId>,
+    ids: FxHashMap<(Atom, Key), PredicateId>,
     pub modules: Modules,
     /// Where a call to each predicate jumps. Null sends it the slow way.
     pub(in crate::machine) entries: Stack<*const Instruction>,
@@ -167,8 +167,9 @@ impl Program {
         self.entries.at(id.0 as usize)
     }
 
+    #[inline(always)]
     pub fn find(&self, space: Space, key: Key) -> Option<PredicateId> {
-        self.ids.get(&(space, key)).copied()
+        self.ids.get(&(space.name(), key)).copied()
     }
 
     /// The predicate of this name, which need not be defined.
@@ -180,7 +181,7 @@ impl Program {
     #[cold]
     fn add_predicate(&mut self, space: Space, key: Key) -> PredicateId {
         let id = PredicateId(self.predicates.len() as u32);
-        self.ids.insert((space, key), id);
+        self.ids.insert((space.name(), key), id);
         let namesake = self.find(Space::Library, key);
         match space {
             Space::Library => {

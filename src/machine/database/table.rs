@@ -188,6 +188,7 @@ impl Table {
     }
 
     /// Starts a call, on the index that leaves the fewest clauses.
+    #[inline(always)]
     pub(super) fn start(&mut self, args: &[Cell], heap: &Heap, generation: u64) -> Position {
         let mut best = Selection { index: 0, chains: self.indexes[0].chains_for(None, &self.clauses) };
         let mut is_settled = best.length() <= MAX_UNINDEXED;
@@ -210,6 +211,7 @@ impl Table {
     }
 
     /// Tries the indexes on each argument and its parts. If none will do, it indexes all the ground ones together.
+    #[inline(never)]
     fn improve(&mut self, best: &mut Selection, args: &[Cell], heap: &Heap) {
         let mut together = (self.combined > 0).then(|| Probe::together(args, heap)).flatten();
         if let Some((probe, key)) = together.take_if(|together| self.find_index(&together.0).is_some()) {

@@ -47,6 +47,7 @@ impl Machine {
         }
     }
 
+    #[inline(always)]
     fn enter(&mut self, id: PredicateId) -> Result<Next> {
         let entry = self.program.entry(id);
         if !entry.is_null() {
@@ -65,6 +66,7 @@ impl Machine {
         self.enter_clauses(id)
     }
 
+    #[inline(always)]
     fn enter_clauses(&mut self, id: PredicateId) -> Result<Next> {
         if self.program[id].needs_cases {
             self.offer_cases(id);
@@ -73,6 +75,7 @@ impl Machine {
     }
 
     /// Enters another module's predicate. Later calls go straight to its code, if its own do.
+    #[inline(never)]
     fn forward(&mut self, id: PredicateId, provider: PredicateId) -> Result<Next> {
         let target = self.program.library_version(provider).unwrap_or(provider);
         self.qualify_arguments(self.program[id].space, target);

@@ -77,6 +77,7 @@ impl Machine {
     }
 
     /// Enters a tabled predicate.
+    #[inline(never)]
     pub(in crate::machine) fn call_tabled(&mut self, id: PredicateId) -> Result<Next> {
         self.abandon_workers();
         if self.tables.is_outdated && self.tables.workers.is_empty() {
