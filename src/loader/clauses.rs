@@ -139,7 +139,7 @@ pub(super) fn each_declaration(
     space: Space,
     items: &Term,
     options: &[&Term],
-    visit: &mut dyn FnMut(Space, &Term, &[&Term]) -> Result<()>,
+    visit: &mut impl FnMut(Space, &Term, &[&Term]) -> Result<()>,
 ) -> Result<()> {
     let (space, items) = strip_module(space, items);
     if let Some(("as", [inner, more])) = items.parts() {

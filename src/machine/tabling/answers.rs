@@ -50,32 +50,31 @@ impl Machine {
             // A forced value has woken a goal. The library calls this again when that has run.
             return Ok(true);
         }
-        let (table, goal) = (self.evaluated_table(), self.conjunction(&goals));
-        let whole =
-            if goals.is_empty() { values } else { self.heap.compound(Internal::Constrained.into(), &[values, goal]) };
-        let answer = self.heap.store_canonically(whole).0;
-        let general = table.borrow().rare.as_ref().map(|rare| rare.general.clone()).unwrap_or_default();
-        if !(general.is_empty() && goals.is_empty()) && !table.borrow().answers.contains(&answer) {
-            let mut table = table.borrow_mut();
-            if general.is_empty() {
-                let open = table.answers.iter().enumerate().filter(|entry| !entry.1.at(0).is_ground());
-                table.rare().general = open.map(|entry| entry.0).collect();
-            }
-            let earlier: Vec<Stored> =
-                table.rare().general.clone().iter().rev().map(|&at| table.answers[at].clone()).collect();
-            let known = table.answers.len();
-            drop(table);
-            for earlier in earlier {
-                if self.is_implied(values, &earlier)? {
-                    return Ok(false);
-                }
-            }
-            if !goals.is_empty() || !answer.at(0).is_ground() {
-                self.evaluated_table().borrow_mut().rare().general.push(known);
-            }
+        let (table, mut answer) = (self.evaluated_table(), self.heap.store_canonically(values).0);
+        if !goals.is_empty() && !table.borrow().answers.contains(&answer) {
+            let parts = [values, self.conjunction(&goals)];
+            let whole = self.heap.compound(Internal::Constrained.into(), &parts);
+            answer = self.heap.store_canonically(whole).0;
+            table.borrow_mut().start_comparing();
         }
-        if self.insert_answer(&table, answer)?.is_some() && whole.is_atom() {
+        let is_compared = table.borrow().rare.as_ref().is_some_and(|rare| rare.general.is_some());
+        if is_compared && (table.borrow().answers.contains(&answer) || self.is_covered(values, &table)?) {
+            return Ok(false);
+        }
+        if self.insert_answer(&table, answer)?.is_some() && values.is_atom() && goals.is_empty() {
             self.complete_early()?;
+        }
+        Ok(false)
+    }
+
+    /// Whether an answer implies one that the table has. The newest is the likeliest.
+    fn is_covered(&mut self, values: Cell, table: &Shared) -> Result<bool> {
+        let general = table.borrow_mut().rare().general.clone().unwrap_or_default();
+        for position in general.into_iter().rev() {
+            let earlier = table.borrow().answers[position].clone();
+            if self.is_implied(values, &earlier)? {
+                return Ok(true);
+            }
         }
         Ok(false)
     }
@@ -85,6 +84,9 @@ impl Machine {
         let (mut table, bytes) = (shared.borrow_mut(), ANSWER_BYTES + answer.bytes());
         let (position, true) = table.answers.insert_full(answer) else { return Ok(None) };
         table.has_missed_answer |= table.was_exhausted;
+        let is_general = !table.answers[position].at(0).is_ground();
+        let general = table.rare.as_mut().and_then(|rare| rare.general.as_mut());
+        general.filter(|_| is_general).into_iter().for_each(|general| general.push(position));
         table.bytes += bytes;
         table.times.push(self.tables.time);
         self.tables.time += 1;

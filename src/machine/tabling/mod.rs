@@ -83,8 +83,8 @@ struct Table {
 /// What most tables do without.
 #[derive(Default)]
 struct Rare {
-    /// The positions of the answers that may imply others, once one has constraints.
-    general: Vec<usize>,
+    /// Once an answer has constraints, the positions of those with variables, which others may imply.
+    general: Option<Vec<usize>>,
     /// With modes, the position of the best answer for each value of the indexed arguments, and those it replaced.
     best: FxHashMap<Stored, usize>,
     replaced: FxHashSet<usize>,
@@ -118,6 +118,11 @@ pub(crate) struct Tables {
 }
 
 impl Table {
+    fn start_comparing(&mut self) {
+        let open = self.answers.iter().enumerate().filter(|entry| !entry.1.at(0).is_ground()).map(|entry| entry.0);
+        self.rare.get_or_insert_default().general.get_or_insert_with(|| open.collect());
+    }
+
     fn complete(&mut self) {
         (self.status, self.times) = (Status::Complete, Vec::new());
     }
