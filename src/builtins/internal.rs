@@ -4,10 +4,10 @@ use std::time::Duration;
 
 use super::{Builtin, internal_control, internal_native};
 use crate::loader::each_indicator;
-use crate::machine::{Bag, Machine, Next, Port};
+use crate::machine::{Bag, Collected, Machine, Next, Port};
 use crate::solver::Purpose;
 use crate::syntax::translate_grammar_body;
-use crate::term::{Atom, Cell, Fault, Internal, Names, Result, Term};
+use crate::term::{Atom, Cell, Fault, Internal, Names, Result, Stored, Term};
 
 pub(super) const BUILTINS: &[Builtin] = &[
     internal_control(Internal::Call, super::control::call::<0>),
@@ -107,27 +107,38 @@ fn collect(m: &mut Machine, args: &[Cell]) -> Result<bool> {
     if !m.check_before_cut(m.exec.bags[position].choice)? {
         return Ok(false);
     }
-    let (mut stored, survey) = m.heap.store(args[1]);
-    if survey.attributed || survey.foreign {
-        let (answer, goals) = m.with_constraints(args[1])?;
-        let goal = m.conjunction(&goals);
-        let pair = m.heap.cons(answer, goal);
-        stored = m.heap.store(pair).0;
-        let bag = &mut m.exec.bags[position];
-        bag.goals.push(bag.answers.len());
-    }
+    let answer = match args[1] {
+        constant if constant.is_atom() || constant.is_small() => Collected::Constant(constant),
+        term => Collected::Copy(copy_for_bag(m, term, position)?),
+    };
     let bag = &mut m.exec.bags[position];
-    bag.bytes += 32 + size_of_val(stored.cells());
-    bag.answers.push(stored);
+    bag.bytes += if let Collected::Copy(stored) = &answer { 32 + stored.bytes() } else { 24 };
+    bag.answers.push(answer);
     let bytes = bag.bytes;
     // The answers will need as much again on the heap.
     m.ensure_room(bytes).map(|()| false)
 }
 
+fn copy_for_bag(m: &mut Machine, term: Cell, position: usize) -> Result<Stored> {
+    let (stored, survey) = m.heap.store(term);
+    if !(survey.attributed || survey.foreign) {
+        return Ok(stored);
+    }
+    let (answer, goals) = m.with_constraints(term)?;
+    let goal = m.conjunction(&goals);
+    let (pair, bag) = (m.heap.cons(answer, goal), &mut m.exec.bags[position]);
+    bag.goals.push(bag.answers.len());
+    Ok(m.heap.store(pair).0)
+}
+
 fn collected(m: &mut Machine) -> Result<Next> {
     m.exec.bags.truncate(m.bag_position(m.argument(0))? + 1);
     let Bag { answers, goals: constrained, .. } = m.exec.bags.pop().expect("the position is valid");
-    let mut answers: Vec<Cell> = answers.into_iter().map(|stored| m.heap.restore(&stored)).collect();
+    let on_heap = |answer| match answer {
+        Collected::Constant(constant) => constant,
+        Collected::Copy(stored) => m.heap.restore(&stored),
+    };
+    let mut answers: Vec<Cell> = answers.into_iter().map(on_heap).collect();
     let mut goals = Vec::new();
     for position in constrained {
         let pair = answers[position].address();

@@ -68,10 +68,16 @@ pub(crate) struct Execution {
 pub(crate) struct Bag {
     /// The position of its choice point.
     pub choice: usize,
-    pub answers: Vec<Stored>,
+    pub answers: Vec<Collected>,
     /// The positions of the answers that are stored as `[Answer|Goal]`.
     pub goals: Vec<usize>,
     pub bytes: usize,
+}
+
+/// Most answers are atoms or small integers, which need no copy.
+pub(crate) enum Collected {
+    Constant(Cell),
+    Copy(Stored),
 }
 
 impl Execution {
