@@ -14,6 +14,8 @@ const PROGRAM: &str = "
     :- use_module(library(ugraphs)). :- use_module(library(dcg/basics)).
     :- dynamic p/1. p(1). p(f(_)). p(X) :- q(X, _).
     q(a, []). q(X, [X|Xs]) :- q(X, Xs).
+    :- table r/2, least(_, min). r(X, Y) :- q(X, Y). r(X, Y) :- r(Y, X). least(X, Y) :- p(X), p(Y).
+    :- table s/1. s(1). s(Y) :- s(X), X < 3, Y is X + 1.
     :- type box ---> box(int).
     :- func size(list(T)) = int. size([]) := 0. size([_|Xs]) := 1 + size(Xs).
     :- theory t. t{f(X) ==> X} :- p(X).";
@@ -47,6 +49,12 @@ const GOALS: &[&str] = &[
     "assertz((p(T) :- G))",
     "p(T)",
     "q(T, T)",
+    "r(T, T)",
+    "s(T)",
+    "least(T, T)",
+    "freeze(A, G)",
+    "(A = f(T, T), G, setarg(1, A, T), G)",
+    "(A = f(T, T), G, nb_setarg(1, A, T), G)",
     "T = T",
     "{T = T}",
     "{T > T}",
