@@ -43,6 +43,17 @@ impl Disequality {
         }
     }
 
+    /// It does if the other's equations include its own, whichever way round they are written.
+    fn implies(&self, other: &Disequality) -> bool {
+        let is_in_other = |(left, right): &(Term, Term)| {
+            other
+                .equations
+                .iter()
+                .any(|(first, second)| (first, second) == (left, right) || (first, second) == (right, left))
+        };
+        self.depth <= other.depth && self.equations.iter().all(is_in_other)
+    }
+
     fn whole(&self) -> Term {
         Term::list(self.sides())
     }
@@ -192,7 +203,9 @@ impl Solver for Terms {
 
     fn is_conservative(&mut self, levels: usize, _: &[Var], _: &mut Context) -> Result<bool> {
         let old = self.saved.len().checked_sub(levels).and_then(|position| self.saved.get(position));
-        Ok(old.is_none_or(|old| old.next == self.state.next))
+        let Some(old) = old else { return Ok(true) };
+        let is_known = |new: &Disequality| old.disequalities.values().any(|known| known.implies(new));
+        Ok(self.state.disequalities.range(old.next..).all(|(_, new)| is_known(new)))
     }
 
     fn evaluate(&mut self, body: &Term, cx: &mut Context) -> Result<Term> {

@@ -89,3 +89,18 @@ frozen_one(X) :- freeze(X, X > 1).
 %= dif(X, a)
 ?- frozen_one(X), member(X, [1, 2]).
 %= X = 2
+
+% Repeated constraints make no new answer.
+:- table twice/1, mirror/2, waits/1.
+twice(X) :- dif(X, a).
+twice(X) :- twice(X), dif(a, X).
+mirror(X, X).
+mirror(X, X) :- mirror(_, X).
+waits(X) :- has(1, a) => freeze(X, has(X, a)).
+
+?- twice(X).
+%= dif(X, a)
+?- dif(Y, 0), freeze(Y, true), mirror(X, Y), X = 1.
+%= Y = 1, X = 1
+?- waits(X), X = 1.
+%= unknown

@@ -34,12 +34,15 @@ impl Smt {
     }
 
     /// What the constraints say of uninterpreted functions, or of all values of a partial one, beyond the axioms.
-    fn assumed(&mut self, cx: &Context) -> Expr {
+    fn assumed(&mut self, purpose: Purpose, cx: &Context) -> Expr {
         let (functions, budget) = (self.prover.functions(), self.budget(cx).millis(HIDING_MILLIS));
         let is_assumption = |fact: &&Expr| {
             let bodies = functions.reached_from(std::slice::from_ref(*fact)).into_iter().map(|id| functions.body(id));
             let mut parts = bodies.chain([*fact]).flat_map(|expr| expr.parts_with(Traits::SHARED));
-            fact.has(Traits::BINDER) || parts.any(|part| matches!(part.op(), Op::Uninterpreted(_)))
+            // An answer shows `X div 0` only through its variables.
+            purpose == Purpose::Table
+                || fact.has(Traits::BINDER)
+                || parts.any(|part| matches!(part.op(), Op::Uninterpreted(_)))
         };
         let facts = Expr::all(self.state.store.shared_facts().filter(is_assumption).cloned());
         let linked = Expr::all(self.state.store.about(facts.conjuncts(), &self.prover));
@@ -53,7 +56,8 @@ impl Smt {
             variables.iter().filter_map(|&variable| self.state.known.get(&Name::Engine(variable))).cloned().collect();
         let scoped = Expr::all(self.state.scopes.iter().flat_map(|scope| &scope.added).cloned());
         let scoped = if wanted.iter().any(|variable| scoped.mentions(variable)) { scoped } else { Expr::truth(true) };
-        let assumed = if purpose == Purpose::Answer { self.assumed(cx) } else { Expr::truth(true) };
+        let is_asked = purpose == Purpose::Answer || purpose == Purpose::Table && variables.is_empty();
+        let assumed = if is_asked { self.assumed(purpose, cx) } else { Expr::truth(true) };
         let roots: Vec<Expr> = wanted.iter().cloned().chain(scoped.variables()).chain(assumed.variables()).collect();
         let mut formula = Expr::all([Smt::facts_on(&mut self.state.store, &roots, &self.prover), scoped, assumed]);
 

@@ -92,7 +92,7 @@ impl Machine {
         let assumption = original.filter(|&original| original == 0).unwrap_or(current);
         if original.is_some_and(|original| original != assumption) {
             // Backtracking may have dropped those assumptions.
-            self.lose_constraint();
+            return self.lose_constraint();
         }
         self.heap.set_counter(Register::KeptAssumption, assumption.max(self.heap.counter(Register::KeptAssumption)));
         if self.heap.scope() > 0 {

@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::solvers::TERMS;
 use crate::machine::Machine;
-use crate::solver::Host;
+use crate::solver::{Host, Purpose};
 use crate::term::{Atom, Cell, Result, Term, Var};
 
 /// Gives the pattern's variables the values that make it the term. Where a number or a variable may be equal to the
@@ -30,6 +30,19 @@ fn matched(pattern: &Term, term: &Term, values: &mut FxHashMap<Var, Term>) -> Op
 }
 
 impl Machine {
+    /// Whether some solver holds a constraint that says something though it has no variable.
+    pub(in crate::machine) fn assumes_values(&mut self) -> Result<bool> {
+        self.synchronise();
+        for domain in 0..self.solvers.domains().count() {
+            if self.solvers.idle(domain).is_some_and(|solver| solver.has_assumed())
+                && !self.ask_solver(domain, |solver, cx| solver.residue(&[], Purpose::Table, cx))?.is_empty()
+            {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
     /// False also if the solvers can't tell. The variables of `pattern` and `goal` are new, and any values will do.
     pub(in crate::machine) fn entails(&mut self, term: Cell, pattern: Cell, goal: Cell) -> Result<bool> {
         let (term, mut values) = (self.show_to(TERMS, term), FxHashMap::default());

@@ -5,6 +5,7 @@ use crate::machine::code::Instruction;
 use crate::machine::execution::choices::DISABLED;
 use crate::machine::execution::run::fetch;
 use crate::machine::op::{Next, Op};
+use crate::machine::tabling::EVALUATED;
 use crate::solver::Verdict;
 use crate::term::{Atom, Cell, Fault, Register, Result, Symbol, Term, View};
 
@@ -194,7 +195,8 @@ impl Machine {
     pub(in crate::machine) fn is_fallback(&self, position: usize) -> bool {
         match fetch(self.exec.choices[position].alternative) {
             Op::Retry { live, .. } | Op::Trust { live } => live.is_fallback,
-            other => matches!(other, Op::Stop(_)),
+            // A table is filled as by `findall/3`.
+            other => matches!(other, Op::Stop(_)) || std::ptr::eq(other, &EVALUATED.op),
         }
     }
 

@@ -47,7 +47,7 @@ pub(crate) struct Solvers {
     pub(in crate::machine) offered: Option<Vec<Term>>,
     pub(in crate::machine) mode: Mode,
     /// Counts the constraints that solvers have been given or that were postponed, on any branch.
-    pub(super) constraints_made: usize,
+    pub(in crate::machine) constraints_made: usize,
     /// The place of each declaration that solvers have been given.
     pub declarations: Vec<Option<Place>>,
 }

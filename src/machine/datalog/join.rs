@@ -233,7 +233,11 @@ impl Database {
         let mut run = machine.begin(goal)?;
         machine.heap.set_register(Register::Postponed, Cell::ZERO);
         let holds = machine.advance_reliably(&mut run);
+        let assumes = machine.assumes_values();
         machine.end(run);
+        if assumes? {
+            return Err(Fault::unknown("a test depends on more than its values"));
+        }
         machine.count("distinct tests in tables");
         Ok(*self.verdicts.entry(key).or_insert(holds?))
     }

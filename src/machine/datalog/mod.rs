@@ -26,7 +26,7 @@ use crate::machine::op::{Next, Op};
 use crate::machine::{Machine, PredicateId};
 use crate::term::{Cell, Result, Stored, Term};
 
-/// After the facts have changed this often in one query, reading them again costs more than a bound call is likely to.
+/// After starting afresh this often in one query, reading the facts again costs more than a bound call is likely to.
 const MAX_RESTARTS: usize = 3;
 
 /// Everything that has been read and derived since the program last changed.
@@ -77,6 +77,7 @@ impl Machine {
     /// Starts afresh at the next call.
     pub(super) fn drop_datalog(&mut self) {
         self.tables.datalog.is_outdated = false;
+        self.tables.datalog.restarts += usize::from(self.tables.datalog.database.is_some() && self.is_running());
         if let Some(database) = self.tables.datalog.database.take().and_then(Rc::into_inner) {
             self.tables.bytes -= database.into_inner().bytes;
         }
@@ -93,7 +94,6 @@ impl Machine {
     pub(super) fn evaluate_bottom_up(&mut self, predicate: PredicateId, goal: Cell) -> Result<Option<Rc<Rows>>> {
         if self.tables.datalog.is_outdated {
             self.drop_datalog();
-            self.tables.datalog.restarts += 1;
         }
         let arguments: Vec<Cell> = self.heap.children(goal).map(|address| self.heap.load(address)).collect();
         let is_known = |&argument: &Cell| self.heap.each_open_part(argument, |_| false);

@@ -102,6 +102,7 @@ impl Machine {
                 return Err(fault);
             }
             self.truncate_choices(catch);
+            self.drop_abandoned_tables();
             self.run_cleanups(fault.ball())?;
             self.exec.ball = Some(fault);
         }

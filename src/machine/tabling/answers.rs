@@ -1,12 +1,14 @@
 //! Adds answers to the table being evaluated, and reads them back.
 
+use rustc_hash::FxHashSet;
+
 use super::{ANSWER_BYTES, Shared, Status};
 use crate::machine::Machine;
 use crate::machine::code::Instruction;
 use crate::machine::execution::choices::Cursor;
 use crate::machine::op::{Next, Op};
 use crate::solver::{Purpose, Verdict};
-use crate::term::{Atom, Cell, Fault, Internal, Result, Stored};
+use crate::term::{Atom, Cell, Fault, Internal, Result, Stored, Var};
 
 pub(in crate::machine) struct AnswerCursor {
     table: Shared,
@@ -39,8 +41,16 @@ impl Machine {
                 _ => return Ok(None),
             }
         }
+        self.require_no_assumed_values()?;
         let is_constrained = self.involves_solver(template);
-        Ok(Some((template, if is_constrained { self.residue(template, Purpose::Table)? } else { Vec::new() })))
+        Ok(Some((template, if is_constrained { self.table_constraints(template)? } else { Vec::new() })))
+    }
+
+    /// The goals that constrain a term, each once.
+    pub(super) fn table_constraints(&mut self, term: Cell) -> Result<Vec<Cell>> {
+        let (mut goals, mut seen) = (self.residue(term, Purpose::Table)?, FxHashSet::default());
+        goals.retain(|&goal| seen.insert(self.heap.export(goal, None, |variable| Var::new(variable.address()))));
+        Ok(goals)
     }
 
     /// Adds the present proof's answer, unless the table has it or one that it implies. Always fails, for the next.

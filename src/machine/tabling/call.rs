@@ -12,8 +12,7 @@ use rustc_hash::FxHashMap;
 
 use super::{Mode, Shared, Status, TABLE_BYTES, Table};
 use crate::machine::{Machine, Next, PredicateId};
-use crate::solver::Purpose;
-use crate::term::{Atom, Cell, Fault, Names, Register, Result, Stored, Term, Var};
+use crate::term::{Atom, Cell, Fault, Internal, Names, Register, Result, Stored, Term, Var};
 
 /// A call as a table sees it: `'$tuple'(Goal, Assumed, Predicate, Scope)`.
 #[derive(Clone, Copy)]
@@ -101,7 +100,9 @@ impl Machine {
         let fields = [general, assumed, Cell::count(id.0 as usize), Cell::count(scope)];
         let call = Call(self.heap.compound(Atom::TUPLE, &fields));
         let (key, survey) = self.heap.store_canonically(call.0);
-        let constraints = if survey.attributed { self.residue(call.0, Purpose::Table)? } else { Vec::new() };
+        let mut constraints = if survey.attributed { self.table_constraints(call.0)? } else { Vec::new() };
+        // Waiting goals can't be compared. They wake when an answer binds their variables.
+        constraints.retain(|&goal| self.heap.callable(goal).is_none_or(|goal| goal.0 != Internal::Attach.into()));
         let table = self.table_for(id, call, &key, &constraints)?;
         if assumed != Cell::NIL || scope != 0 {
             (table.borrow_mut().is_local, self.tables.has_leftovers) = (true, true);
@@ -133,6 +134,10 @@ impl Machine {
         }
         for table in known.into_iter().filter(|_| constraints.is_some()) {
             let (status, earlier) = (table.borrow().status, table.borrow().constraints.clone());
+            let is_pure = self.tables.purity.get(&predicate).copied().unwrap_or_else(|| self.is_pure(predicate));
+            if !*self.tables.purity.entry(predicate).or_insert(is_pure) {
+                break;
+            }
             // Without the call's constraints, an evaluation might not end.
             if earlier.map_or(Ok(status != Status::Stale), |earlier| self.is_implied(call.0, &earlier))? {
                 return Ok(table);

@@ -14,7 +14,7 @@ use crate::term::{Cell, Fault, Internal, Register, Result, Stored, Term};
 const SAVED: usize = 4;
 
 /// Reached when a table's clauses have no more proofs.
-static EVALUATED: Instruction = Instruction::new(Op::Resume(Machine::end_round));
+pub(in crate::machine) static EVALUATED: Instruction = Instruction::new(Op::Resume(Machine::end_round));
 
 /// The evaluation of one table.
 pub(super) struct Worker {
@@ -29,6 +29,8 @@ pub(super) struct Worker {
     scope: (usize, usize),
     /// How deep in a recorded proof its call is.
     pub depth: usize,
+    /// How many constraints had been made when it began.
+    constraints_made: usize,
     /// When the round began, and how many of its reads of incomplete tables have not come to the end.
     start: u64,
     pub unfinished_reads: usize,
@@ -125,6 +127,7 @@ impl Machine {
             oldest: usize::MAX,
             scope,
             depth,
+            constraints_made: self.solvers.constraints_made,
             start: 0,
             unfinished_reads: 0,
         });
@@ -167,8 +170,19 @@ impl Machine {
         Ok(Next::Enter(self.program.predicate(Space::Library, Internal::Tabulate.key())))
     }
 
-    fn end_round(&mut self) -> Result<Next> {
+    /// What a branch assumes of an uninterpreted function, or of `X div 0`, bears on all constraints and no variable. So
+    /// a table could neither keep its own assumptions nor be free of its caller's.
+    pub(super) fn require_no_assumed_values(&mut self) -> Result<()> {
         self.abandon_workers();
+        let is_bare = self.tables.workers.last().is_some_and(|it| it.constraints_made == self.solvers.constraints_made);
+        if !is_bare && self.assumes_values()? {
+            return Err(Fault::unknown("a table can't depend on the values of an uninterpreted or partial function"));
+        }
+        Ok(())
+    }
+
+    fn end_round(&mut self) -> Result<Next> {
+        self.require_no_assumed_values()?;
         let tables = &mut self.tables;
         let Worker { position, oldest, ref table, start, unfinished_reads, .. } =
             *tables.workers.last().expect("this is a worker's choice point");

@@ -8,6 +8,7 @@ mod answers;
 mod call;
 mod derivation;
 mod evaluation;
+mod purity;
 
 use std::cell::RefCell;
 use std::rc::Rc;
@@ -17,6 +18,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
 pub(super) use self::answers::AnswerCursor;
+pub(super) use self::evaluation::EVALUATED;
 use self::evaluation::Worker;
 use crate::machine::datalog::{Datalog, Rows};
 use crate::machine::{Machine, PredicateId, Step};
@@ -113,6 +115,8 @@ pub(crate) struct Tables {
     scopes: usize,
     /// Counts the answers.
     time: u64,
+    /// Whether each predicate that has been asked about is pure.
+    purity: FxHashMap<PredicateId, bool>,
     derivations: Vec<Vec<Step>>,
     pub(super) bytes: usize,
 }
@@ -156,7 +160,18 @@ impl Machine {
             self.abandon_workers();
             self.tables.retain(|table| predicate.is_some_and(|predicate| predicate != table.predicate));
         }
+        self.tables.purity.clear();
         self.drop_datalog();
+    }
+
+    /// Frees what the evaluations that an exception has ended had found, since that may be why memory ran out.
+    pub(super) fn drop_abandoned_tables(&mut self) {
+        if !self.tables.workers.is_empty() {
+            self.abandon_workers();
+            if self.tables.workers.is_empty() && self.tables.bytes > self.limits.memory() / 4 {
+                self.tables.retain(|table| table.status == Status::Complete);
+            }
+        }
     }
 
     /// Hears that a predicate's clauses have changed.

@@ -1,0 +1,62 @@
+//! Whether a predicate's answers for a call are just those of a more general call that fit it. A cut, a negation or a
+//! test of a variable can make that false.
+
+use indexmap::IndexSet;
+
+use crate::calculus::solver_atom;
+use crate::machine::compile::comparison;
+use crate::machine::{Machine, PredicateId};
+use crate::term::Term;
+
+/// The goals of a body, through its conjunctions and disjunctions.
+fn goals(body: &Term) -> Vec<&Term> {
+    let (mut goals, mut pending) = (Vec::new(), vec![body]);
+    while let Some(goal) = pending.pop() {
+        match goal.parts() {
+            Some(("," | ";", parts @ [_, _])) => pending.extend(parts),
+            _ => goals.push(goal),
+        }
+    }
+    goals
+}
+
+impl Machine {
+    /// Whether a built-in goal is a constraint, or raises an error rather than look at a variable.
+    fn is_logical(&self, goal: &Term) -> bool {
+        let key = goal.callable().map(|(name, args)| (name, args.len()));
+        solver_atom(goal).is_some()
+            || comparison(goal).is_some()
+            || key.is_some_and(|key| self.program.vocabulary.constraints.contains_key(&key))
+            || matches!(goal.parts(), Some(("true" | "fail", []) | ("=" | "dif" | "is" | "ins" | "member", [_, _])))
+    }
+
+    pub(super) fn is_pure(&mut self, id: PredicateId) -> bool {
+        let (mut reached, mut next) = (IndexSet::from([id]), 0);
+        while let Some(&caller) = reached.get_index(next) {
+            next += 1;
+            let (space, Some(table)) = (self.program[caller].space, self.program[caller].table().cloned()) else {
+                return false;
+            };
+            for clause in table.borrow().clauses().filter(|clause| clause.is_rule()) {
+                let (head, body) = self.clause_terms(clause);
+                let goals = goals(&body);
+                for (position, goal) in goals.iter().enumerate() {
+                    let callee = goal.callable().and_then(|(name, args)| self.resolve(space, (name, args.len())).ok());
+                    if let Some(callee) = callee.filter(|&callee| self.program[callee].is_defined()) {
+                        reached.insert(callee);
+                        continue;
+                    }
+                    let others = goals.iter().enumerate().filter(|other| other.0 != position).map(|other| *other.1);
+                    let elsewhere: Vec<_> = others.chain([&head]).flat_map(Term::variables).collect();
+                    let commits = goal.subterms().any(|part| matches!(part.parts(), Some(("!" | "->" | "*->", _))));
+                    let stands_apart =
+                        !commits && goal.variables().iter().all(|variable| !elsewhere.contains(variable));
+                    if !(self.is_logical(goal) || stands_apart) {
+                        return false;
+                    }
+                }
+            }
+        }
+        true
+    }
+}
