@@ -15,3 +15,6 @@ supposed(Edges) :- edges([], assumed) => linked(Edges).
 ?- last([1], assumed) => last([1], Last).
 %= Last = assumed
 %= Last = 1
+
+?- assertz(read(dune)), read(X), assertz(close(k)), close(k).
+%= X = dune

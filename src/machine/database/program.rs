@@ -244,7 +244,9 @@ impl Program {
         let library =
             self.library_version(id).filter(|&library| matches!(self[library].definition, Definition::Native(_)))?;
         let needs_module = matches!(self[id].space, Space::Module(_)) && !self[library].meta_arguments.is_empty();
-        (!needs_module && self.rely_on_library(id)).then_some(library)
+        // The program may yet assert a newer name for itself, even in the clause that calls it.
+        (!(needs_module || self[library].yields_name && self[id].space != Space::Library) && self.rely_on_library(id))
+            .then_some(library)
     }
 
     /// Whether the program has a definition for a predicate, which then hides the library's.
