@@ -8,8 +8,8 @@ use crate::calculus::is_control;
 use crate::machine::Space;
 use crate::term::{Atom, Term, Var, deeper};
 
-/// Inside a goal `=>` binds tighter than `;`, so `Head => A ; B` reads as a disjunction.
-fn regrouped(clause: &Term) -> Option<Term> {
+/// `=>` binds tighter than `;`, so `Head => A ; B` reads as a disjunction.
+pub(super) fn regrouped(clause: &Term) -> Option<Term> {
     let (";" | "|", [first, rest]) = clause.parts()? else { return None };
     let ("=>", [head, body]) = first.parts()? else { return None };
     Some(first.with_children(&[head.clone(), Term::compound(";", [body.clone(), rest.clone()])]))

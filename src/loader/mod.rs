@@ -171,7 +171,7 @@ impl<'m> Loader<'m> {
     fn add(&mut self, term: &Term, place: Option<Place>) -> Result<()> {
         let translated = match term.parts() {
             Some(("-->", [head, body])) => Some(translate_grammar_rule(head, body)?),
-            _ => None,
+            _ => matching::regrouped(term),
         };
         let term = translated.as_ref().unwrap_or(term);
         let expanded = self.expanded_goals(term, place)?;

@@ -89,21 +89,21 @@ impl Resolver<'_> {
         {
             operator.priority = 1200;
         }
-        // With no neck before it, the first `=>` of a clause is its neck.
-        let is_neck = |piece: &Piece| match piece.role {
-            Role::Infix(_, operator) | Role::Prefix(_, operator) => operator.priority > 1105,
-            _ => false,
+        // A clause `Head, Guard => Body` has commas beside its neck, which a goal may not.
+        let priority = |piece: &Piece| match piece.role {
+            Role::Infix(_, operator) | Role::Prefix(_, operator) => operator.priority,
+            Role::Quantifier { .. } | Role::Bar => BAR.priority,
+            _ => 0,
         };
-        let is_plain = !(self.may_be_goal || pieces.iter().any(is_neck));
-        let mut before_quantifier =
-            pieces.iter_mut().take_while(|piece| !matches!(piece.role, Role::Quantifier { .. }));
-        let arrow = before_quantifier.find_map(|piece| match &mut piece.role {
-            Role::Infix(name, operator) if is_plain && operator.priority == 1050 && name.as_str() == "=>" => {
-                Some(operator)
-            }
-            _ => None,
-        });
-        arrow.into_iter().for_each(|arrow| *arrow = Operator { priority: 1200, fixity: Fixity::Xfx });
+        let mut loose = (0..pieces.len()).filter(|&position| priority(&pieces[position]) > COMMA.priority);
+        let (first, end) = (loose.next(), loose.next().unwrap_or(pieces.len()));
+        let has_comma = pieces[..end].iter().any(|piece| matches!(piece.role, Role::Comma));
+        let is_clause = has_comma && !self.may_be_goal && pieces.iter().all(|piece| priority(piece) <= 1105);
+        if let Some(Role::Infix(name, operator)) = first.filter(|_| is_clause).map(|first| &mut pieces[first].role)
+            && (name.as_str(), operator.priority) == ("=>", 1050)
+        {
+            *operator = Operator { priority: 1200, fixity: Fixity::Xfx };
+        }
         self.term(pieces)
     }
 

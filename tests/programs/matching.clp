@@ -45,3 +45,5 @@ next(X, Y) :- \+ \+ inc(X, _), inc(X, Y), logged(X).
 %= A = other, B = f
 ?- retractall(sign(1, _)).
 %= error
+?- open_string("a => b ; c.", _In), read(_In, Term), Term = (_ ; Last).
+%= Term = (a=>b;c), Last = c
