@@ -36,6 +36,10 @@ display(Term) :- write_term(Term, [ignore_ops(true)]).
 displayq(Term) :- write_term(Term, [ignore_ops(true), quoted(true)]).
 flush :- flush_output.
 
+%! read_term_from_atom(Text, Term, Options)
+% Like term_to_atom/2.
+read_term_from_atom(Text, Term, _) :- term_to_atom(Term, Text).
+
 %! sformat(String, Format)
 %! sformat(String, Format, Arguments)
 % Like format/2, into a string.

@@ -111,7 +111,7 @@ start_of_search(Options, Directory) :-
 
 %! exists_source(File)
 % File is a program that could be loaded.
-exists_source(library(Name)) :- !, catch(use_module(library(Name)), error(existence_error(library, _), _), fail).
+exists_source(library(Name)) :- !, '$has_library'(Name).
 exists_source(File) :- absolute_file_name(File, _, [file_type(prolog), access(read), file_errors(fail)]).
 
 %! tmp_file_stream(Encoding, File, Stream)

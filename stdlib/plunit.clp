@@ -73,7 +73,7 @@ is_test_option(Option) :-
     nonvar(Option), functor(Option, Name, Arity),
     (   test_check(Option, _) -> true
     ;   Arity =:= 0 -> memberchk(Name, [true, fail, false, nondet])
-    ;   memberchk(Name, [throws, error, all, set, forall, setup, cleanup, condition, blocked, fixme, sto, timeout, occurs_check])
+    ;   memberchk(Name, [throws, exception, error, all, set, forall, setup, cleanup, condition, blocked, fixme, sto, timeout, occurs_check])
     ).
 
 is_skipped_test(Module, Options) :-
@@ -116,7 +116,7 @@ checked_outcome(Module, [Check|Checks], Outcome) :-
     ).
 
 expected_ball(Options, Ball) :-
-    (   memberchk(throws(Ball), Options) -> true
+    (   ( memberchk(throws(Ball), Options) ; memberchk(exception(Ball), Options) ) -> true
     ;   memberchk(error(Formal), Options) -> Ball = error(Formal, _)
     ;   Ball = error(_, _), memberchk(Ball, Options)
     ).

@@ -3,7 +3,7 @@
 use super::database::head_key;
 use super::{Builtin, internal_native, native};
 use crate::calculus::is_control;
-use crate::loader::{declare_dynamic, declare_meta, each_declared};
+use crate::loader::{declare_dynamic, declare_meta, each_declared, has_library};
 use crate::machine::{Machine, Space};
 use crate::term::{Atom, Cell, Internal, Result, Term};
 
@@ -24,6 +24,7 @@ pub(super) const BUILTINS: &[Builtin] = &[
     ),
     internal_native(Internal::Predicates, predicates),
     internal_native(Internal::PredicateProperties, properties),
+    internal_native(Internal::HasLibrary, |m, args| Ok(has_library(m, &m.heap.to_tree(args[0])))),
     internal_native(Internal::Modules, |m, args| {
         let declared = m.program.modules.declared.iter().map(|(&name, module)| {
             let exports = module.exports.iter().map(|key| Term::indicator(key.0, key.1));

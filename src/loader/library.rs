@@ -7,7 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::Loader;
 use super::names::Author;
 use crate::calculus::Key;
-use crate::machine::{Machine, MetaArguments, Place, Space};
+use crate::machine::{Machine, MetaArguments, Place, Severity, Space};
 use crate::syntax::Syntax;
 use crate::term::{Atom, Fault, Internal, Result, Term};
 
@@ -27,6 +27,7 @@ const ON_DEMAND: &[Library] = libraries![
     "attributes",
     "modules",
     "expansion",
+    "loading",
     "plunit",
     "tabling",
     "flags",
@@ -94,6 +95,10 @@ const BUILT_IN: &[&str] = &[
     "pio",
     "main",
 ];
+
+/// Libraries of SWI-Prolog that have no counterpart here. Programs often load one that they don't use.
+const ABSENT: &str = "check chr clpb ctypes dicts hashtable lazy_lists optparse pcre persistency pprint process \
+                      prolog_stack record settings simplex system thread";
 
 /// The predicate that a signature such as `append(A, B, C)` describes.
 pub(crate) fn signature_key(signature: &str) -> Key {
@@ -169,14 +174,27 @@ pub(crate) fn autoload(machine: &mut Machine, key: Key) -> Result<bool> {
     library.map_or(Ok(false), |library| load(machine, library).map(|()| true))
 }
 
+fn written(name: &Term) -> String {
+    name.split("/").into_iter().map(|part| part.as_atom().unwrap_or_default()).collect::<Vec<_>>().join("/")
+}
+
+pub(crate) fn has_library(machine: &Machine, name: &Term) -> bool {
+    let wanted = written(name);
+    let mut own = on_demand(machine).chain(ON_REQUEST.iter().copied());
+    BUILT_IN.contains(&wanted.as_str()) || own.any(|library| library.0 == wanted.trim_start_matches("clp/"))
+}
+
 pub(super) fn load_named(machine: &mut Machine, name: &Term) -> Result<Atom> {
-    let wanted =
-        name.split("/").into_iter().map(|part| part.as_atom().unwrap_or_default()).collect::<Vec<_>>().join("/");
-    if let Some(&library) = ON_REQUEST.iter().find(|library| library.0 == wanted) {
+    let wanted = written(name);
+    if ABSENT.split_whitespace().any(|absent| absent == wanted) {
+        let message = format!("there is no library({wanted}), so calling its predicates is an error");
+        machine.sources.report(Severity::Warning, machine.sources.directive, message);
+        return Ok(Atom::new(&wanted));
+    }
+    if let Some(&library) = ON_REQUEST.iter().find(|library| library.0 == wanted.trim_start_matches("clp/")) {
         return load(machine, ON_DEMAND[0]).and_then(|()| load(machine, library)).map(|()| library.0.into());
     }
-    let is_known = BUILT_IN.contains(&wanted.as_str()) || on_demand(machine).any(|library| library.0 == wanted);
-    if is_known { Ok(Atom::new(&wanted)) } else { Err(Fault::existence("library", name.clone())) }
+    if has_library(machine, name) { Ok(Atom::new(&wanted)) } else { Err(Fault::existence("library", name.clone())) }
 }
 
 fn load(machine: &mut Machine, (name, source): Library) -> Result<()> {

@@ -18,7 +18,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use self::clauses::each_declaration;
 pub(crate) use self::clauses::{PlainClause, add_rule, declare_dynamic, each_declared, each_indicator, in_space};
 pub(crate) use self::files::{load_bytes, load_file};
-pub(crate) use self::library::{autoload, documentation, exports, is_extensible, meta_arguments, signature_key};
+pub(crate) use self::library::{
+    autoload, documentation, exports, has_library, is_extensible, meta_arguments, signature_key,
+};
 use self::modules::qualified;
 pub(crate) use self::modules::{declare_meta, use_module};
 use self::names::Author;

@@ -4,6 +4,8 @@ use encoding_rs::{Encoding, UTF_16BE, UTF_16LE};
 
 use super::SyntaxError;
 
+const LATIN_1: &[u8] = b":- encoding(iso_latin_1).";
+
 /// Decodes UTF-8 or UTF-16, drops a byte-order mark and makes every line end in a line feed.
 /// On an error, the text is still good enough to show where it is.
 pub(crate) fn decode(bytes: Vec<u8>) -> (String, Option<SyntaxError>) {
@@ -22,6 +24,9 @@ pub(crate) fn decode(bytes: Vec<u8>) -> (String, Option<SyntaxError>) {
         }
         None => match String::from_utf8(bytes) {
             Ok(text) => (text, None),
+            Err(error) if error.as_bytes().windows(LATIN_1.len()).any(|window| window == LATIN_1) => {
+                (error.as_bytes().iter().map(|&byte| char::from(byte)).collect(), None)
+            }
             Err(error) => (String::from_utf8_lossy(error.as_bytes()).into_owned(), Some("UTF-8")),
         },
     };

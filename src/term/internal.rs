@@ -73,6 +73,7 @@ internal! {
     Global = "$global" (Name, Value),
     GoalPositions = "$goal_positions" (Goal, Positions),
     GrammarGoal = "$grammar_goal" (Body, Start, End, Goal),
+    HasLibrary = "$has_library" (Name),
     HasOnlyDifferences = "$has_only_differences" (Term),
     Hypothesis = "$hypothesis" (Atom, IsFalse),
     Inferences = "$inferences" (Count),

@@ -163,13 +163,8 @@ impl Machine {
 
     fn unknown_predicate(&self, id: PredicateId) -> Fault {
         let predicate = &self.program[id];
-        let misplaced = match (predicate.key.0, predicate.key.1) {
-            (Atom::NECK, 2) => Some("a clause is no goal: put it in a file, or use :add at the prompt".into()),
-            (Atom::CONS, 2) => {
-                Some("a list is no goal: consult/1 loads a file, and so does :load at the prompt".into())
-            }
-            _ => None,
-        };
+        let is_clause = predicate.key == (Atom::NECK, 2);
+        let misplaced = is_clause.then(|| "a clause is no goal: put it in a file, or use :add at the prompt".into());
         let definers = self.program.named(predicate.key).map(|id| &self.program[id]).filter(|it| it.is_defined());
         let modules: Vec<&str> = definers.map(|definer| definer.space.name().as_str()).collect();
         let ambiguous = (modules.len() > 1).then(|| {
