@@ -1,8 +1,9 @@
 //! Standard output, and diagnostics on standard error.
 
-use std::cell::{Cell, RefCell};
+use std::cell::Cell;
 use std::io::{self, BufWriter, IsTerminal, Stdout, Write};
 use std::sync::mpsc::{RecvTimeoutError, channel};
+use std::sync::{LazyLock, Mutex, MutexGuard, Once, PoisonError};
 use std::time::{Duration, Instant};
 
 use codespan_reporting::diagnostic::{Diagnostic as Report, Label};
@@ -18,12 +19,32 @@ const MAX_SHOWN_LINE: usize = 1_000;
 /// A number with more bits than this takes long enough to write that the limits must be watched.
 const HUGE_BITS: usize = 1 << 18;
 
+/// How long output may stay in the buffer.
+const FLUSH_TIME: Duration = Duration::from_millis(100);
+
+static IS_TERMINAL: LazyLock<bool> = LazyLock::new(|| io::stdout().is_terminal());
+static BUFFER: LazyLock<Mutex<BufWriter<Stdout>>> = LazyLock::new(|| Mutex::new(BufWriter::new(io::stdout())));
+
 thread_local! {
-    static BUFFER: RefCell<(BufWriter<Stdout>, bool)> = RefCell::new((BufWriter::new(io::stdout()), io::stdout().is_terminal()));
     static IS_MID_LINE: Cell<bool> = const { Cell::new(false) };
 }
 
-/// Standard output, shared by programs and their answers. It is buffered unless it is a terminal.
+fn buffer() -> MutexGuard<'static, BufWriter<Stdout>> {
+    BUFFER.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// Has what a long run writes reach its pipe or file, even if the run is then killed. Bytes that can't be written stay in
+/// the buffer, so the error comes again where it can be reported.
+fn flush_regularly() {
+    static STARTED: Once = Once::new();
+    let flush = || loop {
+        std::thread::sleep(FLUSH_TIME);
+        _ = buffer().flush();
+    };
+    STARTED.call_once(|| _ = std::thread::Builder::new().spawn(flush));
+}
+
+/// Standard output, shared by programs and their answers. It is buffered for a moment unless it is a terminal.
 pub struct Out;
 
 impl Write for Out {
@@ -31,15 +52,17 @@ impl Write for Out {
         if let Some(&last) = bytes.last() {
             IS_MID_LINE.set(last != b'\n');
         }
-        BUFFER.with_borrow_mut(|(buffer, is_terminal)| match is_terminal {
-            true => progress::writing(IS_MID_LINE.get(), || buffer.write_all(bytes).and_then(|()| buffer.flush())),
-            false => buffer.write_all(bytes),
-        })?;
+        if *IS_TERMINAL {
+            progress::writing(IS_MID_LINE.get(), || io::stdout().write_all(bytes).and_then(|()| io::stdout().flush()))?;
+        } else {
+            flush_regularly();
+            buffer().write_all(bytes)?;
+        }
         Ok(bytes.len())
     }
 
     fn flush(&mut self) -> io::Result<()> {
-        BUFFER.with_borrow_mut(|(buffer, _)| buffer.flush())
+        buffer().flush()
     }
 }
 
