@@ -6,7 +6,8 @@ empty_assoc(t).
 
 %! get_assoc(Key, Assoc, Value)
 % Assoc maps Key to Value.
-get_assoc(Key, t(Here, Stored, _, Left, Right), Value) :-
+get_assoc(Key, t(Here, Stored, Height, Left, Right), Value) :-
+    ( var(Height) -> instantiation_error(Height) ; true ),
     compare(Order, Key, Here),
     ( Order == (<) -> get_assoc(Key, Left, Value) ; Order == (>) -> get_assoc(Key, Right, Value) ; Value = Stored ).
 
@@ -22,7 +23,8 @@ put_assoc(Key, t(Here, Stored, Height, Left, Right), Value, After) :-
 
 %! del_assoc(Key, Before, Value, After)
 % After is Before without Key, which it mapped to Value.
-del_assoc(Key, t(Here, Stored, _, Left, Right), Value, After) :-
+del_assoc(Key, t(Here, Stored, Height, Left, Right), Value, After) :-
+    ( var(Height) -> instantiation_error(Height) ; true ),
     compare(Order, Key, Here),
     (   Order == (<) -> del_assoc(Key, Left, Value, Changed), balanced(Here, Stored, Changed, Right, After)
     ;   Order == (>) -> del_assoc(Key, Right, Value, Changed), balanced(Here, Stored, Left, Changed, After)
@@ -35,8 +37,12 @@ del_assoc(Key, t(Here, Stored, _, Left, Right), Value, After) :-
 %! del_min_assoc(Before, Key, Value, After)
 %! del_max_assoc(Before, Key, Value, After)
 % The entry with the least or greatest key.
-min_assoc(t(Here, Stored, _, Left, _), Key, Value) :- ( Left == t -> Key = Here, Value = Stored ; min_assoc(Left, Key, Value) ).
-max_assoc(t(Here, Stored, _, _, Right), Key, Value) :- ( Right == t -> Key = Here, Value = Stored ; max_assoc(Right, Key, Value) ).
+min_assoc(t(Here, Stored, Height, Left, _), Key, Value) :-
+    ( var(Height) -> instantiation_error(Height) ; true ),
+    ( Left == t -> Key = Here, Value = Stored ; min_assoc(Left, Key, Value) ).
+max_assoc(t(Here, Stored, Height, _, Right), Key, Value) :-
+    ( var(Height) -> instantiation_error(Height) ; true ),
+    ( Right == t -> Key = Here, Value = Stored ; max_assoc(Right, Key, Value) ).
 del_min_assoc(Before, Key, Value, After) :- min_assoc(Before, Key, _), del_least(Before, Value, After).
 del_max_assoc(Before, Key, Value, After) :- max_assoc(Before, Key, Value), del_assoc(Key, Before, _, After).
 

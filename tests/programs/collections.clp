@@ -73,3 +73,7 @@ shorter(A, B) :- atom_length(A, M), atom_length(B, N), M =< N.
 %= G = [a-[d],b-[d,e],c-[],d-[],e-[]]
 ?- \+ nth0(-1, [a], _), \+ nth1(-1, [a], _).
 %= true
+
+% An unbound tree is an error, and not a search without end.
+?- forall(member(_G, [get_assoc(a, _, _), del_assoc(a, _, _, _), min_assoc(_, _, _), max_assoc(_, _, _), rb_min(_, _, _)]), catch(_G, error(instantiation_error, _), true)).
+%= true
