@@ -239,3 +239,14 @@ fn z3_is_stopped_while_it_builds_a_huge_circuit() {
     let wide = "{X:bv(2048)}, findall(N, mus([a - {X = 1}, b - {X > 0}, c - {X = 2}], N), Conflicts), X = 5";
     assert_mentions(&ask(&[], "", wide).output, &["Conflicts = [[a,c]]"]);
 }
+
+#[test]
+fn units_are_found_beside_their_program_and_failures_are_named() {
+    let program = scratch("doubling.pl", "double(X, Y) :- Y is 3 * X.");
+    let tests = ":- begin_tests(d).\ntest(zero) :- double(0, 0).\ntest(two, Y == 4) :- double(2, Y).\n\
+                 test(endless) :- repeat, fail.\n:- end_tests(d).";
+    scratch("doubling.plt", tests);
+    let run = consort(&["test", "--timeout", "2", &program], "");
+    assert!(run.output.contains("doubling.plt:3:1: d: two\n  expected 4\n  got      6\n"), "{}", run.output);
+    assert!(run.output.ends_with("1 passed, 2 failed\n") && run.status == 1, "{}", run.output);
+}

@@ -49,9 +49,11 @@ pub fn test(files: &[PathBuf], settings: &Settings) -> Result<Status, Exit> {
     let (mut passed, mut failed, mut unchecked, mut status) = (0, 0, 0, Status::Success);
     interrupts::end_the_run();
     let mut skipped = 0;
-    // A `.plt` file holds the tests for the file before it.
+    // A `.plt` file holds the tests for the file before it, or else for the one of the same name.
     for files in files.chunk_by(|_, next| next.extension().is_some_and(|extension| extension == "plt")) {
-        let file = &files[0];
+        let (file, beside) = (&files[0], files[0].with_extension("plt"));
+        let files =
+            if files.len() == 1 && beside != *file && beside.is_file() { &[file.clone(), beside][..] } else { files };
         let mut engine = run::engine(settings.options());
         engine.set_output(None);
         let (work, loaded) = run::load(&mut engine, files).unwrap_or_else(|_| {
