@@ -250,3 +250,19 @@ fn units_are_found_beside_their_program_and_failures_are_named() {
     assert!(run.output.contains("doubling.plt:3:1: d: two\n  expected 4\n  got      6\n"), "{}", run.output);
     assert!(run.output.ends_with("1 passed, 2 failed\n") && run.status == 1, "{}", run.output);
 }
+
+#[test]
+fn an_explained_goal_stays_in_its_module() {
+    let run = consort(&["--explain", "tests/programs/modules.clp", "-q", "reversed([1, 2], X)"], "");
+    assert!(run.output.starts_with("X = [2,1]\nproof:"), "{}", run.output);
+}
+
+#[test]
+fn a_table_that_outgrows_memory_is_a_catchable_error() {
+    let program = ":- table chain/1, number_from/1. chain(z). chain(s(X)) :- chain(X).
+                   number_from(0). number_from(N) :- number_from(M), N is M + 1.";
+    for goal in ["chain(_)", "number_from(_)"] {
+        let run = consort(&["--memory", "20M", "-", "-q", &format!("catch({goal}, error(E, _), true)")], program);
+        assert_eq!(run.output, "E = resource_error(memory)\n", "{}", run.errors);
+    }
+}
