@@ -27,7 +27,7 @@ use std::rc::Rc;
 
 pub(crate) use self::listing::list_predicates;
 use crate::loader::{is_extensible, meta_arguments, signature_key};
-use crate::machine::{Control, Definition, Machine, MetaArguments, Native, Solutions, Space};
+use crate::machine::{Control, Definition, Machine, Native, Positions, Solutions, Space};
 use crate::term::{Internal, Patience, Result, Term};
 
 /// A predicate that works on terms as trees, and may have several solutions.
@@ -113,7 +113,7 @@ pub(crate) fn install(machine: &mut Machine) {
     for builtin in TOPICS.iter().flat_map(|topic| topic.1) {
         let (key, goals) = match builtin.name {
             Name::Public { signature, .. } => (signature_key(signature), meta_arguments(signature)),
-            Name::Internal(name) => (name.key(), MetaArguments::new([name == Internal::Call].into_iter())),
+            Name::Internal(name) => (name.key(), Positions::new([name == Internal::Call].into_iter())),
         };
         let id = machine.program.predicate(Space::Library, key);
         machine.program[id].is_public = true;

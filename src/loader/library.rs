@@ -7,7 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::Loader;
 use super::names::Author;
 use crate::calculus::Key;
-use crate::machine::{Machine, MetaArguments, Place, Severity, Space};
+use crate::machine::{Machine, Place, Positions, Severity, Space};
 use crate::syntax::Syntax;
 use crate::term::{Atom, Fault, Internal, Result, Term};
 
@@ -109,9 +109,9 @@ pub(crate) fn signature_key(signature: &str) -> Key {
 }
 
 /// The arguments that a signature marks with a colon, as in `maplist(:Goal, List)`.
-pub(crate) fn meta_arguments(signature: &str) -> MetaArguments {
+pub(crate) fn meta_arguments(signature: &str) -> Positions {
     let args = signature.split_once('(').map_or("", |parts| parts.1);
-    MetaArguments::new(args.split(',').map(|argument| argument.trim_start().starts_with(':')))
+    Positions::new(args.split(',').map(|argument| argument.trim_start().starts_with(':')))
 }
 
 /// Whether assuming a library's predicate adds to it. That holds for a fixed list of names. With any other, a program
@@ -211,7 +211,7 @@ fn load(machine: &mut Machine, (name, source): Library) -> Result<()> {
     }
     // A watched goal may stand in a module.
     let observe = machine.program.predicate(Space::Library, Internal::Observe.key());
-    machine.program[observe].meta_arguments = MetaArguments::new([false, true].into_iter());
+    machine.program[observe].meta_arguments = Positions::new([false, true].into_iter());
     let domain =
         machine.solvers.domains().find(|domain| domain.name.as_str() == name && domain.library == Some(source));
     let author = if is_standard { Author::Engine } else { Author::Library(domain.map(|domain| domain.name)) };

@@ -2,7 +2,7 @@
 
 use super::{Loader, each_declaration, each_indicator, files, library};
 use crate::calculus::Key;
-use crate::machine::{Machine, MetaArguments, Module, Place, Severity, Space};
+use crate::machine::{Machine, Module, Place, Positions, Severity, Space};
 use crate::term::{Atom, Fault, Result, Term, Var};
 
 /// A term without its `Module:` prefixes, and the space that the innermost names.
@@ -108,8 +108,8 @@ pub(crate) fn declare_meta(machine: &mut Machine, space: Space, heads: &Term) ->
         let (name, modes) = head.callable().ok_or_else(|| Fault::type_error("callable", head))?;
         let is_goal = |mode: &Term| mode.as_i64().is_some() || matches!(mode.as_atom(), Some(":" | "^" | "//"));
         let id = machine.program.predicate(space, (name, modes.len()));
-        machine.program[id].meta_arguments = MetaArguments::new(modes.iter().map(is_goal));
-        machine.program[id].sensitive_arguments = MetaArguments::new(modes.iter().map(|it| it.as_atom() == Some(":")));
+        machine.program[id].meta_arguments = Positions::new(modes.iter().map(is_goal));
+        machine.program[id].sensitive_arguments = Positions::new(modes.iter().map(|it| it.as_atom() == Some(":")));
         machine.program.reroute(id);
         Ok(())
     })

@@ -60,26 +60,6 @@ pub(crate) struct Modules {
     pub(super) namesakes: FxHashMap<Key, Vec<PredicateId>>,
 }
 
-/// The arguments of a predicate that are goals or name predicates, and so need the caller's module.
-#[derive(Clone, Copy, Default, PartialEq)]
-pub(crate) struct MetaArguments(u64);
-
-impl MetaArguments {
-    pub fn new(is_meta: impl Iterator<Item = bool>) -> MetaArguments {
-        MetaArguments(
-            (0..u64::BITS).zip(is_meta).fold(0, |set, (position, is_meta)| set | u64::from(is_meta) << position),
-        )
-    }
-
-    pub fn is_empty(self) -> bool {
-        self.0 == 0
-    }
-
-    fn positions(self) -> impl Iterator<Item = usize> {
-        (0..(u64::BITS - self.0.leading_zeros()) as usize).filter(move |position| self.0 >> position & 1 != 0)
-    }
-}
-
 impl Program {
     #[inline(always)]
     pub fn has_modules(&self) -> bool {
@@ -203,7 +183,7 @@ impl Machine {
             (Space::User, Space::User) => target.sensitive_arguments,
             _ => target.meta_arguments,
         };
-        for position in wanted.positions() {
+        for position in wanted.iter() {
             let argument = self.argument(position);
             if self.strip_module(argument).1 == argument {
                 self.exec.registers[position] = self.heap.compound(Atom::COLON, &[Cell::atom(caller.name()), argument]);

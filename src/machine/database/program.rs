@@ -6,13 +6,13 @@ use std::rc::Rc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::assumptions::Assumption;
-use super::modules::{MetaArguments, Modules, Space};
+use super::modules::{Modules, Space};
 use super::table::Table;
 use crate::calculus::{Key, Role, Vocabulary, goal_arguments, is_control};
 use crate::machine::code::{Code, Instruction};
 use crate::machine::compile::needs::Needs;
 use crate::machine::op::{Native, Next};
-use crate::machine::{Machine, Tabling};
+use crate::machine::{Machine, Positions, Tabling};
 use crate::term::{Atom, Fault, Result, Stack, Stored, Term};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
@@ -54,9 +54,10 @@ pub(crate) struct Predicate {
     pub is_incremental: bool,
     /// Whether it outdates the rows that were derived bottom up.
     pub(in crate::machine) is_read_bottom_up: bool,
-    pub meta_arguments: MetaArguments,
+    /// The arguments that are goals or name predicates, and so need the caller's module.
+    pub meta_arguments: Positions,
     /// Those of them that were declared with `:`, and so look at their module.
-    pub sensitive_arguments: MetaArguments,
+    pub sensitive_arguments: Positions,
     /// Whether a solver supplied its clauses.
     pub is_generated: bool,
     /// Whether some goal asserts or retracts it by name.
@@ -203,8 +204,8 @@ impl Program {
             tabling: None,
             is_incremental: false,
             is_read_bottom_up: false,
-            meta_arguments: MetaArguments::default(),
-            sensitive_arguments: MetaArguments::default(),
+            meta_arguments: Positions::default(),
+            sensitive_arguments: Positions::default(),
             is_generated: false,
             is_modified: false,
             is_assumed: false,

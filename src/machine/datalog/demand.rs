@@ -8,9 +8,9 @@ use indexmap::{IndexMap, IndexSet};
 
 use super::Database;
 use super::plan::{Clause, Item, Lookup, Source};
-use super::relation::{Columns, Relation};
+use super::relation::Relation;
 use super::rules::{Condition, Goal, Operand, Rule, variables};
-use crate::machine::{Machine, PredicateId};
+use crate::machine::{Machine, Positions, PredicateId};
 use crate::term::{Result, deeper};
 
 /// A join is kept as a relation only if it has at most about this many times the rows of its growing part.
@@ -45,11 +45,11 @@ struct Builder<'b> {
     keeps_order: bool,
     derives_all: bool,
     /// The relation of rows and that of demands, for each way in which a member is called.
-    versions: IndexMap<(PredicateId, Columns), (usize, Option<usize>)>,
+    versions: IndexMap<(PredicateId, Positions), (usize, Option<usize>)>,
     group: Group,
 }
 
-fn chosen(args: &[Operand], columns: Columns) -> Vec<Operand> {
+fn chosen(args: &[Operand], columns: Positions) -> Vec<Operand> {
     columns.iter().map(|column| args[column]).collect()
 }
 
@@ -83,15 +83,15 @@ impl Builder<'_> {
     }
 
     /// The arguments with known values. One with a mode is compared only once it is the best.
-    fn bound_columns(&mut self, id: PredicateId, args: &[Operand], is_bound: &[bool]) -> Option<Columns> {
+    fn bound_columns(&mut self, id: PredicateId, args: &[Operand], is_bound: &[bool]) -> Option<Positions> {
         let mode = self.database.definition(id, self.machine)?.mode;
         let is_known = |(column, arg): (usize, &Operand)| {
             mode.is_none_or(|mode| mode.0 != column) && variables(&[*arg]).all(|variable| is_bound[variable])
         };
-        Some(Columns::new(args.iter().enumerate().map(is_known)))
+        Some(Positions::new(args.iter().enumerate().map(is_known)))
     }
 
-    fn version(&mut self, id: PredicateId, bound: Columns) -> Option<(usize, Option<usize>)> {
+    fn version(&mut self, id: PredicateId, bound: Positions) -> Option<(usize, Option<usize>)> {
         if !self.versions.contains_key(&(id, bound)) {
             let mode = self.database.definition(id, self.machine)?.mode;
             let rows = self.relation(Relation::new(self.machine.program[id].key.1, mode));
@@ -141,7 +141,7 @@ impl Builder<'_> {
         Some(Item::Lookup(Lookup { relation: entry.relation, args: args.to_vec(), source, is_negated }))
     }
 
-    fn add_rule(&mut self, rule: &Rule, bound: Columns, (rows, demand): (usize, Option<usize>)) -> Option<()> {
+    fn add_rule(&mut self, rule: &Rule, bound: Positions, (rows, demand): (usize, Option<usize>)) -> Option<()> {
         let mut is_bound = vec![false; rule.variables];
         variables(&chosen(&rule.head, bound)).for_each(|variable| is_bound[variable] = true);
         is_orderless(rule, is_bound.clone()).then_some(())?;
@@ -158,7 +158,7 @@ impl Builder<'_> {
                 Goal::Call(id, args) if !self.members.contains(id) => self.lower(*id, args, &is_bound, false)?,
                 Goal::Call(id, args) => {
                     let asked =
-                        if self.derives_all { Columns::default() } else { self.bound_columns(*id, args, &is_bound)? };
+                        if self.derives_all { Positions::default() } else { self.bound_columns(*id, args, &is_bound)? };
                     let (callee, demand) = self.version(*id, asked)?;
                     // A new row of the callee must find its partners by an index, not by computing them again.
                     if demand.is_some() || items.iter().any(Item::goes_one_way) {
@@ -198,7 +198,7 @@ impl Builder<'_> {
         for ((first, facts), (second, rows)) in
             lookups(false).flat_map(|facts| lookups(true).map(move |rows| (facts, rows)))
         {
-            let shared = Columns::new(facts.args.iter().map(|arg| has(rows, arg)));
+            let shared = Positions::new(facts.args.iter().map(|arg| has(rows, arg)));
             let is_link = lookups(true).any(|other| facts.args.iter().any(|arg| has(other.1, arg) && !has(rows, arg)));
             if is_link && !shared.is_empty() {
                 pairs.push((
@@ -220,7 +220,7 @@ impl Builder<'_> {
 
     fn add_version(
         &mut self,
-        (id, bound): (PredicateId, Columns),
+        (id, bound): (PredicateId, Positions),
         (rows, demand): (usize, Option<usize>),
     ) -> Option<()> {
         let definition = self.database.definition(id, self.machine)?;
@@ -266,14 +266,14 @@ impl Database {
         Some(reached)
     }
 
-    pub(super) fn entry(&mut self, id: PredicateId, bound: Columns, machine: &mut Machine) -> Result<Option<Entry>> {
+    pub(super) fn entry(&mut self, id: PredicateId, bound: Positions, machine: &mut Machine) -> Result<Option<Entry>> {
         let entry = self.find_entry(id, bound, machine);
         machine.interrupt.check().map(|()| entry)
     }
 
-    fn find_entry(&mut self, id: PredicateId, bound: Columns, machine: &mut Machine) -> Option<Entry> {
+    fn find_entry(&mut self, id: PredicateId, bound: Positions, machine: &mut Machine) -> Option<Entry> {
         // A group that derives all rows serves any call.
-        let whole = self.entries.get(&(id, Columns::default())).copied().flatten();
+        let whole = self.entries.get(&(id, Positions::default())).copied().flatten();
         if let Some(&known) = self.entries.get(&(id, bound)).filter(|known| known.is_none() || whole.is_none()) {
             return known;
         }
@@ -282,7 +282,7 @@ impl Database {
         entry
     }
 
-    fn build(&mut self, id: PredicateId, bound: Columns, machine: &mut Machine) -> Option<Entry> {
+    fn build(&mut self, id: PredicateId, bound: Positions, machine: &mut Machine) -> Option<Entry> {
         let (reached, definition) = (self.reached(id, machine)?, self.definition(id, machine)?);
         if definition.rules.is_empty() && definition.mode.is_none() {
             return Some(Entry { relation: self.facts(id, machine)?, group: None, demand: None });

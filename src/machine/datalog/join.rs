@@ -8,9 +8,9 @@ use smallvec::SmallVec;
 use super::Database;
 use super::demand::Entry;
 use super::plan::{Clause, Item, Lookup, Plan, Scan, Source, Step};
-use super::relation::{Columns, Row};
+use super::relation::Row;
 use super::rules::{Condition, Expression, Operand};
-use crate::machine::Machine;
+use crate::machine::{Machine, Positions};
 use crate::term::{Cell, Fault, Register, Result, Term, deeper};
 
 /// How many rows are read between looks at the limits.
@@ -22,14 +22,14 @@ struct Join<'j> {
     machine: &'j mut Machine,
     /// For each growing item, the rows that it may use.
     ranges: &'j [Range<usize>],
-    values: [Cell; Columns::MAX],
+    values: [Cell; Positions::MAX],
 }
 
 impl Join<'_> {
     #[inline]
     fn value(&self, operand: Operand) -> Cell {
         match operand {
-            Operand::Variable(variable) => self.values[variable % Columns::MAX],
+            Operand::Variable(variable) => self.values[variable % Positions::MAX],
             Operand::Value(value) => value,
         }
     }
@@ -121,7 +121,7 @@ impl Database {
     ) -> Result<()> {
         let plan = clause.plans[first.unwrap_or(0)].clone().unwrap_or_else(|| Rc::new(self.plan(clause, first)));
         let plan = clause.plans[first.unwrap_or(0)].insert(plan);
-        self.join(&plan.steps, &mut Join { plan, machine, ranges, values: [Cell::ZERO; Columns::MAX] })
+        self.join(&plan.steps, &mut Join { plan, machine, ranges, values: [Cell::ZERO; Positions::MAX] })
     }
 
     #[inline]
@@ -165,7 +165,7 @@ impl Database {
                 self.pause(join.machine)?;
             }
             let row = self.relations[relation].row(position);
-            scan.outputs.iter().for_each(|&(column, variable)| join.values[variable % Columns::MAX] = row[column]);
+            scan.outputs.iter().for_each(|&(column, variable)| join.values[variable % Positions::MAX] = row[column]);
             if !scan.checks.iter().all(|&(column, operand)| row[column] == join.value(operand)) {
                 continue;
             }
@@ -220,7 +220,7 @@ impl Database {
 
     /// Whether a goal has a proof, with its inputs' values. Each distinct one is run once.
     fn prove(&mut self, goal: &Term, inputs: &[usize], join: &mut Join) -> Result<bool> {
-        let (machine, mut cells) = (&mut *join.machine, [None; Columns::MAX]);
+        let (machine, mut cells) = (&mut *join.machine, [None; Positions::MAX]);
         inputs
             .iter()
             .for_each(|&input| cells[input] = Some(self.values.on_heap(join.values[input], &mut machine.heap)));

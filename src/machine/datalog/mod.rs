@@ -17,13 +17,13 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 
 use self::demand::{Entry, Group};
-use self::relation::{Columns, Relation, Row, Walk};
+use self::relation::{Relation, Row, Walk};
 use self::rules::Definition;
 use self::values::Values;
 use crate::machine::code::Instruction;
 use crate::machine::execution::choices::Cursor;
 use crate::machine::op::{Next, Op};
-use crate::machine::{Machine, PredicateId};
+use crate::machine::{Machine, Positions, PredicateId};
 use crate::term::{Cell, Result, Stored, Term};
 
 /// After starting afresh this often in one query, reading the facts again costs more than a bound call is likely to.
@@ -39,7 +39,7 @@ struct Database {
     facts: FxHashMap<PredicateId, Option<usize>>,
     groups: Vec<Group>,
     /// By predicate and bound arguments. `None` if it can't be evaluated so.
-    entries: FxHashMap<(PredicateId, Columns), Option<Entry>>,
+    entries: FxHashMap<(PredicateId, Positions), Option<Entry>>,
     /// Whether each ground constraint or test that has been met holds.
     verdicts: FxHashMap<Stored, bool>,
     /// Counts derivations, to pause every so often.
@@ -60,7 +60,7 @@ pub(super) struct Datalog {
 pub(super) struct Rows {
     database: Rc<RefCell<Database>>,
     relation: usize,
-    bound: Columns,
+    bound: Positions,
     key: Row,
 }
 
@@ -97,8 +97,8 @@ impl Machine {
         }
         let arguments: Vec<Cell> = self.heap.children(goal).map(|address| self.heap.load(address)).collect();
         let is_known = |&argument: &Cell| self.heap.each_open_part(argument, |_| false);
-        let bound = Columns::new(arguments.iter().map(is_known));
-        if arguments.len() > Columns::MAX || self.tables.datalog.restarts > MAX_RESTARTS && !bound.is_empty() {
+        let bound = Positions::new(arguments.iter().map(is_known));
+        if arguments.len() > Positions::MAX || self.tables.datalog.restarts > MAX_RESTARTS && !bound.is_empty() {
             return Ok(None);
         }
         let shared = self.tables.datalog.database.get_or_insert_default().clone();

@@ -4,8 +4,9 @@ use std::rc::Rc;
 
 use super::Database;
 use super::demand::Entry;
-use super::relation::{Access, Columns};
+use super::relation::Access;
 use super::rules::{Condition, Operand, variables};
+use crate::machine::Positions;
 
 #[derive(Clone, Copy)]
 pub(super) enum Source {
@@ -14,7 +15,7 @@ pub(super) enum Source {
     /// It belongs to the clause's own group.
     Growing,
     /// A lower group derives the rows for these columns' values when it is asked.
-    Asked(Entry, Columns),
+    Asked(Entry, Positions),
 }
 
 #[derive(Clone)]
@@ -101,8 +102,8 @@ impl Item {
     }
 }
 
-fn known_columns(args: &[Operand], is_bound: &[bool]) -> Columns {
-    Columns::new(args.iter().map(|&arg| variables(&[arg]).all(|variable| is_bound[variable])))
+fn known_columns(args: &[Operand], is_bound: &[bool]) -> Positions {
+    Positions::new(args.iter().map(|&arg| variables(&[arg]).all(|variable| is_bound[variable])))
 }
 
 impl Database {
@@ -125,7 +126,7 @@ impl Database {
     /// A join that starts with the item `first`, if there is one, and goes on with whichever gives the fewest rows.
     pub(super) fn plan(&mut self, clause: &Clause, first: Option<usize>) -> Plan {
         let (mut pending, mut steps) = ((0..clause.items.len()).collect::<Vec<_>>(), Vec::new());
-        let mut is_bound = vec![false; Columns::MAX];
+        let mut is_bound = vec![false; Positions::MAX];
         while let Some(&oldest) = pending.first() {
             let ready = pending.iter().copied().filter(|&item| item == oldest || !clause.items[item].waits_its_turn());
             let best = || ready.filter_map(|item| Some((self.fan_out(&clause.items[item], &is_bound)?, item))).min();
@@ -149,7 +150,7 @@ impl Database {
 
     fn scan(&mut self, lookup: &Lookup, item: usize, is_new: bool, is_bound: &mut [bool], later: &[usize]) -> Scan {
         // New rows lie together, so they need no index.
-        let known = if is_new { Columns::default() } else { known_columns(&lookup.args, is_bound) };
+        let known = if is_new { Positions::default() } else { known_columns(&lookup.args, is_bound) };
         let (mut outputs, mut checks) = (Vec::new(), Vec::new());
         for (column, &arg) in lookup.args.iter().enumerate().filter(|arg| !known.contains(arg.0)) {
             match arg {

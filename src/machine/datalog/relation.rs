@@ -6,37 +6,12 @@ use hashbrown::HashTable;
 use hashbrown::hash_table::Entry;
 use smallvec::SmallVec;
 
+use crate::machine::Positions;
 use crate::term::Cell;
 
 const NONE: u32 = u32::MAX;
 
 pub(super) type Row = SmallVec<[Cell; 4]>;
-
-/// A set of argument positions.
-#[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
-pub(super) struct Columns(u64);
-
-impl Columns {
-    pub const MAX: usize = u64::BITS as usize;
-
-    pub fn new(is_member: impl Iterator<Item = bool>) -> Columns {
-        Columns((0..u64::BITS).zip(is_member).fold(0, |set, (column, is_member)| set | u64::from(is_member) << column))
-    }
-
-    pub fn is_empty(self) -> bool {
-        self.0 == 0
-    }
-
-    pub fn contains(self, column: usize) -> bool {
-        self.0 >> column & 1 != 0
-    }
-
-    #[inline]
-    pub fn iter(self) -> impl Iterator<Item = usize> {
-        let rest = std::iter::successors(Some(self.0), |set| Some(set & set.wrapping_sub(1)));
-        rest.take_while(|&set| set != 0).map(|set| set.trailing_zeros() as usize)
-    }
-}
 
 /// The newest row with some key. Keeping the key's hash saves reading the row to compare or to grow the table.
 #[derive(Clone, Copy)]
@@ -58,14 +33,14 @@ fn spread(hash: u32) -> u64 {
 }
 
 struct Index {
-    columns: Columns,
+    columns: Positions,
     slots: HashTable<Slot>,
     /// For each row, the one before it with the same key. Empty for the first index, whose keys are unique.
     earlier: Vec<u32>,
 }
 
 impl Index {
-    fn new(columns: Columns) -> Index {
+    fn new(columns: Positions) -> Index {
         Index { columns, slots: HashTable::new(), earlier: Vec::new() }
     }
 
@@ -110,7 +85,7 @@ pub(super) struct Relation {
 
 impl Relation {
     pub fn new(arity: usize, mode: Option<(usize, std::cmp::Ordering)>) -> Relation {
-        let unique = Columns::new((0..arity).map(|column| mode.is_none_or(|mode| mode.0 != column)));
+        let unique = Positions::new((0..arity).map(|column| mode.is_none_or(|mode| mode.0 != column)));
         Relation {
             arity,
             cells: Vec::new(),
@@ -161,7 +136,7 @@ impl Relation {
     }
 
     /// The way to look rows up by some columns. This makes the index if need be.
-    pub fn access(&mut self, columns: Columns) -> Access {
+    pub fn access(&mut self, columns: Positions) -> Access {
         (!columns.is_empty()).then(|| {
             self.indexes.iter().position(|index| index.columns == columns).unwrap_or_else(|| {
                 let mut index = Index::new(columns);
@@ -173,7 +148,7 @@ impl Relation {
     }
 
     /// How many rows agree in some columns, on average.
-    pub fn rows_per_key(&mut self, columns: Columns) -> usize {
+    pub fn rows_per_key(&mut self, columns: Positions) -> usize {
         let keys = self.access(columns).map_or(1, |index| self.indexes[index].slots.len());
         self.count().div_ceil(keys.max(1))
     }

@@ -6,12 +6,12 @@ use std::rc::Rc;
 use indexmap::IndexSet;
 
 use super::Database;
-use super::relation::{Columns, Relation, Row};
+use super::relation::{Relation, Row};
 use crate::calculus::solver_atom;
 use crate::machine::compile::comparison;
 use crate::machine::execution::functions::Function;
 use crate::machine::op::Relation as Comparison;
-use crate::machine::{Machine, Mode, PredicateId, Space};
+use crate::machine::{Machine, Mode, Positions, PredicateId, Space};
 use crate::term::{Cell, Stored, Term, Var, deeper};
 
 /// A body's disjunctions are multiplied out, up to this many rules.
@@ -141,7 +141,11 @@ impl Reader<'_> {
     }
 
     fn operands(&mut self, terms: &[Term]) -> Option<Vec<Operand>> {
-        terms.iter().map(|term| self.operand(term)).collect::<Option<Vec<_>>>().filter(|all| all.len() <= Columns::MAX)
+        terms
+            .iter()
+            .map(|term| self.operand(term))
+            .collect::<Option<Vec<_>>>()
+            .filter(|all| all.len() <= Positions::MAX)
     }
 
     /// Constants such as `random_float` may differ from one reading to the next, so only numbers are taken.
@@ -210,7 +214,7 @@ impl Reader<'_> {
             body.push(self.goal(goal, shared, false)?);
         }
         let variables = goals.iter().copied().chain([head]).map(Term::variable_limit).max().unwrap_or(0);
-        Some(Rule { head: self.operands(head.children())?, body, variables }).filter(|_| variables <= Columns::MAX)
+        Some(Rule { head: self.operands(head.children())?, body, variables }).filter(|_| variables <= Positions::MAX)
     }
 }
 
