@@ -128,12 +128,7 @@ impl Machine {
         style: impl for<'s> FnOnce(Style<'s>) -> Style<'s>,
     ) -> Result<String> {
         let term = self.force_for_writing(term)?;
-        self.within_memory(style(Style::quoted(&self.syntax.operators)), &self.for_writing(term))
-    }
-
-    /// A term whose variables keep their names from one writing to the next.
-    fn for_writing(&self, term: Cell) -> Term {
-        self.heap.export(term, None, |variable| Var::new(variable.address()))
+        self.within_memory(style(Style::quoted(&self.syntax.operators)), &self.heap.to_tree_in_place(term))
     }
 
     fn within_memory(&self, style: Style, term: &Term) -> Result<String> {
@@ -223,7 +218,7 @@ fn shallow(term: &Term, depth: i64) -> Term {
 
 fn write_term(m: &mut Machine, args: &[Cell]) -> Result<bool> {
     m.list_argument(args[1])?;
-    let [term, options] = [m.force_for_writing(args[0])?, args[1]].map(|cell| m.for_writing(cell));
+    let [term, options] = [m.force_for_writing(args[0])?, args[1]].map(|cell| m.heap.to_tree_in_place(cell));
     let options = options.as_list().unwrap_or_default();
     let value =
         |name: &str| options.iter().find_map(|option| option.parts().filter(|parts| parts.0 == name)?.1.first());

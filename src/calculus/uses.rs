@@ -20,23 +20,19 @@ pub(crate) struct Uses {
     pub modified: Vec<Key>,
 }
 
-fn key(term: &Term) -> Option<Key> {
-    term.callable().map(|(name, args)| (name, args.len()))
-}
-
 impl Calculus<'_> {
     pub fn note_way(&mut self, way: &Way, uses: &mut Uses) {
         let (head, body) = way.clause();
         uses.splits_on.extend(&way.splits_on);
-        self.note_formula(key(&head), &body, uses);
+        self.note_formula(head.key(), &body, uses);
     }
 
     pub fn note_formula(&mut self, caller: Option<Key>, formula: &Formula, uses: &mut Uses) {
         deeper(|| match formula {
             Formula::Atom(goal) => {
-                uses.calls.extend(key(goal).map(|callee| (caller, callee)));
+                uses.calls.extend(goal.key().map(|callee| (caller, callee)));
                 if let Some(("assert" | "asserta" | "assertz" | "retract" | "retractall", [clause])) = goal.parts() {
-                    uses.modified.extend(key(clause.split(":-")[0]));
+                    uses.modified.extend(Term::key(clause.split(":-")[0]));
                 }
                 let direct_calls = uses.calls.len();
                 let arguments = goal_arguments(goal).iter().map(|&(position, _)| &goal.children()[position]);
@@ -48,7 +44,7 @@ impl Calculus<'_> {
                         Err(_) => {}
                     }
                 }
-                uses.passed.extend(uses.calls[direct_calls..].iter().filter_map(|call| Some((call.1, key(goal)?))));
+                uses.passed.extend(uses.calls[direct_calls..].iter().filter_map(|call| Some((call.1, goal.key()?))));
             }
             Formula::Match(..) | Formula::Cut => {}
             Formula::And(parts) | Formula::Or(parts) => {
@@ -56,7 +52,7 @@ impl Calculus<'_> {
             }
             Formula::Implies(rule, goal) => {
                 for way in self.apply_assumed(rule).0.iter().filter(|way| way.as_constraint().is_none()) {
-                    uses.assumed.extend(key(&way.clause().0));
+                    uses.assumed.extend(Term::key(&way.clause().0));
                     self.note_way(way, uses);
                 }
                 self.note_formula(caller, goal, uses);
@@ -88,7 +84,7 @@ impl Rule {
 
     /// The predicates that the rule can conclude.
     pub(super) fn heads(&self) -> Vec<Key> {
-        self.conclusions().into_iter().filter_map(key).collect()
+        self.conclusions().into_iter().filter_map(Term::key).collect()
     }
 
     pub(super) fn concludes_solver_atom(&self) -> bool {

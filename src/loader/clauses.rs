@@ -44,7 +44,7 @@ pub(crate) fn add_rule(
     };
     let plain = |(head, body): (Term, Term)| {
         // The clauses that stand for a disjunctive rule or a solver's atom are looked up in `user`.
-        let is_shared = home != Space::Library && key(&head).is_some_and(|key| key.0.is_hidden());
+        let is_shared = home != Space::Library && head.key().is_some_and(|key| key.0.is_hidden());
         PlainClause { space: if is_shared { Space::User } else { home }, head, body, must_match: matching.is_some() }
     };
     Ok(ordinary_clauses(machine, home, clause, place)?.into_iter().map(plain).collect())
@@ -77,7 +77,7 @@ fn ordinary_clauses(
     }
     if let (Space::Library, Some((":-", [head, Term::Foreign(domain, atom)]))) = (space, clause.parts())
         && machine.solvers.domains().any(|known| known.name == *domain && known.deputy.is_some())
-        && let Some(key) = key(head).filter(|_| *head == **atom)
+        && let Some(key) = head.key().filter(|_| *head == **atom)
     {
         machine.program.note_constraint(key, *domain);
     }
@@ -101,13 +101,9 @@ fn ordinary_clauses(
         }
     }
     uses.calls
-        .retain(|call| call.0 != Some((Atom::DERIVE, 2)) || clauses.iter().any(|clause| key(&clause.0) == call.0));
+        .retain(|call| call.0 != Some((Atom::DERIVE, 2)) || clauses.iter().any(|clause| clause.0.key() == call.0));
     note(machine, &uses, place);
     Ok(clauses)
-}
-
-fn key(head: &Term) -> Option<Key> {
-    head.callable().map(|(name, args)| (name, args.len()))
 }
 
 fn is_taken_by_solver(machine: &mut Machine, way: &Way, place: Option<Place>) -> Result<bool> {
@@ -194,7 +190,7 @@ fn receiver(machine: &mut Machine, space: Space, key: Key) -> PredicateId {
 
 impl Loader<'_> {
     pub(super) fn clause(&mut self, clause: &Term, place: Option<Place>) -> Result<()> {
-        if let Some(domain) = key(clause).and_then(|key| self.machine.declaration_owner(key, false)) {
+        if let Some(domain) = clause.key().and_then(|key| self.machine.declaration_owner(key, false)) {
             return self.machine.declare_to(domain, place, |solver, cx| solver.declare(clause, cx));
         }
         if self.space != Space::Library {
@@ -202,7 +198,7 @@ impl Loader<'_> {
         }
         let clauses = add_rule(self.machine, self.space, clause, place)?;
         for PlainClause { space, head, body, must_match } in &clauses {
-            let id = receiver(self.machine, *space, key(head).expect("a clause's head is callable"));
+            let id = receiver(self.machine, *space, head.key().expect("a clause's head is callable"));
             if self.previous != Some(id) {
                 self.begin_predicate(id, place.filter(|_| clauses.len() == 1));
             }

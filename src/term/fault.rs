@@ -105,6 +105,10 @@ impl Fault {
         matches!(ball.children(), [_, Term::Var(var)] if var.index() == u32::MAX as usize)
     }
 
+    pub(crate) fn is_resource_error(&self) -> bool {
+        matches!(self.formal().and_then(Term::parts), Some(("resource_error", _)))
+    }
+
     /// `Formal`, if this throws `error(Formal, _)`.
     pub(crate) fn formal(&self) -> Option<&Term> {
         let Reason::Thrown(ball) = self.reason() else { return None };

@@ -31,6 +31,11 @@ impl Heap {
         self.export(root, None, |variable| names.name(variable))
     }
 
+    /// Like `to_tree`, but numbers each variable by its address, so that it is the same in the next tree.
+    pub fn to_tree_in_place(&self, root: Cell) -> Term {
+        self.export(root, None, |variable| Var::new(variable.address()))
+    }
+
     /// The term as a tree. Numbers that `reader` gave a type appear as `Number:Type`.
     pub fn export(&self, root: Cell, reader: Option<Atom>, mut name: impl FnMut(Cell) -> Var) -> Term {
         let mut pending =

@@ -314,6 +314,11 @@ impl Term {
     }
 
     /// `name/arity`.
+    /// The name and arity of an atom or a compound.
+    pub(crate) fn key(&self) -> Option<(Atom, usize)> {
+        self.callable().map(|(name, args)| (name, args.len()))
+    }
+
     pub(crate) fn indicator(name: Atom, arity: usize) -> Term {
         Term::compound("/", [Term::Atom(name), arity.into()])
     }

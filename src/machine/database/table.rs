@@ -69,7 +69,7 @@ impl Clause {
     }
 
     pub fn bytes(&self) -> usize {
-        size_of::<Clause>() + 48 + size_of_val(self.term.cells())
+        size_of::<Clause>() + 48 + self.term.bytes()
     }
 
     #[inline(always)]

@@ -24,7 +24,7 @@ use crate::machine::code::Instruction;
 use crate::machine::execution::choices::Cursor;
 use crate::machine::op::{Next, Op};
 use crate::machine::{Machine, Positions, PredicateId};
-use crate::term::{Cell, Result, Stored, Term};
+use crate::term::{Cell, Result, Stored};
 
 /// After starting afresh this often in one query, reading the facts again costs more than a bound call is likely to.
 const MAX_RESTARTS: usize = 3;
@@ -113,8 +113,7 @@ impl Machine {
         });
         let Err(fault) = outcome else { return outcome };
         // The goals ran in another order than was written, so an error or a doubt may not be the program's.
-        let is_resource = matches!(fault.formal().and_then(Term::parts), Some(("resource_error", _)));
-        if !is_resource && self.interrupt.check().is_ok() {
+        if !fault.is_resource_error() && self.interrupt.check().is_ok() {
             database.entries.insert((predicate, bound), None);
             return Ok(None);
         }

@@ -161,7 +161,7 @@ impl Reader<'_> {
 
     /// `shared` are the goal's variables that stand elsewhere in the rule too.
     fn goal(&mut self, goal: &Term, shared: Vec<usize>, is_negated: bool) -> Option<(Goal, Vec<usize>)> {
-        let key = goal.callable().map(|(name, args)| (name, args.len()));
+        let key = goal.key();
         if let Some(id) = key.and_then(|key| self.machine.resolve(self.space, key).ok())
             && (self.machine.program[id].is_defined() || self.machine.program[id].is_assumed)
         {

@@ -74,9 +74,8 @@ impl Machine {
             let is_alarm = alarm.is_some();
             fault = alarm.unwrap_or(fault);
             // An error on a branch that has no solution is no error.
-            let is_resource = matches!(fault.formal().and_then(Term::parts), Some(("resource_error", _)));
             if matches!(fault.reason(), Reason::Thrown(_))
-                && !(is_resource || is_alarm)
+                && !(fault.is_resource_error() || is_alarm)
                 && self.heap.counter(Register::Unchecked) != 0
             {
                 match self.check_solvers() {

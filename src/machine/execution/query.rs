@@ -40,7 +40,7 @@ impl Machine {
             return Err(Fault::resource("query_variables"));
         }
         self.exec.error_place = place;
-        self.note_names(goal.subterms().filter_map(|part| part.callable().map(|(name, args)| (name, args.len()))));
+        self.note_names(goal.subterms().filter_map(Term::key));
         let code = self.compile(&[(head, goal.clone(), place)], Space::User, Entry::Predicate)?;
         let cells: Vec<Cell> = variables.iter().map(|_| self.heap.fresh()).collect();
         // `Heap::compound` would mark the variables as captured, and binding them would then need an occurs check.

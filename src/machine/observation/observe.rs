@@ -299,7 +299,7 @@ impl Machine {
     }
 
     fn trace(&mut self, port: Port, goal: Cell, depth: usize) -> Result<()> {
-        let goal = self.heap.export(goal, None, |variable| crate::term::Var::new(variable.address()));
+        let goal = self.heap.to_tree_in_place(goal);
         let style = Style { spacious: true, limit: 400, huge: Huge::Omit, ..Style::quoted(&self.syntax.operators) };
         let port = ["call", "exit", "redo", "fail"][port as usize];
         let line = format!("{:indent$}{port} {}\n", "", style.write(&goal), indent = 2 * (depth - 1).min(40));

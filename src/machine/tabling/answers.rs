@@ -8,7 +8,7 @@ use crate::machine::code::Instruction;
 use crate::machine::execution::choices::Cursor;
 use crate::machine::op::{Next, Op};
 use crate::solver::{Purpose, Verdict};
-use crate::term::{Atom, Cell, Fault, Internal, Result, Stored, Var};
+use crate::term::{Atom, Cell, Fault, Internal, Result, Stored};
 
 pub(in crate::machine) struct AnswerCursor {
     table: Shared,
@@ -49,7 +49,7 @@ impl Machine {
     /// The goals that constrain a term, each once.
     pub(super) fn table_constraints(&mut self, term: Cell) -> Result<Vec<Cell>> {
         let (mut goals, mut seen) = (self.residue(term, Purpose::Table)?, FxHashSet::default());
-        goals.retain(|&goal| seen.insert(self.heap.export(goal, None, |variable| Var::new(variable.address()))));
+        goals.retain(|&goal| seen.insert(self.heap.to_tree_in_place(goal)));
         Ok(goals)
     }
 

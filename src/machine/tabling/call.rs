@@ -42,7 +42,7 @@ impl Machine {
         let (mut rules, mut seen) = (Vec::new(), IndexSet::new());
         for (predicate, terms, code) in self.assumptions_in_force() {
             self.tables.holds_code |= code != 0;
-            let is_same = self.heap.export(terms, None, |variable| Var::new(variable.address()));
+            let is_same = self.heap.to_tree_in_place(terms);
             if seen.insert((predicate, code, is_same)) {
                 let scopes: Vec<Cell> =
                     self.heap.variables(terms).iter().map(|it| Cell::count(it.scope() as usize)).collect();

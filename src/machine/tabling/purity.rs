@@ -23,7 +23,7 @@ fn goals(body: &Term) -> Vec<&Term> {
 impl Machine {
     /// Whether a built-in goal is a constraint, or raises an error rather than look at a variable.
     fn is_logical(&self, goal: &Term) -> bool {
-        let key = goal.callable().map(|(name, args)| (name, args.len()));
+        let key = goal.key();
         solver_atom(goal).is_some()
             || comparison(goal).is_some()
             || key.is_some_and(|key| self.program.vocabulary.constraints.contains_key(&key))
