@@ -113,7 +113,7 @@ pub(crate) fn install(machine: &mut Machine) {
     for builtin in TOPICS.iter().flat_map(|topic| topic.1) {
         let (key, goals) = match builtin.name {
             Name::Public { signature, .. } => (signature_key(signature), meta_arguments(signature)),
-            Name::Internal(name) => (name.key(), Positions::new([name == Internal::Call].into_iter())),
+            Name::Internal(name) => (name.key(), Positions::default()),
         };
         let id = machine.program.predicate(Space::Library, key);
         machine.program[id].is_public = true;
@@ -128,6 +128,11 @@ pub(crate) fn install(machine: &mut Machine) {
             }
         };
         machine.define(id, definition);
+    }
+    // Compiled code passes these a goal from its own module.
+    for (step, goal) in [(Internal::Call, 0), (Internal::Observe, 1)] {
+        let id = machine.program.predicate(Space::Library, step.key());
+        machine.program[id].meta_arguments = Positions::new((0..=goal).map(|position| position == goal));
     }
     for &(arity, names) in CORE {
         for name in names.split(' ') {

@@ -209,9 +209,6 @@ fn load(machine: &mut Machine, (name, source): Library) -> Result<()> {
         machine.program[id].meta_arguments = meta_arguments(signature);
         machine.program[id].yields_name = is_standard && !is_extensible(key);
     }
-    // A watched goal may stand in a module.
-    let observe = machine.program.predicate(Space::Library, Internal::Observe.key());
-    machine.program[observe].meta_arguments = Positions::new([false, true].into_iter());
     let domain =
         machine.solvers.domains().find(|domain| domain.name.as_str() == name && domain.library == Some(source));
     let author = if is_standard { Author::Engine } else { Author::Library(domain.map(|domain| domain.name)) };
