@@ -2,6 +2,7 @@
 
 use std::io::{Read, Write};
 use std::path::{Path, PathBuf};
+use std::time::{Duration, Instant};
 
 use consort::{Answer, Diagnostic, Engine, Error, Explanation, Goal, Interrupt, Loaded, Options, Query, Severity};
 
@@ -92,15 +93,18 @@ pub fn check(files: &[PathBuf], settings: &Settings) -> Result<Status, Exit> {
     Ok(status)
 }
 
-/// Finds a query's next answer and writes it, both within the time limit.
+/// Finds a query's next answer and writes it, both within the time limit. `spent` sums the time of the search.
 pub fn next_written<T: Send + 'static>(
     query: &mut Query,
+    spent: &mut Duration,
     write: fn(&Answer) -> T,
     interrupt: &Interrupt,
     settings: &Settings,
 ) -> Option<Result<T, Error>> {
+    let started = Instant::now();
     let answer = query.next()?;
-    let time_left = settings.timeout.map(|timeout| timeout.saturating_sub(query.statistics().time));
+    *spent += started.elapsed();
+    let time_left = settings.timeout.map(|timeout| timeout.saturating_sub(*spent));
     Some(answer.and_then(|answer| render::answer(answer, write, interrupt, time_left)))
 }
 
@@ -114,10 +118,10 @@ pub fn answers<T: Send + 'static>(
     mut each: impl FnMut(T, Option<Explanation>) -> std::io::Result<()>,
 ) -> Result<(Ending, Option<Explanation>), Exit> {
     let interrupt = engine.interrupt();
-    let (mut query, mut count) = (engine.solve(goal), 0);
+    let (mut query, mut count, mut spent) = (engine.solve(goal), 0, Duration::ZERO);
     let ending = progress::watching(&interrupt, || {
         loop {
-            match next_written(&mut query, write, &interrupt, settings) {
+            match next_written(&mut query, &mut spent, write, &interrupt, settings) {
                 Some(Ok(answer)) => each(answer, query.explanation())?,
                 Some(Err(error)) => return Ok(Ending::Stopped(error)),
                 None => return Ok::<_, Exit>(Ending::Exhausted),

@@ -99,9 +99,12 @@ impl Repl<'_> {
         }
         let interrupt = self.engine.interrupt();
         let (mut query, mut count, mut last) = (self.engine.solve(&goal), 0, "false".to_owned());
+        let mut spent = std::time::Duration::ZERO;
         let ending = loop {
             let write = |answer: &Answer| (answer.to_string(), format!("{answer:#}"));
-            match progress::watching(&interrupt, || run::next_written(&mut query, write, &interrupt, self.settings)) {
+            match progress::watching(&interrupt, || {
+                run::next_written(&mut query, &mut spent, write, &interrupt, self.settings)
+            }) {
                 Some(Ok((plain, with_example))) => {
                     last = plain;
                     render::fresh_line().and_then(|()| writeln!(Out, "{with_example}"))?
