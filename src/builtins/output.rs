@@ -37,7 +37,8 @@ pub(super) const BUILTINS: &[Builtin] = &[
     native("tab(Stream, Count)", "", |m, args| to(m, args, tab)),
     native(
         "format(Format, Arguments)",
-        "Writes Format, in which `~w ~q ~p ~k ~a ~s ~d ~D ~f ~e ~g ~r ~R ~c ~i` take arguments, `~n` and `~N` break the line, \
+        "Writes Format, in which `~w ~q ~p ~k ~W ~a ~s ~d ~D ~I ~f ~e ~E ~g ~G ~r ~R ~c ~i` take arguments, `~@` calls one, \
+         `~n` and `~N` break the line, \
          `~t ~| ~+` lay out columns and `~~` is a tilde. A number, `*` or a backquoted character may follow the tilde. \
          Target is a stream or a target of with_output_to/2.",
         write_formatted,
