@@ -10,6 +10,7 @@ mod hub;
 mod signal;
 
 use std::any::Any;
+use std::ops::RangeInclusive;
 
 pub use context::Context;
 pub(crate) use context::{Effect, Host};
@@ -146,6 +147,7 @@ impl Rule {
 /// | [`share`] | ends the query as unknown |
 /// | [`evaluate`] | returns the body as it is |
 /// | [`is_conservative`] | says yes only if the goal mentioned no older variable |
+/// | [`bounds`] | knows none |
 /// | [`define`] | declines the rule |
 /// | [`complete`] | does nothing |
 ///
@@ -172,6 +174,7 @@ impl Rule {
 /// [`share`]: Solver::share
 /// [`evaluate`]: Solver::evaluate
 /// [`is_conservative`]: Solver::is_conservative
+/// [`bounds`]: Solver::bounds
 /// [`call`]: Solver::call
 /// [`declare`]: Solver::declare
 /// [`define`]: Solver::define
@@ -294,6 +297,13 @@ pub trait Solver: Any {
     /// Tabling asks this to learn whether one call or answer implies another, having posted the other's constraints.
     fn is_conservative(&mut self, levels: usize, touched: &[Var], cx: &mut Context) -> Result<bool, Fault> {
         Ok(touched.is_empty())
+    }
+
+    /// A range that holds all the values of a variable, if they are plain integers. It need not be the tightest.
+    ///
+    /// Where the ranges are small, tabling tries each value instead of asking [`is_conservative`](Solver::is_conservative).
+    fn bounds(&mut self, variable: Var) -> Option<RangeInclusive<i64>> {
+        None
     }
 
     /// Runs one of the domain's [predicates](Domain::predicate).

@@ -352,6 +352,10 @@ impl Solver for Smt {
         old.view().map_or(Ok(true), |view| view.entails(&Expr::exists(&locals, &added), &mut self.prover, &budget))
     }
 
+    fn bounds(&mut self, variable: Var) -> Option<std::ops::RangeInclusive<i64>> {
+        self.bounds_of(variable)
+    }
+
     fn call(&mut self, goal: &Term, cx: &mut Context) -> Result<bool> {
         self.primitive(goal, cx)
     }

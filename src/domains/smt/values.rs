@@ -1,19 +1,31 @@
 //! Reads values back: those that the constraints force, and those of one solution.
 
+use std::ops::RangeInclusive;
+
 use super::language::Writer;
 use super::solver::{Smt, undecided};
 use crate::prover::Budget;
 use crate::prover::Work;
-use crate::prover::logic::{Expr, Kind, Name, Op, Sort, Traits};
+use crate::prover::logic::{Expr, Kind, Linear, Name, Op, Sort, Traits};
 use crate::solver::Context;
 use crate::term::deeper;
-use crate::{Fault, Term, Var};
+use crate::{Fault, Rational, Term, Var};
 
 type Result<T> = std::result::Result<T, Fault>;
 
 /// How many milliseconds are spent to show that a value is forced: normally, when a function call is involved, and when
 /// the last attempt on this store ran out of time.
 const FORCING_MILLIS: [u64; 3] = [2_000, 250, 20];
+
+/// A value that some fact keeps a variable from passing, upwards or downwards.
+fn limit(facts: &[Expr], variable: &Expr, is_upper: bool) -> Option<Rational> {
+    facts.iter().filter(|fact| matches!(fact.op(), Op::Compare(_))).find_map(|fact| {
+        // A comparison says that its sum is at most zero, if not more.
+        let Linear { terms, constant } = Linear::of(&fact.args()[0]);
+        let [(only, factor)] = &terms[..] else { return None };
+        (only == variable && (*factor > Rational::ZERO) == is_upper).then(|| -constant / factor)
+    })
+}
 
 /// Whether equal values of a sort are equal terms.
 fn has_plain_terms(sort: Sort) -> bool {
@@ -156,6 +168,21 @@ impl Smt {
         let value =
             |((variable, expr), value): ((Var, Expr), Option<_>)| Some((variable, Expr::value(value?, expr.sort())));
         Ok(values.map(|values| variables.into_iter().zip(exprs).zip(values).filter_map(value).collect()))
+    }
+
+    /// A range for an integer variable, from the bounds on the variables that it is a sum of.
+    pub(super) fn bounds_of(&self, variable: Var) -> Option<RangeInclusive<i64>> {
+        let known = self.state.known.get(&Name::Engine(variable)).filter(|known| known.sort() == Sort::INT)?;
+        let mut view = self.state.view()?.clone();
+        let sum = view.normalise(known);
+        let (facts, sum) = (view.about(std::slice::from_ref(&sum), &self.prover), Linear::of(&sum));
+        let mut ends = [sum.constant.clone(), sum.constant];
+        for (part, factor) in &sum.terms {
+            for (end, is_upper) in ends.iter_mut().zip([false, true]) {
+                *end += factor * limit(&facts, part, is_upper == (*factor > Rational::ZERO))?;
+            }
+        }
+        Some(i64::try_from(ends[0].ceil()).ok()?..=i64::try_from(ends[1].floor()).ok()?)
     }
 
     pub(super) fn example_of(&mut self, variables: &[Var], cx: &mut Context) -> Result<Vec<(Var, Term)>> {

@@ -55,14 +55,22 @@ impl Machine {
         if !goal.variables().into_iter().all(|variable| locals.contains(&variable) || is_limited(variable)) {
             return Ok(false);
         }
+        let is_closed = goal.variables().iter().all(|variable| locals.contains(variable));
         let proved = self.prove(TERMS, &goal, &locals).and_then(|proof| match proof {
-            None if let Some(restated) = self.for_deputies(&goal)? => self.prove(TERMS, &restated, &locals),
+            None if !is_closed && let Some(restated) = self.for_deputies(&goal)? => {
+                self.prove(TERMS, &restated, &locals)
+            }
             proof => Ok(proof),
         });
-        match proved {
-            Ok(proof) => Ok(proof.is_some()),
+        Ok(self.unless_undecided(proved)?.flatten().is_some())
+    }
+
+    /// `None` for a doubt or an error, which only means that two terms can't be compared. Limits still end the query.
+    pub(super) fn unless_undecided<T>(&self, outcome: Result<T>) -> Result<Option<T>> {
+        match outcome {
+            Ok(value) => Ok(Some(value)),
             Err(fault) if fault.as_unknown().is_some() || fault.formal().is_some() => {
-                self.interrupt.check().map(|()| false)
+                self.interrupt.check().map(|()| None)
             }
             Err(fault) => Err(fault),
         }

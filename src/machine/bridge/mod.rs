@@ -4,7 +4,10 @@ mod attributes;
 mod entailment;
 mod guards;
 mod host;
+mod points;
 mod postponed;
 mod scopes;
 pub(super) mod solvers;
 mod values;
+
+pub(super) use self::points::Points;

@@ -77,16 +77,11 @@ impl Machine {
         Ok(false)
     }
 
-    /// Whether an answer implies one that the table has. The newest is the likeliest.
     fn is_covered(&mut self, values: Cell, table: &Shared) -> Result<bool> {
-        let general = table.borrow_mut().rare().general.clone().unwrap_or_default();
-        for position in general.into_iter().rev() {
-            let earlier = table.borrow().answers[position].clone();
-            if self.is_implied(values, &earlier)? {
-                return Ok(true);
-            }
+        match self.all_points(values)? {
+            Some(points) => self.has_points(table, points),
+            None => self.implies_an_answer(values, table),
         }
-        Ok(false)
     }
 
     /// Returns the answer's position, if it is new.
@@ -104,21 +99,6 @@ impl Machine {
             table.rare().derivations.push(derivation);
         }
         self.charge_tables(bytes).map(|()| Some(position))
-    }
-
-    /// Whether every solution of a term is one of `earlier`, which is a term of two arguments: a pattern and a goal. An
-    /// answer without constraints is just a pattern.
-    pub(super) fn is_implied(&mut self, term: Cell, earlier: &Stored) -> Result<bool> {
-        self.undoing(|machine| {
-            let whole = machine.heap.restore(earlier);
-            let (pattern, goal) = match machine.heap.callable(whole) {
-                Some((name, 2, first)) if name != Atom::TUPLE => {
-                    (machine.heap.load(first), machine.heap.load(first + 1))
-                }
-                _ => (whole, Cell::atom(Atom::TRUE)),
-            };
-            machine.entails(term, pattern, goal)
-        })
     }
 
     /// For a table with modes: succeeds if the present proof has a solution, and gives the template its values.

@@ -132,14 +132,22 @@ impl Machine {
         if let Some(same) = known.iter().find(|table| table.borrow().constraints == constraints) {
             return Ok(same.clone());
         }
+        let mut points = None;
         for table in known.into_iter().filter(|_| constraints.is_some()) {
             let (status, earlier) = (table.borrow().status, table.borrow().constraints.clone());
             let is_pure = self.tables.purity.get(&predicate).copied().unwrap_or_else(|| self.is_pure(predicate));
             if !*self.tables.purity.entry(predicate).or_insert(is_pure) {
                 break;
             }
-            // Without the call's constraints, an evaluation might not end.
-            if earlier.map_or(Ok(status != Status::Stale), |earlier| self.is_implied(call.0, &earlier))? {
+            if earlier.is_some() && points.is_none() {
+                points = Some(self.all_points(call.0)?.map_or_else(|| self.one_point(call.0), Ok)?);
+            }
+            let is_covered = match earlier.zip(points.as_ref()) {
+                Some((earlier, points)) => self.is_implied(call.0, points, &earlier)?,
+                // Without the call's constraints, an evaluation might not end.
+                None => status != Status::Stale,
+            };
+            if is_covered {
                 return Ok(table);
             }
         }

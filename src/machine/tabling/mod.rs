@@ -6,6 +6,7 @@
 
 mod answers;
 mod call;
+mod covering;
 mod derivation;
 mod evaluation;
 mod purity;
@@ -87,6 +88,8 @@ struct Table {
 struct Rare {
     /// Once an answer has constraints, the positions of those with variables, which others may imply.
     general: Option<Vec<usize>>,
+    /// Ground terms that are known to be instances of those.
+    covered: FxHashSet<Stored>,
     /// With modes, the position of the best answer for each value of the indexed arguments, and those it replaced.
     best: FxHashMap<Stored, usize>,
     replaced: FxHashSet<usize>,

@@ -1,0 +1,92 @@
+//! The ground instances of a term whose variables are integers. They are much cheaper to compare than constraints.
+
+use std::ops::RangeInclusive;
+
+use super::solvers::TERMS;
+use crate::machine::Machine;
+use crate::solver::Verdict;
+use crate::term::{Cell, Result, Stored, Term, Var};
+
+/// The most combinations of values that are tried.
+const MAX_POINTS: usize = 256;
+
+/// Some or all of the ground instances that the constraints allow.
+#[derive(Default)]
+pub(in crate::machine) struct Points {
+    pub known: Vec<Stored>,
+    pub are_all: bool,
+}
+
+impl Machine {
+    /// All of a term's instances, if its variables have few values.
+    pub(in crate::machine) fn all_points(&mut self, term: Cell) -> Result<Option<Points>> {
+        let shown = self.show_to(TERMS, term);
+        let (variables, mut rows) = (shown.variables(), vec![Vec::<i64>::new()]);
+        for &variable in &variables {
+            let values = self.bounds_of(variable)?;
+            if values.size_hint().0.saturating_mul(rows.len()) > MAX_POINTS {
+                return Ok(None);
+            }
+            rows = rows.iter().flat_map(|row| values.clone().map(|value| [&row[..], &[value]].concat())).collect();
+        }
+        let mut known = Vec::new();
+        for row in rows {
+            let point = shown.substitute(|variable| Some(row[variables.iter().position(|&it| it == variable)?].into()));
+            match self.allows(term, &point)? {
+                Some(true) => known.push(self.stored_point(&point)),
+                Some(false) => {}
+                None => return Ok(None),
+            }
+        }
+        Ok(Some(Points { known, are_all: true }))
+    }
+
+    /// One of a term's instances, if the solvers have one at hand.
+    pub(in crate::machine) fn one_point(&mut self, term: Cell) -> Result<Points> {
+        let shown = self.show_to(TERMS, term);
+        if !shown.variables().into_iter().all(|it| self.type_of(&it.into()) == Some(Term::atom("int"))) {
+            return Ok(Points::default());
+        }
+        let example = self.example(term)?;
+        let example: Vec<[Term; 2]> =
+            example.into_iter().map(|pair| [pair.0, pair.1].map(|side| self.show_to(TERMS, side))).collect();
+        let point = shown.substitute(|it| Some(example.iter().find(|pair| pair[0].as_var() == Some(it))?[1].clone()));
+        let known = (self.allows(term, &point)? == Some(true)).then(|| self.stored_point(&point));
+        Ok(Points { known: known.into_iter().collect(), are_all: false })
+    }
+
+    fn bounds_of(&mut self, variable: Var) -> Result<RangeInclusive<i64>> {
+        let (mut low, mut high) = (i64::MIN, i64::MAX);
+        for domain in self.cell_of(variable).map(|cell| self.limiters(cell).collect::<Vec<_>>()).unwrap_or_default() {
+            if let Some(bounds) = self.ask_solver(domain, |solver, _| Ok(solver.bounds(variable)))? {
+                (low, high) = (low.max(*bounds.start()), high.min(*bounds.end()));
+            }
+        }
+        Ok(low..=high)
+    }
+
+    /// Whether a term can be a point. `None` if that can't be told, or the point is not plain and ground.
+    fn allows(&mut self, term: Cell, point: &Term) -> Result<Option<bool>> {
+        let is_open = |part: &Term| matches!(part, Term::Var(_) | Term::Symbol(_) | Term::Foreign(..));
+        if point.subterms().any(is_open) || self.has_postponed() {
+            return Ok(None);
+        }
+        let verdict = self.undoing(|machine| match machine.unify_term(term, point)? {
+            false => Ok(Some(false)),
+            true if machine.has_woken() => Ok(None),
+            true => Ok(match machine.check_solvers()? {
+                Verdict::Sat => Some(true),
+                Verdict::Unsat => Some(false),
+                Verdict::Unknown(_) => None,
+            }),
+        });
+        self.unless_undecided(verdict).map(Option::flatten)
+    }
+
+    fn stored_point(&mut self, point: &Term) -> Stored {
+        self.heap.tentatively(|heap| {
+            let built = heap.build(point);
+            heap.store_canonically(built).0
+        })
+    }
+}
