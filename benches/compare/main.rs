@@ -94,6 +94,8 @@ fn scaling() {
         let [large, small] = [10 * size, size].map(|size| Some(consort(&file, &format!("{name}({size})")).seconds));
         ratio(&format!("{name}({}) / {name}({size}), s", 10 * size), large, small, "about 10");
     }
+    let [large, small] = tabling::path_times();
+    ratio("tabled path, 9 times the tuples, s", large, small, "about 9");
     ratio("churn(100000000), MB", megabytes(&[CONSORT, &file, "-q", "churn(100000000)"]), None, "under 100");
     ratio(
         "a pure program from start to end, s",

@@ -73,3 +73,13 @@ pub fn compare(names: &[&str]) {
     let mean = ["geometric mean (target 5)", "", "", "", &shown(geometric_mean(&ratios), 2), "", ""];
     row(&mean.map(String::from));
 }
+
+/// The seconds that `path` takes on a graph of three times the size and on the usual one.
+/// That is about nine times the tuples.
+pub fn path_times() -> [Option<f64>; 2] {
+    let rules = source("tabling/programs.pl");
+    [3, 1].map(|scale| {
+        let edges: String = facts(scale).split_inclusive('\n').filter(|fact| fact.starts_with("edge")).collect();
+        Some(run(&[CONSORT, "--timeout", "300", &scratch("edges.pl", &edges), &rules, "-q", "run(path, _)"])?.seconds)
+    })
+}

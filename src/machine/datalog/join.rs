@@ -8,7 +8,7 @@ use smallvec::SmallVec;
 use super::Database;
 use super::demand::Entry;
 use super::plan::{Clause, Item, Lookup, Plan, Scan, Source, Step};
-use super::relation::Row;
+use super::relation::{BATCH, Row};
 use super::rules::{Condition, Expression, Operand};
 use crate::machine::{Machine, Positions};
 use crate::term::{Cell, Fault, Register, Result, Term, deeper};
@@ -23,6 +23,8 @@ struct Join<'j> {
     /// For each growing item, the rows that it may use.
     ranges: &'j [Range<usize>],
     values: [Cell; Positions::MAX],
+    /// How many rows it has waiting in `Database::derived`.
+    derived: usize,
 }
 
 impl Join<'_> {
@@ -62,7 +64,7 @@ impl Database {
         let Some(group) = entry.group else { return Ok(()) };
         if let Some(demand) = entry.demand.map(|demand| &mut self.relations[demand]) {
             let known = demand.len();
-            demand.insert(key, |_| false);
+            demand.insert(key);
             self.groups[group].is_settled &= demand.len() == known;
         }
         self.settle(group, machine)
@@ -121,7 +123,10 @@ impl Database {
     ) -> Result<()> {
         let plan = clause.plans[first.unwrap_or(0)].clone().unwrap_or_else(|| Rc::new(self.plan(clause, first)));
         let plan = clause.plans[first.unwrap_or(0)].insert(plan);
-        self.join(&plan.steps, &mut Join { plan, machine, ranges, values: [Cell::ZERO; Positions::MAX] })
+        let mut join = Join { plan, machine, ranges, values: [Cell::ZERO; Positions::MAX], derived: 0 };
+        let outcome = self.join(&plan.steps, &mut join);
+        self.store_derived(&mut join);
+        outcome
     }
 
     #[inline]
@@ -133,11 +138,21 @@ impl Database {
                 Step::Condition(..) => return Ok(()),
             }
         }
-        let (row, values) = (join.row(&join.plan.head), &self.values);
-        let relation = &mut self.relations[join.plan.relation];
-        let mode = relation.mode;
-        relation.insert(&row, |old| {
-            mode.is_some_and(|(column, better)| match (row[column], old[column]) {
+        for &operand in &join.plan.head {
+            self.derived.push(join.value(operand));
+        }
+        join.derived += 1;
+        if join.derived == BATCH {
+            self.store_derived(join);
+        }
+        Ok(())
+    }
+
+    fn store_derived(&mut self, join: &mut Join) {
+        let (relation, values, count) = (&mut self.relations[join.plan.relation], &self.values, join.derived);
+        let (mode, first) = (relation.mode, self.derived.len() - count * join.plan.head.len());
+        relation.insert_all(&self.derived[first..], count, |new, old| {
+            mode.is_some_and(|(column, better)| match (new[column], old[column]) {
                 (new, old) if new.both_small(old) => new.order(old) == better,
                 (new, old) => join.machine.heap.tentatively(|heap| {
                     let [new, old] = [new, old].map(|value| values.on_heap(value, heap));
@@ -145,7 +160,8 @@ impl Database {
                 }),
             })
         });
-        Ok(())
+        self.derived.truncate(first);
+        join.derived = 0;
     }
 
     fn scan_rows(&mut self, scan: &Scan, rest: &[Step], join: &mut Join) -> Result<()> {

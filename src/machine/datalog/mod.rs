@@ -5,6 +5,7 @@
 //! fit, or raises an error, is left to `tabling/`.
 
 mod demand;
+mod index;
 mod join;
 mod plan;
 mod relation;
@@ -42,6 +43,8 @@ struct Database {
     entries: FxHashMap<(PredicateId, Positions), Option<Entry>>,
     /// Whether each ground constraint or test that has been met holds.
     verdicts: FxHashMap<Stored, bool>,
+    /// The rows that the joins in progress have yet to insert, the innermost's last.
+    derived: Vec<Cell>,
     /// Counts derivations, to pause every so often.
     work: u64,
     /// The memory that the tables have been charged for it.

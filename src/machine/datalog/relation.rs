@@ -1,65 +1,20 @@
 //! A set of rows in one flat array. Rows are only ever appended, so a range of positions is the relation at some time.
 
+use std::hint::black_box;
 use std::ops::Range;
 
-use hashbrown::HashTable;
-use hashbrown::hash_table::Entry;
 use smallvec::SmallVec;
 
+use super::index::{Index, NONE, hash};
 use crate::machine::Positions;
 use crate::term::Cell;
 
-const NONE: u32 = u32::MAX;
-
 pub(super) type Row = SmallVec<[Cell; 4]>;
 
-/// The newest row with some key. Keeping the key's hash saves reading the row to compare or to grow the table.
-#[derive(Clone, Copy)]
-struct Slot {
-    row: u32,
-    hash: u32,
-}
-
-#[inline]
-fn hash(key: impl Iterator<Item = Cell>) -> u32 {
-    let mix =
-        |hash: u64, value: Cell| (hash ^ value.0 ^ value.0 >> 32).wrapping_mul(0x9E37_79B9_7F4A_7C15).rotate_left(32);
-    key.fold(0, mix) as u32
-}
-
-#[inline]
-fn spread(hash: u32) -> u64 {
-    u64::from(hash) << 32 | u64::from(hash)
-}
-
-struct Index {
-    columns: Positions,
-    slots: HashTable<Slot>,
-    /// For each row, the one before it with the same key. Empty for the first index, whose keys are unique.
-    earlier: Vec<u32>,
-}
-
-impl Index {
-    fn new(columns: Positions) -> Index {
-        Index { columns, slots: HashTable::new(), earlier: Vec::new() }
-    }
-
-    /// The slot for a row's key.
-    #[inline]
-    fn entry(&mut self, row: &[Cell], cells: &[Cell]) -> (Entry<'_, Slot>, u32) {
-        let (columns, hash) = (self.columns, hash(self.columns.iter().map(|column| row[column])));
-        let is_same = |slot: &Slot| {
-            slot.hash == hash && columns.iter().all(|at| cells[slot.row as usize * row.len() + at] == row[at])
-        };
-        (self.slots.entry(spread(hash), is_same, |slot| spread(slot.hash)), hash)
-    }
-
-    fn link(&mut self, position: u32, row: &[Cell], cells: &[Cell]) {
-        let (entry, hash) = self.entry(row, cells);
-        let earlier = std::mem::replace(&mut entry.or_insert(Slot { row: NONE, hash }).into_mut().row, position);
-        self.earlier.push(earlier);
-    }
-}
+/// How many rows are inserted together, so that their waits for memory overlap.
+pub(super) const BATCH: usize = 64;
+/// A relation with fewer rows is in the cache anyway.
+const CACHED_ROWS: usize = 1 << 14;
 
 /// How to find the rows with some key: by the index at a position, or else by looking at all.
 pub(super) type Access = Option<usize>;
@@ -102,12 +57,11 @@ impl Relation {
 
     /// The number of rows that have not been replaced.
     pub fn count(&self) -> usize {
-        self.indexes[0].slots.len()
+        self.indexes[0].keys
     }
 
     pub fn bytes(&self) -> usize {
-        let index = |index: &Index| index.slots.allocation_size() + index.earlier.capacity() * size_of::<u32>();
-        self.cells.capacity() * size_of::<Cell>() + self.indexes.iter().map(index).sum::<usize>()
+        self.cells.capacity() * size_of::<Cell>() + self.indexes.iter().map(Index::bytes).sum::<usize>()
     }
 
     #[inline]
@@ -115,24 +69,48 @@ impl Relation {
         &self.cells[position * self.arity..][..self.arity]
     }
 
-    /// Adds a row unless there is one with the same unique columns. That is replaced only if `is_better` says so of it.
-    #[inline]
-    pub fn insert(&mut self, row: &[Cell], is_better: impl FnOnce(&[Cell]) -> bool) {
-        let position = self.length as u32;
-        match self.indexes[0].entry(row, &self.cells) {
-            (Entry::Vacant(vacant), hash) => _ = vacant.insert(Slot { row: position, hash }),
-            (Entry::Occupied(mut slot), _) => {
-                let old = slot.get().row as usize;
-                if !is_better(&self.cells[old * self.arity..][..self.arity]) {
-                    return;
-                }
-                (slot.get_mut().row, self.is_replaced[old]) = (position, true);
-            }
+    /// Adds a row unless there is one with the same unique columns.
+    pub fn insert(&mut self, row: &[Cell]) {
+        self.insert_hashed(row, self.indexes[0].hash_of(row), |_, _| false);
+    }
+
+    /// Adds `count` rows, which is at most `BATCH`. One replaces an old one with the same unique columns only if
+    /// `is_better(new, old)`.
+    pub fn insert_all(&mut self, rows: &[Cell], count: usize, mut is_better: impl FnMut(&[Cell], &[Cell]) -> bool) {
+        let (arity, mut hashes) = (self.arity, [0; BATCH]);
+        let (row, hashes) = (|position: usize| &rows[position * arity..][..arity], &mut hashes[..count]);
+        hashes.iter_mut().enumerate().for_each(|(position, hash)| *hash = self.indexes[0].hash_of(row(position)));
+        if self.length > CACHED_ROWS {
+            self.fetch(hashes);
         }
+        for (position, &hash) in hashes.iter().enumerate() {
+            self.insert_hashed(row(position), hash, &mut is_better);
+        }
+    }
+
+    /// Brings the slots and then the rows for some hashes into the cache. No read in a loop waits for another.
+    fn fetch(&self, hashes: &[u32]) {
+        let (index, mut rows) = (&self.indexes[0], [NONE; BATCH]);
+        black_box(hashes.iter().fold(0, |sum, &hash| sum ^ index.first_guess(hash)));
+        rows.iter_mut().zip(hashes).for_each(|(row, &hash)| *row = index.find(hash, |_| true).1);
+        let last = self.length - 1;
+        black_box(rows.iter().fold(0, |sum, &row| sum ^ self.cells[last.min(row as usize) * self.arity].0));
+    }
+
+    #[inline]
+    fn insert_hashed(&mut self, row: &[Cell], hash: u32, is_better: impl FnOnce(&[Cell], &[Cell]) -> bool) {
+        let (slot, old) = self.indexes[0].find_like(hash, row, &self.cells);
+        if old != NONE {
+            if !is_better(row, self.row(old as usize)) {
+                return;
+            }
+            self.is_replaced[old as usize] = true;
+        }
+        self.indexes[0].put(slot, hash, self.length as u32);
         self.is_replaced.extend(self.mode.map(|_| false));
         self.cells.extend_from_slice(row);
         self.length += 1;
-        self.indexes[1..].iter_mut().for_each(|index| index.link(position, row, &self.cells));
+        self.indexes[1..].iter_mut().for_each(|index| index.link(row, &self.cells));
     }
 
     /// The way to look rows up by some columns. This makes the index if need be.
@@ -140,7 +118,7 @@ impl Relation {
         (!columns.is_empty()).then(|| {
             self.indexes.iter().position(|index| index.columns == columns).unwrap_or_else(|| {
                 let mut index = Index::new(columns);
-                (0..self.length).for_each(|position| index.link(position as u32, self.row(position), &self.cells));
+                (0..self.length).for_each(|position| index.link(self.row(position), &self.cells));
                 self.indexes.push(index);
                 self.indexes.len() - 1
             })
@@ -149,7 +127,7 @@ impl Relation {
 
     /// How many rows agree in some columns, on average.
     pub fn rows_per_key(&mut self, columns: Positions) -> usize {
-        let keys = self.access(columns).map_or(1, |index| self.indexes[index].slots.len());
+        let keys = self.access(columns).map_or(1, |index| self.indexes[index].keys);
         self.count().div_ceil(keys.max(1))
     }
 
@@ -157,10 +135,8 @@ impl Relation {
     #[inline]
     pub fn walk(&self, access: Access, key: &[Cell], range: Range<usize>) -> Walk {
         let newest = |index: &Index| {
-            let hash = hash(key.iter().copied());
             let has_key = |row: &[Cell]| index.columns.iter().zip(key).all(|(column, &value)| row[column] == value);
-            let slot = index.slots.find(spread(hash), |slot| slot.hash == hash && has_key(self.row(slot.row as usize)));
-            slot.map_or(NONE, |slot| slot.row)
+            index.find(hash(key.iter().copied()), |row| has_key(self.row(row))).1
         };
         Walk { access, next: access.map_or(NONE, |index| newest(&self.indexes[index])), range }
     }

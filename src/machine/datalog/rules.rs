@@ -278,7 +278,7 @@ impl Database {
                             .collect::<Option<_>>()
                     })?;
                 }
-                relation.insert(&row, |_| false);
+                relation.insert(&row);
                 Some(())
             });
         *self.facts.entry(id).or_insert(read.map(|()| {
