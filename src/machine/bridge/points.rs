@@ -18,8 +18,12 @@ pub(in crate::machine) struct Points {
 }
 
 impl Machine {
-    /// All of a term's instances, if its variables have few values.
-    pub(in crate::machine) fn all_points(&mut self, term: Cell) -> Result<Option<Points>> {
+    /// All of a term's instances that are wanted, if its variables have few values.
+    pub(in crate::machine) fn all_points(
+        &mut self,
+        term: Cell,
+        is_wanted: impl Fn(&Stored) -> bool,
+    ) -> Result<Option<Points>> {
         let shown = self.show_to(TERMS, term);
         let (variables, mut rows) = (shown.variables(), vec![Vec::<i64>::new()]);
         for &variable in &variables {
@@ -32,8 +36,9 @@ impl Machine {
         let mut known = Vec::new();
         for row in rows {
             let point = shown.substitute(|variable| Some(row[variables.iter().position(|&it| it == variable)?].into()));
-            match self.allows(term, &point)? {
-                Some(true) => known.push(self.stored_point(&point)),
+            let Some(stored) = self.stored_point(&point) else { return Ok(None) };
+            match if is_wanted(&stored) { self.allows(term, &point)? } else { Some(false) } {
+                Some(true) => known.push(stored),
                 Some(false) => {}
                 None => return Ok(None),
             }
@@ -51,8 +56,10 @@ impl Machine {
         let example: Vec<[Term; 2]> =
             example.into_iter().map(|pair| [pair.0, pair.1].map(|side| self.show_to(TERMS, side))).collect();
         let point = shown.substitute(|it| Some(example.iter().find(|pair| pair[0].as_var() == Some(it))?[1].clone()));
-        let known = (self.allows(term, &point)? == Some(true)).then(|| self.stored_point(&point));
-        Ok(Points { known: known.into_iter().collect(), are_all: false })
+        Ok(match self.stored_point(&point) {
+            Some(stored) if self.allows(term, &point)? == Some(true) => Points { known: vec![stored], are_all: false },
+            _ => Points::default(),
+        })
     }
 
     fn bounds_of(&mut self, variable: Var) -> Result<RangeInclusive<i64>> {
@@ -65,10 +72,9 @@ impl Machine {
         Ok(low..=high)
     }
 
-    /// Whether a term can be a point. `None` if that can't be told, or the point is not plain and ground.
+    /// Whether a term can be a point. `None` if that can't be told.
     fn allows(&mut self, term: Cell, point: &Term) -> Result<Option<bool>> {
-        let is_open = |part: &Term| matches!(part, Term::Var(_) | Term::Symbol(_) | Term::Foreign(..));
-        if point.subterms().any(is_open) || self.has_postponed() {
+        if self.has_postponed() {
             return Ok(None);
         }
         let verdict = self.undoing(|machine| match machine.unify_term(term, point)? {
@@ -83,10 +89,14 @@ impl Machine {
         self.unless_undecided(verdict).map(Option::flatten)
     }
 
-    fn stored_point(&mut self, point: &Term) -> Stored {
+    /// `None` unless it is ground, and holds nothing that a solver interprets.
+    fn stored_point(&mut self, point: &Term) -> Option<Stored> {
+        if point.subterms().any(|part| matches!(part, Term::Var(_) | Term::Symbol(_) | Term::Foreign(..))) {
+            return None;
+        }
         self.heap.tentatively(|heap| {
             let built = heap.build(point);
-            heap.store_canonically(built).0
+            Some(heap.store_canonically(built).0)
         })
     }
 }

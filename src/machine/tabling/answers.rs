@@ -55,33 +55,33 @@ impl Machine {
 
     /// Adds the present proof's answer, unless the table has it or one that it implies. Always fails, for the next.
     pub fn add_answer(&mut self, template: Cell) -> Result<bool> {
+        // This comes first because stating an answer's constraints is costly.
+        let table = self.evaluated_table();
+        let is_comparing = table.borrow().is_comparing();
+        let is_covered = if is_comparing { self.has_all_points(&table, template)? } else { None };
+        if is_covered == Some(true) {
+            return Ok(false);
+        }
         let Some((values, goals)) = self.proved(template)? else { return Ok(false) };
         if self.has_woken() {
             // A forced value has woken a goal. The library calls this again when that has run.
             return Ok(true);
         }
-        let (table, mut answer) = (self.evaluated_table(), self.heap.store_canonically(values).0);
+        let mut answer = self.heap.store_canonically(values).0;
         if !goals.is_empty() && !table.borrow().answers.contains(&answer) {
             let parts = [values, self.conjunction(&goals)];
             let whole = self.heap.compound(Internal::Constrained.into(), &parts);
             answer = self.heap.store_canonically(whole).0;
             table.borrow_mut().start_comparing();
         }
-        let is_compared = table.borrow().rare.as_ref().is_some_and(|rare| rare.general.is_some());
-        if is_compared && (table.borrow().answers.contains(&answer) || self.is_covered(values, &table)?) {
+        let is_in_doubt = is_covered.is_none() && table.borrow().is_comparing();
+        if is_in_doubt && (table.borrow().answers.contains(&answer) || self.implies_an_answer(values, &table)?) {
             return Ok(false);
         }
         if self.insert_answer(&table, answer)?.is_some() && values.is_atom() && goals.is_empty() {
             self.complete_early()?;
         }
         Ok(false)
-    }
-
-    fn is_covered(&mut self, values: Cell, table: &Shared) -> Result<bool> {
-        match self.all_points(values)? {
-            Some(points) => self.has_points(table, points),
-            None => self.implies_an_answer(values, table),
-        }
     }
 
     /// Returns the answer's position, if it is new.

@@ -6,29 +6,31 @@ use crate::machine::bridge::Points;
 use crate::term::{Atom, Cell, Result, Stored};
 
 impl Machine {
-    /// Whether a table's answers together have each of some points.
-    pub(super) fn has_points(&mut self, shared: &Shared, points: Points) -> Result<bool> {
+    /// Whether a table's answers together have each of a term's points. `None` unless those are few.
+    pub(super) fn has_all_points(&mut self, shared: &Shared, term: Cell) -> Result<Option<bool>> {
+        let is_new = |point: &Stored| {
+            let mut table = shared.borrow_mut();
+            !table.answers.contains(point) && !table.rare().covered.contains(point)
+        };
+        self.require_no_assumed_values()?;
+        let Some(points) = self.all_points(term, is_new)? else { return Ok(None) };
         let mut general = shared.borrow_mut().rare().general.clone().unwrap_or_default();
-        for point in points.known {
-            if shared.borrow().answers.contains(&point) || shared.borrow_mut().rare().covered.contains(&point) {
-                continue;
-            }
-            // The newest answer is the likeliest, and then the one that had the last point.
-            let mut untried = general.len();
-            loop {
-                let Some(next) = untried.checked_sub(1) else { return Ok(false) };
-                let earlier = shared.borrow().answers[general[next]].clone();
+        'points: for point in points.known {
+            // The newest answer is the likeliest, or else the one that had the last point.
+            for position in (0..general.len()).rev() {
+                let earlier = shared.borrow().answers[general[position]].clone();
                 if self.has_point(&earlier, &point)? {
-                    break general[next..].rotate_left(1);
+                    general[position..].rotate_left(1);
+                    let bytes = ANSWER_BYTES + point.bytes();
+                    shared.borrow_mut().rare().covered.insert(point);
+                    shared.borrow_mut().bytes += bytes;
+                    self.charge_tables(bytes)?;
+                    continue 'points;
                 }
-                untried = next;
             }
-            let bytes = ANSWER_BYTES + point.bytes();
-            shared.borrow_mut().rare().covered.insert(point);
-            shared.borrow_mut().bytes += bytes;
-            self.charge_tables(bytes)?;
+            return Ok(Some(false));
         }
-        Ok(true)
+        Ok(Some(true))
     }
 
     /// Whether an answer implies one that the table has. The newest is the likeliest.

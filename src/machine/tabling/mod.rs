@@ -125,6 +125,10 @@ pub(crate) struct Tables {
 }
 
 impl Table {
+    fn is_comparing(&self) -> bool {
+        self.rare.as_ref().is_some_and(|rare| rare.general.is_some())
+    }
+
     fn start_comparing(&mut self) {
         let open = self.answers.iter().enumerate().filter(|entry| !entry.1.at(0).is_ground()).map(|entry| entry.0);
         self.rare.get_or_insert_default().general.get_or_insert_with(|| open.collect());
