@@ -257,7 +257,7 @@ impl Condition {
 
 impl Database {
     /// The predicates that one may come to call, itself first. `None` unless they are all Datalog.
-    fn reached(&mut self, id: PredicateId, machine: &mut Machine) -> Option<IndexSet<PredicateId>> {
+    pub(super) fn reached(&mut self, id: PredicateId, machine: &mut Machine) -> Option<IndexSet<PredicateId>> {
         let (mut reached, mut next) = (IndexSet::from([id]), 0);
         while let Some(&caller) = reached.get_index(next) {
             reached.extend(self.definition(caller, machine)?.callees());

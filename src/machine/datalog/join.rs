@@ -48,9 +48,16 @@ fn growing_relation(item: &Item) -> Option<usize> {
     if let Item::Lookup(Lookup { relation, source: Source::Growing, .. }) = item { Some(*relation) } else { None }
 }
 
+fn over_budget() -> Fault {
+    Fault::unknown("a trial has used up its budget")
+}
+
 impl Database {
     /// Checks the limits and reports progress.
     pub(super) fn pause(&mut self, machine: &mut Machine) -> Result<()> {
+        if let Some(budget) = &mut self.budget {
+            *budget = budget.checked_sub(self.work).ok_or_else(over_budget)?;
+        }
         machine.exec.inferences += std::mem::take(&mut self.work);
         machine.interrupt.report(machine.exec.inferences);
         let relations = self.relations.iter().map(|relation| relation.bytes()).sum::<usize>();
@@ -221,6 +228,10 @@ impl Database {
             Condition::Differ(left, right) => join.value(left) != join.value(right),
             Condition::Is(result, ref value) => {
                 let value = self.calculate(value, join).and_then(|value| join.machine.evaluate(value))?;
+                // Work is counted in rows, and numbers that keep growing would make each cost more than the last.
+                if self.budget.is_some() && !value.is_small() {
+                    return Err(over_budget());
+                }
                 let value = self.values.intern(value, &mut join.machine.heap);
                 gives(join, result, value.ok_or_else(|| Fault::unknown("a number may have a solver's type"))?)
             }

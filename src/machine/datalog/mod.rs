@@ -1,8 +1,8 @@
 //! Evaluates tabled predicates bottom up, where their rules are Datalog.
 //!
 //! `rules` reads the clauses. `demand` rewrites them for the arguments that a call binds, so that they derive only what
-//! it needs. `plan` orders each join, and `join` runs the clauses on new rows until there are none. Whatever does not
-//! fit, or raises an error, is left to `tabling/`.
+//! it needs. `plan` orders each join, and `join` runs the clauses on new rows until there are none. `trial` gives up the
+//! rewriting once it costs more than it saves. Whatever does not fit, or raises an error, is left to `tabling/`.
 
 mod demand;
 mod index;
@@ -10,6 +10,7 @@ mod join;
 mod plan;
 mod relation;
 mod rules;
+mod trial;
 mod values;
 
 use std::cell::RefCell;
@@ -20,6 +21,7 @@ use rustc_hash::FxHashMap;
 use self::demand::{Entry, Group};
 use self::relation::{Relation, Row, Walk};
 use self::rules::Definition;
+use self::trial::Spending;
 use self::values::Values;
 use crate::machine::code::Instruction;
 use crate::machine::execution::choices::Cursor;
@@ -47,6 +49,9 @@ struct Database {
     derived: Vec<Cell>,
     /// Counts derivations, to pause every so often.
     work: u64,
+    /// In a trial, how much more work it may do.
+    budget: Option<u64>,
+    spending: FxHashMap<PredicateId, Spending>,
     /// The memory that the tables have been charged for it.
     bytes: usize,
 }
@@ -106,12 +111,16 @@ impl Machine {
         }
         let shared = self.tables.datalog.database.get_or_insert_default().clone();
         let mut database = shared.borrow_mut();
-        let outcome = database.entry(predicate, bound, self).and_then(|entry| {
+        let outcome = database.best_entry(predicate, bound, self).and_then(|entry| {
             let Some(entry) = entry else { return Ok(None) };
             let key = bound.iter().map(|column| database.values.intern(arguments[column], &mut self.heap));
             let Some(key) = key.collect::<Option<Row>>() else { return Ok(None) };
+            let before = self.exec.inferences;
             database.solve(&entry, &key, self)?;
             database.pause(self)?;
+            let spending = database.spending.entry(predicate).or_default();
+            spending.calls += 1;
+            spending.work += self.exec.inferences - before;
             Ok(Some(Rc::new(Rows { database: shared.clone(), relation: entry.relation, bound, key })))
         });
         let Err(fault) = outcome else { return outcome };

@@ -59,6 +59,8 @@ pub(super) struct Rule {
 pub(super) struct Definition {
     pub rules: Vec<Rule>,
     pub has_facts: bool,
+    /// Whether a goal may take any time, even on small values.
+    pub has_costly_goal: bool,
     pub mode: Option<(usize, Ordering)>,
 }
 
@@ -126,6 +128,7 @@ struct Reader<'r> {
     database: &'r mut Database,
     machine: &'r mut Machine,
     space: Space,
+    has_costly_goal: bool,
 }
 
 impl Reader<'_> {
@@ -153,6 +156,7 @@ impl Reader<'_> {
         let Some((name, args)) = term.callable() else { return self.operand(term).map(Expression::Operand) };
         let function =
             Function::named(name, args.len()).filter(|_| depth < MAX_GOALS && matches!(args.len(), 1 | 2))?;
+        self.has_costly_goal |= matches!(function, Function::Power | Function::ShiftLeft | Function::ShiftRight);
         Some(Expression::Apply(
             function,
             args.iter().map(|arg| self.expression(arg, depth + 1)).collect::<Option<_>>()?,
@@ -175,6 +179,7 @@ impl Reader<'_> {
         // Other solvers may call the program, and so come back here.
         let is_constraint =
             domain.is_some_and(|it| matches!(it.as_str(), "smt" | "fd")) && !self.machine.has_derivations();
+        self.has_costly_goal |= is_constraint;
         let holds = |shared: Vec<usize>| {
             Condition::Holds(if is_negated { Term::compound(r"\+", [goal.clone()]) } else { goal.clone() }, shared)
         };
@@ -245,7 +250,8 @@ impl Database {
         if !predicate.is_defined() && machine.library_for(id).ok()?.is_some() {
             return None;
         }
-        let (mut reader, mut rules, mut has_facts) = (Reader { database: self, machine, space }, Vec::new(), false);
+        let mut reader = Reader { database: self, machine, space, has_costly_goal: false };
+        let (mut rules, mut has_facts) = (Vec::new(), false);
         for clause in table.borrow().clauses() {
             if !clause.is_rule() && clause.head().is_ground() {
                 has_facts = true;
@@ -256,7 +262,7 @@ impl Database {
                 rules.push(reader.rule(&head, &case)?);
             }
         }
-        Some(Definition { rules, has_facts, mode })
+        Some(Definition { rules, has_facts, has_costly_goal: reader.has_costly_goal, mode })
     }
 
     /// The relation that holds a predicate's ground facts.
