@@ -20,6 +20,11 @@ enum Goal {
     Less([Argument; 2]),
     /// Gives the fourth variable their sum, up to a limit.
     Sum([Argument; 2]),
+    /// These too give the fourth variable its values.
+    Between([Argument; 2]),
+    Member([Argument; 2]),
+    /// The lesser of the two if they differ, and otherwise zero.
+    Lesser([Argument; 2]),
 }
 
 struct Rule {
@@ -41,11 +46,12 @@ fn rule(rng: &mut Rng, relation: usize, is_least: bool) -> Rule {
         body.push(Goal::Call(rng.usize(..stratum + if is_least { 0 } else { 2 }), args));
     }
     let pair = |rng: &mut Rng| [(); 2].map(|()| pick(rng, &known));
-    match rng.u8(..5) {
+    match rng.u8(..6) {
         0 => body.push(Goal::Not(rng.usize(..stratum), pair(rng))),
         1 => body.push(Goal::Less(pair(rng))),
-        2 => {
-            body.push(Goal::Sum(pair(rng)));
+        2 | 3 => {
+            let kind = pick(rng, &[Goal::Sum as fn(_) -> _, Goal::Between, Goal::Member, Goal::Lesser]);
+            body.push(kind(pair(rng)));
             return Rule { relation, head: [pair(rng)[0], Argument::Variable(3)], body };
         }
         _ => {}
@@ -76,6 +82,12 @@ fn text(rule: &Rule, step: &str) -> String {
         Goal::Not(relation, args) => format!("\\+ r{relation}({})", pair(args, ", ")),
         Goal::Less(args) => pair(args, " < "),
         Goal::Sum(args) => format!("_V3 is min({}, {})", pair(args, " + "), SIZE - 1),
+        Goal::Between(args) => format!("between({}, _V3)", pair(args, ", ")),
+        Goal::Member(args) => format!("member(_V3, [{}])", pair(args, ", ")),
+        Goal::Lesser(args) => {
+            let [less, same, least] = [" < ", " == ", ", "].map(|between| pair(args, between));
+            format!("( {less} -> _V3 is min({least}) ; {same} -> _V3 = 0 ; _V3 is min({least}) )")
+        }
     };
     let body: Vec<String> = rule.body.iter().map(goal).collect();
     format!("r{}({}) :- {}{step}.\n", rule.relation, pair(&rule.head, ", "), body.join(", "))
@@ -101,6 +113,12 @@ fn fixed_point(rules: &[Rule], facts: &Model, is_least: bool) -> Model {
                     Goal::Not(relation, args) => !before[*relation].contains(&row(args)),
                     Goal::Less(args) => row(args)[0] < row(args)[1],
                     Goal::Sum(args) => values[3] == (row(args)[0] + row(args)[1]).min(SIZE - 1),
+                    Goal::Between(args) => (row(args)[0]..=row(args)[1]).contains(&values[3]),
+                    Goal::Member(args) => row(args).contains(&values[3]),
+                    Goal::Lesser(args) => match row(args) {
+                        [a, b] if a == b => values[3] == 0,
+                        [a, b] => values[3] == a.min(b),
+                    },
                 };
                 if rule.relation / 2 == stratum && rule.body.iter().all(holds) {
                     model[rule.relation].insert(row(&rule.head));

@@ -9,7 +9,7 @@ use indexmap::{IndexMap, IndexSet};
 use super::Database;
 use super::plan::{Clause, Item, Lookup, Source};
 use super::relation::Relation;
-use super::rules::{Condition, Goal, Operand, Rule, variables};
+use super::rules::{Condition, Expression, Goal, Operand, Rule, variables};
 use crate::machine::{Machine, Positions, PredicateId};
 use crate::term::{Result, deeper};
 
@@ -249,7 +249,8 @@ impl Condition {
         match self {
             Condition::Same(left, right) | Condition::Differ(left, right) => variables(&[*left, *right]).collect(),
             Condition::Is(result, value) => variables(&[*result]).chain(value.variables()).collect(),
-            Condition::Compare(_, left, right) => [left.variables(), right.variables()].concat(),
+            Condition::Compare { sides, .. } => sides.iter().flat_map(Expression::variables).collect(),
+            Condition::Between(ends, value) => variables(ends).chain(variables(&[*value])).collect(),
             Condition::Holds(_, inputs) => inputs.clone(),
         }
     }

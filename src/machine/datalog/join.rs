@@ -23,8 +23,9 @@ struct Join<'j> {
     /// For each growing item, the rows that it may use.
     ranges: &'j [Range<usize>],
     values: [Cell; Positions::MAX],
-    /// How many rows it has waiting in `Database::derived`.
+    /// How many rows it has derived, and inserted. The rest wait in `Database::derived`.
     derived: usize,
+    inserted: usize,
 }
 
 impl Join<'_> {
@@ -34,6 +35,11 @@ impl Join<'_> {
             Operand::Variable(variable) => self.values[variable % Positions::MAX],
             Operand::Value(value) => value,
         }
+    }
+
+    fn integer(&self, operand: Operand) -> Result<i64> {
+        let value = self.value(operand);
+        if value.is_small() { Ok(value.int()) } else { Err(Fault::unknown("between/3 has met no small integer")) }
     }
 
     #[inline]
@@ -130,7 +136,7 @@ impl Database {
     ) -> Result<()> {
         let plan = clause.plans[first.unwrap_or(0)].clone().unwrap_or_else(|| Rc::new(self.plan(clause, first)));
         let plan = clause.plans[first.unwrap_or(0)].insert(plan);
-        let mut join = Join { plan, machine, ranges, values: [Cell::ZERO; Positions::MAX], derived: 0 };
+        let mut join = Join { plan, machine, ranges, values: [Cell::ZERO; Positions::MAX], derived: 0, inserted: 0 };
         let outcome = self.join(&plan.steps, &mut join);
         self.store_derived(&mut join);
         outcome
@@ -141,6 +147,7 @@ impl Database {
         while let [step, rest @ ..] = steps {
             match step {
                 Step::Scan(scan) => return self.scan_rows(scan, rest, join),
+                &Step::Count { ends, variable, needs_one } => return self.count(ends, variable, needs_one, rest, join),
                 Step::Condition(condition, output) if self.holds(condition, *output, join)? => steps = rest,
                 Step::Condition(..) => return Ok(()),
             }
@@ -149,14 +156,15 @@ impl Database {
             self.derived.push(join.value(operand));
         }
         join.derived += 1;
-        if join.derived == BATCH {
+        if join.derived - join.inserted == BATCH {
             self.store_derived(join);
         }
         Ok(())
     }
 
     fn store_derived(&mut self, join: &mut Join) {
-        let (relation, values, count) = (&mut self.relations[join.plan.relation], &self.values, join.derived);
+        let (relation, values, count) =
+            (&mut self.relations[join.plan.relation], &self.values, join.derived - join.inserted);
         let (mode, first) = (relation.mode, self.derived.len() - count * join.plan.head.len());
         relation.insert_all(&self.derived[first..], count, |new, old| {
             mode.is_some_and(|(column, better)| match (new[column], old[column]) {
@@ -168,7 +176,33 @@ impl Database {
             })
         });
         self.derived.truncate(first);
-        join.derived = 0;
+        join.inserted = join.derived;
+    }
+
+    #[inline]
+    fn tick(&mut self, machine: &mut Machine) -> Result<()> {
+        self.work += 1;
+        if self.work >= STRIDE { self.pause(machine) } else { Ok(()) }
+    }
+
+    fn count(
+        &mut self,
+        ends: [Operand; 2],
+        variable: usize,
+        needs_one: bool,
+        rest: &[Step],
+        join: &mut Join,
+    ) -> Result<()> {
+        let before = join.derived;
+        for value in join.integer(ends[0])?..=join.integer(ends[1])? {
+            self.tick(join.machine)?;
+            join.values[variable] = Cell::small(value);
+            self.join(rest, join)?;
+            if needs_one && join.derived > before {
+                break;
+            }
+        }
+        Ok(())
     }
 
     fn scan_rows(&mut self, scan: &Scan, rest: &[Step], join: &mut Join) -> Result<()> {
@@ -183,10 +217,7 @@ impl Database {
         };
         let mut walk = self.relations[relation].walk(scan.access, &join.row(&scan.key), range);
         while let Some(position) = self.relations[relation].next(&mut walk) {
-            self.work += 1;
-            if self.work >= STRIDE {
-                self.pause(join.machine)?;
-            }
+            self.tick(join.machine)?;
             let row = self.relations[relation].row(position);
             scan.outputs.iter().for_each(|&(column, variable)| join.values[variable % Positions::MAX] = row[column]);
             if !scan.checks.iter().all(|&(column, operand)| row[column] == join.value(operand)) {
@@ -235,9 +266,12 @@ impl Database {
                 let value = self.values.intern(value, &mut join.machine.heap);
                 gives(join, result, value.ok_or_else(|| Fault::unknown("a number may have a solver's type"))?)
             }
-            Condition::Compare(relation, ref left, ref right) => {
+            Condition::Between([low, high], value) => {
+                (join.integer(low)?..=join.integer(high)?).contains(&join.integer(value)?)
+            }
+            Condition::Compare { relation, sides: [ref left, ref right], is_negated } => {
                 let (left, right) = (self.calculate(left, join)?, self.calculate(right, join)?);
-                join.machine.test(relation, left, right)?
+                join.machine.test(relation, left, right)? != is_negated
             }
             Condition::Holds(ref goal, ref inputs) => self.prove(goal, inputs, join)?,
         };

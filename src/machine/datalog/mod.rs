@@ -1,9 +1,10 @@
 //! Evaluates tabled predicates bottom up, where their rules are Datalog.
 //!
-//! `rules` reads the clauses. `demand` rewrites them for the arguments that a call binds, so that they derive only what
+//! `cases` and `rules` read the clauses. `demand` rewrites them for the arguments that a call binds, so that they derive only what
 //! it needs. `plan` orders each join, and `join` runs the clauses on new rows until there are none. `trial` gives up the
 //! rewriting once it costs more than it saves. Whatever does not fit, or raises an error, is left to `tabling/`.
 
+mod cases;
 mod demand;
 mod index;
 mod join;

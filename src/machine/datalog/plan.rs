@@ -8,6 +8,9 @@ use super::relation::Access;
 use super::rules::{Condition, Operand, variables};
 use crate::machine::Positions;
 
+/// A guess at how many rows an item gives, where that can't be known beforehand.
+const UNKNOWN_FAN_OUT: usize = 16;
+
 #[derive(Clone, Copy)]
 pub(super) enum Source {
     /// The relation has all its rows.
@@ -54,6 +57,12 @@ pub(super) enum Step {
     Scan(Scan),
     /// A condition, and the variable that it gives a value.
     Condition(Condition, Option<usize>),
+    /// Gives a variable each integer from one end to the other. It may stop at the first row if all would be the same.
+    Count {
+        ends: [Operand; 2],
+        variable: usize,
+        needs_one: bool,
+    },
 }
 
 pub(super) struct Scan {
@@ -81,16 +90,21 @@ impl Item {
     pub fn goes_one_way(&self) -> bool {
         matches!(
             self,
-            Item::Condition(Condition::Is(..))
+            Item::Condition(Condition::Is(..) | Condition::Between(..))
                 | Item::Lookup(Lookup { source: Source::Asked(..), is_negated: false, .. })
         )
     }
 
+    /// Whether it would count through a range, rather than check a value.
+    fn counts(&self, is_bound: &[bool]) -> bool {
+        matches!(*self, Item::Condition(Condition::Between(_, Operand::Variable(variable))) if !is_bound[variable])
+    }
+
     /// Whether it may be costly, endless or wrong until the items before it have done their part.
-    fn waits_its_turn(&self) -> bool {
+    fn waits_its_turn(&self, is_bound: &[bool]) -> bool {
         match self {
             Item::Lookup(lookup) => lookup.is_negated || matches!(lookup.source, Source::Asked(..)),
-            Item::Condition(condition) => matches!(condition, Condition::Holds(..)),
+            Item::Condition(condition) => matches!(condition, Condition::Holds(..)) || self.counts(is_bound),
         }
     }
 
@@ -111,6 +125,13 @@ impl Database {
     fn fan_out(&mut self, item: &Item, is_bound: &[bool]) -> Option<usize> {
         let lookup = match item {
             Item::Lookup(lookup) => lookup,
+            Item::Condition(condition @ Condition::Between(ends, _)) if item.counts(is_bound) => {
+                let length = match *ends {
+                    [Operand::Value(low), Operand::Value(high)] if low.both_small(high) => high.int() - low.int() + 1,
+                    _ => UNKNOWN_FAN_OUT as i64,
+                };
+                return condition.outputs(is_bound).map(|_| length.max(0) as usize);
+            }
             Item::Condition(condition) => return condition.outputs(is_bound).map(|_| 0),
         };
         let (known, relation) = (known_columns(&lookup.args, is_bound), &mut self.relations[lookup.relation]);
@@ -119,7 +140,7 @@ impl Database {
             Source::Fixed => 1 + relation.rows_per_key(known),
             // Its size is still to be seen.
             _ if known.is_empty() => usize::MAX,
-            _ => 16,
+            _ => UNKNOWN_FAN_OUT,
         })
     }
 
@@ -128,11 +149,17 @@ impl Database {
         let (mut pending, mut steps) = ((0..clause.items.len()).collect::<Vec<_>>(), Vec::new());
         let mut is_bound = vec![false; Positions::MAX];
         while let Some(&oldest) = pending.first() {
-            let ready = pending.iter().copied().filter(|&item| item == oldest || !clause.items[item].waits_its_turn());
+            let ready =
+                pending.iter().copied().filter(|&item| item == oldest || !clause.items[item].waits_its_turn(&is_bound));
             let best = || ready.filter_map(|item| Some((self.fan_out(&clause.items[item], &is_bound)?, item))).min();
             let item = first.filter(|_| steps.is_empty()).or_else(|| Some(best()?.1)).unwrap_or(oldest);
             pending.retain(|&other| other != item);
             steps.push(match &clause.items[item] {
+                &Item::Condition(Condition::Between(ends, Operand::Variable(variable))) if !is_bound[variable] => {
+                    let needs_one = variables(&clause.head).all(|variable| is_bound[variable]);
+                    is_bound[variable] = true;
+                    Step::Count { ends, variable, needs_one }
+                }
                 Item::Condition(condition) => {
                     let output = condition.outputs(&is_bound).and_then(|outputs| outputs.first().copied());
                     output.into_iter().for_each(|variable| is_bound[variable] = true);

@@ -6,18 +6,17 @@ use std::rc::Rc;
 use indexmap::IndexSet;
 
 use super::Database;
+use super::cases::is_term_test;
 use super::relation::{Relation, Row};
 use crate::calculus::solver_atom;
 use crate::machine::compile::comparison;
 use crate::machine::execution::functions::Function;
 use crate::machine::op::Relation as Comparison;
 use crate::machine::{Machine, Mode, Positions, PredicateId, Space};
-use crate::term::{Cell, Stored, Term, Var, deeper};
+use crate::term::{Cell, Stored, Term, Var};
 
-/// A body's disjunctions are multiplied out, up to this many rules.
-const MAX_CASES: usize = 64;
 /// A join recurses on its goals.
-const MAX_GOALS: usize = 64;
+pub(super) const MAX_GOALS: usize = 64;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Operand {
@@ -37,7 +36,13 @@ pub(super) enum Condition {
     Same(Operand, Operand),
     Differ(Operand, Operand),
     Is(Operand, Expression),
-    Compare(Comparison, Expression, Expression),
+    Compare {
+        relation: Comparison,
+        sides: [Expression; 2],
+        is_negated: bool,
+    },
+    /// The one condition that may give a variable several values.
+    Between([Operand; 2], Operand),
     /// A constraint or a type test, with the variables that must have values. Its others are its own.
     Holds(Term, Vec<usize>),
 }
@@ -87,7 +92,8 @@ impl Condition {
             Condition::Same(left, right) => Some(free(&[*left, *right])).filter(|free| free.len() < 2),
             Condition::Differ(left, right) => Some(free(&[*left, *right])).filter(Vec::is_empty),
             Condition::Is(result, value) => all(value.variables()).then(|| free(&[*result])),
-            Condition::Compare(_, left, right) => (all(left.variables()) && all(right.variables())).then(Vec::new),
+            Condition::Compare { .. } => all(self.variables()).then(Vec::new),
+            Condition::Between(ends, value) => free(ends).is_empty().then(|| free(&[*value])),
             Condition::Holds(_, inputs) => all(inputs.clone()).then(Vec::new),
         }
     }
@@ -102,29 +108,14 @@ impl Definition {
     }
 
     pub fn makes_numbers(&self) -> bool {
-        self.rules.iter().flat_map(|rule| &rule.body).any(|goal| matches!(goal.0, Goal::Condition(Condition::Is(..))))
+        self.rules
+            .iter()
+            .flat_map(|rule| &rule.body)
+            .any(|goal| matches!(goal.0, Goal::Condition(Condition::Is(..) | Condition::Between(..))))
     }
 }
 
-/// The conjunctions of which a body is the disjunction.
-fn cases(body: &Term) -> Option<Vec<Vec<&Term>>> {
-    let mut all = vec![Vec::new()];
-    for goal in body.split(",").into_iter().filter(|goal| goal.as_atom() != Some("true")) {
-        let own = match goal.parts() {
-            Some((";", [_, _])) => {
-                goal.split(";").into_iter().map(|it| deeper(|| cases(it))).collect::<Option<Vec<_>>>()?.concat()
-            }
-            _ => vec![vec![goal]],
-        };
-        all = all.iter().flat_map(|before| own.iter().map(move |case| [&before[..], case].concat())).collect();
-        if all.len() > MAX_CASES || all.iter().any(|case| case.len() > MAX_GOALS) {
-            return None;
-        }
-    }
-    Some(all)
-}
-
-struct Reader<'r> {
+pub(super) struct Reader<'r> {
     database: &'r mut Database,
     machine: &'r mut Machine,
     space: Space,
@@ -163,18 +154,24 @@ impl Reader<'_> {
         ))
     }
 
+    /// The program's predicate that a goal calls. `None` for a built-in or a library's.
+    pub fn callee(&mut self, goal: &Term) -> Option<PredicateId> {
+        let id = self.machine.resolve(self.space, goal.key()?).ok()?;
+        let predicate = &mut self.machine.program[id];
+        // The program may yet give a library's name a definition of its own.
+        predicate.is_read_bottom_up = true;
+        (predicate.is_defined() || predicate.is_assumed).then_some(id)
+    }
+
     /// `shared` are the goal's variables that stand elsewhere in the rule too.
     fn goal(&mut self, goal: &Term, shared: Vec<usize>, is_negated: bool) -> Option<(Goal, Vec<usize>)> {
-        let key = goal.key();
-        if let Some(id) = key.and_then(|key| self.machine.resolve(self.space, key).ok())
-            && (self.machine.program[id].is_defined() || self.machine.program[id].is_assumed)
-        {
+        if let Some(id) = self.callee(goal) {
             let args = self.operands(goal.children())?;
             return Some(if is_negated { (Goal::Not(id, args), shared) } else { (Goal::Call(id, args), Vec::new()) });
         }
         let domain = match solver_atom(goal) {
             Some(Term::Foreign(domain, _)) => Some(domain),
-            _ => key.and_then(|key| self.machine.solver_of(key)),
+            _ => goal.key().and_then(|key| self.machine.solver_of(key)),
         };
         // Other solvers may call the program, and so come back here.
         let is_constraint =
@@ -196,12 +193,14 @@ impl Reader<'_> {
             (("is", [result, value]), false) => {
                 (Condition::Is(self.operand(result)?, self.expression(value, 0)?), true)
             }
-            (_, false) if let Some((relation, left, right)) = comparison(goal) => {
-                (Condition::Compare(relation, self.expression(left, 0)?, self.expression(right, 0)?), true)
+            (("between", [low, high, value]), false) => {
+                (Condition::Between([self.operand(low)?, self.operand(high)?], self.operand(value)?), true)
             }
-            (("@<" | "@>" | "@=<" | "@>=", [_, _]) | ("atom" | "integer" | "number" | "atomic" | "string", [_]), _) => {
-                (holds(goal.variables().into_iter().map(Var::index).collect()), false)
+            _ if let Some((relation, left, right)) = comparison(goal) => {
+                let sides = [self.expression(left, 0)?, self.expression(right, 0)?];
+                (Condition::Compare { relation, sides, is_negated }, !is_negated)
             }
+            _ if is_term_test(goal) => (holds(goal.variables().into_iter().map(Var::index).collect()), false),
             _ => return None,
         };
         let is_open_test = matches!(condition, Condition::Same(..));
@@ -209,16 +208,16 @@ impl Reader<'_> {
         Some((Goal::Condition(condition), if is_pure { Vec::new() } else { inputs }))
     }
 
-    fn rule(&mut self, head: &Term, goals: &[&Term]) -> Option<Rule> {
+    fn rule(&mut self, head: &Term, goals: &[Term]) -> Option<Rule> {
         let mut body = Vec::new();
         for (position, goal) in goals.iter().enumerate() {
             let others =
-                goals.iter().enumerate().filter(|other| other.0 != position).map(|other| *other.1).chain([head]);
+                goals.iter().enumerate().filter(|other| other.0 != position).map(|other| other.1).chain([head]);
             let elsewhere: IndexSet<Var> = others.flat_map(Term::variables).collect();
             let shared = goal.variables().into_iter().filter(|it| elsewhere.contains(it)).map(Var::index).collect();
             body.push(self.goal(goal, shared, false)?);
         }
-        let variables = goals.iter().copied().chain([head]).map(Term::variable_limit).max().unwrap_or(0);
+        let variables = goals.iter().chain([head]).map(Term::variable_limit).max().unwrap_or(0);
         Some(Rule { head: self.operands(head.children())?, body, variables }).filter(|_| variables <= Positions::MAX)
     }
 }
@@ -258,7 +257,7 @@ impl Database {
                 continue;
             }
             let (head, body) = reader.machine.clause_terms(clause);
-            for case in cases(&body)? {
+            for case in reader.cases(&body)? {
                 rules.push(reader.rule(&head, &case)?);
             }
         }
