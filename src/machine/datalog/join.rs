@@ -10,6 +10,7 @@ use super::demand::Entry;
 use super::plan::{Clause, Item, Lookup, Plan, Scan, Source, Step};
 use super::relation::{BATCH, Row};
 use super::rules::{Condition, Expression, Operand};
+use super::trial::too_costly;
 use crate::machine::{Machine, Positions};
 use crate::term::{Cell, Fault, Register, Result, Term, deeper};
 
@@ -54,22 +55,17 @@ fn growing_relation(item: &Item) -> Option<usize> {
     if let Item::Lookup(Lookup { relation, source: Source::Growing, .. }) = item { Some(*relation) } else { None }
 }
 
-fn over_budget() -> Fault {
-    Fault::unknown("a trial has used up its budget")
-}
-
 impl Database {
     /// Checks the limits and reports progress.
     pub(super) fn pause(&mut self, machine: &mut Machine) -> Result<()> {
-        if let Some(budget) = &mut self.budget {
-            *budget = budget.checked_sub(self.work).ok_or_else(over_budget)?;
-        }
-        machine.exec.inferences += std::mem::take(&mut self.work);
+        let work = std::mem::take(&mut self.work);
+        machine.exec.inferences += work;
         machine.interrupt.report(machine.exec.inferences);
         let relations = self.relations.iter().map(|relation| relation.bytes()).sum::<usize>();
         let bytes = (relations + self.values.bytes + 128 * self.verdicts.len()).max(self.bytes);
         machine.charge_tables(bytes - std::mem::replace(&mut self.bytes, bytes))?;
-        machine.interrupt.check()
+        machine.interrupt.check()?;
+        self.spend(work, machine)
     }
 
     /// Derives all the rows of an entry that have a key.
@@ -261,7 +257,7 @@ impl Database {
                 let value = self.calculate(value, join).and_then(|value| join.machine.evaluate(value))?;
                 // Work is counted in rows, and numbers that keep growing would make each cost more than the last.
                 if self.budget.is_some() && !value.is_small() {
-                    return Err(over_budget());
+                    return Err(too_costly());
                 }
                 let value = self.values.intern(value, &mut join.machine.heap);
                 gives(join, result, value.ok_or_else(|| Fault::unknown("a number may have a solver's type"))?)

@@ -53,6 +53,8 @@ struct Database {
     /// In a trial, how much more work it may do.
     budget: Option<u64>,
     spending: FxHashMap<PredicateId, Spending>,
+    /// The predicate whose call with bound arguments is being answered.
+    spender: Option<PredicateId>,
     /// The memory that the tables have been charged for it.
     bytes: usize,
 }
@@ -112,16 +114,11 @@ impl Machine {
         }
         let shared = self.tables.datalog.database.get_or_insert_default().clone();
         let mut database = shared.borrow_mut();
-        let outcome = database.best_entry(predicate, bound, self).and_then(|entry| {
+        let outcome = database.entry(predicate, bound, self).and_then(|entry| {
             let Some(entry) = entry else { return Ok(None) };
             let key = bound.iter().map(|column| database.values.intern(arguments[column], &mut self.heap));
             let Some(key) = key.collect::<Option<Row>>() else { return Ok(None) };
-            let before = self.exec.inferences;
-            database.solve(&entry, &key, self)?;
-            database.pause(self)?;
-            let spending = database.spending.entry(predicate).or_default();
-            spending.calls += 1;
-            spending.work += self.exec.inferences - before;
+            let entry = database.answer(predicate, entry, &key, self)?;
             Ok(Some(Rc::new(Rows { database: shared.clone(), relation: entry.relation, bound, key })))
         });
         let Err(fault) = outcome else { return outcome };
