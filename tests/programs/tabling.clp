@@ -104,3 +104,71 @@ waits(X) :- has(1, a) => freeze(X, has(X, a)).
 %= Y = 1, X = 1
 ?- waits(X), X = 1.
 %= unknown
+
+% Answers over small domains are compared by their instances, and may be covered by several others together.
+:- table small/2, halves/1, spread/1, below/1.
+small(X, Y) :- [X, Y] ins 0..3, Y #= 2 * X, X #> 0.
+small(X, Y) :- [X, Y, Z] ins 0..3, small(Z, X), Y #> 3 - Z, Y #\= Z.
+halves(X) :- {X >= 0, X =< 4}.
+halves(X) :- {X >= 5, X =< 9}.
+halves(X) :- {X >= 3, X =< 6}.
+halves(X) :- {X >= 8, X =< 10}.
+spread(X) :- X in 0..1000.
+spread(X) :- spread(Y), X #= Y + 1000, X #=< 3000.
+below(X) :- {X:real >= 0, X =< 1}.
+below(X) :- {X:real >= 1, X =< 2}.
+below(X) :- {X:real > 0, X < 2}.
+
+?- setof(_X-_Y, (small(_X, _Y), label([_X, _Y])), L).
+%= L = [1-1,1-2,1-3,2-1,2-2,2-3,3-1,3-2,3-3]
+?- aggregate_all(count, halves(_), N), once((halves(X), X = 10)).
+%= N = 3, X = 10
+?- aggregate_all(count, spread(_), N).
+%= N = 3
+?- aggregate_all(count, below(_), N).
+%= N = 3
+
+% Many bound calls come to derive all rows, unless that raises an error or has no end.
+:- dynamic step/2.
+:- table after/2, inverse/2, onward/2, squares/2.
+after(X, Y) :- step(X, Y).
+after(X, Z) :- after(X, Y), step(Y, Z).
+inverse(X, Y) :- after(X, Y).
+inverse(none, Y) :- step(X, 1), Y is 1 // X.
+onward(X, Y) :- after(X, Y).
+onward(all, 0).
+onward(all, Y) :- onward(all, X), Y is X + 1.
+squares(X, Y) :- after(X, Y).
+squares(all, 2).
+squares(all, Y) :- squares(all, X), Y is X * X.
+pairs(Name, N) :- aggregate_all(count, (between(0, 200, X), call(Name, X, _)), N).
+
+?- forall(between(1, 200, _Y), (_X is _Y - 1, assertz(step(_X, _Y)))).
+%= true
+?- pairs(inverse, A), pairs(onward, B), pairs(squares, C).
+%= A = 20100, B = 20100, C = 20100
+?- catch(inverse(none, _), error(E, _), true).
+%= E = evaluation_error(zero_divisor)
+
+% Counting, written lists and conditions on tests are Datalog.
+:- table cell/2, sign/2, composite/1, first_only/1, binds/1, odd_one/1, endless/1.
+cell(X, Y) :- between(1, 3, X), between(X, 3, Y), \+ member(Y, [2, 7]).
+sign(X, S) :- member(X, [-2, 0, 5, a]), ( integer(X), X < 0 -> S = minus ; X == 0 -> S = zero ; S = other ).
+composite(N) :- M is N - 1, between(2, M, D), N mod D =:= 0.
+first_only(Y) :- ( link(a, Y) -> true ; Y = none ).
+binds(X) :- ( X = a -> true ; X = b ).
+odd_one(X) :- member(X, [1, a]), between(1, 3, X).
+endless(X) :- between(1, inf, X).
+
+?- setof(_X-_Y, cell(_X, _Y), L).
+%= L = [1-1,1-3,2-3,3-3]
+?- setof(_X-_S, sign(_X, _S), L).
+%= L = [-2-minus,0-zero,5-other,a-other]
+?- composite(1000000000000), \+ composite(97).
+%= true
+?- findall(_Y, first_only(_Y), A), findall(_X, binds(_X), B), binds(b).
+%= A = [b], B = [a]
+?- catch(odd_one(_), error(E, _), true).
+%= E = type_error(integer,a)
+?- endless(5).
+%= true

@@ -183,3 +183,74 @@ fn every_way_of_evaluating_gives_the_naive_fixed_point() {
         }
     }
 }
+
+#[test]
+fn tables_with_constraints_on_small_domains_give_the_naive_fixed_point() {
+    type Holds = fn(i64, i64, i64) -> bool;
+    let constraints: [(&str, Holds); 5] = [
+        ("A ~< B", |a, b, _| a < b),
+        ("A ~= B + 1", |a, b, _| a == b + 1),
+        ("A ~= B + C", |a, b, c| a == b + c),
+        (r"A ~\= 3 - B", |a, b, _| a != 3 - b),
+        ("A ~> 2 * B - C", |a, b, c| a > 2 * b - c),
+    ];
+    for mut rng in seeds(12) {
+        let is_fd = rng.bool() || !cfg!(feature = "smt");
+        let post = |text: &str| if is_fd { text.replace('~', "#") } else { format!("{{{}}}", text.replace('~', "")) };
+        let (mut program, mut rules) = (String::from(":- use_module(library(clpfd)).\n:- table p/2.\n"), Vec::new());
+        for calls in [0, 1, rng.usize(1..3)] {
+            let mut roles = [0, 1, 2];
+            rng.shuffle(&mut roles);
+            let (text, holds) = pick(&mut rng, &constraints);
+            let calls: Vec<[usize; 2]> = (0..calls).map(|_| [rng.usize(..3), rng.usize(..3)]).collect();
+            let names = roles.map(|role| ["A", "B", "C"][role]);
+            let mut body = names.map(|name| post(&format!("{name} ~>= 0, {name} ~< {SIZE}"))).to_vec();
+            body.push(post(text));
+            body.extend(calls.iter().map(|call| format!("p({}, {})", names[call[0]], names[call[1]])));
+            program += &format!("p({}, {}) :- {}.\n", names[0], names[1], body.join(", "));
+            rules.push((roles, holds, calls));
+        }
+        let mut rows = BTreeSet::new();
+        for values in (0..SIZE * SIZE).flat_map(|_| tuples(3, 0..=SIZE - 1)) {
+            for (roles, holds, calls) in &rules {
+                let row = |args: &[usize; 2]| args.map(|arg| values[roles[arg]]);
+                if holds(values[0], values[1], values[2]) && calls.iter().all(|call| rows.contains(&row(call))) {
+                    rows.insert(row(&[0, 1]));
+                }
+            }
+        }
+        let query =
+            "findall([_X, _Y], (p(_X, _Y), member(_X, [0, 1, 2, 3]), member(_Y, [0, 1, 2, 3])), _L), sort(_L, L)";
+        let expected = format!("L = {}", listed(&Vec::from_iter(rows)));
+        assert_eq!(outcome(&mut engine(&program), query), [expected], "{program}");
+    }
+}
+
+#[test]
+fn many_bound_calls_cost_a_few_times_the_free_one_and_one_costs_less() {
+    let mut program = String::from(
+        ":- table points/2, field/3.
+        points(V, H) :- alloc(V, H).
+        points(V, H) :- assign(V, W), points(W, H).
+        points(V, H) :- load(V, B, F), points(B, G), field(G, F, H).
+        field(G, F, H) :- store(B, F, W), points(B, G), points(W, H).
+        cost(Goal, Count, Cost) :-
+            abolish_all_tables, statistics(inferences, A), aggregate_all(count, Goal, Count),
+            statistics(inferences, B), Cost is B - A.
+        alloc(0, 0).\n",
+    );
+    let mut rng = Rng::with_seed(1);
+    for (name, count) in [("alloc", 1000), ("assign", 3000), ("load", 800), ("store", 800)] {
+        for _ in 0..count {
+            let (a, b, field) = (rng.usize(1..4000), rng.usize(1..4000), rng.usize(..10));
+            program += &match name {
+                "load" => format!("load({a}, {b}, {field}).\n"),
+                "store" => format!("store({a}, {field}, {b}).\n"),
+                _ => format!("{name}({a}, {b}).\n"),
+            };
+        }
+    }
+    let query = "cost(points(_, _), _N, _Free), cost((between(0, 4000, _V), points(_V, _)), _N, _Many), \
+        cost(points(0, _), 1, _One), _Many < 20 * _Free, _One < _Free / 100";
+    assert_eq!(outcome(&mut engine(&program), query), ["true"]);
+}
