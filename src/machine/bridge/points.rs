@@ -18,12 +18,8 @@ pub(in crate::machine) struct Points {
 }
 
 impl Machine {
-    /// All of a term's instances that are wanted, if its variables have few values.
-    pub(in crate::machine) fn all_points(
-        &mut self,
-        term: Cell,
-        is_wanted: impl Fn(&Stored) -> bool,
-    ) -> Result<Option<Points>> {
+    /// The ground terms that hold all of a term's instances, if its variables have few values.
+    pub(in crate::machine) fn candidates(&mut self, term: Cell) -> Result<Option<Vec<Stored>>> {
         let shown = self.show_to(TERMS, term);
         let (variables, mut rows) = (shown.variables(), vec![Vec::<i64>::new()]);
         for &variable in &variables {
@@ -33,17 +29,23 @@ impl Machine {
             }
             rows = rows.iter().flat_map(|row| values.clone().map(|value| [&row[..], &[value]].concat())).collect();
         }
-        let mut known = Vec::new();
-        for row in rows {
-            let point = shown.substitute(|variable| Some(row[variables.iter().position(|&it| it == variable)?].into()));
-            let Some(stored) = self.stored_point(&point) else { return Ok(None) };
-            match if is_wanted(&stored) { self.allows(term, &point)? } else { Some(false) } {
-                Some(true) => known.push(stored),
-                Some(false) => {}
-                None => return Ok(None),
+        let point = |row: Vec<i64>| {
+            shown.substitute(|variable| Some(row[variables.iter().position(|&it| it == variable)?].into()))
+        };
+        Ok(rows.into_iter().map(|row| self.stored_point(&point(row))).collect())
+    }
+
+    /// All of a term's instances if they are few, and otherwise perhaps one.
+    pub(in crate::machine) fn points(&mut self, term: Cell) -> Result<Points> {
+        let Some(candidates) = self.candidates(term)? else { return self.one_point(term) };
+        let mut points = Points { known: Vec::new(), are_all: true };
+        for point in candidates {
+            match self.allows(term, &point)? {
+                Some(is_allowed) => points.known.extend(is_allowed.then_some(point)),
+                None => return Ok(Points { are_all: false, ..points }),
             }
         }
-        Ok(Some(Points { known, are_all: true }))
+        Ok(points)
     }
 
     /// One of a term's instances, if the solvers have one at hand.
@@ -57,7 +59,7 @@ impl Machine {
             example.into_iter().map(|pair| [pair.0, pair.1].map(|side| self.show_to(TERMS, side))).collect();
         let point = shown.substitute(|it| Some(example.iter().find(|pair| pair[0].as_var() == Some(it))?[1].clone()));
         Ok(match self.stored_point(&point) {
-            Some(stored) if self.allows(term, &point)? == Some(true) => Points { known: vec![stored], are_all: false },
+            Some(stored) if self.allows(term, &stored)? == Some(true) => Points { known: vec![stored], are_all: false },
             _ => Points::default(),
         })
     }
@@ -73,18 +75,21 @@ impl Machine {
     }
 
     /// Whether a term can be a point. `None` if that can't be told.
-    fn allows(&mut self, term: Cell, point: &Term) -> Result<Option<bool>> {
+    pub(in crate::machine) fn allows(&mut self, term: Cell, point: &Stored) -> Result<Option<bool>> {
         if self.has_postponed() {
             return Ok(None);
         }
-        let verdict = self.undoing(|machine| match machine.unify_term(term, point)? {
-            false => Ok(Some(false)),
-            true if machine.has_woken() => Ok(None),
-            true => Ok(match machine.check_solvers()? {
-                Verdict::Sat => Some(true),
-                Verdict::Unsat => Some(false),
-                Verdict::Unknown(_) => None,
-            }),
+        let verdict = self.undoing(|machine| {
+            let point = machine.heap.restore(point);
+            match machine.unify(term, point)? {
+                false => Ok(Some(false)),
+                true if machine.has_woken() => Ok(None),
+                true => Ok(match machine.check_solvers()? {
+                    Verdict::Sat => Some(true),
+                    Verdict::Unsat => Some(false),
+                    Verdict::Unknown(_) => None,
+                }),
+            }
         });
         self.unless_undecided(verdict).map(Option::flatten)
     }

@@ -140,7 +140,7 @@ impl Machine {
                 break;
             }
             if earlier.is_some() && points.is_none() {
-                points = Some(self.all_points(call.0, |_| true)?.map_or_else(|| self.one_point(call.0), Ok)?);
+                points = Some(self.points(call.0)?);
             }
             let is_covered = match earlier.zip(points.as_ref()) {
                 Some((earlier, points)) => self.is_implied(call.0, points, &earlier)?,

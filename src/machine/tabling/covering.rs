@@ -8,29 +8,35 @@ use crate::term::{Atom, Cell, Result, Stored};
 impl Machine {
     /// Whether a table's answers together have each of a term's points. `None` unless those are few.
     pub(super) fn has_all_points(&mut self, shared: &Shared, term: Cell) -> Result<Option<bool>> {
-        let is_new = |point: &Stored| {
-            let mut table = shared.borrow_mut();
-            !table.answers.contains(point) && !table.rare().covered.contains(point)
-        };
         self.require_no_assumed_values()?;
-        let Some(points) = self.all_points(term, is_new)? else { return Ok(None) };
+        let Some(candidates) = self.candidates(term)? else { return Ok(None) };
         let mut general = shared.borrow_mut().rare().general.clone().unwrap_or_default();
-        'points: for point in points.known {
-            // The newest answer is the likeliest, or else the one that had the last point.
-            for position in (0..general.len()).rev() {
-                let earlier = shared.borrow().answers[general[position]].clone();
-                if self.has_point(&earlier, &point)? {
-                    general[position..].rotate_left(1);
-                    let bytes = ANSWER_BYTES + point.bytes();
-                    shared.borrow_mut().rare().covered.insert(point);
-                    shared.borrow_mut().bytes += bytes;
-                    self.charge_tables(bytes)?;
-                    continue 'points;
-                }
+        for point in candidates {
+            if shared.borrow().answers.contains(&point) || shared.borrow_mut().rare().covered.contains(&point) {
+                continue;
             }
-            return Ok(Some(false));
+            match self.allows(term, &point)? {
+                Some(true) if !self.cover(shared, &mut general, point)? => return Ok(Some(false)),
+                Some(_) => {}
+                None => return Ok(None),
+            }
         }
         Ok(Some(true))
+    }
+
+    /// Whether one of some answers has a point. The last is tried first, and the one that has it becomes the last.
+    fn cover(&mut self, shared: &Shared, answers: &mut [usize], point: Stored) -> Result<bool> {
+        for position in (0..answers.len()).rev() {
+            let earlier = shared.borrow().answers[answers[position]].clone();
+            if self.has_point(&earlier, &point)? {
+                answers[position..].rotate_left(1);
+                let (mut table, bytes) = (shared.borrow_mut(), ANSWER_BYTES + point.bytes());
+                table.rare().covered.insert(point);
+                table.bytes += bytes;
+                return self.charge_tables(bytes).map(|()| true);
+            }
+        }
+        Ok(false)
     }
 
     /// Whether an answer implies one that the table has. The newest is the likeliest.
