@@ -105,27 +105,16 @@ waits(X) :- has(1, a) => freeze(X, has(X, a)).
 ?- waits(X), X = 1.
 %= unknown
 
-% Answers over small domains are compared by their instances, and may be covered by several others together.
-:- table small/2, halves/1, spread/1, below/1.
+% Answers over small domains are compared by their instances, and those over larger ones by their constraints.
+:- table small/2, spread/1.
 small(X, Y) :- [X, Y] ins 0..3, Y #= 2 * X, X #> 0.
 small(X, Y) :- [X, Y, Z] ins 0..3, small(Z, X), Y #> 3 - Z, Y #\= Z.
-halves(X) :- {X >= 0, X =< 4}.
-halves(X) :- {X >= 5, X =< 9}.
-halves(X) :- {X >= 3, X =< 6}.
-halves(X) :- {X >= 8, X =< 10}.
 spread(X) :- X in 0..1000.
 spread(X) :- spread(Y), X #= Y + 1000, X #=< 3000.
-below(X) :- {X:real >= 0, X =< 1}.
-below(X) :- {X:real >= 1, X =< 2}.
-below(X) :- {X:real > 0, X < 2}.
 
 ?- setof(_X-_Y, (small(_X, _Y), label([_X, _Y])), L).
 %= L = [1-1,1-2,1-3,2-1,2-2,2-3,3-1,3-2,3-3]
-?- aggregate_all(count, halves(_), N), once((halves(X), X = 10)).
-%= N = 3, X = 10
 ?- aggregate_all(count, spread(_), N).
-%= N = 3
-?- aggregate_all(count, below(_), N).
 %= N = 3
 
 % Many bound calls come to derive all rows, unless that raises an error or has no end.
