@@ -11,7 +11,6 @@ use crate::term::{Cell, Result, Stored, Term, Var};
 const MAX_POINTS: usize = 256;
 
 /// Some or all of the ground instances that the constraints allow.
-#[derive(Default)]
 pub(in crate::machine) struct Points {
     pub known: Vec<Stored>,
     pub are_all: bool,
@@ -37,7 +36,9 @@ impl Machine {
 
     /// All of a term's instances if they are few, and otherwise perhaps one.
     pub(in crate::machine) fn points(&mut self, term: Cell) -> Result<Points> {
-        let Some(candidates) = self.candidates(term)? else { return self.one_point(term) };
+        let Some(candidates) = self.candidates(term)? else {
+            return Ok(Points { known: self.one_point(term)?.into_iter().collect(), are_all: false });
+        };
         let mut points = Points { known: Vec::new(), are_all: true };
         for point in candidates {
             match self.allows(term, &point)? {
@@ -49,18 +50,18 @@ impl Machine {
     }
 
     /// One of a term's instances, if the solvers have one at hand.
-    pub(in crate::machine) fn one_point(&mut self, term: Cell) -> Result<Points> {
+    pub(in crate::machine) fn one_point(&mut self, term: Cell) -> Result<Option<Stored>> {
         let shown = self.show_to(TERMS, term);
         if !shown.variables().into_iter().all(|it| self.type_of(&it.into()) == Some(Term::atom("int"))) {
-            return Ok(Points::default());
+            return Ok(None);
         }
         let example = self.example(term)?;
         let example: Vec<[Term; 2]> =
             example.into_iter().map(|pair| [pair.0, pair.1].map(|side| self.show_to(TERMS, side))).collect();
         let point = shown.substitute(|it| Some(example.iter().find(|pair| pair[0].as_var() == Some(it))?[1].clone()));
         Ok(match self.stored_point(&point) {
-            Some(stored) if self.allows(term, &stored)? == Some(true) => Points { known: vec![stored], are_all: false },
-            _ => Points::default(),
+            Some(stored) if self.allows(term, &stored)? == Some(true) => Some(stored),
+            _ => None,
         })
     }
 

@@ -143,7 +143,7 @@ impl Machine {
                 points = Some(self.points(call.0)?);
             }
             let is_covered = match earlier.zip(points.as_ref()) {
-                Some((earlier, points)) => self.is_implied(call.0, points, &earlier)?,
+                Some((earlier, points)) => self.is_call_covered(call.0, points, &table, &earlier)?,
                 // Without the call's constraints, an evaluation might not end.
                 None => status != Status::Stale,
             };

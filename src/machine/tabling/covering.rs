@@ -30,10 +30,9 @@ impl Machine {
             let earlier = shared.borrow().answers[answers[position]].clone();
             if self.has_point(&earlier, &point)? {
                 answers[position..].rotate_left(1);
-                let (mut table, bytes) = (shared.borrow_mut(), ANSWER_BYTES + point.bytes());
-                table.rare().covered.insert(point);
-                table.bytes += bytes;
-                return self.charge_tables(bytes).map(|()| true);
+                self.charge_point(shared, &point)?;
+                shared.borrow_mut().rare().covered.insert(point);
+                return Ok(true);
             }
         }
         Ok(false)
@@ -42,24 +41,43 @@ impl Machine {
     /// Whether an answer implies one that the table has. The newest is the likeliest.
     pub(super) fn implies_an_answer(&mut self, values: Cell, table: &Shared) -> Result<bool> {
         let general = table.borrow_mut().rare().general.clone().unwrap_or_default();
-        let points = if general.is_empty() { Points::default() } else { self.one_point(values)? };
+        let witness = if general.is_empty() { None } else { self.one_point(values)? };
         for position in general.into_iter().rev() {
             let earlier = table.borrow().answers[position].clone();
-            if self.is_implied(values, &points, &earlier)? {
+            let may_fit = witness.as_ref().map_or(Ok(true), |point| self.has_point(&earlier, point))?;
+            if may_fit && self.undoing(|machine| machine.fits(values, &earlier))? {
                 return Ok(true);
             }
         }
         Ok(false)
     }
 
-    /// Whether every solution of a term, which has these points, is one of `earlier`.
-    pub(super) fn is_implied(&mut self, term: Cell, points: &Points, earlier: &Stored) -> Result<bool> {
+    /// Whether every solution of a call, which has these points, is one of `earlier`, which is a table's call.
+    pub(super) fn is_call_covered(
+        &mut self,
+        call: Cell,
+        points: &Points,
+        table: &Shared,
+        earlier: &Stored,
+    ) -> Result<bool> {
         for point in &points.known {
-            if !self.has_point(earlier, point)? {
+            let known = table.borrow_mut().rare().asked.get(point).copied();
+            let has_point = known.map_or_else(|| self.has_point(earlier, point), Ok)?;
+            if known.is_none() {
+                table.borrow_mut().rare().asked.insert(point.clone(), has_point);
+                self.charge_point(table, point)?;
+            }
+            if !has_point {
                 return Ok(false);
             }
         }
-        Ok(points.are_all || self.undoing(|machine| machine.fits(term, earlier))?)
+        Ok(points.are_all || self.undoing(|machine| machine.fits(call, earlier))?)
+    }
+
+    fn charge_point(&mut self, table: &Shared, point: &Stored) -> Result<()> {
+        let bytes = ANSWER_BYTES + point.bytes();
+        table.borrow_mut().bytes += bytes;
+        self.charge_tables(bytes)
     }
 
     fn has_point(&mut self, earlier: &Stored, point: &Stored) -> Result<bool> {

@@ -90,6 +90,8 @@ struct Rare {
     general: Option<Vec<usize>>,
     /// Ground terms that are known to be instances of those.
     covered: FxHashSet<Stored>,
+    /// Whether the call's constraints allow each ground call that they have been asked about.
+    asked: FxHashMap<Stored, bool>,
     /// With modes, the position of the best answer for each value of the indexed arguments, and those it replaced.
     best: FxHashMap<Stored, usize>,
     replaced: FxHashSet<usize>,
