@@ -129,6 +129,10 @@ impl Prover {
             .collect()
     }
 
+    pub fn decide_all(&mut self, formulas: &[Expr], budget: &Budget) -> Result<Outcome, Fault> {
+        self.decide(formulas, budget)
+    }
+
     pub fn decide(&mut self, formulas: &[Expr], budget: &Budget) -> Result<Outcome, Fault> {
         match self.axioms_for(formulas) {
             axioms if axioms.is_empty() => self.decide_alone(formulas, budget),

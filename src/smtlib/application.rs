@@ -6,7 +6,7 @@ use super::scope::Binding;
 use super::terms::{Terms, constructor, fitted};
 use super::{Result, dialect};
 use crate::prover::logic::text::{Sexp, literal};
-use crate::prover::logic::{Class, Declaration, Expr, Inference, Kind, Op, Operator, Sort};
+use crate::prover::logic::{Expr, Inference, Kind, Op, Operator, Sort};
 
 /// A function's arguments, and the sort of its result if `as` states it.
 struct Use<'u> {
@@ -15,9 +15,25 @@ struct Use<'u> {
     /// The arguments' source, for the positions in errors. Empty for a call that the script did not write out.
     written: &'u [Sexp],
     stated: Option<Sort>,
+    /// The sorts for its type variables, if TIP's `(_ name Sort ...)` gives them.
+    type_arguments: &'u [Sort],
 }
 
 impl Use<'_> {
+    /// The sorts that a function's `count` type variables stand for here.
+    fn instance(&self, count: usize, parameters: &[Sort], result: Sort) -> Result<Vec<Sort>> {
+        let name = self.head.symbol()?;
+        match self.type_arguments.len() {
+            given if given == count => return Ok(self.type_arguments.to_vec()),
+            0 => {}
+            _ => return Err(self.head.problem(format!("{name} takes {count} sorts"))),
+        }
+        let stated = self.stated.map(|sort| (result, sort));
+        let known = parameters.iter().copied().zip(self.args.iter().map(Expr::sort)).rev();
+        Inference::type_arguments(count, stated.into_iter().chain(known))
+            .ok_or_else(|| self.head.problem(format!("the sort of {} must be stated with `as`", self.head)))
+    }
+
     fn fit(&self, sorts: &[Sort]) -> Result<Vec<Expr>> {
         let Use { head, args, written, .. } = *self;
         if sorts.len() != args.len() {
@@ -51,18 +67,6 @@ fn list_function(name: &str) -> Option<Binding> {
     built.or(selector.map(|position| Binding::Selector(lists, 1, position)))
 }
 
-/// The sort that a constructor builds, if its arguments tell.
-fn built_sort(declaration: &'static Declaration, constructor: usize, args: &[Expr]) -> Option<Sort> {
-    let (generic, mut sorts) = (declaration.generic(), Inference::default());
-    let variables: Vec<_> = (0..declaration.arity).map(|_| sorts.open(Class::ANY)).collect();
-    for (&field, arg) in generic.constructors()[constructor].fields.iter().zip(args).rev() {
-        let (expected, found) = (sorts.instance(field, &variables), sorts.known(arg.sort()));
-        sorts.unify(expected, found);
-    }
-    let whole = sorts.instance(generic, &variables);
-    sorts.decided(whole)
-}
-
 impl Terms<'_> {
     pub fn application(&mut self, head: &Sexp, written: &[Sexp]) -> Result<Expr> {
         let args: Vec<Expr> = written.iter().map(|arg| self.term(arg)).collect::<Result<_>>()?;
@@ -71,19 +75,37 @@ impl Terms<'_> {
             _ => (head, None),
         };
         let result = match plain.form() {
+            Some(("_", [name, sorts @ ..])) if self.is_polymorphic(name.symbol()?) => {
+                let type_arguments = &sorts.iter().map(|sort| self.scope.sort(sort, &[])).collect::<Result<Vec<_>>>()?;
+                self.named(&Use { head: name, args: &args, written, stated, type_arguments })?
+            }
             Some(("_", [name, indices @ ..])) => self.indexed(name, indices, args)?,
             // Z3 applies an array like a function.
             _ if plain.list().is_ok() && !args.is_empty() => {
                 let array = Binding::Term(self.term(plain)?);
-                self.bound(&array, &Use { head: plain, args: &args, written, stated })?
+                self.bound(&array, &Use { head: plain, args: &args, written, stated, type_arguments: &[] })?
             }
-            _ => self.named(&Use { head: plain, args: &args, written, stated })?,
+            _ => self.named(&Use { head: plain, args: &args, written, stated, type_arguments: &[] })?,
         };
         stated.map_or(Ok(result.clone()), |sort| fitted(result, sort, head))
     }
 
+    /// The number of type variables that a meaning has.
+    fn type_variables(&self, binding: &Binding) -> usize {
+        match *binding {
+            Binding::Term(_) => 0,
+            Binding::Defined(id, ..) => self.functions[id].sorts.len(),
+            Binding::Uninterpreted(_, ref sorts, result) => Sort::count_parameters(sorts.iter().copied().chain([result])),
+            Binding::Constructor(declaration, _) | Binding::Selector(declaration, ..) => declaration.arity,
+        }
+    }
+
+    fn is_polymorphic(&self, name: &str) -> bool {
+        self.scope.bindings(name).iter().any(|binding| self.type_variables(binding) > 0)
+    }
+
     fn applied(&self, function: &Sexp, args: &[Expr]) -> Result<Expr> {
-        self.named(&Use { head: bare(function), args, written: &[], stated: None })
+        self.named(&Use { head: bare(function), args, written: &[], stated: None, type_arguments: &[] })
     }
 
     fn indexed(&self, head: &Sexp, indices: &[Sexp], args: Vec<Expr>) -> Result<Expr> {
@@ -148,15 +170,20 @@ impl Terms<'_> {
         let head = call.head;
         match *binding {
             Binding::Term(ref array) if array.sort().kind() == Kind::Array && !call.args.is_empty() => {
-                let key = call.fit(&array.sort().args()[..1])?.remove(0);
-                Ok(Expr::builtin("select", &[], vec![array.clone(), key], array.sort().args()[1]))
+                let keys = array.sort().keys().take(call.args.len()).collect::<Vec<_>>();
+                Ok(call.fit(&keys)?.iter().fold(array.clone(), |function, key| function.applied_to(key)))
             }
             Binding::Term(ref term) => call.fit(&[]).map(|_| term.clone()),
             Binding::Uninterpreted(name, ref sorts, result) => {
-                Ok(Expr::raw(Op::Uninterpreted(name), call.fit(sorts)?, result))
+                let instance = call.instance(self.type_variables(binding), sorts, result)?;
+                let sorts: Vec<Sort> = sorts.iter().map(|sort| sort.instance(&instance)).collect();
+                Ok(Expr::raw(Op::Uninterpreted(name), call.fit(&sorts)?, result.instance(&instance)))
             }
             Binding::Defined(id, ref sorts, ref captured) => {
-                Ok(self.functions.call(id, [&call.fit(sorts)?, &captured[..]].concat()))
+                let instance = call.instance(self.type_variables(binding), sorts, self.functions[id].result)?;
+                let sorts: Vec<Sort> = sorts.iter().map(|sort| sort.instance(&instance)).collect();
+                let id = self.functions.instance(self.functions[id].definition, instance);
+                Ok(self.functions.call(id, [&call.fit(&sorts)?, &captured[..]].concat()))
             }
             Binding::Constructor(declaration, constructor) => {
                 let stated = call.stated.filter(|sort| sort.declaration() == Some(declaration));
@@ -165,10 +192,13 @@ impl Terms<'_> {
                     let mut pairs = sort.constructors()[constructor].fields.iter().zip(call.args);
                     pairs.all(|(&field, arg)| field == arg.sort() || (field, arg.sort()) == (Sort::REAL, Sort::INT))
                 };
-                let sort =
-                    stated.or(only.filter(takes_arguments)).or_else(|| built_sort(declaration, constructor, call.args));
-                let sort = sort.or(only);
-                let sort = sort.ok_or_else(|| head.problem(format!("the sort of {head} must be stated with `as`")))?;
+                let generic = declaration.generic();
+                let inferred = || call.instance(declaration.arity, &generic.constructors()[constructor].fields, generic);
+                let only = only.filter(|_| call.type_arguments.is_empty());
+                let sort = match stated.or(only.filter(takes_arguments)) {
+                    Some(sort) => sort,
+                    None => inferred().map(|sorts| generic.instance(&sorts)).or_else(|open| only.ok_or(open))?,
+                };
                 Ok(Expr::make(Op::Construct(constructor), call.fit(&sort.constructors()[constructor].fields)?, sort))
             }
             Binding::Selector(declaration, constructor, position) => match call.args {
@@ -214,10 +244,27 @@ impl Terms<'_> {
         let best = fitting.iter().map(|candidate| candidate.0).max();
         fitting.retain(|candidate| Some(candidate.0) == best);
         match &fitting[..] {
+            [] if let Some(function) = self.as_value(name, call) => Ok(function),
             [] => self.built_in(name, call).map_err(|fallback| problem.unwrap_or(fallback)),
             [(_, only)] => Ok(only.clone()),
             _ => Err(head.problem(format!("{name} has several meanings here; state its sort with `as`"))),
         }
+    }
+
+    /// A function's name without arguments, as a lambda.
+    fn as_value(&self, name: &str, call: &Use) -> Option<Expr> {
+        let [binding @ (Binding::Uninterpreted(_, sorts, _) | Binding::Defined(_, sorts, _))] = self.scope.bindings(name)
+        else {
+            return None;
+        };
+        let rest: Vec<Expr> = match call.stated {
+            _ if !call.args.is_empty() => return None,
+            Some(stated) => stated.keys().take(sorts.len()).map(Expr::fresh).collect(),
+            None if call.type_arguments.len() != self.type_variables(binding) => return None,
+            None => sorts.iter().map(|sort| Expr::fresh(sort.instance(call.type_arguments))).collect(),
+        };
+        let whole = self.bound(binding, &Use { args: &rest, stated: None, ..*call });
+        whole.ok().map(|whole| Expr::lambda(&rest, &whole))
     }
 
     fn built_in(&self, name: &str, call: &Use) -> Result<Expr> {
@@ -226,6 +273,12 @@ impl Terms<'_> {
             return self.bound(&binding, call);
         }
         match name {
+            "@" if let [function, rest @ ..] = args
+                && !rest.is_empty() =>
+            {
+                let written = call.written.get(1..).unwrap_or_default();
+                self.bound(&Binding::Term(function.clone()), &Use { args: rest, written, ..*call })
+            }
             "true" | "false" => call.fit(&[]).map(|_| Expr::truth(name == "true")),
             _ if let Some(test) = name.strip_prefix("is-").and_then(|constructor| test(constructor, args)) => Ok(test),
             // Not standard, but Z3 reads it.

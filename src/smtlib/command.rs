@@ -54,6 +54,7 @@ impl Command {
             "pop" => Role::Pop,
             "minimize" | "maximize" => Role::Assertion,
             "eval" | "simplify" | "apply" | "echo" | "help" | "labels" | "exit" => Role::Question,
+            "prove" => Role::Check,
             name if name.starts_with("check-sat") => Role::Check,
             name if name.starts_with("get-") => Role::Question,
             name if name.starts_with("set-") => Role::Setting,
@@ -63,8 +64,22 @@ impl Command {
         }
     }
 
-    pub fn is_recursive(&self) -> bool {
-        matches!(self.form().0, "define-fun-rec" | "define-funs-rec")
+    /// Whether only Consort's own solver takes this command, whatever names it uses.
+    pub fn is_always_private(&self) -> bool {
+        let is_polymorphic = || self.sexp.parts().any(|part| matches!(part.form(), Some(("par", [_, _]))));
+        match self.form().0 {
+            "define-fun-rec" | "define-funs-rec" | "declare-sort-parameter" | "prove" => true,
+            "declare-codatatype" | "declare-codatatypes" => true,
+            "declare-const" | "declare-fun" | "define-fun" | "assert" => is_polymorphic(),
+            _ => false,
+        }
+    }
+
+    /// Whether Consort's solver may take this command if Z3 refuses it. Z3 keeps the names of its own sorts, such as
+    /// `List`, and lacks some of the syntax for functions as values and for instances of polymorphic functions.
+    pub fn may_exceed_z3(&self) -> bool {
+        matches!(self.form().0, "declare-datatype" | "declare-datatypes" | "declare-sort" | "define-sort")
+            || self.sexp.symbols().any(|word| matches!(word, "->" | "=>" | "@" | "_" | "lambda"))
     }
 
     pub fn is_objective(&self) -> bool {

@@ -2,6 +2,7 @@
 
 mod application;
 mod command;
+mod definitions;
 mod delegate;
 mod dialect;
 mod history;

@@ -2,12 +2,8 @@
 
 use std::cell::RefCell;
 
-use indexmap::IndexSet;
-
-use super::terms::Terms;
 use super::{Result, dialect};
 use crate::Atom;
-use crate::prover::functions::Functions;
 use crate::prover::logic::text::Sexp;
 use crate::prover::logic::{Constructor, Declaration, Expr, FunctionId, Kind, Sort};
 use crate::term::deeper;
@@ -17,7 +13,7 @@ pub(super) enum Binding {
     /// A constant, a variable or a named term.
     Term(Expr),
     /// A defined function, the sorts of its parameters, and the constants that its body uses. Those are passed as extra
-    /// arguments.
+    /// arguments. The sorts may hold type variables, here and below.
     Defined(FunctionId, Vec<Sort>, Vec<Expr>),
     Uninterpreted(Atom, Vec<Sort>, Sort),
     Constructor(&'static Declaration, usize),
@@ -31,6 +27,10 @@ pub(super) struct Scope {
     names: im::HashMap<String, Vec<Binding>>,
     /// Each sort by name, with type variables for its arguments, and its arity.
     sorts: im::HashMap<String, (Sort, usize)>,
+    /// The names from `declare-sort-parameter`. A command that uses one is polymorphic in it.
+    sort_parameters: im::Vector<String>,
+    /// What the type variables of the command being read stand for.
+    type_variables: Vec<(String, Sort)>,
     /// What a model must show, in order.
     pub declared: im::Vector<(String, Binding)>,
     /// The names of constants and, while a binder is printed, of its variables.
@@ -69,9 +69,6 @@ impl Binding {
     }
 }
 
-/// A function's name, parameters, result sort and body.
-pub(super) type Definition<'d> = [&'d Sexp; 4];
-
 /// A datatype's name, type variables and constructors.
 type Datatype<'d> = (&'d Sexp, Vec<&'d str>, &'d [Sexp]);
 
@@ -83,7 +80,7 @@ pub(super) fn datatype<'d>(name: &'d Sexp, body: &'d Sexp) -> Result<Datatype<'d
     }
 }
 
-fn symbols(list: &Sexp) -> Result<Vec<&str>> {
+pub(super) fn symbols(list: &Sexp) -> Result<Vec<&str>> {
     list.list()?.iter().map(Sexp::symbol).collect()
 }
 
@@ -142,6 +139,30 @@ impl Scope {
         matching.next().filter(|_| matching.next().is_none())
     }
 
+    pub fn declare_sort_parameter(&mut self, name: &Sexp) -> Result<()> {
+        self.sort_parameters.push_back(name.symbol()?.into());
+        self.bind_sort(name, Sort::parameter(0), 0)
+    }
+
+    /// The type variables of a declaration or a formula: those that `par` lists, and the sort parameters that it uses.
+    pub fn type_variables_of(&self, listed: &[&str], parts: &[&Sexp]) -> Vec<String> {
+        let is_used = |name: &&String| parts.iter().any(|part| part.symbols().any(|word| word == *name));
+        listed.iter().map(|&name| name.into()).chain(self.sort_parameters.iter().filter(is_used).cloned()).collect()
+    }
+
+    /// Reads with each of some type variables standing for the sort that `meaning` gives for its position.
+    pub fn with_type_variables<T>(
+        &mut self,
+        names: &[String],
+        meaning: impl Fn(usize) -> Sort,
+        read: impl FnOnce(&mut Scope) -> T,
+    ) -> T {
+        self.type_variables = names.iter().cloned().zip((0..).map(meaning)).collect();
+        let result = read(self);
+        self.type_variables.clear();
+        result
+    }
+
     pub fn sort(&self, sexp: &Sexp, variables: &[&str]) -> Result<Sort> {
         self.read_sort(sexp, variables).inspect(|&sort| self.note_instances(sort))
     }
@@ -166,6 +187,12 @@ impl Scope {
         if let Some(position) = variables.iter().position(|&variable| variable == name).filter(|_| args.is_empty()) {
             return Ok(Sort::parameter(position));
         }
+        if let Some(variable) = self.type_variables.iter().find(|variable| variable.0 == name && args.is_empty()) {
+            return Ok(variable.1);
+        }
+        if self.sort_parameters.iter().any(|parameter| parameter == name) {
+            return Err(sexp.problem(format!("the sort parameter {name} can't stand here")));
+        }
         let float = |exponent, significand| Sort::fp(exponent, significand).map_err(|refusal| sexp.refused(refusal));
         Ok(match (name, args.len(), self.sorts.get(name)) {
             (_, _, None) if self.unreadable.contains(name) => {
@@ -186,6 +213,7 @@ impl Scope {
             ("Float64", 0, _) => float(11, 53)?,
             ("Float128", 0, _) => float(15, 113)?,
             ("Array", 2, _) => Sort::new(Kind::Array, &args),
+            ("->" | "=>", 2.., _) => Sort::function(&args[..args.len() - 1], args[args.len() - 1]),
             ("Seq", 1, _) => Sort::new(Kind::Seq, &args),
             ("Set", 1, _) => Sort::new(Kind::Array, &[args[0], Sort::BOOL]),
             ("List", 1, _) => dialect::lists().generic().instance(&args),
@@ -226,25 +254,6 @@ impl Scope {
     pub fn define_sort(&mut self, name: &Sexp, variables: &Sexp, sort: &Sexp) -> Result<()> {
         let variables = symbols(variables)?;
         self.bind_sort(name, self.sort(sort, &variables)?, variables.len())
-    }
-
-    pub fn declare_function(&mut self, name: &Sexp, parameters: &[Sexp], result: &Sexp) -> Result<()> {
-        let parameters: Vec<Sort> = parameters.iter().map(|sort| self.sort(sort, &[])).collect::<Result<_>>()?;
-        let result = self.sort(result, &[])?;
-        let symbol = name.symbol()?;
-        let binding = if parameters.is_empty() {
-            let constant = Expr::fresh(result);
-            self.constants.insert(constant.clone(), symbol.into());
-            Binding::Term(constant)
-        } else {
-            Binding::Uninterpreted(
-                format!("{symbol}|{}", self.bindings(symbol).len()).as_str().into(),
-                parameters,
-                result,
-            )
-        };
-        self.declared.push_back((symbol.into(), binding.clone()));
-        self.bind(name, binding)
     }
 
     /// Takes the two arguments of `declare-datatypes`, in the standard's syntax or in Z3's older one.
@@ -295,54 +304,11 @@ impl Scope {
         flaw.map_or(Ok(()), |(position, flaw)| Err(group[position].0.problem(flaw)))
     }
 
-    pub fn variables<'s>(&self, list: &'s Sexp) -> Result<Vec<(&'s str, Expr)>> {
+    pub fn variables<'s>(&self, list: &'s [Sexp]) -> Result<Vec<(&'s str, Expr)>> {
         let variable = |pair: &'s Sexp| match pair.list()? {
             [name, sort] => Ok((name.symbol()?, Expr::fresh(self.sort(sort, &[])?))),
             _ => Err(pair.problem("expected (name Sort)")),
         };
-        list.list()?.iter().map(variable).collect()
-    }
-
-    /// The constants that bodies may use. A function is closed, so it takes them as more parameters.
-    fn captured(&self, group: &[Definition]) -> Vec<Expr> {
-        let mut captured = IndexSet::new();
-        for binding in group.iter().flat_map(|definition| definition[3].symbols()).flat_map(|name| self.bindings(name))
-        {
-            match binding {
-                Binding::Term(term) => captured.extend(term.variables()),
-                Binding::Defined(_, _, constants) => captured.extend(constants.iter().cloned()),
-                _ => {}
-            }
-        }
-        captured.into_iter().collect()
-    }
-
-    pub fn define_functions(&mut self, group: &[Definition], is_recursive: bool, functions: &Functions) -> Result<()> {
-        let (captured, mut read) = (self.captured(group), Vec::new());
-        for &[name, parameters, result, body] in group {
-            let (variables, result) = (self.variables(parameters)?, self.sort(result, &[])?);
-            let all: Vec<Expr> =
-                variables.iter().map(|variable| variable.1.clone()).chain(captured.iter().cloned()).collect();
-            let definition =
-                functions.declare(name.symbol()?.into(), 0, &all.iter().map(Expr::sort).collect::<Vec<_>>(), result);
-            let sorts = variables.iter().map(|variable| variable.1.sort()).collect();
-            let binding = Binding::Defined(functions.generic(definition), sorts, captured.clone());
-            if is_recursive {
-                self.bind(name, binding.clone())?;
-            }
-            read.push((name, binding, definition, variables, all, body));
-        }
-        for (name, binding, definition, variables, all, body) in read {
-            let id = functions.generic(definition);
-            let body =
-                Terms::new(self, functions).within(variables, |terms| terms.term_of(body, functions[id].result))?;
-            functions.define(definition, body.instantiate(&all, &functions[id].parameters));
-            if is_recursive {
-                self.recursive.push_back((id, body.variables().iter().any(|variable| captured.contains(variable))));
-            } else {
-                self.bind(name, binding)?;
-            }
-        }
-        Ok(())
+        list.iter().map(variable).collect()
     }
 }

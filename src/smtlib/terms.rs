@@ -4,7 +4,7 @@ use super::scope::{Binding, Scope};
 use super::{Result, print};
 use crate::prover::functions::Functions;
 use crate::prover::logic::text::{Sexp, Shape, literal, unescaped};
-use crate::prover::logic::{self, Expr, Op, Sort, Value};
+use crate::prover::logic::{Expr, Op, Sort, Value};
 use crate::term::deeper;
 
 pub(super) struct Terms<'t> {
@@ -59,17 +59,12 @@ impl<'t> Terms<'t> {
                 self.within(bindings, |terms| terms.term(body))
             }
             (Some((word @ ("forall" | "exists" | "lambda"), [variables, body])), _) => {
-                let named = self.scope.variables(variables)?;
+                let named = self.scope.variables(variables.list()?)?;
                 let bound: Vec<Expr> = named.iter().map(|entry| entry.1.clone()).collect();
                 let inner = self.within(named, |terms| terms.term(body))?;
-                match (word, &bound[..]) {
-                    ("lambda", [key]) => Ok(Expr::bind(
-                        Op::Lambda,
-                        &bound,
-                        &inner,
-                        Sort::new(logic::Kind::Array, &[key.sort(), inner.sort()]),
-                    )),
-                    ("lambda", _) => Err(sexp.problem("a lambda of several variables").unsupported()),
+                match word {
+                    "lambda" if bound.is_empty() => Err(variables.problem("a lambda needs a variable")),
+                    "lambda" => Ok(Expr::lambda(&bound, &inner)),
                     _ => Ok(Expr::quantified(word == "forall", &bound, &fitted(inner, Sort::BOOL, body)?)),
                 }
             }

@@ -7,6 +7,7 @@ mod finite;
 mod guards;
 mod induction;
 mod narrow;
+mod polymorphism;
 mod portfolio;
 mod simplify;
 mod table;

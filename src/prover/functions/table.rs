@@ -111,11 +111,20 @@ impl Functions {
     /// A function whose definition was rejected is taken as uninterpreted.
     pub fn body(&self, id: FunctionId) -> &Expr {
         let function = &self[id];
-        function.body.get_or_init(|| match self.definitions[function.definition.0].body.get() {
+        function.body.get_or_init(|| match self.generic_body(function.definition) {
             Some(body) if function.sorts.is_empty() => body.clone(),
-            Some(body) => self.specialise(body, &function.sorts, &mut FxHashMap::default()),
+            Some(body) => self.at_sorts(body, &function.sorts),
             None => Expr::raw(Op::Uninterpreted(function.name), function.parameters.clone(), function.result),
         })
+    }
+
+    pub(super) fn generic_body(&self, definition: DefinitionId) -> Option<&Expr> {
+        self.definitions[definition.0].body.get()
+    }
+
+    /// An expression with these sorts for its type variables.
+    pub fn at_sorts(&self, expr: &Expr, sorts: &[Sort]) -> Expr {
+        self.specialise(expr, sorts, &mut FxHashMap::default())
     }
 
     fn specialise(&self, expr: &Expr, sorts: &[Sort], done: &mut FxHashMap<Expr, Expr>) -> Expr {

@@ -42,6 +42,11 @@ impl Expr {
                 let sign = if builtin.name == "div" { -1 } else { 1 };
                 Expr::make(op.clone(), vec![number.clone(), divisor.times(-1)], sort).times(sign)
             }
+            (Op::Builtin(Builtin { name: "select", .. }), [function, key])
+                if let Some((variable, body)) = function.as_binder() =>
+            {
+                body.instantiate(variable, std::slice::from_ref(key))
+            }
             (Op::Construct(_) | Op::Builtin(_), _) => {
                 let values: Option<Vec<Value>> = args.iter().map(|arg| arg.as_value().cloned()).collect();
                 let whole = Expr::raw(op, args, sort);

@@ -82,6 +82,17 @@ impl Inference {
         }
     }
 
+    /// The sorts for `count` type variables that make each generic sort the one beside it. Earlier pairs win a clash.
+    pub fn type_arguments(count: usize, pairs: impl IntoIterator<Item = (Sort, Sort)>) -> Option<Vec<Sort>> {
+        let mut sorts = Inference::default();
+        let variables: Vec<Unknown> = (0..count).map(|_| sorts.open(Class::ANY)).collect();
+        for (generic, actual) in pairs {
+            let (expected, found) = (sorts.instance(generic, &variables), sorts.known(actual));
+            sorts.unify(expected, found);
+        }
+        variables.into_iter().map(|variable| sorts.decided(variable)).collect()
+    }
+
     fn find(&mut self, mut unknown: Unknown) -> Unknown {
         while let Slot::Link(next) = self.0[unknown.0] {
             if let Slot::Link(after) = self.0[next.0] {

@@ -4,6 +4,7 @@ mod build;
 mod expr;
 mod float;
 mod infer;
+mod lambda;
 mod linear;
 mod operators;
 mod primitive;

@@ -204,6 +204,23 @@ impl Sort {
         Sort::new(Kind::Parameter(number), &[])
     }
 
+    /// One more than the highest number of a type variable in some sorts.
+    pub fn count_parameters(sorts: impl IntoIterator<Item = Sort>) -> usize {
+        let after = |part: Sort| if let Kind::Parameter(number) = part.kind() { number + 1 } else { 0 };
+        sorts.into_iter().flat_map(Sort::parts).map(after).max().unwrap_or(0)
+    }
+
+    /// A function as a value is an array, and takes its arguments one at a time.
+    pub fn function(parameters: &[Sort], result: Sort) -> Sort {
+        parameters.iter().rfold(result, |result, &key| Sort::new(Kind::Array, &[key, result]))
+    }
+
+    /// The sorts of the arguments that a value of this sort can be applied to, one after another.
+    pub fn keys(self) -> impl Iterator<Item = Sort> {
+        let arrays = std::iter::successors(Some(self), |sort| sort.args().get(1).copied());
+        arrays.take_while(|sort| sort.kind() == Kind::Array).map(|array| array.args()[0])
+    }
+
     pub fn bv(width: u64) -> Result<Sort, Refusal> {
         let refusal = if width == 0 { Refusal::Invalid } else { Refusal::Limit };
         match u32::try_from(width) {

@@ -8,7 +8,7 @@ use super::{Found, Recursive, unknown};
 use crate::Fault;
 use crate::prover::Budget;
 use crate::prover::functions::{ADMISSION_TIME, Admission, admission};
-use crate::prover::logic::{Expr, FunctionId, Sort};
+use crate::prover::logic::{Declaration, Expr, FunctionId, Sort};
 use crate::smtlib::command::Command;
 use crate::smtlib::{Result, print};
 
@@ -83,6 +83,11 @@ impl Recursive {
 
     fn assumptions(&mut self, check: &Command) -> Result<Vec<(Expr, String)>> {
         let literals = match check.form() {
+            // A claim about all sorts is a claim about some of which nothing is known.
+            ("prove", [claim]) => {
+                let arbitrary = |position| Declaration::new(format!("T{position}").as_str().into(), 0).generic();
+                return Ok(vec![(!self.polymorphic_formula(claim, arbitrary)?, format!("(not {claim})"))]);
+            }
             ("check-sat", literals) => literals,
             ("check-sat-assuming", [literals]) => literals.list()?,
             // The tactic is ignored, since it only says how to search and Consort's strategies don't use it.
@@ -93,13 +98,11 @@ impl Recursive {
     }
 
     fn formulas(&self, literals: &[(Expr, String)]) -> Vec<Expr> {
-        self.level
-            .assertions
-            .iter()
-            .map(|assertion| &assertion.0)
-            .chain(literals.iter().map(|literal| &literal.0))
-            .cloned()
-            .collect()
+        let assertions = self.level.assertions.iter().map(|assertion| &assertion.0);
+        let plain: Vec<Expr> = assertions.chain(literals.iter().map(|literal| &literal.0)).cloned().collect();
+        let functions = self.prover.functions();
+        let instances = self.level.polymorphic.iter().flat_map(|generic| functions.instances_for(generic, &plain));
+        instances.chain(plain.clone()).collect()
     }
 
     fn solve(
@@ -117,7 +120,14 @@ impl Recursive {
         let Some(optima) = optimise(&level.objectives, priority, &mut formulas, unbeaten, prover, budget)? else {
             return Ok(None);
         };
-        Ok(prover.decide(&formulas, budget)?.map(|model| Found::Model(Solution::new(model, formulas), optima)))
+        let Some(model) = prover.decide_all(&formulas, budget)? else { return Ok(None) };
+        // Only some instances were used, so the model stands only if the others can't fail.
+        for generic in &level.polymorphic {
+            if prover.decide(&[!generic], budget)?.is_some() {
+                return Err(Fault::unknown("a polymorphic assertion may not hold at every sort"));
+            }
+        }
+        Ok(Some(Found::Model(Solution::new(model, formulas), optima)))
     }
 
     pub fn check(&mut self, command: &Command, priority: Priority, budget: &Budget) -> Result<String> {

@@ -12,7 +12,8 @@ use self::objectives::Objective;
 pub(super) use self::objectives::Priority;
 use self::values::Solution;
 use super::command::{Command, Role};
-use super::scope::{Binding, Definition, Scope, datatype};
+use super::definitions::{Header, without_par};
+use super::scope::{Binding, Scope, datatype};
 use super::terms::Terms;
 use super::{Problem, Result};
 use crate::Strategy;
@@ -25,6 +26,8 @@ struct Level {
     scope: Scope,
     /// Each assertion, with its `:named` label if it has one.
     assertions: im::Vector<(Expr, Option<String>)>,
+    /// The assertions that have type variables, and so hold at every sort.
+    polymorphic: im::Vector<Expr>,
     objectives: im::Vector<Objective>,
     /// The names that Z3 does not know.
     private: im::HashSet<String>,
@@ -123,6 +126,19 @@ impl Recursive {
         if let Some(sort) = sort { terms.term_of(sexp, sort) } else { terms.term(sexp) }
     }
 
+    fn is_polymorphic(&self, formula: &Sexp) -> Result<bool> {
+        let (listed, inner) = without_par(formula)?;
+        Ok(!self.level.scope.type_variables_of(&listed, &[inner]).is_empty())
+    }
+
+    /// Reads a formula whose type variables stand for the sorts that `meaning` gives for their positions.
+    fn polymorphic_formula(&mut self, formula: &Sexp, meaning: impl Fn(usize) -> Sort) -> Result<Expr> {
+        let ((listed, inner), functions) = (without_par(formula)?, self.prover.functions());
+        let names = self.level.scope.type_variables_of(&listed, &[inner]);
+        let read = |scope: &mut Scope| Terms::new(scope, &functions).term_of(inner, Sort::BOOL);
+        self.level.scope.with_type_variables(&names, meaning, read)
+    }
+
     fn read(&mut self, name: &str, args: &[Sexp], command: &Sexp) -> Result<()> {
         let (functions, scope) = (self.prover.functions(), &mut self.level.scope);
         match (name, args) {
@@ -130,23 +146,26 @@ impl Recursive {
                 _ = scope.declare_sort(name, arity.first().map_or(Ok(0), Sexp::numeral)? as usize)?
             }
             ("define-sort", [name, variables, sort]) => scope.define_sort(name, variables, sort)?,
-            ("declare-const", [name, sort]) => scope.declare_function(name, &[], sort)?,
-            ("declare-fun", [name, parameters, sort]) => scope.declare_function(name, parameters.list()?, sort)?,
+            ("declare-sort-parameter", [name]) => scope.declare_sort_parameter(name)?,
+            ("declare-const", [name, sort]) => scope.declare_function(&Header::of_constant(name, sort)?)?,
+            ("declare-fun", [_, _, ..]) => scope.declare_function(&Header::read(args, command)?)?,
             ("declare-datatype", [name, body]) => scope.declare_datatypes(&[datatype(name, body)?])?,
             ("declare-datatypes", [heads, bodies]) => scope.declare_datatype_group(heads, bodies)?,
-            ("define-fun" | "define-fun-rec", [function, parameters, sort, body]) => {
-                scope.define_functions(&[[function, parameters, sort, body]], name == "define-fun-rec", &functions)?;
+            ("define-fun" | "define-fun-rec", [header @ .., body]) if matches!(header.len(), 2 | 3) => {
+                scope.define_functions(&[(Header::read(header, command)?, body)], name == "define-fun-rec", &functions)?;
             }
-            ("define-funs-rec", [heads, bodies]) if heads.list()?.len() == bodies.list()?.len() => {
-                let group = heads.list()?.iter().zip(bodies.list()?).map(|(head, body)| match head.list()? {
-                    [name, parameters, sort] => Ok([name, parameters, sort, body]),
-                    _ => Err(head.problem("expected (name (parameters) Sort)")),
-                });
-                scope.define_functions(&group.collect::<Result<Vec<Definition>>>()?, true, &functions)?;
+            ("define-funs-rec", [headers, bodies]) if headers.list()?.len() == bodies.list()?.len() => {
+                let headers = headers.list()?.iter().map(Header::in_group).collect::<Result<Vec<_>>>()?;
+                let group: Vec<_> = headers.into_iter().zip(bodies.list()?).collect();
+                scope.define_functions(&group, true, &functions)?;
             }
             ("define-const", [name, sort, body]) => {
                 let sort = scope.sort(sort, &[])?;
                 self.term(body, Some(sort)).and_then(|value| self.level.scope.bind(name, Binding::Term(value)))?;
+            }
+            ("assert", [formula]) if self.is_polymorphic(formula)? => {
+                let generic = self.polymorphic_formula(formula, Sort::parameter)?;
+                self.level.polymorphic.push_back(generic);
             }
             ("assert", [formula]) => {
                 let name =

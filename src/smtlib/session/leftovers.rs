@@ -41,7 +41,7 @@ impl Session {
             return self.change(command, limits);
         }
         if self.history.entries.iter().any(is_replaced) {
-            if replaced[0].text == command.text && !command.is_recursive() {
+            if replaced[0].text == command.text && !command.is_always_private() {
                 return Ok(String::new());
             }
             let entries = self.restart(limits);

@@ -97,26 +97,21 @@ impl Session {
         })
     }
 
-    fn mentions_private(&self, command: &Command) -> bool {
-        self.recursive.as_ref().is_some_and(|recursive| recursive.mentions_private(&command.sexp))
+    fn is_private(&self, command: &Command) -> bool {
+        command.is_always_private() || self.recursive.as_ref().is_some_and(|recursive| recursive.mentions_private(&command.sexp))
     }
 
     /// Asserts or declares.
     fn change(&mut self, command: Rc<Command>, limits: &Limits) -> Result<String> {
-        let is_private = command.is_recursive()
-            || self.mentions_private(&command)
-            || command.is_objective() && !delegate::can_optimise(limits);
+        let is_private = self.is_private(&command) || command.is_objective() && !delegate::can_optimise(limits);
         let read = (is_private || self.recursive.is_some()).then(|| self.recursive(limits).change(&command));
         let read = match read {
             Some(Err(problem)) if is_private || problem.is_limit => return Err(problem),
             read => read,
         };
         let reply = (!is_private).then(|| self.z3.run(&command, &self.history, limits));
-        // Z3 refuses to redeclare its built-in sorts, such as `List`. The standard allows that, so Consort takes it.
-        let declares_sort =
-            matches!(command.form().0, "declare-datatype" | "declare-datatypes" | "declare-sort" | "define-sort");
         let read = read.or_else(|| {
-            (declares_sort && matches!(reply, Some(Err(_)))).then(|| self.recursive(limits).change(&command))
+            (command.may_exceed_z3() && matches!(reply, Some(Err(_)))).then(|| self.recursive(limits).change(&command))
         });
         match (reply, read) {
             // Z3's rarer commands may be questions.
@@ -200,10 +195,13 @@ impl Session {
 
     fn check(&mut self, command: &Command, limits: &Limits) -> Result<String> {
         let budget = limits.for_search();
+        if command.is_always_private() {
+            self.recursive(limits);
+        }
         self.has_recursive_answer = self.admissibility(command, Scrutiny::Quick, &budget)
             == Admissibility::Inconsistent
             || self.recursive.as_ref().is_some_and(|recursive| recursive.is_needed())
-            || self.mentions_private(command);
+            || self.is_private(command);
         self.reason_unknown = None;
         if self.priority != Priority::Lexicographic {
             self.z3.keep_state();
@@ -261,7 +259,7 @@ impl Session {
             _ => !matches!(name, "get-option" | "simplify" | "help" | "echo" | "exit"),
         };
         let (mentions_private, Session { recursive, z3, history, has_recursive_answer, .. }) =
-            (self.mentions_private(command), &mut *self);
+            (self.is_private(command), &mut *self);
         let reply = match recursive {
             Some(recursive) if is_about_assertions && (*has_recursive_answer || recursive.is_needed()) => {
                 recursive.ask(command, None, &limits.for_search())

@@ -4,14 +4,14 @@ use std::cell::RefCell;
 use std::rc::Rc;
 use std::time::Duration;
 
-use indexmap::{IndexMap, IndexSet};
+use indexmap::IndexMap;
 use rustc_hash::FxHashSet;
 
 use super::patterns::{self, Flaw, MAX_LEAVES, Row};
 use super::signature::{Meaning, Role};
 use super::{Elaborator, Signature, Writer, rules::Rules, sort_error};
 use crate::prover::functions::{ADMISSION_TIME, Admission, DefinitionId, Functions, admission};
-use crate::prover::logic::{Constructor, Declaration, Expr, FunctionId, MAX_INSTANCES};
+use crate::prover::logic::{Constructor, Declaration, Expr};
 use crate::prover::{Budget, Prover};
 use crate::solver::{Context, Quantified, Rule};
 use crate::{Atom, Fault, Term, Var};
@@ -106,22 +106,11 @@ impl Declarations {
                 Err(found) => problems.extend(found),
             }
         }
+        let flaws = functions.define_all(bodies);
         for (definition, equations) in &defined {
             let (first, last) = (equations[0].1, equations[equations.len() - 1].1);
-            if bodies.contains_key(definition) && recurs_at_larger_sorts(&functions, *definition, &bodies) {
-                problems.push((first, sort_error("this function recurs at ever larger sorts, which is not supported")));
-                bodies.swap_remove(definition);
-            }
+            problems.extend(flaws.iter().filter(|flaw| flaw.0 == *definition).map(|flaw| (first, sort_error(flaw.1))));
             complete.push((functions.generic(*definition), last, first));
-        }
-        for &(id, _, first) in &complete {
-            match bodies.get(&functions[id].definition) {
-                Some(_) if has_too_many_instances(&functions, id, &bodies) => {
-                    problems.push((first, sort_error("this function calls others at too many different sorts")))
-                }
-                Some(body) => functions.define(functions[id].definition, body.clone()),
-                None => {}
-            }
         }
         prover.axioms.clear();
         for (axiom, place) in &self.axioms {
@@ -249,28 +238,6 @@ fn add_constructors(signature: &mut Signature, declaration: &'static Declaration
     declaration.constructors.get_or_init(|| constructors);
     signature.add_datatype(declaration);
     Ok(())
-}
-
-/// Whether a call that wraps a type variable leads back to the caller, which would need endless instances.
-fn recurs_at_larger_sorts(functions: &Functions, caller: DefinitionId, bodies: &IndexMap<DefinitionId, Expr>) -> bool {
-    let calls = |definition| bodies.get(&definition).into_iter().flat_map(Expr::callees).map(|id| &functions[id]);
-    let growing = calls(caller).filter(|callee| callee.sorts.iter().any(|sort| sort.grows()));
-    let (mut reached, mut next): (IndexSet<_>, _) = (growing.map(|callee| callee.definition).collect(), 0);
-    while let Some(&definition) = reached.get_index(next) {
-        reached.extend(calls(definition).map(|callee| callee.definition));
-        next += 1;
-    }
-    reached.contains(&caller)
-}
-
-fn has_too_many_instances(functions: &Functions, id: FunctionId, bodies: &IndexMap<DefinitionId, Expr>) -> bool {
-    let (mut reached, mut next, limit) = (IndexSet::from([id]), 0, MAX_INSTANCES + bodies.len());
-    while let Some(&caller) = reached.get_index(next).filter(|_| reached.len() <= limit) {
-        let callees = bodies.get(&functions[caller].definition).into_iter().flat_map(Expr::callees);
-        reached.extend(callees.map(|callee| functions.specialised(callee, &functions[caller].sorts)));
-        next += 1;
-    }
-    reached.len() > limit
 }
 
 fn body(
