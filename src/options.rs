@@ -16,6 +16,8 @@ pub enum Strategy {
     FiniteModel,
     /// Evaluates on partly known arguments, and refines them as evaluation needs.
     Narrow,
+    /// Proves that there is no solution, and finds the lemmas that this needs.
+    Induction,
 }
 
 /// The order in which proofs are looked for.

@@ -3,6 +3,7 @@
 pub(crate) mod backend;
 mod budget;
 pub(crate) mod functions;
+pub(crate) mod induction;
 mod load;
 pub(crate) mod logic;
 mod ranges;
@@ -15,7 +16,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use self::backend::{Backend, Method, Programs, out_of_time};
 pub(crate) use self::budget::Budget;
-use self::functions::{Evaluator, Functions, Problem, Settings};
+use self::functions::{Copies, Evaluator, Functions, Problem, Report, Settings};
 use self::logic::{Expr, Op, Traits, Value};
 use self::ranges::Cases;
 pub(crate) use self::reasoning::{Found, Optimum, Rule, Subset};
@@ -44,6 +45,8 @@ pub(crate) struct Prover {
     pub evaluator: Evaluator,
     pub axioms: Vec<Expr>,
     pub settings: Settings,
+    pub report: Report,
+    copies: Copies,
 }
 
 impl Default for Prover {
@@ -81,7 +84,7 @@ fn open_quantifiers(formula: &Expr, is_inside: bool, universals: &mut Vec<Expr>)
 impl Prover {
     pub fn new(programs: Programs) -> Prover {
         let (backend, axioms, settings) = (Backend::new(programs), Vec::new(), Settings::default());
-        Prover { backend, evaluator: Evaluator::new(Arc::default()), axioms, settings }
+        Prover { backend, evaluator: Evaluator::new(Arc::default()), axioms, settings, report: Report::default(), copies: Copies::default() }
     }
 
     pub fn functions(&self) -> Arc<Functions> {
@@ -160,6 +163,7 @@ impl Prover {
         }
         let (functions, mut plain, mut quantified) = (self.functions(), Vec::new(), Vec::new());
         for part in formulas.iter().flat_map(Expr::flattened) {
+            let part = self.copies.first_order(&part, &functions);
             let part = if part.has(Traits::BINDER) { functions.inlined(&part) } else { part };
             let mut universals = Vec::new();
             let matrix = open_quantifiers(&part, false, &mut universals);
@@ -187,7 +191,7 @@ impl Prover {
         }
         plain.extend(quantified.into_iter().map(|entry| entry.2));
         let settings = Settings { strategy: Strategy::Unfold, ..self.settings.clone() };
-        Problem { formulas: &plain, functions: &functions, settings: &settings }.solve(&mut self.backend, budget)
+        Problem { formulas: &plain, functions: &functions, settings: &settings, lemmas: &[], report: &self.report }.solve(&mut self.backend, budget)
     }
 
     /// Decides quantified formulas by refinement: finds a model, adds the instances that it violates, and repeats.
@@ -226,7 +230,7 @@ impl Prover {
     fn solve(&mut self, formulas: &[Expr], budget: &Budget) -> Result<Outcome, Fault> {
         let functions = self.functions();
         if functions.reached_from(formulas).iter().any(|&id| functions.is_recursive(id)) {
-            return Problem { formulas, functions: &functions, settings: &self.settings }
+            return Problem { formulas, functions: &functions, settings: &self.settings, lemmas: &[], report: &self.report }
                 .solve(&mut self.backend, budget);
         }
         self.check(&formulas.iter().map(|formula| functions.inlined(formula)).collect::<Vec<_>>(), budget)

@@ -117,6 +117,7 @@ enum StrategyName {
     #[value(alias = "finite-model")]
     FiniteModel,
     Narrow,
+    Induction,
 }
 
 impl Settings {
@@ -137,6 +138,7 @@ impl Settings {
             StrategyName::Unfold => Strategy::Unfold,
             StrategyName::FiniteModel => Strategy::FiniteModel,
             StrategyName::Narrow => Strategy::Narrow,
+            StrategyName::Induction => Strategy::Induction,
         };
         options
     }

@@ -69,8 +69,21 @@ impl Evaluator {
         oracle: Oracle,
     ) -> Option<Value> {
         let variables: Vec<Expr> = expr.variables().into_iter().collect();
-        let (entry, start) = self.0.expression(expr, &variables);
-        let result = self.run(entry, variables.iter().map(value).collect(), calls, budget, oracle);
+        self.with_compiled(expr, &variables, calls, budget, oracle, |run| run(variables.iter().map(value).collect()))
+    }
+
+    /// Compiles an expression once, and lets `work` evaluate it for any number of values of its variables.
+    pub fn with_compiled<T>(
+        &mut self,
+        expr: &Expr,
+        variables: &[Expr],
+        calls: u64,
+        budget: &Budget,
+        oracle: Oracle,
+        work: impl FnOnce(&mut dyn FnMut(Vec<Option<Value>>) -> Option<Value>) -> T,
+    ) -> T {
+        let (entry, start) = self.0.expression(expr, variables);
+        let result = work(&mut |args| self.run(entry, args, calls, budget, oracle));
         self.0.code.truncate(start);
         result
     }

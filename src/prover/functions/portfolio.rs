@@ -1,13 +1,14 @@
 //! Decides formulas that call recursive functions, by one strategy or by all at once.
 
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, PoisonError};
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::Duration;
 
-use super::{Evaluator, Functions, finite, induction, narrow, unfold};
+use super::{Evaluator, Functions, finite, narrow, unfold};
 use crate::Fault;
 use crate::Strategy;
 use crate::prover::backend::{Backend, Session, Tactic, out_of_time};
+use crate::prover::induction::{self, Proof};
 use crate::prover::logic::{Expr, Op, Traits, Value};
 use crate::prover::{Budget, Model, Outcome};
 
@@ -34,6 +35,21 @@ pub(crate) struct Problem<'p> {
     pub formulas: &'p [Expr],
     pub functions: &'p Arc<Functions>,
     pub settings: &'p Settings,
+    /// Closed formulas that are known to hold.
+    pub lemmas: &'p [Expr],
+    pub report: &'p Report,
+}
+
+/// What the strategies have to tell about how they went about it.
+#[derive(Default)]
+pub(crate) struct Report {
+    proofs: Mutex<Vec<Proof>>,
+}
+
+impl Report {
+    pub fn note_proofs(&self, proofs: Vec<Proof>) {
+        self.proofs.lock().unwrap_or_else(PoisonError::into_inner).extend(proofs);
+    }
 }
 
 type Attempt = fn(&Problem, &mut Backend, &Budget) -> Result<Outcome, Fault>;
@@ -48,6 +64,7 @@ impl Problem<'_> {
             Strategy::Unfold => unfold::solve(self, backend, budget),
             Strategy::FiniteModel => finite::solve(self, backend, budget),
             Strategy::Narrow => narrow::solve(self, backend, budget),
+            Strategy::Induction => induction::solve(self, backend, budget),
             Strategy::Portfolio => {
                 narrow::solve(self, backend, &budget.millis(HEAD_START_MILLIS)).or_else(|_| self.race(backend, budget))
             }
@@ -61,7 +78,7 @@ impl Problem<'_> {
             attempt(self, backend, budget).inspect(|_| is_over.store(true, Relaxed))
         };
         std::thread::scope(|scope| {
-            let others = [narrow::solve, take_turns].map(|attempt: Attempt| {
+            let others = [narrow::solve, induction::solve, take_turns].map(|attempt: Attempt| {
                 let thread = std::thread::Builder::new().stack_size(STACK_BYTES);
                 let programs = backend.programs().clone();
                 thread.spawn_scoped(scope, move || enter(attempt, &mut Backend::new(programs)))
@@ -73,7 +90,7 @@ impl Problem<'_> {
     }
 
     /// Whether evaluation confirms a model. Formulas without calls need no second look if Z3 found it.
-    pub(super) fn confirms(
+    pub(crate) fn confirms(
         &self,
         evaluator: &mut Evaluator,
         model: &Model,
@@ -139,7 +156,7 @@ impl Problem<'_> {
 fn take_turns(problem: &Problem, backend: &mut Backend, budget: &Budget) -> Result<Outcome, Fault> {
     // With only two cores, this thread mostly leaves them to unfolding and narrowing, which win more often.
     let has_core = std::thread::available_parallelism().is_ok_and(|cores| cores.get() > 2);
-    let (mut attempts, mut turn, mut rest) = (vec![induction::solve as Attempt, finite::solve], FIRST_TURN, WAIT);
+    let (mut attempts, mut turn, mut rest) = (vec![finite::solve as Attempt], FIRST_TURN, WAIT);
     while !attempts.is_empty() && !budget.is_spent() {
         let resting = budget.at_most(if has_core { Duration::ZERO } else { rest });
         while !resting.is_spent() {

@@ -11,6 +11,8 @@ use crate::prover::logic::{Expr, FunctionId, Op, Sort, Traits};
 use crate::term::deeper;
 
 const MAX_INLINED_CALLS: usize = 4_096;
+/// The name under which a proof shows `size_of`.
+const SIZE: &str = "size_of";
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) struct DefinitionId(usize);
@@ -23,6 +25,14 @@ struct Definition {
     body: OnceLock<Expr>,
 }
 
+/// Why some function is sure to satisfy a recursive definition.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Totality {
+    Terminates,
+    /// Each recursive call is the result, or a part of an infinite result. One that never returns may have any value.
+    Admissible,
+}
+
 pub(crate) struct Function {
     pub name: Atom,
     pub definition: DefinitionId,
@@ -32,6 +42,9 @@ pub(crate) struct Function {
     body: OnceLock<Expr>,
     reach: OnceLock<IndexSet<FunctionId>>,
     is_pure: OnceLock<bool>,
+    totality: OnceLock<Totality>,
+    /// For a [copy](super::Copies), the call that it stands for.
+    original: OnceLock<Expr>,
 }
 
 #[derive(Default)]
@@ -39,6 +52,7 @@ pub(crate) struct Functions {
     definitions: boxcar::Vec<Definition>,
     instances: boxcar::Vec<Function>,
     ids: Mutex<FxHashMap<(DefinitionId, Vec<Sort>), FunctionId>>,
+    sizes: Mutex<FxHashMap<Sort, FunctionId>>,
 }
 
 impl std::ops::Index<FunctionId> for Functions {
@@ -85,7 +99,7 @@ impl Functions {
             let parameter =
                 |generic: &Expr| Expr::raw(generic.op().clone(), Vec::new(), generic.sort().instance(&sorts));
             let (parameters, result) = (parameters.iter().map(parameter).collect(), result.instance(&sorts));
-            let (body, reach, is_pure) = Default::default();
+            let (body, reach, is_pure, totality, original) = Default::default();
             FunctionId(self.instances.push(Function {
                 name: *name,
                 definition,
@@ -95,6 +109,8 @@ impl Functions {
                 body,
                 reach,
                 is_pure,
+                totality,
+                original,
             }))
         })
     }
@@ -164,6 +180,48 @@ impl Functions {
         self.reach(id).contains(&id)
     }
 
+    pub fn totality(&self, id: FunctionId) -> Option<Totality> {
+        if self.is_recursive(id) { self[id].totality.get().copied() } else { Some(Totality::Terminates) }
+    }
+
+    /// Whether a function terminates, taking those that it calls and that never call it back as given.
+    pub fn is_known_to_terminate(&self, id: FunctionId) -> bool {
+        self.totality(id) == Some(Totality::Terminates)
+    }
+
+    pub fn note_totality(&self, id: FunctionId, totality: Totality) {
+        self[id].totality.get_or_init(|| totality);
+    }
+
+    pub(super) fn original(&self, id: FunctionId) -> Option<&Expr> {
+        self[id].original.get()
+    }
+
+    pub(super) fn note_original(&self, copy: FunctionId, call: Expr) {
+        self[copy].original.get_or_init(|| call);
+    }
+
+    /// The function that counts the constructors in a value that hold another value of its sort.
+    pub fn size_of(&self, sort: Sort) -> FunctionId {
+        *self.sizes.lock().unwrap_or_else(PoisonError::into_inner).entry(sort).or_insert_with(|| {
+            let id = self.generic(self.declare(Atom::new(SIZE), 0, &[sort], Sort::INT));
+            let data = &self[id].parameters[0];
+            let size = |constructor| {
+                let parts: Vec<Expr> = data.fields(constructor).into_iter().filter(|field| field.sort() == sort).collect();
+                let own = Expr::number(u8::from(!parts.is_empty()), Sort::INT);
+                parts.into_iter().fold(own, |sum, part| sum.plus(1, &self.call(id, vec![part])))
+            };
+            let branches = (0..sort.constructors().len()).map(size);
+            self.define(self[id].definition, Expr::make(Op::Match, [data.clone()].into_iter().chain(branches).collect(), Sort::INT));
+            self.note_totality(id, Totality::Terminates);
+            id
+        })
+    }
+
+    pub fn is_size(&self, id: FunctionId) -> bool {
+        self[id].name.as_str() == SIZE && self.sizes.lock().unwrap_or_else(PoisonError::into_inner).values().any(|&size| size == id)
+    }
+
     /// The functions that are mutually recursive with one, itself included.
     pub fn cycle(&self, id: FunctionId) -> Vec<FunctionId> {
         self.reach(id).iter().copied().filter(|&other| self.reach(other).contains(&id)).collect()
@@ -174,6 +232,16 @@ impl Functions {
         expr.rewrite(Traits::CALL, &mut |part| match *part.op() {
             Op::Call(id) if !self.is_recursive(id) => {
                 deeper(|| self.inlined(self.body(id))).instantiate(&self[id].parameters, part.args())
+            }
+            _ => part,
+        })
+    }
+
+    /// Like `inlined`, but keeps the calls of functions that take data apart, which make good words for lemmas.
+    pub fn without_wrappers(&self, expr: &Expr) -> Expr {
+        expr.rewrite(Traits::CALL, &mut |part| match *part.op() {
+            Op::Call(id) if !self.is_recursive(id) && *self.body(id).op() != Op::Match && self.is_cheap_to_inline(id) => {
+                deeper(|| self.without_wrappers(self.body(id))).instantiate(&self[id].parameters, part.args())
             }
             _ => part,
         })

@@ -109,7 +109,7 @@ fn compare_numbers(new: &Expr, old: &Expr, holds: &mut dyn FnMut(Expr) -> bool) 
 }
 
 /// Whether a recursive function and those that are mutually recursive with it are shown to terminate.
-pub(super) fn terminates(functions: &Functions, id: FunctionId, backend: &mut Backend, budget: &Budget) -> bool {
+pub(crate) fn terminates(functions: &Functions, id: FunctionId, backend: &mut Backend, budget: &Budget) -> bool {
     let cycle = functions.cycle(id);
     let (mut calls, inlines) = (Vec::new(), functions.is_cheap_to_inline(id));
     for (caller, &id) in cycle.iter().enumerate() {

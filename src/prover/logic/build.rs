@@ -207,6 +207,12 @@ impl Expr {
         Expr::make(Op::Test(constructor), vec![self.clone()], Sort::BOOL)
     }
 
+    /// One of the constructors of this expression's sort, applied to new variables.
+    pub fn with_fresh_fields(&self, constructor: usize) -> Expr {
+        let fields = self.sort().constructors()[constructor].fields.iter().map(|&sort| Expr::fresh(sort));
+        Expr::make(Op::Construct(constructor), fields.collect(), self.sort())
+    }
+
     pub fn fields(&self, constructor: usize) -> Vec<Expr> {
         let sorts = self.sort().constructors()[constructor].fields.iter().enumerate();
         sorts.map(|(position, &sort)| Expr::make(Op::Field(constructor, position), vec![self.clone()], sort)).collect()

@@ -181,6 +181,13 @@ impl Expr {
         self.0.depth as usize
     }
 
+    /// The number of nodes when it is written out, or `limit` if that is less.
+    pub fn size_up_to(&self, limit: usize) -> usize {
+        let own = if let Some(Value::Data(data)) = self.as_value() { data.size as usize } else { 1 };
+        let with = |size: usize, arg: &Expr| if size < limit { size + arg.size_up_to(limit - size) } else { size };
+        self.args().iter().fold(own, with).min(limit)
+    }
+
     /// Whether this expression has any of these traits.
     pub fn has(&self, traits: Traits) -> bool {
         self.0.traits.0 & traits.0 != 0

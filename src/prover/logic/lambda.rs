@@ -41,6 +41,13 @@ impl Expr {
 }
 
 impl Closure {
+    /// The binder with some values captured.
+    pub fn applied(&self, captured: &[Expr]) -> Expr {
+        // Its own variables are renamed, so that a numbered one among the values stays apart from them.
+        let (bound, body) = self.code.opened();
+        Expr::bind(self.code.op().clone(), &bound, &body.instantiate(&self.parameters, captured), self.code.sort())
+    }
+
     /// `bound` holds the variables of the binders met so far, and `done` what each part has become.
     fn standard(&mut self, part: &Expr, bound: &mut Vec<Expr>, done: &mut FxHashMap<Expr, Expr>) -> Expr {
         if let Some(known) = done.get(part) {

@@ -16,6 +16,7 @@ mod value;
 
 pub(crate) use expr::{Expr, FunctionId, Name, Op, Relation, Traits};
 pub(crate) use infer::{Class, Inference, Unknown};
+pub(crate) use lambda::Closure;
 pub(crate) use linear::Linear;
 pub(crate) use operators::{Builtin, Operator, apply};
 pub(crate) use primitive::compute;

@@ -44,6 +44,7 @@ struct Shape {
     /// A hash of the arguments, all the way down.
     hash: u64,
     constructors: OnceLock<Vec<Constructor>>,
+    is_recursive: OnceLock<bool>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -81,7 +82,7 @@ pub(crate) struct Constructor {
 
 macro_rules! simple {
     ($kind:ident) => {{
-        static SHAPE: Shape = Shape { kind: Kind::$kind, args: &[], hash: 0, constructors: OnceLock::new() };
+        static SHAPE: Shape = Shape { kind: Kind::$kind, args: &[], hash: 0, constructors: OnceLock::new(), is_recursive: OnceLock::new() };
         Sort(&SHAPE)
     }};
 }
@@ -195,6 +196,7 @@ impl Sort {
                 args: args.to_vec().leak(),
                 hash: FxBuildHasher.hash_one(args),
                 constructors: OnceLock::new(),
+                is_recursive: OnceLock::new(),
             };
             *table.entry((kind, args.to_vec())).or_insert_with(|| Sort(Box::leak(Box::new(shape()))))
         })
@@ -285,6 +287,18 @@ impl Sort {
 
     pub fn is_datatype(self) -> bool {
         matches!(self.kind(), Kind::Declared(declaration) if declaration.constructors.get().is_some())
+    }
+
+    /// Whether this is a datatype whose values can hold others of the same sort.
+    pub fn is_recursive(self) -> bool {
+        let fields = || self.constructors().iter().flat_map(|constructor| &constructor.fields);
+        *self.0.is_recursive.get_or_init(|| fields().any(|field| field.contents().contains(&self)))
+    }
+
+    /// Whether this is a datatype like `z ; s(nat)`, whose values are the natural numbers in other words.
+    pub fn is_counter(self) -> bool {
+        let [first, second] = self.constructors() else { return false };
+        matches!((&first.fields[..], &second.fields[..]), ([], &[only]) | (&[only], []) if only == self)
     }
 
     pub fn is_uninterpreted(self) -> bool {

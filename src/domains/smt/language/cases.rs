@@ -46,7 +46,7 @@ impl Case {
 
     fn for_each_constructor(&self, variable: &Expr) -> Vec<Case> {
         let case = |constructor: usize| {
-            let built = [with_fresh_fields(variable, constructor)];
+            let built = [variable.with_fresh_fields(constructor)];
             let change = |expr: &Expr| expr.instantiate(std::slice::from_ref(variable), &built);
             let [args, guards] = [&self.args, &self.guards].map(|exprs| exprs.iter().map(change).collect());
             Case { args, guards, body: change(&self.body) }
@@ -68,12 +68,6 @@ impl Case {
         };
         vec![case(true), case(false)]
     }
-}
-
-/// One of the constructors of `data`'s sort, applied to new variables.
-pub(super) fn with_fresh_fields(data: &Expr, constructor: usize) -> Expr {
-    let fields = data.sort().constructors()[constructor].fields.iter().map(|&sort| Expr::fresh(sort));
-    Expr::make(Op::Construct(constructor), fields.collect(), data.sort())
 }
 
 /// Whether the sort of some part has a type variable.

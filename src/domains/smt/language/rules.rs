@@ -10,7 +10,7 @@ use indexmap::IndexSet;
 use rustc_hash::FxHashMap;
 
 use super::Writer;
-use super::cases::{cases, has_generic_part, with_fresh_fields};
+use super::cases::{cases, has_generic_part};
 use crate::prover::functions::{DefinitionId, Functions, is_built_by};
 use crate::prover::logic::{Expr, FunctionId, Op, Sort, Traits};
 use crate::term::deeper;
@@ -148,7 +148,7 @@ impl Clause<'_, '_> {
         let (mut args, result) = (self.patterns(expr.args()), self.pattern(result));
         let goal = match *expr.op() {
             Op::Field(constructor, position) => {
-                let built = self.pattern(&with_fresh_fields(&expr.args()[0], constructor));
+                let built = self.pattern(&expr.args()[0].with_fresh_fields(constructor));
                 let mut fields = built.children().to_vec();
                 fields[position] = result;
                 Term::compound("=", [args.remove(0), built.with_children(&fields)])
@@ -173,7 +173,7 @@ impl Clause<'_, '_> {
                 let allowed =
                     (0..data.sort().constructors().len()).filter(|&constructor| (constructor == tested) == truth);
                 let built = |constructor| {
-                    Term::compound("=", [term.clone(), self.pattern(&with_fresh_fields(data, constructor))])
+                    Term::compound("=", [term.clone(), self.pattern(&data.with_fresh_fields(constructor))])
                 };
                 let choices: Vec<Term> = allowed.map(built).collect();
                 self.goals.extend(Term::join(";", choices));

@@ -38,6 +38,7 @@ impl Smt {
                         Some("unfold") => Strategy::Unfold,
                         Some("finite_model") => Strategy::FiniteModel,
                         Some("narrow") => Strategy::Narrow,
+                        Some("induction") => Strategy::Induction,
                         Some("portfolio" | "default") => Strategy::Portfolio,
                         _ => return Err(Fault::domain_error("strategy", name)),
                     }
