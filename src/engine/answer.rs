@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 use crate::machine::Machine;
 use crate::solver::{Purpose, Verdict};
 use crate::syntax::{DEFAULT_DOMAIN, Huge, Operators, Style};
-use crate::term::{Cell, Names, Result, Term, Var};
+use crate::term::{Cell, Names, Result, Symbol, Term, Var};
 
 /// A term is never cut short before this many bytes.
 const MIN_LIMIT: usize = 1 << 22;
@@ -26,6 +26,8 @@ pub struct Answer {
 #[derive(Clone)]
 pub(super) struct Writer {
     names: FxHashMap<Var, String>,
+    /// The variables in `names` that are written in place of symbols.
+    symbols: FxHashMap<Symbol, Var>,
     operators: Operators,
     /// Set for explanations, which are written whether or not anyone reads them.
     pub omits_huge_numbers: bool,
@@ -42,13 +44,13 @@ impl Writer {
             let cell = machine.heap.deref(cell);
             names.extend(cell.is_ref().then(|| (numbers.name(cell), name.to_owned())));
         }
-        let mut writer = Writer { names, operators: machine.syntax.operators.clone(), omits_huge_numbers: false };
+        let mut writer = Writer::new(names, &machine.syntax.operators);
         writer.name_others(&term, query);
         (term, writer)
     }
 
     pub fn new(names: FxHashMap<Var, String>, operators: &Operators) -> Writer {
-        Writer { names, operators: operators.clone(), omits_huge_numbers: false }
+        Writer { names, symbols: FxHashMap::default(), operators: operators.clone(), omits_huge_numbers: false }
     }
 
     /// Names the term's variables that have no name yet, avoiding those of the query.
@@ -60,7 +62,17 @@ impl Writer {
         }
     }
 
+    pub fn name_symbols<'n>(&mut self, names: impl Iterator<Item = (Symbol, &'n str)>) {
+        for (symbol, name) in names {
+            let stand_in = Var::new(u32::MAX as usize - 1 - self.symbols.len());
+            self.symbols.insert(symbol, stand_in);
+            self.names.insert(stand_in, name.into());
+        }
+    }
+
     pub fn write(&self, term: &Term, spacious: bool, priority: u16) -> String {
+        let stand_in = |part: &Term| if let Term::Symbol(symbol) = part { Some((*self.symbols.get(symbol)?).into()) } else { None };
+        let term = if self.symbols.is_empty() { term } else { &term.replace(stand_in) };
         let names = |variable| Some(self.names.get(&variable).map_or("_", String::as_str).into());
         // Shared subterms can make the text of a small term enormous.
         let size = |part: &Term| {

@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use super::answer::Writer;
 use crate::calculus::solver_atom;
-use crate::machine::{self, Location, Machine};
+use crate::machine::{self, CLAIM, Location, Machine, Symbols};
 use crate::term::{Cell, Result, Term, Var};
 
 /// How long the search for a smaller conflict may take.
@@ -23,6 +23,8 @@ pub struct Explanation {
     pub steps: Vec<Step>,
     /// If a solver refused that goal, constraints that can't hold together. The last is the goal.
     pub conflict: Vec<Step>,
+    /// If a `forall` failed, the names of its variables with values that refute it.
+    pub counterexample: Vec<(String, String)>,
 }
 
 /// A goal in an [`Explanation`].
@@ -35,11 +37,13 @@ pub struct Step {
     pub depth: usize,
     /// The domain whose solver took it.
     pub solver: Option<&'static str>,
+    /// For a formula that a solver proved for all values, how it did, such as `by induction on Xs`.
+    pub method: Option<String>,
     /// Where it was written.
     pub location: Option<Location>,
 }
 
-fn describe(machine: &Machine, writer: &Writer, steps: &[machine::Step]) -> Vec<Step> {
+fn describe(machine: &Machine, writer: &Writer, symbols: &Symbols, steps: &[machine::Step]) -> Vec<Step> {
     let solver = |goal: &Term| match (solver_atom(goal), goal.callable()) {
         (Some(Term::Foreign(domain, _)), _) => Some(domain.as_str()),
         (_, Some((name, [_, _]))) if matches!(name.as_str(), "=" | "dif") => Some(crate::unify::TERM),
@@ -48,32 +52,44 @@ fn describe(machine: &Machine, writer: &Writer, steps: &[machine::Step]) -> Vec<
     };
     let mut writer = writer.clone();
     writer.omits_huge_numbers = true;
-    let step = |step: &machine::Step| Step {
-        goal: writer.write(&step.goal, true, 999),
-        depth: step.depth,
-        solver: solver(&step.goal),
-        location: step.place.and_then(|place| machine.sources.locate(place)),
+    writer.name_symbols(symbols.names.iter().map(|(&symbol, name)| (symbol, name.as_str())));
+    let step = |step: &machine::Step| {
+        let (goal, method) = match step.goal.parts() {
+            Some((CLAIM, [claim, words, subjects])) => {
+                let subjects = subjects.as_list().unwrap_or_default().into_iter();
+                let subject: String = subjects.map(|subject| format!(" {}", writer.write(subject, true, 999))).collect();
+                (writer.write(claim, true, 1200), words.as_atom().map(|words| format!("{words}{subject}")))
+            }
+            _ => (writer.write(&step.goal, true, 999), None),
+        };
+        let location = step.place.and_then(|place| machine.sources.locate(place));
+        Step { goal, depth: step.depth, solver: solver(&step.goal), method, location }
     };
     steps.iter().map(step).collect()
 }
 
 pub(super) fn proof(machine: &mut Machine, query: &[(&str, Cell)]) -> Result<Option<Explanation>> {
-    if machine.observation.observer.is_none() {
+    let Some(symbols) = machine.observation.observer.as_ref().map(|observer| observer.symbols.clone()) else {
         return Ok(None);
-    }
+    };
     let proof = machine.proof();
     let (proof, writer) = Writer::export(machine, query, proof);
     Ok(Some(Explanation {
         is_proof: true,
-        steps: describe(machine, &writer, &machine.with_derivations(Machine::steps(&proof))),
+        steps: describe(machine, &writer, &symbols, &machine.with_derivations(Machine::steps(&proof))),
         conflict: Vec::new(),
+        counterexample: Vec::new(),
     }))
 }
 
 pub(super) fn failure(machine: &mut Machine, query: &[(String, Var)]) -> Option<Explanation> {
     let observer = machine.observation.observer.as_mut()?;
     observer.query.clear();
-    let machine::Failure { path, mut constraints } = observer.failure.clone()?;
+    // A `forall` can also fail as it ends, when all its goals have succeeded.
+    let latest = observer.symbols.clone();
+    let at_end = || machine::Failure { path: Vec::new(), constraints: Vec::new(), symbols: latest.clone() };
+    let failure = observer.failure.clone().or_else(|| (!latest.refutation.is_empty()).then(at_end));
+    let machine::Failure { path, mut constraints, symbols } = failure?;
     // Drops each constraint without which the rest still fail.
     machine.set_deadline(Some(CONFLICT_TIME));
     let mut fails = |steps: &[machine::Step]| {
@@ -98,10 +114,16 @@ pub(super) fn failure(machine: &mut Machine, query: &[(String, Var)]) -> Option<
             .map(|&(variable, position)| (variable, query[position].0.clone()));
         Writer::new(named.collect(), &machine.syntax.operators)
     };
-    let (steps, mut writer) = (describe(machine, &writer(&path), &path), writer(&constraints));
+    let (steps, mut writer) = (describe(machine, &writer(&path), &symbols, &path), writer(&constraints));
     let taken: Vec<_> = query.iter().map(|named| (named.0.as_str(), Cell::ZERO)).collect();
     writer.name_others(&Term::list(constraints.iter().map(|step| step.goal.clone())), &taken);
-    Some(Explanation { is_proof: false, steps, conflict: describe(machine, &writer, &constraints) })
+    let refutation = if symbols.refutation.is_empty() { &latest.refutation } else { &symbols.refutation };
+    let counterexample = refutation.iter().map(|(name, value)| {
+        writer.name_others(value, &taken);
+        (name.to_string(), writer.write(value, true, 699))
+    });
+    let counterexample = counterexample.collect();
+    Some(Explanation { is_proof: false, steps, conflict: describe(machine, &writer, &symbols, &constraints), counterexample })
 }
 
 impl Explanation {
@@ -131,7 +153,9 @@ impl Explanation {
 impl fmt::Display for Explanation {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         let line = |location: &Location| format!("{}:{}", location.file(), location.line());
-        writeln!(f, "{}", if self.is_proof { "proof:" } else { "the deepest goal that failed, and the way to it:" })?;
+        if self.is_proof || !self.steps.is_empty() {
+            writeln!(f, "{}", if self.is_proof { "proof:" } else { "the deepest goal that failed, and the way to it:" })?;
+        }
         let skipped = if self.is_proof {
             0..0
         } else {
@@ -143,6 +167,7 @@ impl fmt::Display for Explanation {
                     .solver
                     .map(|solver| format!("by {solver}"))
                     .into_iter()
+                    .chain(step.method.clone())
                     .chain(step.location.as_ref().map(line))
                     .collect();
                 writeln!(
@@ -172,6 +197,7 @@ impl fmt::Display for Explanation {
                 None => writeln!(f, "  {}", step.goal)?,
             }
         }
-        Ok(())
+        let values: Vec<String> = self.counterexample.iter().map(|(name, value)| format!("{name} = {value}")).collect();
+        if values.is_empty() { Ok(()) } else { writeln!(f, "it fails for {}", values.join(", ")) }
     }
 }

@@ -141,6 +141,9 @@ impl<'m> Loader<'m> {
 
     fn item(&mut self, read: ReadTerm, text: &str, place: Place) -> Result<()> {
         let shown_place = self.has_places.then_some(place);
+        if let Some((":-", [_])) = read.term.parts() {
+            self.machine.sources.directive_variables = read.variables.iter().map(|span| text[span.clone()].into()).collect();
+        }
         let outcome = match (self.follow_condition(&read.term, shown_place), read.term.parts()) {
             (Err(fault), _) => Err(fault),
             (Ok(is_condition), _) if is_condition || self.is_skipping() => return Ok(()),
@@ -193,11 +196,13 @@ impl<'m> Loader<'m> {
 
     fn directive(&mut self, directive: &Term, place: Option<Place>) -> Result<()> {
         let (name, args) = directive.callable().unwrap_or(("call".into(), &[]));
-        if let Some(domain) = self.machine.declaration_owner((name, args.len()), true) {
+        let is_free = !self.machine.program.user_defines((name, args.len()));
+        // A program may have its own predicate of either name, and call it here.
+        let is_taken = !is_free && matches!(name.as_str(), "lemma" | "codata");
+        if let Some(domain) = self.machine.declaration_owner((name, args.len()), true).filter(|_| !is_taken) {
             return self.machine.declare_to(domain, place, |solver, cx| solver.declare(directive, cx));
         }
         self.machine.sources.directive = place.or(self.machine.sources.directive);
-        let is_free = !self.machine.program.user_defines((name, args.len()));
         match (name.as_str(), args) {
             ("initialization", [goal, when]) if when.as_atom() == Some("main") && self.machine.system.defers_main => {
                 self.note_goal(goal, place);

@@ -31,7 +31,7 @@ pub(crate) use self::execution::query::Run;
 pub(crate) use self::execution::{Bag, Collected};
 pub(crate) use self::limits::Limits;
 use self::observation::Observation;
-pub(crate) use self::observation::observe::{Failure, Port, Step};
+pub(crate) use self::observation::observe::{CLAIM, Failure, Symbols, Port, Step};
 pub(crate) use self::op::{Native, Next};
 pub(crate) use self::positions::Positions;
 pub use self::source::{Diagnostic, Location, Severity};

@@ -156,6 +156,8 @@ pub(crate) struct Sources {
     pub space: Option<Space>,
     /// The directive that is being followed.
     pub directive: Option<Place>,
+    /// The names of the variables in the latest directive, by number.
+    pub directive_variables: Vec<String>,
     /// The files that have been loaded, with the text that each had last.
     pub loaded: Vec<(PathBuf, u32)>,
     pub libraries: FxHashSet<&'static str>,

@@ -6,6 +6,7 @@ pub(crate) mod functions;
 pub(crate) mod induction;
 mod load;
 pub(crate) mod logic;
+mod quantifiers;
 mod ranges;
 mod reasoning;
 mod store;
@@ -14,15 +15,13 @@ use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use self::backend::{Backend, Method, Programs, out_of_time};
+use self::backend::{Backend, Method, Programs};
 pub(crate) use self::budget::Budget;
-use self::functions::{Copies, Evaluator, Functions, Problem, Report, Settings};
+use self::functions::{Copies, Encoding, Evaluator, Functions, Problem, Report, Settings, is_encoded_exactly, is_lazy_enough};
 use self::logic::{Expr, Op, Traits, Value};
 use self::ranges::Cases;
 pub(crate) use self::reasoning::{Found, Optimum, Rule, Subset};
 pub(crate) use self::store::{Store, Work};
-use crate::Strategy;
-use crate::term::deeper;
 use crate::{Atom, Fault};
 
 /// How many milliseconds Z3 gets first when `Cases` has many combinations of values to try.
@@ -34,6 +33,8 @@ pub(crate) struct Model {
     pub values: FxHashMap<Expr, Option<Value>>,
     /// The parameters and bodies of uninterpreted functions, if they were asked for.
     pub functions: FxHashMap<Atom, (Vec<Expr>, Expr)>,
+    /// Whether it has chosen the value of a call that never returns.
+    pub has_chosen_call: bool,
 }
 
 /// A model, or `None` if there is none. An undecided check is a `Fault` instead.
@@ -45,8 +46,11 @@ pub(crate) struct Prover {
     pub evaluator: Evaluator,
     pub axioms: Vec<Expr>,
     pub settings: Settings,
+    /// Closed formulas that have been proved. They may have type variables.
+    pub lemmas: Vec<Expr>,
     pub report: Report,
-    copies: Copies,
+    pub copies: Copies,
+    encoding: Encoding,
 }
 
 impl Default for Prover {
@@ -56,35 +60,24 @@ impl Default for Prover {
 }
 
 impl Model {
+    /// This model, unless other formulas could rule it out through a value that it has chosen for a call.
+    fn firm(self) -> Result<Model, Fault> {
+        if self.has_chosen_call { Err(Fault::unknown("the answer depends on a call that never returns")) } else { Ok(self) }
+    }
+
     /// A variable's value as an expression, if it can be written down.
     pub fn expr(&self, variable: &Expr) -> Option<Expr> {
+        (!variable.has(Traits::INFINITE)).then_some(())?;
         let value = self.values.get(variable).cloned().unwrap_or_else(|| Some(Value::simplest(variable.sort())))?;
         Some(Expr::value(value, variable.sort()))
     }
 }
 
-/// Strips quantifiers from a formula. Universal variables go into `universals`. Existential ones become free, unless
-/// they are inside a universal quantifier.
-fn open_quantifiers(formula: &Expr, is_inside: bool, universals: &mut Vec<Expr>) -> Expr {
-    let formula = if formula.has(Traits::BINDER) { formula.exposed() } else { return formula.clone() };
-    deeper(|| match formula.op() {
-        Op::And | Op::Or => {
-            formula.with_args(formula.args().iter().map(|part| open_quantifiers(part, is_inside, universals)).collect())
-        }
-        Op::Forall => {
-            let (variables, body) = formula.opened();
-            universals.extend(variables);
-            open_quantifiers(&body, true, universals)
-        }
-        Op::Exists if !is_inside => open_quantifiers(&formula.opened().1, false, universals),
-        _ => formula.clone(),
-    })
-}
-
 impl Prover {
     pub fn new(programs: Programs) -> Prover {
-        let (backend, axioms, settings) = (Backend::new(programs), Vec::new(), Settings::default());
-        Prover { backend, evaluator: Evaluator::new(Arc::default()), axioms, settings, report: Report::default(), copies: Copies::default() }
+        let (backend, evaluator) = (Backend::new(programs), Evaluator::new(Arc::default()));
+        let (axioms, settings, lemmas, report, copies, encoding) = Default::default();
+        Prover { backend, evaluator, axioms, settings, lemmas, report, copies, encoding }
     }
 
     pub fn functions(&self) -> Arc<Functions> {
@@ -132,11 +125,12 @@ impl Prover {
             .collect()
     }
 
-    pub fn decide_all(&mut self, formulas: &[Expr], budget: &Budget) -> Result<Outcome, Fault> {
-        self.decide(formulas, budget)
+    pub fn decide(&mut self, formulas: &[Expr], budget: &Budget) -> Result<Outcome, Fault> {
+        self.decide_all(formulas, budget)?.map(Model::firm).transpose()
     }
 
-    pub fn decide(&mut self, formulas: &[Expr], budget: &Budget) -> Result<Outcome, Fault> {
+    /// Like `decide`, for formulas that include all that is said of calls that never return. A model may choose their values.
+    pub fn decide_all(&mut self, formulas: &[Expr], budget: &Budget) -> Result<Outcome, Fault> {
         match self.axioms_for(formulas) {
             axioms if axioms.is_empty() => self.decide_alone(formulas, budget),
             axioms => self.decide_alone(&[&axioms, formulas].concat(), budget),
@@ -156,82 +150,42 @@ impl Prover {
         cases.decide(self, &first).or_else(|_| self.decide_whole(formulas, budget))
     }
 
-    /// Decides formulas without trying the values of their variables one by one.
-    fn decide_whole(&mut self, formulas: &[Expr], budget: &Budget) -> Result<Outcome, Fault> {
-        if !formulas.iter().any(|formula| formula.has(Traits::BINDER | Traits::CALL)) {
-            return self.check(formulas, budget);
-        }
-        let (functions, mut plain, mut quantified) = (self.functions(), Vec::new(), Vec::new());
-        for part in formulas.iter().flat_map(Expr::flattened) {
-            let part = self.copies.first_order(&part, &functions);
-            let part = if part.has(Traits::BINDER) { functions.inlined(&part) } else { part };
-            let mut universals = Vec::new();
-            let matrix = open_quantifiers(&part, false, &mut universals);
-            if universals.is_empty() {
-                plain.push(matrix);
-                continue;
-            }
-            // A closed formula is true if its negation has no model, and that has one quantifier less.
-            if matrix.variables().iter().all(|variable| universals.contains(variable)) && functions.is_pure(&matrix) {
-                match deeper(|| self.decide_alone(&[!&matrix], &budget.at_most(budget.left() / 2))) {
-                    Ok(None) => continue,
-                    Ok(Some(_)) => return Ok(None),
-                    Err(_) => {}
-                }
-            }
-            if matrix.has(Traits::CALL) { quantified.push((universals, matrix, part)) } else { plain.push(part) }
-        }
-        if quantified.is_empty() {
-            return self.solve(&plain, budget);
-        }
-        if quantified.iter().all(|(_, matrix, _)| functions.is_pure(matrix))
-            && let Ok(outcome) = self.instantiate(plain.clone(), &quantified, &budget.at_most(budget.left() / 2))
-        {
-            return Ok(outcome);
-        }
-        plain.extend(quantified.into_iter().map(|entry| entry.2));
-        let settings = Settings { strategy: Strategy::Unfold, ..self.settings.clone() };
-        Problem { formulas: &plain, functions: &functions, settings: &settings, lemmas: &[], report: &self.report }.solve(&mut self.backend, budget)
-    }
-
-    /// Decides quantified formulas by refinement: finds a model, adds the instances that it violates, and repeats.
-    fn instantiate(
-        &mut self,
-        mut formulas: Vec<Expr>,
-        quantified: &[(Vec<Expr>, Expr, Expr)],
-        budget: &Budget,
-    ) -> Result<Outcome, Fault> {
-        while !budget.is_spent() {
-            let Some(mut model) = deeper(|| self.decide_alone(&formulas, budget))? else { return Ok(None) };
-            let count = formulas.len();
-            for (universals, matrix, _) in quantified {
-                let free: Vec<Expr> =
-                    matrix.variables().into_iter().filter(|variable| !universals.contains(variable)).collect();
-                let values = |model: &Model, variables: &[Expr]| {
-                    variables
-                        .iter()
-                        .map(|variable| model.expr(variable))
-                        .collect::<Option<Vec<_>>>()
-                        .ok_or_else(out_of_time)
-                };
-                let chosen = values(&model, &free)?;
-                model.values.extend(free.iter().cloned().zip(chosen.iter().map(|value| Some(value.to_value()))));
-                if let Some(violation) = deeper(|| self.decide_alone(&[!matrix.instantiate(&free, &chosen)], budget))? {
-                    formulas.push(matrix.instantiate(universals, &values(&violation, universals)?));
-                }
-            }
-            if formulas.len() == count {
-                return Ok(Some(model));
-            }
-        }
-        Err(out_of_time())
-    }
-
-    fn solve(&mut self, formulas: &[Expr], budget: &Budget) -> Result<Outcome, Fault> {
+    /// Decides formulas in which a quantifier encloses a recursive call only if there is no other way. `proved` holds
+    /// closed formulas that may help as lemmas.
+    fn solve(&mut self, formulas: &[Expr], proved: &[Expr], settings: Settings, budget: &Budget) -> Result<Outcome, Fault> {
         let functions = self.functions();
+        let lemmas = self.lemmas.iter().flat_map(|lemma| functions.instances_for(lemma, &functions.without_copies(&Expr::all(formulas.to_vec()))));
+        let axioms = formulas.iter().filter(|formula| formula.has(Traits::BINDER) && formula.variables().is_empty());
+        let mut lemmas: Vec<Expr> = lemmas.chain(proved.iter().cloned()).collect();
+        let for_lambdas: Vec<Expr> = lemmas.iter().chain(axioms).flat_map(|lemma| self.copies.for_lambdas(lemma)).collect();
+        lemmas = lemmas.iter().chain(&for_lambdas).map(|lemma| self.copies.first_order(lemma, &functions)).collect();
+        let is_infinite = |formula: &Expr| formula.has(Traits::INFINITE) || formula.callees().any(|id| functions.meets_codata(id));
+        if !formulas.iter().any(is_infinite) {
+            lemmas.retain(|lemma| !is_infinite(lemma));
+            return self.solve_finite(formulas, &lemmas, &settings, budget);
+        }
+        let is_exact = is_encoded_exactly(formulas, &functions)?;
+        lemmas.retain(|lemma| {
+            let lemma = std::slice::from_ref(lemma);
+            is_encoded_exactly(lemma, &functions).is_ok() && is_lazy_enough(lemma, &functions, &mut self.backend, budget)
+        });
+        let encoded = self.encoding.encode_all(&[formulas, &lemmas].concat(), &functions);
+        let encoded: Vec<Expr> = encoded.iter().map(|formula| self.evaluator.simplify(formula, true, budget)).collect();
+        let (encoded, lemmas) = encoded.split_at(formulas.len());
+        let Some(mut model) = self.solve_finite(encoded, lemmas, &settings, budget)? else {
+            let is_evaluated = !encoded.iter().any(|formula| formula.has(Traits::CALL));
+            let is_sure = is_evaluated || is_lazy_enough(formulas, &functions, &mut self.backend, budget);
+            return if is_sure { Ok(None) } else { Err(Fault::unknown("a definition of infinite values is not known to be productive")) };
+        };
+        let original: FxHashSet<Expr> = formulas.iter().flat_map(Expr::variables).collect();
+        model.values.retain(|variable, _| original.contains(variable));
+        if is_exact { Ok(Some(model)) } else { Err(Fault::unknown("it is not known which infinite values are equal")) }
+    }
+
+    fn solve_finite(&mut self, formulas: &[Expr], lemmas: &[Expr], settings: &Settings, budget: &Budget) -> Result<Outcome, Fault> {
+        let functions = &self.functions();
         if functions.reached_from(formulas).iter().any(|&id| functions.is_recursive(id)) {
-            return Problem { formulas, functions: &functions, settings: &self.settings, lemmas: &[], report: &self.report }
-                .solve(&mut self.backend, budget);
+            return Problem { formulas, functions, settings, lemmas, report: &self.report }.solve(&mut self.backend, budget);
         }
         self.check(&formulas.iter().map(|formula| functions.inlined(formula)).collect::<Vec<_>>(), budget)
     }

@@ -243,11 +243,11 @@ impl Scope {
         }
     }
 
-    pub fn declare_sort(&mut self, name: &Sexp, arity: usize) -> Result<&'static Declaration> {
+    pub fn declare_sort(&mut self, name: &Sexp, arity: usize, is_codata: bool) -> Result<&'static Declaration> {
         if arity > 64 {
             return Err(name.problem("a sort takes at most 64 arguments"));
         }
-        let declaration = Declaration::new(name.symbol()?.into(), arity);
+        let declaration = Declaration::of_values(name.symbol()?.into(), arity, is_codata);
         self.bind_sort(name, declaration.generic(), arity).map(|()| declaration)
     }
 
@@ -257,7 +257,7 @@ impl Scope {
     }
 
     /// Takes the two arguments of `declare-datatypes`, in the standard's syntax or in Z3's older one.
-    pub fn declare_datatype_group(&mut self, heads: &Sexp, bodies: &Sexp) -> Result<()> {
+    pub fn declare_datatype_group(&mut self, heads: &Sexp, bodies: &Sexp, is_codata: bool) -> Result<()> {
         let mut group = Vec::new();
         if let Ok(variables) = symbols(heads) {
             for body in bodies.list()? {
@@ -271,13 +271,13 @@ impl Scope {
         } else {
             return Err(bodies.problem("expected one list of constructors for each name"));
         }
-        self.declare_datatypes(&group)
+        self.declare_datatypes(&group, is_codata)
     }
 
-    pub fn declare_datatypes(&mut self, group: &[Datatype]) -> Result<()> {
+    pub fn declare_datatypes(&mut self, group: &[Datatype], is_codata: bool) -> Result<()> {
         let mut read = Vec::new();
         for (name, variables, constructors) in group {
-            read.push((self.declare_sort(name, variables.len())?, variables, constructors));
+            read.push((self.declare_sort(name, variables.len(), is_codata)?, variables, constructors));
         }
         let mut names = Vec::new();
         for (declaration, variables, written) in &read {

@@ -43,6 +43,21 @@ pub(crate) trait Host {
     fn declaration(&self) -> usize;
     fn interrupt(&self) -> &Interrupt;
     fn count(&mut self, event: &'static str);
+    fn variable_name(&self, variable: Var) -> Option<String>;
+    fn is_explaining(&self) -> bool;
+    fn explain_step(&mut self, claim: Term, method: Method);
+    fn explain_refutation(&mut self, values: Vec<(Symbol, Term)>);
+}
+
+/// How a solver has shown that a claim holds for all values of its variables.
+#[cfg_attr(not(feature = "smt"), expect(dead_code))]
+pub(crate) enum Method {
+    Given,
+    Cases,
+    /// On this variable.
+    Induction(Term),
+    /// Along the calls that this call makes.
+    Recursion(Term),
 }
 
 /// A solver's view of the engine during one call.
@@ -246,5 +261,28 @@ impl Context<'_> {
     /// The error for something that this domain does not offer.
     pub fn unsupported(&self, what: &str) -> Fault {
         Fault::message("unsupported", format!("the {} domain does not support {what}", self.domain()))
+    }
+}
+
+#[cfg(feature = "smt")]
+impl Context<'_> {
+    /// The name of a variable in the directive being taken.
+    pub(crate) fn variable_name(&self, variable: Var) -> Option<String> {
+        self.host.variable_name(variable)
+    }
+
+    /// Whether the query's explanation is being recorded.
+    pub(crate) fn is_explaining(&self) -> bool {
+        self.host.is_explaining()
+    }
+
+    /// Adds a step under the goal being solved.
+    pub(crate) fn explain_step(&mut self, claim: Term, method: Method) {
+        self.host.explain_step(claim, method);
+    }
+
+    /// Gives the values of symbols for which the goal being solved fails.
+    pub(crate) fn explain_refutation(&mut self, values: Vec<(Symbol, Term)>) {
+        self.host.explain_refutation(values);
     }
 }

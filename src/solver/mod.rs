@@ -13,7 +13,7 @@ use std::any::Any;
 use std::ops::RangeInclusive;
 
 pub use context::Context;
-pub(crate) use context::{Effect, Host};
+pub(crate) use context::{Effect, Host, Method};
 pub(crate) use domain::Shortcuts;
 pub use domain::{Domain, Shortcut};
 pub(crate) use hub::{Hub, SEXP};

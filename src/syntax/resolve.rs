@@ -73,10 +73,10 @@ pub(crate) struct Resolver<'o> {
 impl Resolver<'_> {
     pub fn clause(&mut self, mut items: Vec<Item>) -> Result<Term> {
         if let [Item { kind: Kind::Name(Atom::NECK), .. }, Item { kind: Kind::Name(word), .. }, _, ..] = items[..]
-            && matches!(
-                word.as_str(),
-                "type" | "func" | "sort" | "theory" | "thread_local" | "volatile" | "module_transparent"
-            )
+            && match word.as_str() {
+                "lemma" | "codata" => self.operators.roles(word).all().next().is_none(),
+                word => matches!(word, "type" | "func" | "sort" | "theory" | "thread_local" | "volatile" | "module_transparent"),
+            }
         {
             let pieces = self.classify(items.split_off(2))?;
             return Ok(Term::compound(Atom::NECK, [Term::compound(word, [self.term(pieces)?])]));

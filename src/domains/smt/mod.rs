@@ -1,5 +1,6 @@
 //! The `smt` domain: Z3's theories, recursive functions, and the library that reasons about constraints.
 
+mod explain;
 mod guards;
 mod language;
 mod reasoning;
@@ -34,6 +35,6 @@ pub(crate) fn domain(options: &Options) -> Domain {
         .library(include_str!("../../../stdlib/smt.clp"))
         .clause(":=", 2);
     let domain =
-        ["sort", "type", "func", "smt_shortcuts"].into_iter().fold(domain, |domain, name| domain.directive(name, 1));
+        ["sort", "type", "func", "smt_shortcuts", "codata", "lemma"].into_iter().fold(domain, |domain, name| domain.directive(name, 1));
     reasoning::PRIMITIVES.iter().fold(domain, |domain, &(name, arity)| domain.private_predicate(name, arity))
 }

@@ -151,6 +151,20 @@ impl Smt {
         closed
     }
 
+    /// What the open scopes ask for, as a formula about one value of each symbol.
+    pub(super) fn claim_about_symbols(&self, cx: &Context) -> Expr {
+        self.state.scopes.iter().rev().fold(Expr::truth(true), |inner, scope| {
+            let body = Expr::all(scope.added.iter().cloned().chain([inner]));
+            match &scope.opened {
+                Opened::Hypothesis(hypothesis) => hypothesis.implies(&body),
+                Opened::Symbol(symbol, _) => {
+                    let locals = body.variables().into_iter().filter(|variable| is_inside(variable, *symbol, cx));
+                    Expr::exists(&locals.collect::<Vec<_>>(), &body)
+                }
+            }
+        })
+    }
+
     /// What would come of closing every scope now.
     fn close_all(&mut self, budget: &Budget, cx: &Context) -> Result<Closed, Fault> {
         let (closed, depth) = (self.closed_from(0, cx), cx.fallback_depth());

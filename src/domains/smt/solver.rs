@@ -148,10 +148,10 @@ impl Smt {
     /// Adds a constraint. Nothing else has mentioned the variables in `new`.
     pub fn impose(&mut self, formula: &Expr, new: &[Expr], cx: &mut Context) -> Result<bool> {
         self.state.log.push_back((self.state.scopes.len(), formula.clone()));
-        match self.state.scopes.is_empty() {
-            true => self.impose_outright(formula, None, cx),
-            false => self.impose_in_scope(formula, new, cx),
-        }
+        self.explained(cx, |smt, cx| match smt.state.scopes.is_empty() {
+            true => smt.impose_outright(formula, None, cx),
+            false => smt.impose_in_scope(formula, new, cx),
+        })
     }
 
     fn impose_outright(&mut self, formula: &Expr, preferred: Option<Name>, cx: &mut Context) -> Result<bool> {
@@ -197,8 +197,8 @@ impl Smt {
         let sides = [self.translated(left, cx)?, self.translated(right, cx)?];
         let read = self.read(|elaborator| {
             elaborator.is_exact = ![left, right].iter().any(|side| matches!(side, Term::Foreign(..)));
-            let typed = [elaborator.term(&sides[0])?, elaborator.term(&sides[1])?];
-            elaborator.unify(typed[0], typed[1], left).map(|()| typed.into())
+            let first = elaborator.term(&sides[0])?;
+            Ok(vec![first, elaborator.term_like(&sides[1], first, left)?])
         });
         let Ok((exprs, new)) = read else {
             // A fault inside braces is still an error.
@@ -213,10 +213,10 @@ impl Smt {
 
     pub fn decide(&mut self, cx: &mut Context) -> Result<Verdict> {
         let budget = self.budget(cx);
-        let holds = match self.state.scopes.is_empty() {
-            true => self.state.store.settle(0, &mut self.prover, &budget),
-            false => self.check_scopes(&budget, cx),
-        };
+        let holds = self.explained(cx, |smt, cx| match smt.state.scopes.is_empty() {
+            true => smt.state.store.settle(0, &mut smt.prover, &budget),
+            false => smt.check_scopes(&budget, cx),
+        });
         Ok(match undecided(holds, cx)? {
             Ok(true) => {
                 self.state.undecided.as_ref().map_or(Verdict::Sat, |reason| Verdict::Unknown(reason.to_string()))
@@ -299,8 +299,15 @@ impl Solver for Smt {
     }
 
     fn discharge(&mut self, cx: &mut Context) -> Result<bool> {
+        let inside = cx.is_explaining().then(|| self.state.clone());
         let closed = self.close_scope(cx);
-        self.impose(&closed, &[], cx)
+        let holds = self.impose(&closed, &[], cx)?;
+        if let Some(inside) = inside.filter(|_| !holds) {
+            let outside = std::mem::replace(&mut self.state, inside);
+            self.explain_refutation(cx);
+            self.state = outside;
+        }
+        Ok(holds)
     }
 
     fn guard(&mut self, variables: &[Var], cx: &mut Context) -> Result<Guard> {
@@ -362,7 +369,7 @@ impl Solver for Smt {
 
     fn declare(&mut self, declaration: &Term, cx: &mut Context) -> Result<()> {
         let Some(("smt_shortcuts", [flag])) = declaration.parts() else {
-            return self.declarations.take(declaration, cx.declaration());
+            return self.declarations.take(declaration, cx);
         };
         self.is_literal = flag
             .as_atom()

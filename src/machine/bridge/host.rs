@@ -5,7 +5,8 @@ use rustc_hash::FxHashMap;
 use super::solvers::{TERMS, members};
 use crate::machine::Machine;
 use crate::machine::database::modules::Space;
-use crate::solver::{Effect, Host, Interrupt, SEXP, Solver};
+use crate::machine::observation::observe::CLAIM;
+use crate::solver::{Effect, Host, Interrupt, Method, SEXP, Solver};
 use crate::term::{Atom, Cell, Fault, Register, Result, Symbol, Term, Var, deeper};
 
 /// How deep foreign terms and the terms around them may nest.
@@ -154,6 +155,29 @@ impl Host for Machine {
 
     fn count(&mut self, event: &'static str) {
         Machine::count(self, event);
+    }
+
+    fn variable_name(&self, variable: Var) -> Option<String> {
+        self.sources.directive_variables.get(variable.index()).cloned()
+    }
+
+    fn is_explaining(&self) -> bool {
+        self.observation.observer.is_some()
+    }
+
+    fn explain_step(&mut self, claim: Term, method: Method) {
+        let (words, subject) = match method {
+            Method::Given => ("given", None),
+            Method::Cases => ("without induction", None),
+            Method::Induction(variable) => ("by induction on", Some(variable)),
+            Method::Recursion(call) => ("by induction along", Some(call)),
+        };
+        let step = self.take_from_solver(&Term::compound(CLAIM, [claim, Term::atom(words), Term::list(subject)]));
+        self.add_to_proof(step);
+    }
+
+    fn explain_refutation(&mut self, values: Vec<(Symbol, Term)>) {
+        self.observation.observer.iter_mut().for_each(|observer| observer.note_refutation(&values));
     }
 }
 

@@ -6,8 +6,20 @@ use crate::machine::Machine;
 use crate::machine::database::modules::Space;
 use crate::machine::database::program::Program;
 use crate::machine::source::{Location, Place};
-use crate::syntax::{Huge, Style};
-use crate::term::{Atom, Cell, Internal, Names, Reason, Register, Result, Term, Var, deeper};
+use crate::syntax::{Huge, Quantified, Style};
+use crate::term::{Atom, Cell, Internal, Names, Reason, Register, Result, Symbol, Term, Var, deeper};
+
+/// The name of a step that a solver adds: `'$claim'(Formula, Words, Subjects)` says how the formula was proved.
+pub(crate) const CLAIM: &str = "$claim";
+/// `'$symbol'(Symbol, Name)` is reported where `forall` has made a symbol for the variable with that name.
+const SYMBOL: &str = "$symbol";
+
+/// The names of symbols, and the values of those that refute a `forall`.
+#[derive(Clone, Default)]
+pub(crate) struct Symbols {
+    pub names: im::HashMap<Symbol, Atom>,
+    pub refutation: Vec<(Atom, Term)>,
+}
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Port {
@@ -34,12 +46,14 @@ pub(crate) struct Failure {
     pub path: Vec<Step>,
     /// If a solver refused it, the constraints on its branch, and then the goal itself.
     pub constraints: Vec<Step>,
+    pub symbols: Symbols,
 }
 
 #[derive(Default)]
 pub(crate) struct Observer {
     pub traces: bool,
     pub failure: Option<Failure>,
+    pub symbols: Symbols,
     /// The query's variables.
     pub query: Vec<Cell>,
     /// For each call so far, whether it has had a proof.
@@ -50,6 +64,13 @@ pub(crate) struct Observer {
     constraints: Vec<Step>,
 }
 
+impl Observer {
+    pub fn note_refutation(&mut self, values: &[(Symbol, Term)]) {
+        let named = |(symbol, value): &(Symbol, Term)| Some((*self.symbols.names.get(symbol)?, value.clone()));
+        self.symbols.refutation = values.iter().filter_map(named).collect();
+    }
+}
+
 /// Finds each goal of a clause in its text, in order.
 struct Locator<'t> {
     text: &'t str,
@@ -57,7 +78,22 @@ struct Locator<'t> {
     position: usize,
 }
 
-impl Locator<'_> {
+impl<'t> Locator<'t> {
+    /// The names of the variables that the next `forall` binds.
+    fn binder_names(&mut self) -> Vec<&'t str> {
+        let rest = self.text.get(self.position..self.clause.end as usize).unwrap_or_default();
+        let is_quantifier = |after: &&str| after.starts_with(char::is_whitespace);
+        let after = rest.match_indices("forall").map(|(at, word)| &rest[at + word.len()..]).find(is_quantifier);
+        let Some((binders, body)) = after.and_then(|after| after.split_once("::")) else { return Vec::new() };
+        self.position = self.clause.end as usize - body.len();
+        let mut depth = 0;
+        let separates = |c| {
+            depth += i32::from(c == '(') - i32::from(c == ')');
+            depth == 0 && c == ','
+        };
+        binders.split(separates).map(|binder| binder.split(':').next().unwrap_or_default().trim()).collect()
+    }
+
     fn new(location: &Location, clause: Place) -> Locator<'_> {
         let neck = [":-", "-->"].iter().filter_map(|neck| location.text().find(neck)).min().unwrap_or(0);
         Locator { text: location.source(), clause, position: clause.start as usize + neck }
@@ -103,9 +139,15 @@ impl Locator<'_> {
         if let Some(("=>", _)) = goal.parts() {
             self.place(goal);
         }
-        let mut children = goal.children().to_vec();
+        let (mut children, mut namings) = (goal.children().to_vec(), Vec::new());
+        if let Some(quantified) = Quantified::of(goal).filter(|quantified| quantified.universal) {
+            let naming = |(binder, name): (&(Var, _), &str)| Term::compound(SYMBOL, [binder.0.into(), Term::atom(name)]);
+            let each = quantified.binders.iter().zip(self.binder_names()).map(naming);
+            namings.extend(each.map(|naming| observed(&naming, true.into(), self.clause)));
+        }
         for position in goals {
-            children[position] = deeper(|| self.instrument(&children[position], program));
+            let inner = deeper(|| self.instrument(&children[position], program));
+            children[position] = Term::conjunction(namings.drain(..).chain([inner]));
         }
         let whole = goal.with_children(&children);
         if let Some(place) = shown_at { observed(goal, whole, place) } else { whole }
@@ -213,6 +255,13 @@ impl Machine {
         let is_due =
             |observer: &mut Observer| observer.has_exited.get(call).is_some_and(|&done| !done || port != Port::Fail);
         let Some(mut observer) = self.observation.observer.take_if(is_due) else { return Ok(()) };
+        if self.heap.callable(goal).is_some_and(|(name, ..)| name.as_str() == SYMBOL) {
+            if let (Port::Call, [Term::Symbol(symbol), Term::Atom(name)]) = (port, self.heap.to_tree(goal).children()) {
+                observer.symbols.names.insert(*symbol, *name);
+            }
+            self.observation.observer = Some(observer);
+            return Ok(());
+        }
         let (mut depth, mut constraints, mut calls) = self.record();
         let is_constraint = self.is_constraint(goal);
         observer.has_exited[call] |= port == Port::Exit;
@@ -231,6 +280,7 @@ impl Machine {
         }
         match port {
             Port::Call => {
+                observer.symbols.refutation.clear();
                 let entry = self.heap.list(&[Cell::count(depth), place, goal]);
                 (calls, depth) = (self.heap.cons(entry, calls), depth + 1);
                 if is_constraint {
@@ -247,7 +297,8 @@ impl Machine {
             Port::Exit => depth -= 1,
             Port::Fail if observer.failure.as_ref().is_none_or(|deepest| depth >= deepest.path.len()) => {
                 let constraints = if is_constraint { observer.constraints[..constraints].to_vec() } else { Vec::new() };
-                observer.failure = Some(Failure { path: self.ancestors(calls, depth, &observer.query), constraints });
+                let (path, symbols) = (self.ancestors(calls, depth, &observer.query), observer.symbols.clone());
+                observer.failure = Some(Failure { path, constraints, symbols });
             }
             Port::Fail | Port::Redo => {}
         }

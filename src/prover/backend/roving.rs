@@ -105,6 +105,9 @@ impl Roving {
 
 impl Session for Roving {
     fn assert(&mut self, formulas: &[Expr], _: &Budget) -> Result<()> {
+        if formulas.iter().any(|formula| formula.has(Traits::INFINITE)) {
+            return Err(crate::Fault::unknown("this can't be done with infinite values"));
+        }
         self.formulas.extend_from_slice(formulas);
         Ok(())
     }

@@ -1,15 +1,18 @@
-//! Whether a definition is admissible: it is proved to terminate, or refuted by a few unfoldings, or neither.
+//! Whether a definition is admissible: it terminates, is productive or tail recursive (as in Reynolds, Blanchette,
+//! Cruanes and Tinelli, IJCAR 2016), is refuted by a few unfoldings, or none of these is known.
 
 use std::time::Duration;
 
-use super::Evaluator;
+use rustc_hash::FxHashSet;
+
+use super::{DefinitionId, Evaluator, Functions};
 use super::guards::guarded_calls;
 use super::termination::terminates;
 use super::unfold::Unfolding;
 use crate::Atom;
 use crate::prover::backend::Backend;
 use crate::prover::logic::{Expr, FunctionId, Op, Value};
-use crate::prover::{Budget, Prover};
+use crate::prover::{Budget, Prover, induction};
 
 /// How long a definition is looked at before it is taken on trust.
 pub(crate) const ADMISSION_TIME: Duration = Duration::from_secs(2);
@@ -19,6 +22,10 @@ const MAX_CALLS: usize = 64;
 #[derive(Clone, PartialEq)]
 pub(crate) enum Admission {
     Terminates,
+    /// It gives codata, and each recursive call is inside a constructor of the result.
+    Productive,
+    /// Each recursive call is the result, or inside such a constructor. One that never returns may have any value.
+    TailRecursive,
     /// The definition contradicts itself, as `f(X) = f(X) + 1` does.
     Inconsistent,
     /// This call has no value, because its arguments happen to come round again, as -1 does when halved. Such a
@@ -28,6 +35,10 @@ pub(crate) enum Admission {
 }
 
 impl Admission {
+    pub fn looping(name: Atom) -> String {
+        format!("can't prove that {name} terminates; a call that never returns may have any value")
+    }
+
     pub fn unproved(name: Atom) -> String {
         format!("can't prove that {name} terminates; answers assume that some function satisfies its definition")
     }
@@ -36,14 +47,55 @@ impl Admission {
 pub(crate) fn admission(prover: &mut Prover, id: FunctionId, budget: &Budget) -> Admission {
     let functions = prover.functions();
     if !functions.is_recursive(id)
-        || terminates(&functions, id, &mut prover.backend, &budget.at_most(budget.left() / 2))
+        || terminates(&functions, id, &mut prover.backend, &budget.at_most(budget.left() / 3))
     {
         return Admission::Terminates;
+    }
+    if only_calls_last(&functions, id, true) {
+        return Admission::Productive;
+    }
+    if functions.is_cheap_to_inline(id) && !functions.meets_codata(id) {
+        let general = functions.call(id, functions[id].parameters.clone());
+        if induction::proves_termination(&functions, &prover.copies.first_order(&general, &functions), &mut prover.backend, &budget.at_most(budget.left() / 2)) {
+            return Admission::Terminates;
+        }
+    }
+    if only_calls_last(&functions, id, false) {
+        functions.note_looping(functions[id].definition);
+        return Admission::TailRecursive;
     }
     if !functions.is_cheap_to_inline(id) {
         return Admission::Unproved;
     }
     refute(&mut prover.evaluator, id, &mut prover.backend, budget)
+}
+
+/// Whether each call within a function's cycle is the caller's result, or a field of codata that is. With
+/// `must_be_inside`, only the second will do.
+pub(super) fn only_calls_last(functions: &Functions, id: FunctionId, must_be_inside: bool) -> bool {
+    let cycle: Vec<DefinitionId> = functions.cycle(id).into_iter().map(|member| functions[member].definition).collect();
+    let is_recursive = |call: FunctionId| cycle.contains(&functions[call].definition);
+    cycle.iter().all(|&member| calls_last(functions.body(functions.generic(member)), must_be_inside, &is_recursive))
+}
+
+fn calls_last(body: &Expr, must_be_inside: bool, is_recursive: &dyn Fn(FunctionId) -> bool) -> bool {
+    let (mut pending, mut seen) = (vec![(body, must_be_inside)], FxHashSet::default());
+    while let Some((part, must_be_inside)) = pending.pop() {
+        let args = part.args();
+        let (before, last) = match *part.op() {
+            _ if !seen.insert((part, must_be_inside)) => continue,
+            Op::If | Op::Match => args.split_at(1),
+            Op::And | Op::Or => args.split_at(args.len() - 1),
+            Op::Construct(_) if part.sort().is_codata() => args.split_at(0),
+            Op::Call(id) if must_be_inside && is_recursive(id) => return false,
+            _ => args.split_at(args.len()),
+        };
+        if before.iter().flat_map(Expr::callees).any(is_recursive) {
+            return false;
+        }
+        pending.extend(last.iter().map(|inner| (inner, must_be_inside && !matches!(part.op(), Op::Construct(_)))));
+    }
+    true
 }
 
 /// Tries arbitrary arguments, and then each choice of them with which the function comes to call itself again.

@@ -212,6 +212,7 @@ impl Compiler<'_> {
             Op::Field(constructor, at) => {
                 Code::Field(self.operand(&args[0]), constructor as u32, at as u32, expr.clone())
             }
+            Op::Call(id) if self.program.functions.is_corecursive(id) => Code::Whole(expr.clone(), [].into()),
             Op::Call(id) => Code::Call(self.program.number(id), self.each(args)),
             Op::Builtin(_) | Op::Uninterpreted(_) => {
                 Code::Primitive(expr.clone(), args.iter().map(|arg| self.operand(arg)).collect())

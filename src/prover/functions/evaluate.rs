@@ -14,6 +14,8 @@ use crate::term::deeper;
 const MAX_NESTED_CALLS: usize = 2_000_000;
 const MAX_CONSTRUCTORS: u32 = 1 << 24;
 const MAX_NUMBER_BITS: usize = 1 << 26;
+/// One in this many last calls is compared with an earlier one, to notice a loop.
+const LOOP_SAMPLING: u64 = 1 << 12;
 
 /// Gives the value of a closed expression that `compute` leaves open.
 pub(crate) type Oracle<'o> = &'o mut dyn FnMut(&Expr) -> Option<Value>;
@@ -27,6 +29,8 @@ struct Run<'r> {
     calls_left: u64,
     /// The bytes of the large numbers made since `has_room` last counted those in use.
     uncounted_bytes: usize,
+    /// The code, the depth and the arguments of an earlier last call.
+    landmark: Option<((Label, usize), Vec<Option<Value>>)>,
     budget: &'r Budget,
     oracle: Oracle<'r>,
 }
@@ -44,46 +48,46 @@ impl Evaluator {
         &self,
         entry: Entry,
         args: Vec<Option<Value>>,
-        calls: u64,
+        calls_left: &mut u64,
         budget: &Budget,
         oracle: Oracle,
     ) -> Option<Value> {
         let mut run =
-            Run { program: &self.0, slots: args, depth: 0, calls_left: calls, uncounted_bytes: 0, budget, oracle };
+            Run { program: &self.0, slots: args, depth: 0, calls_left: *calls_left, uncounted_bytes: 0, landmark: None, budget, oracle };
         run.slots.resize(entry.slots as usize, None);
-        run.body(entry.label, 0)
+        (run.body(entry.label, 0), *calls_left = run.calls_left).0
     }
 
     /// The result of a call, unless it takes more than `calls` calls or depends on what a model chooses.
-    pub fn call(&mut self, id: FunctionId, args: Vec<Value>, calls: u64, budget: &Budget) -> Option<Value> {
+    pub fn call(&mut self, id: FunctionId, args: Vec<Value>, mut calls: u64, budget: &Budget) -> Option<Value> {
         let entry = self.0.function(id);
-        self.run(entry, args.into_iter().map(Some).collect(), calls, budget, &mut |_| None)
+        self.run(entry, args.into_iter().map(Some).collect(), &mut calls, budget, &mut |_| None)
     }
 
     pub fn evaluate(
         &mut self,
         expr: &Expr,
         value: &dyn Fn(&Expr) -> Option<Value>,
-        calls: u64,
+        mut calls: u64,
         budget: &Budget,
         oracle: Oracle,
     ) -> Option<Value> {
         let variables: Vec<Expr> = expr.variables().into_iter().collect();
-        self.with_compiled(expr, &variables, calls, budget, oracle, |run| run(variables.iter().map(value).collect()))
+        self.with_compiled(expr, &variables, budget, oracle, |run| run(variables.iter().map(value).collect(), &mut calls))
     }
 
-    /// Compiles an expression once, and lets `work` evaluate it for any number of values of its variables.
+    /// Compiles an expression once, and lets `work` evaluate it for any number of values of its variables. Each
+    /// time it says how many calls may be made, and is told how many of those are left.
     pub fn with_compiled<T>(
         &mut self,
         expr: &Expr,
         variables: &[Expr],
-        calls: u64,
         budget: &Budget,
         oracle: Oracle,
-        work: impl FnOnce(&mut dyn FnMut(Vec<Option<Value>>) -> Option<Value>) -> T,
+        work: impl FnOnce(&mut dyn FnMut(Vec<Option<Value>>, &mut u64) -> Option<Value>) -> T,
     ) -> T {
         let (entry, start) = self.0.expression(expr, variables);
-        let result = work(&mut |args| self.run(entry, args, calls, budget, oracle));
+        let result = work(&mut |args, calls| self.run(entry, args, calls, budget, oracle));
         self.0.code.truncate(start);
         result
     }
@@ -92,6 +96,7 @@ impl Evaluator {
 impl Run<'_> {
     /// Evaluates in the newest frame, which a last call may reuse.
     fn body(&mut self, mut label: Label, frame: usize) -> Option<Value> {
+        let mut calls = 0u64;
         loop {
             label = match self.program.code[label as usize] {
                 Code::Match(data, ref branches) => branches[self.value(data, frame)?.constructor()?],
@@ -101,11 +106,26 @@ impl Run<'_> {
                 Code::Call(function, ref args) => {
                     let (entry, start) = self.enter(function, args, frame)?;
                     self.slots.drain(frame..start);
+                    calls += 1;
+                    if calls.is_multiple_of(LOOP_SAMPLING) && self.comes_round(entry, frame, calls / LOOP_SAMPLING) {
+                        return None;
+                    }
                     entry
                 }
                 _ => return self.value(label, frame),
             }
         }
+    }
+
+    /// Whether a chain of last calls is where it was at an earlier sample, by Brent's method.
+    #[cold]
+    fn comes_round(&mut self, entry: Label, frame: usize, sample: u64) -> bool {
+        let (state, slots) = ((entry, self.depth), &self.slots[frame..]);
+        let is_repeated = sample > 1 && self.landmark.as_ref().is_some_and(|seen| seen.0 == state && seen.1 == slots);
+        if sample.is_power_of_two() {
+            self.landmark = Some((state, slots.to_vec()));
+        }
+        is_repeated
     }
 
     #[inline]

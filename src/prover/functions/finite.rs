@@ -79,7 +79,7 @@ pub(super) fn solve(problem: &Problem, backend: &mut Backend, budget: &Budget) -
         let mut checker = Checker::new(problem, backend);
         if checker.check(backend, &translate(problem, &formulas, size), &[], budget)?.is_none() {
             let model = problem.confirmed_model(&mut evaluator, &mut checker.session, u64::MAX, budget)?;
-            return model.map(Some).ok_or_else(|| Fault::unknown("evaluation did not confirm Z3's model"));
+            return model.map(Some).ok_or_else(|| Fault::unknown("a possible solution could not be checked"));
         }
         if size == limit {
             return Err(too_deep());

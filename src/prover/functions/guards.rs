@@ -59,6 +59,6 @@ pub(crate) fn is_built_by(data: &Expr, constructor: usize, guards: &[Expr]) -> b
 }
 
 /// Each call, with the formula under which it is made.
-pub(crate) fn guarded_calls(root: &Expr) -> impl Iterator<Item = (Expr, Vec<Expr>)> + use<> {
+pub(super) fn guarded_calls(root: &Expr) -> impl Iterator<Item = (Expr, Vec<Expr>)> + use<> {
     guarded_parts(root, Traits::CALL).into_iter().filter(|found| matches!(found.0.op(), Op::Call(_)))
 }

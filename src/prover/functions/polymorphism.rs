@@ -52,11 +52,14 @@ impl Functions {
         reached.len() > limit
     }
 
-    /// A formula with type variables, at the sorts at which it speaks of functions that some other formulas use.
-    pub fn instances_for(&self, generic: &Expr, formulas: &[Expr]) -> Vec<Expr> {
+    /// A formula with type variables, at the sorts at which it speaks of functions that another formula uses.
+    pub fn instances_for(&self, generic: &Expr, formula: &Expr) -> Vec<Expr> {
         let count = Sort::count_parameters(generic.parts_with(Traits::THEORY).map(Expr::sort));
-        let bodies = self.reached_from(formulas).into_iter().map(|id| self.body(id));
-        let used: IndexSet<_> = formulas.iter().chain(bodies).flat_map(|formula| self.uses(formula)).collect();
+        if count == 0 {
+            return vec![generic.clone()];
+        }
+        let bodies = self.reached_from(std::slice::from_ref(formula)).into_iter().map(|id| self.body(id));
+        let used: IndexSet<_> = bodies.chain([formula]).flat_map(|expr| self.uses(expr)).collect();
         // Each choice gives a sort to some of the type variables, and grows by one use of a function at a time.
         let mut choices: Vec<Vec<(Sort, Sort)>> = vec![Vec::new()];
         for (name, sorts) in self.uses(generic) {

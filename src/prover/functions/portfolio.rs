@@ -4,17 +4,18 @@ use std::sync::{Arc, Mutex, PoisonError};
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::Duration;
 
+use super::termination::terminates;
 use super::{Evaluator, Functions, finite, narrow, unfold};
 use crate::Fault;
 use crate::Strategy;
-use crate::prover::backend::{Backend, Session, Tactic, out_of_time};
+use crate::prover::backend::{Backend, Session, Tactic};
 use crate::prover::induction::{self, Proof};
-use crate::prover::logic::{Expr, Op, Traits, Value};
+use crate::prover::logic::{Expr, FunctionId, Op, Traits, Value};
 use crate::prover::{Budget, Model, Outcome};
 
 /// Narrowing needs no Z3 context, so it first gets this many milliseconds alone.
 const HEAD_START_MILLIS: u64 = 10;
-/// Induction and the search for a finite model wait for the easy cases to end, and then take turns.
+/// The search for a finite model waits for the easy cases to end, and then takes turns with resting.
 const WAIT: Duration = Duration::from_millis(80);
 const FIRST_TURN: Duration = Duration::from_millis(300);
 const STACK_BYTES: usize = 256 << 20;
@@ -30,7 +31,7 @@ pub(crate) struct Settings {
     pub shows_functions: bool,
 }
 
-/// Formulas in which no quantifier encloses a recursive call.
+/// Formulas that call recursive functions. Only unfolding and induction can take such a call inside a quantifier.
 pub(crate) struct Problem<'p> {
     pub formulas: &'p [Expr],
     pub functions: &'p Arc<Functions>,
@@ -40,15 +41,20 @@ pub(crate) struct Problem<'p> {
     pub report: &'p Report,
 }
 
-/// What the strategies have to tell about how they went about it.
+/// The proofs that induction has made, if they are wanted for an explanation.
 #[derive(Default)]
 pub(crate) struct Report {
+    pub is_wanted: bool,
     proofs: Mutex<Vec<Proof>>,
 }
 
 impl Report {
     pub fn note_proofs(&self, proofs: Vec<Proof>) {
         self.proofs.lock().unwrap_or_else(PoisonError::into_inner).extend(proofs);
+    }
+
+    pub fn take_proofs(&mut self) -> Vec<Proof> {
+        std::mem::take(self.proofs.get_mut().unwrap_or_else(PoisonError::into_inner))
     }
 }
 
@@ -60,7 +66,7 @@ pub(super) fn too_deep() -> Fault {
 
 impl Problem<'_> {
     pub fn solve(&self, backend: &mut Backend, budget: &Budget) -> Result<Outcome, Fault> {
-        match self.settings.strategy {
+        let outcome = match self.settings.strategy {
             Strategy::Unfold => unfold::solve(self, backend, budget),
             Strategy::FiniteModel => finite::solve(self, backend, budget),
             Strategy::Narrow => narrow::solve(self, backend, budget),
@@ -68,6 +74,23 @@ impl Problem<'_> {
             Strategy::Portfolio => {
                 narrow::solve(self, backend, &budget.millis(HEAD_START_MILLIS)).or_else(|_| self.race(backend, budget))
             }
+        };
+        outcome.map_err(|fault| fault.as_unknown().map_or(fault.clone(), |reason| Fault::unknown(self.what_was_tried(reason))))
+    }
+
+    /// The reason for an `unknown`, with what a user can do about it.
+    fn what_was_tried(&self, reason: &str) -> String {
+        let Problem { functions, formulas, settings, .. } = self;
+        let reached = functions.reached_from(formulas);
+        let doubtful = reached.iter().find(|&&id| functions.terminates_if(id).is_none()).map(|&id| functions[id].name);
+        let induction = match doubtful {
+            Some(name) => format!("induction can't rely on {name}, which is not known to terminate"),
+            None => "induction found no proof that there are none, for which a `:- lemma` may help".into(),
+        };
+        match settings.strategy {
+            Strategy::Portfolio => format!("{reason}; trying ever larger values found none that fit, and {induction}"),
+            Strategy::Induction => format!("{reason}; testing found no values that fit, and {induction}"),
+            _ => reason.into(),
         }
     }
 
@@ -135,6 +158,30 @@ impl Problem<'_> {
         self.interpret_functions(&mut model, session, budget).map(|()| Some(model))
     }
 
+    /// The session's model, which has an equation for every call that it makes, if evaluation can't confirm it only
+    /// because some of those never return. It then extends to all arguments if each definition is admissible.
+    pub(super) fn looping_model(
+        &self,
+        session: &mut dyn Session,
+        backend: &mut Backend,
+        budget: &Budget,
+    ) -> Result<Option<Model>, Fault> {
+        let functions = self.functions;
+        let mut is_admissible = |&id: &FunctionId| {
+            !functions.is_recursive(id) || functions.is_looping(id) || terminates(functions, id, backend, budget)
+        };
+        let reached = functions.reached_from(self.formulas);
+        let mut exprs = self.formulas.iter().chain(reached.iter().map(|&id| functions.body(id)));
+        if !reached.iter().any(|&id| functions.is_looping(id))
+            || exprs.any(|expr| expr.parts_with(Traits::BINDER).any(|part| part.op().is_binder() && part.has(Traits::CALL)))
+            || !reached.iter().all(&mut is_admissible)
+        {
+            return Ok(None);
+        }
+        let mut model = Model { has_chosen_call: true, ..session.model(self.formulas, budget)? };
+        self.interpret_functions(&mut model, session, budget).map(|()| Some(model))
+    }
+
     pub(super) fn interpret_functions(
         &self,
         model: &mut Model,
@@ -152,25 +199,21 @@ impl Problem<'_> {
     }
 }
 
-/// Runs the other strategies in turns that grow until the budget is spent, so that a busy machine only delays a verdict.
+/// Looks for a finite model in turns that grow until the budget is spent, so that a busy machine only delays a verdict.
 fn take_turns(problem: &Problem, backend: &mut Backend, budget: &Budget) -> Result<Outcome, Fault> {
-    // With only two cores, this thread mostly leaves them to unfolding and narrowing, which win more often.
-    let has_core = std::thread::available_parallelism().is_ok_and(|cores| cores.get() > 2);
-    let (mut attempts, mut turn, mut rest) = (vec![finite::solve as Attempt], FIRST_TURN, WAIT);
-    while !attempts.is_empty() && !budget.is_spent() {
+    // With few cores, this thread mostly leaves them to the other strategies, which win more often.
+    let has_core = std::thread::available_parallelism().is_ok_and(|cores| cores.get() > 3);
+    let (mut turn, mut rest) = (FIRST_TURN, WAIT);
+    loop {
         let resting = budget.at_most(if has_core { Duration::ZERO } else { rest });
         while !resting.is_spent() {
             std::thread::sleep(Duration::from_millis(1));
         }
-        for attempt in std::mem::take(&mut attempts) {
-            let share = budget.at_most(turn);
-            match attempt(problem, backend, &share) {
-                Ok(outcome) => return Ok(outcome),
-                // Retry only a strategy that ran out of time. One that gave up would give up again.
-                Err(_) => attempts.extend(share.is_spent().then_some(attempt)),
-            }
+        let share = budget.at_most(turn);
+        match finite::solve(problem, backend, &share) {
+            // Only a search that ran out of time is made again. One that gave up would give up again.
+            Err(_) if share.is_spent() && !budget.is_spent() => (rest, turn) = (turn * 4, turn.saturating_mul(4)),
+            outcome => return outcome,
         }
-        (rest, turn) = (turn * 2 * attempts.len() as u32, turn.saturating_mul(4));
     }
-    Err(out_of_time())
 }

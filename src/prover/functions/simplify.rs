@@ -83,6 +83,9 @@ impl Simplifier<'_> {
                 return result.map(|value| Expr::value(value, functions[id].result));
             }
         }
+        if functions.is_corecursive(id) || self.budget.is_spent() {
+            return None;
+        }
         self.unfoldings_left = self.unfoldings_left.checked_sub(1)?;
         let (body, parameters) = (functions.body(id), &functions[id].parameters);
         if functions.is_recursive(id) {

@@ -5,7 +5,7 @@ use std::sync::{Mutex, OnceLock, PoisonError};
 use indexmap::IndexSet;
 use rustc_hash::FxHashMap;
 
-use super::guards::{guarded_parts, is_built_by};
+use super::guards::{guarded_calls, guarded_parts, is_built_by};
 use crate::Atom;
 use crate::prover::logic::{Expr, FunctionId, Op, Sort, Traits};
 use crate::term::deeper;
@@ -23,14 +23,7 @@ struct Definition {
     parameters: Vec<Expr>,
     result: Sort,
     body: OnceLock<Expr>,
-}
-
-/// Why some function is sure to satisfy a recursive definition.
-#[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Totality {
-    Terminates,
-    /// Each recursive call is the result, or a part of an infinite result. One that never returns may have any value.
-    Admissible,
+    may_loop: OnceLock<()>,
 }
 
 pub(crate) struct Function {
@@ -42,7 +35,8 @@ pub(crate) struct Function {
     body: OnceLock<Expr>,
     reach: OnceLock<IndexSet<FunctionId>>,
     is_pure: OnceLock<bool>,
-    totality: OnceLock<Totality>,
+    meets_codata: OnceLock<bool>,
+    terminates_if: OnceLock<Expr>,
     /// For a [copy](super::Copies), the call that it stands for.
     original: OnceLock<Expr>,
 }
@@ -79,7 +73,13 @@ impl Functions {
             parameters,
             result,
             body: OnceLock::new(),
+            may_loop: OnceLock::new(),
         }))
+    }
+
+    /// Declares a function that has no type variables.
+    pub(super) fn declare_plain(&self, name: Atom, parameters: &[Sort], result: Sort) -> FunctionId {
+        self.generic(self.declare(name, 0, parameters, result))
     }
 
     /// Gives a declared function its body, in terms of the parameters of its generic instance.
@@ -99,7 +99,7 @@ impl Functions {
             let parameter =
                 |generic: &Expr| Expr::raw(generic.op().clone(), Vec::new(), generic.sort().instance(&sorts));
             let (parameters, result) = (parameters.iter().map(parameter).collect(), result.instance(&sorts));
-            let (body, reach, is_pure, totality, original) = Default::default();
+            let (body, reach, is_pure, meets_codata, terminates_if, original) = Default::default();
             FunctionId(self.instances.push(Function {
                 name: *name,
                 definition,
@@ -109,7 +109,8 @@ impl Functions {
                 body,
                 reach,
                 is_pure,
-                totality,
+                meets_codata,
+                terminates_if,
                 original,
             }))
         })
@@ -180,17 +181,38 @@ impl Functions {
         self.reach(id).contains(&id)
     }
 
-    pub fn totality(&self, id: FunctionId) -> Option<Totality> {
-        if self.is_recursive(id) { self[id].totality.get().copied() } else { Some(Totality::Terminates) }
+    /// A formula about a function's parameters under which it is known to terminate, if there is one. The functions
+    /// that it calls and that never call it back are taken as given.
+    pub fn terminates_if(&self, id: FunctionId) -> Option<Expr> {
+        if self.is_recursive(id) { self[id].terminates_if.get().cloned() } else { Some(Expr::truth(true)) }
     }
 
-    /// Whether a function terminates, taking those that it calls and that never call it back as given.
-    pub fn is_known_to_terminate(&self, id: FunctionId) -> bool {
-        self.totality(id) == Some(Totality::Terminates)
+    pub fn note_termination(&self, id: FunctionId, condition: Expr) {
+        self[id].terminates_if.get_or_init(|| condition);
     }
 
-    pub fn note_totality(&self, id: FunctionId, totality: Totality) {
-        self[id].totality.get_or_init(|| totality);
+    /// Notes that a definition may not terminate, but that a call which never returns can have any value.
+    pub(super) fn note_looping(&self, definition: DefinitionId) {
+        self.definitions[definition.0].may_loop.get_or_init(|| ());
+    }
+
+    pub(super) fn is_looping(&self, id: FunctionId) -> bool {
+        self.definitions[self[id].definition.0].may_loop.get().is_some()
+    }
+
+    /// Whether an expression's value may depend on what a model chooses for a call that never returns.
+    pub fn may_loop(&self, expr: &Expr) -> bool {
+        expr.callees().any(|id| self.reach(id).iter().any(|&reached| self.is_looping(reached)))
+    }
+
+    /// Whether evaluating a call at once, and not only as far as it is needed, may go on for ever.
+    pub(super) fn is_corecursive(&self, id: FunctionId) -> bool {
+        self[id].result.is_codata() && self.is_recursive(id)
+    }
+
+    pub fn meets_codata(&self, id: FunctionId) -> bool {
+        let has_some = |&id: &FunctionId| self[id].parameters.iter().chain([self.body(id)]).any(|part| part.has(Traits::INFINITE));
+        *self[id].meets_codata.get_or_init(|| has_some(&id) || self.reach(id).iter().any(has_some))
     }
 
     pub(super) fn original(&self, id: FunctionId) -> Option<&Expr> {
@@ -204,7 +226,7 @@ impl Functions {
     /// The function that counts the constructors in a value that hold another value of its sort.
     pub fn size_of(&self, sort: Sort) -> FunctionId {
         *self.sizes.lock().unwrap_or_else(PoisonError::into_inner).entry(sort).or_insert_with(|| {
-            let id = self.generic(self.declare(Atom::new(SIZE), 0, &[sort], Sort::INT));
+            let id = self.declare_plain(SIZE.into(), &[sort], Sort::INT);
             let data = &self[id].parameters[0];
             let size = |constructor| {
                 let parts: Vec<Expr> = data.fields(constructor).into_iter().filter(|field| field.sort() == sort).collect();
@@ -213,7 +235,7 @@ impl Functions {
             };
             let branches = (0..sort.constructors().len()).map(size);
             self.define(self[id].definition, Expr::make(Op::Match, [data.clone()].into_iter().chain(branches).collect(), Sort::INT));
-            self.note_totality(id, Totality::Terminates);
+            self.note_termination(id, Expr::truth(true));
             id
         })
     }
@@ -225,6 +247,13 @@ impl Functions {
     /// The functions that are mutually recursive with one, itself included.
     pub fn cycle(&self, id: FunctionId) -> Vec<FunctionId> {
         self.reach(id).iter().copied().filter(|&other| self.reach(other).contains(&id)).collect()
+    }
+
+    /// The calls that a function makes of itself, each with the formulas that hold when it does. Its termination is
+    /// proved with the other functions inlined, which may add guards, so they are inlined here too.
+    pub fn own_calls(&self, id: FunctionId) -> Option<Vec<(Expr, Vec<Expr>)>> {
+        let body = self.is_cheap_to_inline(id).then(|| self.inlined(self.body(id)))?;
+        Some(guarded_calls(&body).filter(|(call, _)| *call.op() == Op::Call(id)).collect())
     }
 
     /// Replaces each call of a function that is not recursive by its body.

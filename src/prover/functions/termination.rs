@@ -52,7 +52,7 @@ fn always_descends(calls: &[Graph]) -> bool {
 
 /// The data arguments, and with `numbers` the integer measures too.
 fn measures(args: &[Expr], numbers: bool) -> Vec<Expr> {
-    let mut measures: Vec<Expr> = args.iter().filter(|arg| arg.sort().is_datatype()).cloned().collect();
+    let mut measures: Vec<Expr> = args.iter().filter(|arg| arg.sort().is_inductive()).cloned().collect();
     let integer = |arg: &Expr| match arg.sort().kind() {
         Kind::Int => Some(arg.clone()),
         Kind::Bv => Some(Expr::builtin("bv2nat", &[], vec![arg.clone()], Sort::INT)),
@@ -72,7 +72,7 @@ fn compare_data(part: &Expr, whole: &Expr, guards: &[Expr]) -> Option<bool> {
     /// Counts the constructors of `part`, and collects the rest.
     fn pieces<'e>(part: &'e Expr, leaves: &mut Vec<&'e Expr>) -> usize {
         match part.op() {
-            _ if !part.sort().is_datatype() => 0,
+            _ if !part.sort().is_inductive() => 0,
             Op::Construct(_) => 1 + part.args().iter().map(|field| deeper(|| pieces(field, leaves))).sum::<usize>(),
             Op::Value(crate::prover::logic::Value::Data(data)) => data.size as usize,
             _ => {
@@ -90,15 +90,33 @@ fn compare_data(part: &Expr, whole: &Expr, guards: &[Expr]) -> Option<bool> {
         let mut inner = leaf;
         while inner != whole {
             let (&Op::Field(constructor, _), [outer]) = (inner.op(), inner.args()) else { return None };
-            is_built_by(outer, constructor, guards).then_some(())?;
+            (outer.sort().is_inductive() && is_built_by(outer, constructor, guards)).then_some(())?;
             above.insert(outer);
             inner = outer;
         }
     }
     let are_separate =
         leaves.iter().enumerate().all(|(at, leaf)| !above.contains(leaf) && !leaves[..at].contains(leaf));
-    let spare = above.len().max(usize::from(leaves.is_empty())).checked_sub(built)?;
+    let spare = least_size(whole, &leaves, guards).checked_sub(built)?;
     are_separate.then_some(spare > 0)
+}
+
+/// How many constructors some data is known to have outside of some of its parts.
+fn least_size(data: &Expr, parts: &[&Expr], guards: &[Expr]) -> usize {
+    if !data.sort().is_inductive() || parts.contains(&data) {
+        return 0;
+    }
+    let constructor = (0..data.sort().constructors().len()).find(|&own| is_built_by(data, own, guards));
+    let is_looked_into = |field: &&Expr| {
+        let holds = |expr: &Expr| expr.parts_with(Traits::SHARED).any(|part| part == *field);
+        parts.iter().copied().chain(guards).any(holds)
+    };
+    let fields = constructor.map(|own| data.fields(own)).unwrap_or_default();
+    let size = |field: &Expr| match is_looked_into(&field) {
+        true => deeper(|| least_size(field, parts, guards)),
+        false => usize::from(field.sort().is_inductive()),
+    };
+    1 + fields.iter().map(size).sum::<usize>()
 }
 
 fn compare_numbers(new: &Expr, old: &Expr, holds: &mut dyn FnMut(Expr) -> bool) -> Option<bool> {
@@ -109,12 +127,35 @@ fn compare_numbers(new: &Expr, old: &Expr, holds: &mut dyn FnMut(Expr) -> bool) 
 }
 
 /// Whether a recursive function and those that are mutually recursive with it are shown to terminate.
-pub(crate) fn terminates(functions: &Functions, id: FunctionId, backend: &mut Backend, budget: &Budget) -> bool {
+pub(super) fn terminates(functions: &Functions, id: FunctionId, backend: &mut Backend, budget: &Budget) -> bool {
+    descends(functions, id, &|_| Expr::truth(true), backend, budget)
+}
+
+/// Notes that a function terminates if it does for all arguments, or as long as some of its integers are not negative.
+pub(crate) fn find_termination(functions: &Functions, id: FunctionId, backend: &mut Backend, budget: &Budget) -> bool {
+    let count = functions[id].parameters.iter().filter(|parameter| parameter.sort() == Sort::INT).count();
+    let choices = std::iter::once(0..0).chain((0..count).map(|only| only..only + 1)).chain((count > 1).then_some(0..count));
+    choices.into_iter().any(|natural| {
+        let condition = |member: FunctionId| {
+            let integers = functions[member].parameters.iter().filter(|parameter| parameter.sort() == Sort::INT);
+            let is_natural = |integer| Expr::number(0, Sort::INT).compared(Relation::AtMost, integer);
+            Expr::all(integers.take(natural.end).skip(natural.start).map(is_natural))
+        };
+        let is_proved = descends(functions, id, &condition, backend, budget);
+        let members = functions.cycle(id).into_iter().filter(|_| is_proved);
+        members.for_each(|member| functions.note_termination(member, condition(member)));
+        is_proved
+    })
+}
+
+/// `condition` gives what may be assumed of the parameters of each function in the cycle.
+fn descends(functions: &Functions, id: FunctionId, condition: &dyn Fn(FunctionId) -> Expr, backend: &mut Backend, budget: &Budget) -> bool {
     let cycle = functions.cycle(id);
     let (mut calls, inlines) = (Vec::new(), functions.is_cheap_to_inline(id));
     for (caller, &id) in cycle.iter().enumerate() {
         let body = if inlines { &functions.inlined(functions.body(id)) } else { functions.body(id) };
-        for (call, guards) in guarded_calls(body) {
+        for (call, mut guards) in guarded_calls(body) {
+            guards.extend_from_slice(condition(id).conjuncts());
             let callee = cycle.iter().position(|&other| *call.op() == Op::Call(other));
             calls.extend(callee.map(|callee| (caller, callee, call, guards)));
         }
@@ -123,7 +164,7 @@ pub(crate) fn terminates(functions: &Functions, id: FunctionId, backend: &mut Ba
     [(false, false), (true, false), (true, true)].into_iter().any(|(numbers, all_pairs)| {
         let graph = |&(caller, callee, ref call, ref guards): &(usize, usize, Expr, Vec<Expr>)| {
             let (old, new) = (measures(&functions[cycle[caller]].parameters, numbers), measures(call.args(), numbers));
-            let known: Vec<Expr> = guards.iter().filter(|guard| !guard.has(Traits::BINDER)).cloned().collect();
+            let known: Vec<Expr> = guards.iter().filter(|guard| !guard.has(Traits::BINDER | Traits::INFINITE)).cloned().collect();
             let mut holds = |claim: Expr| {
                 claim.as_bool().unwrap_or_else(|| {
                     let formulas = [&known[..], &[!claim]].concat();

@@ -126,7 +126,11 @@ pub(super) fn solve(problem: &Problem, backend: &mut Backend, budget: &Budget) -
         let assumptions: Vec<Expr> = open.iter().map(|&position| !&unfolding.calls[position].is_made).collect();
         let Some(core) = checker.check(backend, &unfolding.facts, &assumptions, budget)? else {
             let model = problem.confirmed_model(unfolding.evaluator, &mut checker.session, u64::MAX, budget)?;
-            let doubt = || Fault::unknown("evaluation did not confirm Z3's model");
+            let model = match model {
+                None => problem.looping_model(&mut checker.session, backend, budget)?,
+                confirmed => confirmed,
+            };
+            let doubt = || Fault::unknown("a possible solution could not be checked");
             return model.map(Some).ok_or_else(|| if budget.is_spent() { out_of_time() } else { doubt() });
         };
         let mut next: Vec<usize> = core.iter().map(|&position| open[position]).collect();

@@ -12,18 +12,19 @@ mod schemes;
 mod search;
 mod totality;
 
-use indexmap::IndexSet;
-
 use self::conjecture::Tester;
 use self::graph::Vocabulary;
 pub(crate) use self::schemes::Scheme;
 use self::search::Search;
-pub(crate) use self::totality::sizes_shrink;
+pub(crate) use self::totality::proves_termination;
 use super::backend::{Backend, out_of_time};
-use super::functions::{Evaluator, Functions, Problem};
+use super::functions::{Evaluator, Problem};
 use super::logic::{Expr, Op, Traits};
 use super::{Budget, Model, Outcome};
 use crate::Fault;
+
+/// How long a chain of lemmas, each needed for the one before, may be by default.
+const MAX_DEPTH: u32 = 4;
 
 #[derive(Clone, PartialEq)]
 pub(crate) enum Reason {
@@ -46,22 +47,6 @@ fn matrix(formula: &Expr) -> Expr {
     !(!formula).without_outer_exists()
 }
 
-fn show(e: &Expr, f: &Functions) -> String {
-    let a: Vec<String> = e.args().iter().map(|a| show(a, f)).collect();
-    if let Some((c, fs)) = e.as_data() { let n = e.sort().constructors()[c].name; return if fs.is_empty() { n.to_string() } else { format!("{n}({})", fs.iter().map(|a| show(a, f)).collect::<Vec<_>>().join(",")) } }
-    let h = match e.op() {
-        Op::Var(super::logic::Name::Local(n)) => return format!("x{}", n % 1000),
-        Op::Value(v) => return v.as_rational().map_or(format!("{:?}", e.as_bool()), |r| r.to_string()),
-        Op::Call(id) => f[*id].name.to_string(),
-        Op::Equal => return a.join(" = "),
-        Op::Or => return format!("({})", a.join(" | ")), Op::And => return format!("({})", a.join(" & ")), Op::Not => "~".into(), Op::Product => return a.join("*"),
-        Op::Sum(c) => return format!("{} + {}", a.iter().zip(&**c).map(|(a, c)| format!("{c}*{a}")).collect::<Vec<_>>().join(" + "), c[a.len()]),
-        Op::Compare(r) => ["lt0", "le0", "eq0"][*r as usize].into(), Op::Builtin(b) => b.name.into(), Op::If => "if".into(), Op::Match => "match".into(), Op::Field(c, i) => format!("f{c}.{i}"),
-        _ => "?".into(),
-    };
-    format!("{h}({})", a.join(","))
-}
-
 pub(super) fn solve(problem: &Problem, backend: &mut Backend, budget: &Budget) -> Result<Outcome, Fault> {
     let is_axiom = |part: &Expr| part.has(Traits::BINDER) && part.variables().is_empty() && *part.op() != Op::Exists;
     let parts = problem.formulas.iter().flat_map(|formula| formula.without_outer_exists().flattened());
@@ -74,35 +59,22 @@ pub(super) fn solve(problem: &Problem, backend: &mut Backend, budget: &Budget) -
         let is_whole = !problem.formulas.iter().any(|formula| formula.has(Traits::BINDER));
         let is_plain = model.values.values().flatten().all(|value| value.is_native());
         let is_model = is_whole && is_plain && problem.confirms(&mut Evaluator::new(functions.clone()), &model, None, 1 << 20, budget);
-        return if is_model { Ok(Some(model)) } else { Err(Fault::unknown("induction was not tried, as a test failed")) };
+        return if is_model { Ok(Some(model)) } else { Err(Fault::unknown("a test that can't be confirmed suggests a solution")) };
     }
     let vocabulary = Vocabulary::new(functions);
     let mut search = Search::new(&vocabulary, tester, backend, budget);
     // This comes before the axioms, since what it finds outlasts them.
     totality::establish(functions, problem.formulas, &mut search);
-    let is_assuming = !axioms.is_empty();
+    let is_assuming = !axioms.is_empty() || problem.lemmas.iter().any(|lemma| !functions.is_pure(lemma));
     axioms.extend(problem.lemmas.iter().cloned());
     for claim in axioms.iter().flat_map(|axiom| matrix(axiom).flattened()) {
         search.add_lemma(Proof { claim, reason: Reason::Given, uses: Vec::new() });
     }
-    let Some(proof) = search.run(&goal) else {
-        return Err(if budget.is_spent() { out_of_time() } else { Fault::unknown("induction found no proof") });
+    let Some(proof) = search.run(&goal, problem.settings.depth.map_or(MAX_DEPTH, |depth| depth.min(8) as u32)) else {
+        return Err(if budget.is_spent() { out_of_time() } else { Fault::unknown("the search for lemmas ended") });
     };
-    let proofs = search.with_lemmas(proof);
+    let proofs = search.with_lemmas(proof, problem.report.is_wanted);
     debug_assert!(is_assuming || proofs.iter().all(|proof| search.tester.passes_afresh(&proof.claim)), "a false lemma was proved");
-    problem.report.note_proofs(proofs);
+    problem.report.note_proofs(if problem.report.is_wanted { proofs } else { Vec::new() });
     Ok(None)
-}
-
-impl Search<'_> {
-    /// A proof, after those of the lemmas that it rests on.
-    fn with_lemmas(&self, proof: Proof) -> Vec<Proof> {
-        let (mut needed, mut next): (IndexSet<usize>, _) = (proof.uses.iter().copied().collect(), 0);
-        while let Some(&position) = needed.get_index(next) {
-            needed.extend(&self.lemmas[position].proof.uses);
-            next += 1;
-        }
-        needed.sort();
-        needed.into_iter().map(|position| self.lemmas[position].proof.clone()).chain([proof]).collect()
-    }
 }

@@ -6,7 +6,7 @@
 use indexmap::IndexSet;
 
 use super::graph::{Graph, Rule};
-use crate::prover::functions::{Functions, guarded_calls};
+use crate::prover::functions::Functions;
 use crate::prover::logic::{Expr, FunctionId, Op, Relation, Sort, Traits};
 
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -24,8 +24,9 @@ pub(crate) enum Scheme {
 /// The calls that a function makes of itself on some arguments, each with the conditions under which it is made.
 fn own_calls(functions: &Functions, id: FunctionId, args: &[Expr]) -> Vec<(Vec<Expr>, Expr)> {
     let at_args = |expr: &Expr| expr.instantiate(&functions[id].parameters, args);
-    let calls = guarded_calls(functions.body(id)).filter(|(call, _)| *call.op() == Op::Call(id));
-    calls.map(|(call, guards)| (call.args().iter().map(at_args).collect(), at_args(&Expr::all(guards)))).collect()
+    let calls = functions.own_calls(id).into_iter().flatten();
+    let condition = |guards: Vec<Expr>| at_args(&Expr::all(functions.terminates_if(id).into_iter().chain(guards)));
+    calls.map(|(call, guards)| (call.args().iter().map(at_args).collect(), condition(guards))).collect()
 }
 
 /// Whether every call that a function makes of itself takes a part of the same parameter.
@@ -50,7 +51,7 @@ impl Scheme {
         let mut data: Vec<_> = data.map(|variable| (waits(variable), variable)).filter(|entry| entry.0 > 0).collect();
         data.sort_by_key(|entry| std::cmp::Reverse(entry.0));
         let is_unusual = |call: &&Expr| {
-            matches!(*call.op(), Op::Call(id) if functions.is_recursive(id) && functions.is_known_to_terminate(id) && !is_structural(functions, id))
+            matches!(*call.op(), Op::Call(id) if functions.is_recursive(id) && functions.terminates_if(id).is_some() && !is_structural(functions, id))
                 && call.args().iter().any(|arg| arg.name().is_some())
                 && call.variables().is_subset(&variables)
         };

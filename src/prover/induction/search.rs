@@ -1,5 +1,6 @@
 //! Decides what to try next: the goal, or a conjecture that may help with it.
 
+use std::collections::BTreeSet;
 use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
@@ -17,7 +18,6 @@ use crate::prover::logic::Expr;
 const FIRST_EFFORT: usize = 150_000;
 /// The most work for one induction that looks for no lemmas.
 const PLAIN_EFFORT: usize = 400_000;
-const MAX_DEPTH: u32 = 4;
 
 pub(super) struct Lemma {
     pub rule: Rule,
@@ -37,7 +37,7 @@ pub(super) struct Search<'s> {
     pub budget: &'s Budget,
     pub tester: Tester<'s>,
     /// Only what is given or proved.
-    pub lemmas: Vec<Lemma>,
+    pub lemmas: Vec<Rc<Lemma>>,
     failures: FxHashMap<Expr, Failure>,
     /// The claims being proved, the outermost first.
     active: Vec<Expr>,
@@ -59,7 +59,7 @@ impl<'s> Search<'s> {
 
     pub fn add_lemma(&mut self, proof: Proof) {
         let claim = self.vocabulary.functions.without_wrappers(&proof.claim);
-        self.lemmas.push(Lemma { rule: Rule::lemma(&claim, self.vocabulary), proof });
+        self.lemmas.push(Rc::new(Lemma { rule: Rule::lemma(&claim, self.vocabulary), proof }));
     }
 
     pub fn is_tired(&self) -> bool {
@@ -76,9 +76,10 @@ impl<'s> Search<'s> {
     }
 
     /// Tries the goal with ever more effort, and in between tries to prove what testing suggests.
-    pub fn run(&mut self, goal: &Expr) -> Option<Proof> {
-        if let Some(proof) = self.prove(goal, 0) {
-            return Some(proof);
+    pub fn run(&mut self, goal: &Expr, max_depth: u32) -> Option<Proof> {
+        let plain = self.prove(goal, 0);
+        if plain.is_some() || max_depth == 0 {
+            return plain;
         }
         let (mut explorer, mut waiting) = (Explorer::new(goal, self.vocabulary.functions), Vec::<Expr>::new());
         let mut effort = FIRST_EFFORT;
@@ -86,7 +87,7 @@ impl<'s> Search<'s> {
             self.with_effort(effort, |search| search.learn(&conjecture, 1));
         }
         for round in 1.. {
-            let (known, depth) = (self.lemmas.len(), MAX_DEPTH.min(round + 1));
+            let (known, depth) = (self.lemmas.len(), max_depth.min(round + 1));
             self.was_cut_short = false;
             if let Some(proof) = self.with_effort(effort, |search| (1..=depth).find_map(|depth| search.prove(goal, depth))) {
                 return Some(proof);
@@ -108,13 +109,37 @@ impl<'s> Search<'s> {
                     (last_try, tried_with) = (self.work, self.lemmas.len());
                 }
             }
-            let is_hopeless = is_exhausted && depth == MAX_DEPTH && self.lemmas.len() == known && !self.was_cut_short;
+            let is_hopeless = is_exhausted && depth == max_depth && self.lemmas.len() == known && !self.was_cut_short;
             if is_hopeless || self.budget.is_spent() {
                 break;
             }
             effort = effort.saturating_mul(2);
         }
         None
+    }
+
+    /// A proof, after those of the lemmas that it rests on. With `is_for_reader`, lemmas that it can do without are left out.
+    pub fn with_lemmas(&mut self, goal: Proof, is_for_reader: bool) -> Vec<Proof> {
+        let (all, mut needed, mut proofs) = (self.lemmas.clone(), BTreeSet::new(), Vec::new());
+        let mut next = Some(goal);
+        while let Some(mut proof) = next {
+            let is_trimmed = is_for_reader && proof.reason != Reason::Given;
+            // The first try drops no lemma, and may show that no induction is needed.
+            for position in (0..=proof.uses.len()).rev().filter(|_| is_trimmed) {
+                let mut fewer = proof.uses.clone();
+                fewer.drain(position..fewer.len().min(position + 1));
+                self.lemmas = fewer.iter().map(|&lemma| all[lemma].clone()).collect();
+                if let Some(simpler) = self.try_schemes(&proof.claim, 0, true) {
+                    proof = Proof { uses: fewer, ..simpler };
+                }
+            }
+            needed.extend(proof.uses.iter().copied());
+            proofs.push(proof);
+            // A lemma uses only earlier ones.
+            next = needed.pop_last().map(|lemma| all[lemma].proof.clone());
+        }
+        proofs.reverse();
+        proofs
     }
 
     /// Whether the lemmas so far give a claim at once, so that it would add nothing to them.
@@ -146,22 +171,21 @@ impl<'s> Search<'s> {
             return Some(proof);
         }
         self.active.push(key.clone());
-        let proof = self.try_schemes(claim, depth);
+        // A conjecture is as general as it can be, but the goal may have a more general form.
+        let proof = self.try_schemes(claim, depth, depth > 0 && self.active.len() == 1);
         self.active.pop();
-        if std::env::var("DBG").is_ok() { eprintln!("{}{} d{depth} w{} {}", "  ".repeat(self.active.len()), if proof.is_some() {"PROVED"} else if self.is_tired() {"tired"} else {"failed"}, self.work/1000, super::show(claim, self.vocabulary.functions)); }
         if proof.is_none() && !self.is_tired() {
             self.failures.insert(key, Failure { depth, lemmas: self.lemmas.len() });
         }
         proof
     }
 
-    fn try_schemes(&mut self, claim: &Expr, depth: u32) -> Option<Proof> {
+    fn try_schemes(&mut self, claim: &Expr, depth: u32, tries_no_induction: bool) -> Option<Proof> {
         let opened = self.vocabulary.functions.without_wrappers(claim);
         let mut graph = Graph::denying(&opened, self.vocabulary);
         self.work += graph.settle();
         let mut schemes = Scheme::all(&opened, &mut graph);
-        // A conjecture is as general as it can be, but the goal may have a more general form.
-        if schemes.is_empty() || depth > 0 && self.active.len() == 1 {
+        if schemes.is_empty() || tries_no_induction {
             schemes.insert_before(0, Scheme::Cases);
         }
         schemes.into_iter().find_map(|scheme| {

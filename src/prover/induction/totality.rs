@@ -7,38 +7,35 @@ use super::graph::Vocabulary;
 use super::search::Search;
 use crate::prover::Budget;
 use crate::prover::backend::Backend;
-use crate::prover::functions::{Functions, Totality, guarded_calls, terminates};
+use crate::prover::functions::{Functions, find_termination};
 use crate::prover::logic::{Expr, FunctionId, Op, Relation, Sort};
 
 const EFFORT: usize = 600_000;
 /// How many milliseconds the proof without lemmas may take for each function.
-const PLAIN_MILLIS: u64 = 200;
+const PLAIN_MILLIS: u64 = 500;
 
 /// Finds out which of the functions that some formulas use terminate, the callees first.
 pub(super) fn establish(functions: &Functions, formulas: &[Expr], search: &mut Search) {
     let mut reached = functions.reached_from(formulas);
     reached.sort_by_cached_key(|&id| functions.reach(id).len());
-    for id in reached.into_iter().filter(|&id| !functions.is_known_to_terminate(id)) {
-        if terminates(functions, id, search.backend, &search.budget.millis(PLAIN_MILLIS)) || shrinks(functions, id, search) {
-            functions.note_totality(id, Totality::Terminates);
+    for id in reached.into_iter().filter(|&id| functions.terminates_if(id).is_none()) {
+        if !find_termination(functions, id, search.backend, &search.budget.millis(PLAIN_MILLIS)) && shrinks(functions, id, search) {
+            functions.note_termination(id, Expr::truth(true));
         }
     }
 }
 
-/// Whether a function is shown to terminate because one of its arguments gets smaller in each call of itself.
-pub(crate) fn sizes_shrink(functions: &Arc<Functions>, id: FunctionId, backend: &mut Backend, budget: &Budget) -> bool {
+/// Whether the function of a call is shown to terminate on all arguments, perhaps with the help of lemmas.
+pub(crate) fn proves_termination(functions: &Arc<Functions>, call: &Expr, backend: &mut Backend, budget: &Budget) -> bool {
     let vocabulary = Vocabulary::new(functions);
     let mut search = Search::new(&vocabulary, Tester::new(functions.clone(), budget), backend, budget);
-    establish(functions, &[functions.call(id, functions[id].parameters.clone())], &mut search);
-    functions.is_known_to_terminate(id)
+    establish(functions, std::slice::from_ref(call), &mut search);
+    matches!(*call.op(), Op::Call(id) if functions.terminates_if(id) == Some(Expr::truth(true)))
 }
 
 /// The function is not unfolded in this proof, since it is not yet known to terminate.
 fn shrinks(functions: &Functions, id: FunctionId, search: &mut Search) -> bool {
-    if functions.cycle(id) != [id] || !functions.is_cheap_to_inline(id) {
-        return false;
-    }
-    let calls: Vec<_> = guarded_calls(functions.body(id)).filter(|(call, _)| *call.op() == Op::Call(id)).collect();
+    let Some(calls) = functions.own_calls(id).filter(|_| functions.cycle(id) == [id]) else { return false };
     let mut data = functions[id].parameters.iter().enumerate().filter(|entry| entry.1.sort().is_recursive());
     data.any(|(position, parameter)| {
         let size = |data: &Expr| functions.call(functions.size_of(data.sort()), vec![data.clone()]);

@@ -82,7 +82,7 @@ pub(crate) enum Op {
 
 /// What an expression holds anywhere inside it.
 #[derive(Clone, Copy, PartialEq, Eq, Default)]
-pub(crate) struct Traits(u8);
+pub(crate) struct Traits(u16);
 
 impl Traits {
     pub const VARIABLE: Traits = Traits(1);
@@ -97,6 +97,8 @@ impl Traits {
     pub const CIRCUIT: Traits = Traits(64);
     /// A huge number or text, or a power that may be one. Z3 can't be interrupted while it reads or computes that.
     pub const HUGE: Traits = Traits(128);
+    /// A value of a codatatype, which no back end knows.
+    pub const INFINITE: Traits = Traits(256);
 }
 
 impl std::ops::BitOr for Traits {
@@ -150,6 +152,7 @@ impl Expr {
         };
         if !(sort == Sort::BOOL || sort.is_arithmetic()) {
             traits = traits | Traits::THEORY | if sort.is_wide() { Traits::CIRCUIT } else { Traits::default() };
+            traits = traits | if sort.holds_codata() { Traits::INFINITE } else { Traits::default() };
         }
         let traits = args.iter().fold(traits, |traits, arg| traits | arg.0.traits);
         let depth = 1 + args.iter().map(|arg| arg.0.depth).max().unwrap_or(0);

@@ -152,6 +152,23 @@ impl Inference {
         true
     }
 
+    /// Makes a type variable of each open sort that could be any, in and under some others.
+    pub fn generalise(&mut self, mut pending: Vec<Unknown>) {
+        let (mut count, mut seen) = (0, FxHashSet::default());
+        while let Some(root) = pending.pop().map(|unknown| self.find(unknown)) {
+            match &self.0[root.0] {
+                Slot::Open(Class::ANY) => (self.0[root.0], count) = (Slot::Known(Sort::parameter(count)), count + 1),
+                Slot::Shape(kind, args) if !matches!(kind, Kind::Bv | Kind::Fp) && seen.insert(root.0) => pending.extend(args),
+                _ => {}
+            }
+        }
+    }
+
+    /// Whether a sort is known to be that of an array or a function.
+    pub fn is_function(&mut self, unknown: Unknown) -> bool {
+        matches!(self.view(unknown), Ok((Kind::Array, _)))
+    }
+
     /// The sort, if nothing in it is open.
     pub fn decided(&mut self, unknown: Unknown) -> Option<Sort> {
         self.read(unknown, None)

@@ -45,6 +45,7 @@ struct Shape {
     hash: u64,
     constructors: OnceLock<Vec<Constructor>>,
     is_recursive: OnceLock<bool>,
+    holds_codata: OnceLock<bool>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -70,6 +71,8 @@ pub(crate) enum Kind {
 pub(crate) struct Declaration {
     pub name: Atom,
     pub arity: usize,
+    /// Whether its values may be infinite.
+    pub is_codata: bool,
     /// Never set for an uninterpreted sort.
     pub constructors: OnceLock<Vec<Constructor>>,
 }
@@ -82,14 +85,18 @@ pub(crate) struct Constructor {
 
 macro_rules! simple {
     ($kind:ident) => {{
-        static SHAPE: Shape = Shape { kind: Kind::$kind, args: &[], hash: 0, constructors: OnceLock::new(), is_recursive: OnceLock::new() };
+        static SHAPE: Shape = Shape { kind: Kind::$kind, args: &[], hash: 0, constructors: OnceLock::new(), is_recursive: OnceLock::new(), holds_codata: OnceLock::new() };
         Sort(&SHAPE)
     }};
 }
 
 impl Declaration {
     pub fn new(name: Atom, arity: usize) -> &'static Declaration {
-        Box::leak(Box::new(Declaration { name, arity, constructors: OnceLock::new() }))
+        Declaration::of_values(name, arity, false)
+    }
+
+    pub fn of_values(name: Atom, arity: usize, may_be_infinite: bool) -> &'static Declaration {
+        Box::leak(Box::new(Declaration { name, arity, is_codata: may_be_infinite, constructors: OnceLock::new() }))
     }
 
     /// The sort with its own type variables for arguments.
@@ -148,7 +155,7 @@ impl Declaration {
         };
         let is_empty = |declaration: &'static Declaration| {
             let sort = declaration.generic();
-            (sort.is_datatype() && !sort.least_sizes().contains_key(&sort)).then_some("has no finite value")
+            (sort.is_inductive() && !sort.least_sizes().contains_key(&sort)).then_some("has no finite value")
         };
         let first = |test: &dyn Fn(&'static Declaration) -> Option<&'static str>| {
             group.iter().enumerate().find_map(|(position, &declaration)| {
@@ -197,6 +204,7 @@ impl Sort {
                 hash: FxBuildHasher.hash_one(args),
                 constructors: OnceLock::new(),
                 is_recursive: OnceLock::new(),
+                holds_codata: OnceLock::new(),
             };
             *table.entry((kind, args.to_vec())).or_insert_with(|| Sort(Box::leak(Box::new(shape()))))
         })
@@ -287,6 +295,19 @@ impl Sort {
 
     pub fn is_datatype(self) -> bool {
         matches!(self.kind(), Kind::Declared(declaration) if declaration.constructors.get().is_some())
+    }
+
+    pub fn is_codata(self) -> bool {
+        self.declaration().is_some_and(|declaration| declaration.is_codata)
+    }
+
+    /// Whether this is a datatype, and no codatatype.
+    pub fn is_inductive(self) -> bool {
+        self.is_datatype() && !self.is_codata()
+    }
+
+    pub fn holds_codata(self) -> bool {
+        *self.0.holds_codata.get_or_init(|| self.contents().iter().any(|part| part.is_codata()))
     }
 
     /// Whether this is a datatype whose values can hold others of the same sort.
@@ -380,9 +401,10 @@ impl Sort {
         !self.args().is_empty() && self.is_generic()
     }
 
+    /// Whether its values mean something only within one model, as those of uninterpreted sorts and codatatypes do.
     pub fn holds_uninterpreted(self) -> bool {
         matches!(self.kind(), Kind::Declared(_) | Kind::Parameter(_) | Kind::Array | Kind::Seq)
-            && self.contents().iter().any(|part| part.is_uninterpreted())
+            && self.contents().iter().any(|part| part.is_uninterpreted() || part.is_codata())
     }
 
     /// For each datatype that this sort holds, the number of nodes in its smallest value, if it has a value.
@@ -411,7 +433,7 @@ impl Sort {
 
 impl Constructor {
     pub fn least_size(&self, sizes: &FxHashMap<Sort, usize>) -> Option<usize> {
-        let size = |field: &Sort| if field.is_datatype() { sizes.get(field).copied() } else { Some(0) };
+        let size = |field: &Sort| if field.is_inductive() { sizes.get(field).copied() } else { Some(0) };
         self.fields.iter().try_fold(1usize, |total, field| Some(total.saturating_add(size(field)?)))
     }
 }

@@ -71,7 +71,7 @@ impl Value {
     pub fn simplest(sort: Sort) -> Value {
         fn build(sort: Sort, sizes: &FxHashMap<Sort, usize>) -> Value {
             let least = sizes.get(&sort).copied();
-            match sort.constructors().iter().enumerate().find(|entry| entry.1.least_size(sizes) == least) {
+            match sort.constructors().iter().enumerate().find(|entry| !sort.is_codata() && entry.1.least_size(sizes) == least) {
                 Some((position, constructor)) => {
                     Value::data(position, constructor.fields.iter().map(|&f| deeper(|| build(f, sizes))))
                 }
@@ -90,6 +90,7 @@ impl Value {
                 let item = Expr::value(Value::simplest(sort.args()[1]), sort.args()[1]);
                 Value::Other(Expr::builtin("const", &[], vec![item], sort))
             }
+            _ if sort.is_codata() => Value::Other(Expr::fresh(sort)),
             _ if sort.is_datatype() => build(sort, &sort.least_sizes()),
             _ => Value::Small(0),
         }

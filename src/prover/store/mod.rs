@@ -160,7 +160,8 @@ impl Store {
     }
 
     fn is_shared(fact: &Expr, prover: &Prover) -> bool {
-        fact.has(Traits::SHARED | Traits::CALL) && !prover.evaluator.functions().is_pure(fact)
+        let functions = prover.evaluator.functions();
+        fact.has(Traits::SHARED | Traits::CALL) && (!functions.is_pure(fact) || functions.may_loop(fact))
     }
 
     fn record(&mut self, fact: &Expr, work: &Work) -> FactId {
@@ -243,7 +244,7 @@ impl Store {
                 && !facts.iter().any(|fact| fact.has(Traits::CALL | Traits::BINDER | Traits::SHARED))
             {
                 true => prover.backend.check_incrementally(&facts, &[], false, budget),
-                false => prover.decide(&facts, budget),
+                false => prover.decide_all(&facts, budget),
             };
             match outcome {
                 Ok(None) => return Ok(false),

@@ -42,7 +42,8 @@ impl Recursive {
         let (name, admission) = (self.prover.functions()[id].name, admission(&mut self.prover, id, &budget));
         let is_unfinished = admission == Admission::Unproved && budget.is_spent();
         let (found, warning) = match admission {
-            Admission::Terminates => (Admissibility::Sound, None),
+            Admission::Terminates | Admission::Productive => (Admissibility::Sound, None),
+            Admission::TailRecursive => (Admissibility::Sound, Some(Admission::looping(name))),
             Admission::Inconsistent if !uses_constants => (Admissibility::Inconsistent, None),
             Admission::Unproved => (Admissibility::Sound, earlier.is_none().then(|| Admission::unproved(name))),
             // The definition was refuted for some values of the constants, and a model may choose others.
@@ -101,7 +102,7 @@ impl Recursive {
         let assertions = self.level.assertions.iter().map(|assertion| &assertion.0);
         let plain: Vec<Expr> = assertions.chain(literals.iter().map(|literal| &literal.0)).cloned().collect();
         let functions = self.prover.functions();
-        let instances = self.level.polymorphic.iter().flat_map(|generic| functions.instances_for(generic, &plain));
+        let instances = self.level.polymorphic.iter().flat_map(|generic| functions.instances_for(generic, &Expr::all(plain.clone())));
         instances.chain(plain.clone()).collect()
     }
 

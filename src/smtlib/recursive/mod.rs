@@ -143,14 +143,18 @@ impl Recursive {
         let (functions, scope) = (self.prover.functions(), &mut self.level.scope);
         match (name, args) {
             ("declare-sort", [name, arity @ ..]) => {
-                _ = scope.declare_sort(name, arity.first().map_or(Ok(0), Sexp::numeral)? as usize)?
+                _ = scope.declare_sort(name, arity.first().map_or(Ok(0), Sexp::numeral)? as usize, false)?
             }
             ("define-sort", [name, variables, sort]) => scope.define_sort(name, variables, sort)?,
             ("declare-sort-parameter", [name]) => scope.declare_sort_parameter(name)?,
             ("declare-const", [name, sort]) => scope.declare_function(&Header::of_constant(name, sort)?)?,
             ("declare-fun", [_, _, ..]) => scope.declare_function(&Header::read(args, command)?)?,
-            ("declare-datatype", [name, body]) => scope.declare_datatypes(&[datatype(name, body)?])?,
-            ("declare-datatypes", [heads, bodies]) => scope.declare_datatype_group(heads, bodies)?,
+            (word @ ("declare-datatype" | "declare-codatatype"), [name, body]) => {
+                scope.declare_datatypes(&[datatype(name, body)?], word == "declare-codatatype")?;
+            }
+            ("declare-datatypes" | "declare-codatatypes", [heads, bodies]) => {
+                scope.declare_datatype_group(heads, bodies, name == "declare-codatatypes")?;
+            }
             ("define-fun" | "define-fun-rec", [header @ .., body]) if matches!(header.len(), 2 | 3) => {
                 scope.define_functions(&[(Header::read(header, command)?, body)], name == "define-fun-rec", &functions)?;
             }

@@ -68,6 +68,7 @@ impl Recursive {
         let (scope, mut text) = (&self.level.scope, String::from("(\n"));
         for (name, binding) in &scope.declared {
             let (parameters, body) = match binding {
+                Binding::Uninterpreted(_, _, result) if result.holds_codata() => (Vec::new(), None),
                 Binding::Term(constant) => (Vec::new(), solution.model.expr(constant)),
                 Binding::Uninterpreted(function, sorts, result) => {
                     let parameters: Vec<Expr> = sorts.iter().map(|&sort| Expr::fresh(sort)).collect();

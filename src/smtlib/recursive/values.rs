@@ -78,7 +78,7 @@ impl Solution {
     fn choose(&self, term: &Expr, prover: &mut Prover, budget: &Budget) -> Option<Expr> {
         let (functions, result) = (prover.functions(), Expr::fresh(term.sort()));
         let mut formulas: Vec<Expr> = self.facts.iter().map(|fact| self.fixed(fact, prover)).collect();
-        formulas.retain(|fact| !functions.is_pure(fact) || !fact.variables().is_empty());
+        formulas.retain(|fact| !functions.is_pure(fact) || functions.may_loop(fact) || !fact.variables().is_empty());
         formulas.push(result.equals(&self.fixed(term, prover)));
         // Nothing can be put in place inside a recursive definition, so its uninterpreted functions get equations.
         for id in functions.reached_from(&formulas) {
@@ -99,7 +99,7 @@ impl Solution {
             let others = elements.values().take(position).filter(|other| other.sort() == one.sort());
             formulas.extend(others.map(|other| !one.equals(other)));
         }
-        let found = prover.decide(&formulas, budget).ok()??;
+        let found = prover.decide_all(&formulas, budget).ok()??;
         let mut renamed: IndexMap<Expr, Expr> =
             elements.into_iter().filter_map(|(old, constant)| Some((found.expr(&constant)?, old))).collect();
         Some(map_elements(&found.expr(&result)?, &mut |new| {

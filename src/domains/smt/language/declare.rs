@@ -7,6 +7,7 @@ use std::time::Duration;
 use indexmap::IndexMap;
 use rustc_hash::FxHashSet;
 
+use super::lemmas::Lemma;
 use super::patterns::{self, Flaw, MAX_LEAVES, Row};
 use super::signature::{Meaning, Role};
 use super::{Elaborator, Signature, Writer, rules::Rules, sort_error};
@@ -23,11 +24,14 @@ type Item = (Term, usize);
 #[derive(Default)]
 pub(crate) struct Declarations {
     pub signature: Rc<RefCell<Signature>>,
-    /// Those that are yet to be added to the signature.
-    types: Vec<Item>,
+    /// Those that are yet to be added to the signature, each with whether it is a codatatype.
+    types: Vec<(Item, bool)>,
     /// Each function's declaration, and its equations.
     functions: IndexMap<Key, (Option<Item>, Vec<Item>)>,
     axioms: Vec<Item>,
+    lemmas: Vec<Lemma>,
+    /// Counts the changes to definitions that lemmas may have been proved for.
+    revision: usize,
     /// The declarations that have been reported on, or need no second proof.
     settled: FxHashSet<usize>,
 }
@@ -45,14 +49,24 @@ fn declarable_key(term: &Term) -> Result<Key, Fault> {
     if is_reserved && !is_free { Err(sort_error(format!("{name}/{arity} is built in"))) } else { Ok((name, arity)) }
 }
 
+/// The heads of the sorts or functions that a declaration or an equation is about.
+fn declared_names(declaration: &Term) -> Vec<&Term> {
+    let items = declaration.children().first().map(|first| first.split(",")).unwrap_or_default();
+    items.into_iter().map(|item| if let Some(("=" | "--->", [head, _])) = item.parts() { head } else { item }).collect()
+}
+
 impl Declarations {
-    pub fn take(&mut self, declaration: &Term, place: usize) -> Result<(), Fault> {
+    pub fn take(&mut self, declaration: &Term, cx: &Context) -> Result<(), Fault> {
+        let (place, signature) = (cx.declaration(), self.signature.clone());
+        let is_known = |head: &Term| signature.borrow().names_sort(head) || key(head).is_ok_and(|key| signature.borrow().knows(key.0, key.1));
+        self.revision += usize::from(declaration.parts().is_some_and(|parts| parts.0 != "lemma") && declared_names(declaration).into_iter().any(is_known));
         match declaration.parts() {
             Some(("sort", [names])) => {
-                self.types.extend(names.split(",").into_iter().map(|name| (name.clone(), place)))
+                self.types.extend(names.split(",").into_iter().map(|name| ((name.clone(), place), false)))
             }
-            Some(("type", [definition])) if matches!(definition.parts(), Some(("--->", [_, _]))) => {
-                self.types.push((definition.clone(), place));
+            Some(("lemma", [claim])) => self.lemmas.push(Lemma::new(claim, cx)),
+            Some((word @ ("type" | "codata"), [definition])) if matches!(definition.parts(), Some(("--->", [_, _]))) => {
+                self.types.push(((definition.clone(), place), word == "codata"));
             }
             Some(("func", [functions])) => {
                 for function in functions.split(",") {
@@ -129,7 +143,8 @@ impl Declarations {
             cx.define(cases);
             cx.define([entry]);
             match admission(prover, id, &Budget::new(Duration::MAX, cx.interrupt()).at_most(ADMISSION_TIME)) {
-                Admission::Terminates => {}
+                Admission::Terminates | Admission::Productive => {}
+                Admission::TailRecursive => cx.warn(Some(first), Admission::looping(functions[id].name)),
                 Admission::Inconsistent => {
                     cx.reject(first, format!("no function satisfies the equations of {}", functions[id].name))
                 }
@@ -143,6 +158,10 @@ impl Declarations {
                 }
             }
         }
+        prover.lemmas.clear();
+        for lemma in self.lemmas.iter_mut().filter(|_| problems.is_empty()) {
+            lemma.complete(self.revision, &signature, prover, cx);
+        }
         for (place, fault) in problems {
             if self.settled.insert(place) {
                 cx.reject(place, fault.to_string());
@@ -152,7 +171,7 @@ impl Declarations {
 
     fn add_types(&mut self) -> Vec<(usize, Fault)> {
         let (mut signature, mut problems, mut added) = (self.signature.borrow_mut(), Vec::new(), Vec::new());
-        for (term, place) in std::mem::take(&mut self.types) {
+        for ((term, place), is_codata) in std::mem::take(&mut self.types) {
             let head = if let Some(("--->", [head, _])) = term.parts() { head } else { &term };
             match head.callable() {
                 Some((name, args)) if Signature::built_in_kind(name.as_str(), args.len()).is_some() => {
@@ -161,7 +180,7 @@ impl Declarations {
                 Some((name, args))
                     if head.variables().len() == args.len() && args.iter().all(|arg| arg.as_var().is_some()) =>
                 {
-                    let declaration = Declaration::new(name, args.len());
+                    let declaration = Declaration::of_values(name, args.len(), is_codata);
                     signature.sorts.insert((name, args.len()), declaration);
                     added.push((declaration, term, place));
                 }

@@ -5,6 +5,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 use smallvec::SmallVec;
 
 use super::annotation::regrouped;
+use super::functions::lambda_variables;
 use super::signature::Role;
 use super::{Numbers, Signature, sort_error};
 use crate::prover::functions::Functions;
@@ -66,7 +67,7 @@ pub(crate) struct Elaborator<'e> {
     pub(super) sorts: Inference,
     pub(super) nodes: Vec<Node>,
     pub(super) variables: IndexMap<Var, Typed, FxBuildHasher>,
-    bound: Vec<(Var, Typed)>,
+    pub(super) bound: Vec<(Var, Typed)>,
     /// Applications whose sort depends on the widths of their arguments.
     pub(super) unmeasured: Vec<Typed>,
     shared: FxHashMap<usize, Typed>,
@@ -95,7 +96,7 @@ impl<'e> Elaborator<'e> {
         }
     }
 
-    fn node(&mut self, head: Head, args: &[Typed], sort: Unknown, term: &Term) -> Typed {
+    pub(super) fn node(&mut self, head: Head, args: &[Typed], sort: Unknown, term: &Term) -> Typed {
         self.nodes.push(Node { head, args: args.into(), sort, term: term.clone(), built: None });
         Typed(self.nodes.len() - 1)
     }
@@ -122,12 +123,21 @@ impl<'e> Elaborator<'e> {
         Err(sort_error(format!("sorts clash{place}: {subject} is {found}, but {expected} is needed")))
     }
 
-    pub fn unify(&mut self, left: Typed, right: Typed, within: &Term) -> Result<()> {
-        self.require(right, self.nodes[left.0].sort, within)
+    /// Reads a term that must have the same sort as one that has been read.
+    pub fn term_like(&mut self, term: &Term, other: Typed, within: &Term) -> Result<Typed> {
+        self.expect(term, self.nodes[other.0].sort, within)
     }
 
-    fn expect(&mut self, term: &Term, expected: Unknown, within: &Term) -> Result<Typed> {
-        let typed = self.term(term)?;
+    /// Lets each variable whose sort nothing fixes have any sort, in place of the default.
+    pub fn generalise(&mut self) {
+        self.sorts.generalise(self.nodes.iter().map(|node| node.sort).collect());
+    }
+
+    pub(super) fn expect(&mut self, term: &Term, expected: Unknown, within: &Term) -> Result<Typed> {
+        let typed = match self.missing_arguments(term).filter(|_| term.children().is_empty() || self.sorts.is_function(expected)) {
+            Some(count) => self.named_function(term, count)?,
+            None => self.term(term)?,
+        };
         self.require(typed, expected, within).map(|()| typed)
     }
 
@@ -289,14 +299,8 @@ impl<'e> Elaborator<'e> {
             ("^" | "**", [_, _]) => self.numeric("^", Class::ARITHMETIC, term),
             ("pow" | "exp", [_, _]) if self.numbers != Numbers::Integers => self.numeric("^", Class::ARITHMETIC, term),
             ("map", [function, arrays @ ..]) if !arrays.is_empty() => self.map(function, arrays, term),
-            ("lambda", [Term::Var(key), body]) => {
-                let placeholder = self.placeholder(&(*key).into());
-                self.bound.push((*key, placeholder));
-                let body = self.term(body)?;
-                self.bound.pop();
-                let sort = self.sorts.shape(Kind::Array, &[self.nodes[placeholder.0].sort, self.nodes[body.0].sort]);
-                Ok(self.node(Head::Lambda, &[placeholder, body], sort, term))
-            }
+            ("lambda", [keys, body]) if let Some(keys) = lambda_variables(keys) => self.lambda(&keys, body, term),
+            ("call", [function, args @ ..]) if !args.is_empty() => self.call(function, args, term),
             ("is", [data, constructor]) => self.selector(constructor, None, data, term),
             ("field", [constructor, position, data]) => self.selector(constructor, Some(position), data, term),
             (name, _) => match Operator::find(name, args.len()) {
@@ -415,24 +419,6 @@ impl<'e> Elaborator<'e> {
                 deeper(|| self.mark_claims(arg, must_hold == (position >= negated), is_inside));
             }
         }
-    }
-
-    fn map(&mut self, function: &Term, arrays: &[Term], term: &Term) -> Result<Typed> {
-        let (name, given) = function.callable().ok_or_else(|| Fault::type_error("function", function))?;
-        let (outer, key, mut all) = (self.bound.len(), self.sorts.open(Class::ANY), Vec::new());
-        for array in arrays {
-            let item = self.placeholder(array);
-            let sort = self.sorts.shape(Kind::Array, &[key, self.nodes[item.0].sort]);
-            all.push((item, self.expect(array, sort, term)?));
-        }
-        self.bound
-            .extend(all.iter().enumerate().map(|(number, pair)| (Var::new(u32::MAX as usize - 1 - number), pair.0)));
-        let items: Vec<Term> = self.bound[outer..].iter().map(|bound| bound.0.into()).collect();
-        let applied = self.term(&Term::compound(name, given.iter().cloned().chain(items)))?;
-        self.bound.truncate(outer);
-        let sort = self.sorts.shape(Kind::Array, &[key, self.nodes[applied.0].sort]);
-        let (items, arrays): (Vec<Typed>, Vec<Typed>) = all.into_iter().unzip();
-        Ok(self.node(Head::Map, &[vec![applied], items, arrays].concat(), sort, term))
     }
 
     /// `Data is Name/Arity`, or `field(Name/Arity, Position, Data)`.

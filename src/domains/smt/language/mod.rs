@@ -5,6 +5,8 @@ mod cases;
 mod declare;
 mod elaborate;
 mod finish;
+mod functions;
+mod lemmas;
 mod numbers;
 mod patterns;
 mod rules;

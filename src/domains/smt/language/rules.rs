@@ -65,9 +65,12 @@ impl<'f> Rules<'f> {
         (self.clauses(id, &|callee| self.has_cases(callee)).0, entry(body))
     }
 
-    /// False if the function needs its sorts, or passes its type variables to one that does.
+    /// False if the function needs its sorts, passes its type variables to one that does, or may meet an infinite value.
     fn has_cases(&self, id: FunctionId) -> bool {
         let functions = self.functions;
+        if functions.meets_codata(id) {
+            return false;
+        }
         let (mut reached, mut next) = (IndexSet::from([functions[id].definition]), 0);
         while let Some(&definition) = reached.get_index(next).filter(|_| !functions[id].sorts.is_empty()) {
             let generic = functions.generic(definition);

@@ -60,6 +60,7 @@ impl Signature {
         let kinds: &[Kind] = match arity {
             0 => &[Kind::Bool, Kind::Int, Kind::Real, Kind::String, Kind::Regex, Kind::Rounding],
             1 => &[Kind::Bv, Kind::Seq],
+            2 if name == "->" => return Some(Kind::Array),
             2 => &[Kind::Fp, Kind::Array],
             _ => &[],
         };

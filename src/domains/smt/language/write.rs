@@ -4,7 +4,7 @@ use dashu_base::{Abs, Signed};
 use rustc_hash::FxHashMap;
 
 use crate::prover::functions::Functions;
-use crate::prover::logic::{Builtin, Expr, Kind, Linear, Name, Op, Relation, Sort, Value};
+use crate::prover::logic::{Builtin, Expr, Kind, Linear, Name, Op, Relation, Sort, Traits, Value};
 use crate::solver::Quantified;
 use crate::term::deeper;
 use crate::{Rational, Term, Var};
@@ -49,6 +49,15 @@ impl<'w> Writer<'w> {
         }
         self.done.insert(expr.clone(), term.clone());
         term
+    }
+
+    /// Like `term`, but a disjunction is written as an implication of its last call.
+    pub fn claim(&mut self, claim: &Expr) -> Term {
+        let is_negative = |part: &Expr| *part.op() == Op::Not;
+        let (Op::Or, parts) = (claim.op(), claim.args()) else { return self.term(claim) };
+        let last = parts.iter().rposition(|part| !is_negative(part) && part.has(Traits::CALL)).unwrap_or(parts.len() - 1);
+        let premises = parts.iter().enumerate().filter(|entry| entry.0 != last).map(|entry| !entry.1);
+        infix("=>", self.term(&Expr::all(premises)), self.term(&parts[last]))
     }
 
     fn each(&mut self, exprs: &[Expr]) -> Vec<Term> {

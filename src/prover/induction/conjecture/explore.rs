@@ -60,7 +60,7 @@ impl<'e> Explorer<'e> {
     pub fn new(goal: &Expr, functions: &'e Functions) -> Explorer<'e> {
         let is_wanted = |id: &FunctionId| {
             let is_wrapper = !functions.is_recursive(*id) && !matches!(functions.body(*id).op(), Op::Match);
-            !is_wrapper && !functions.is_size(*id) && functions.is_known_to_terminate(*id)
+            !is_wrapper && !functions.is_size(*id) && functions.terminates_if(*id).is_some()
         };
         let reached = functions.reached_from(std::slice::from_ref(goal));
         let mut called: Vec<FunctionId> = reached.into_iter().filter(is_wanted).take(MAX_FUNCTIONS).collect();

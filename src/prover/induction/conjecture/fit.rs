@@ -21,8 +21,8 @@ const TOLERANCE: f64 = 1e-6;
 
 struct Fitter<'f> {
     functions: &'f Functions,
-    /// The functions that give numbers.
-    numeric: Vec<FunctionId>,
+    /// Calls on variables, perhaps nested, that give numbers and that are no sums themselves.
+    basic: Vec<Expr>,
 }
 
 /// A function applied to variables that are numbered from `first`.
@@ -63,14 +63,14 @@ impl Fitter<'_> {
         let numbers: Vec<Expr> = variables.iter().filter_map(|variable| self.number(variable)).collect();
         let mut found: IndexSet<Expr> = [Expr::number(1, Sort::INT)].into_iter().chain(numbers.clone()).collect();
         let mut calls = Vec::new();
-        for &id in &self.numeric {
-            let mut choices = vec![Vec::new()];
-            for parameter in &self.functions[id].parameters {
+        for basic in &self.basic {
+            let (mut choices, parameters) = (vec![Vec::new()], basic.variables().into_iter().collect::<Vec<_>>());
+            for parameter in &parameters {
                 let fitting = || variables.iter().filter(|variable| variable.sort() == parameter.sort());
                 let longer = choices.iter().flat_map(|args| fitting().filter(|arg| !args.contains(*arg)).map(|arg| [&args[..], std::slice::from_ref(arg)].concat()));
                 choices = longer.take(MAX_TERMS).collect();
             }
-            calls.extend(choices.into_iter().map(|args| self.functions.call(id, args)));
+            calls.extend(choices.into_iter().map(|args| basic.instantiate(&parameters, &args)));
         }
         // An accumulator often adds to what the call gives without it.
         for variable in variables.iter().filter(|variable| variable.sort().is_recursive() || variable.sort() == Sort::INT) {
@@ -88,7 +88,13 @@ impl Fitter<'_> {
                 found.extend(products.clone());
             }
         }
-        let is_other = |other: &&Expr| other.op() != call.op() || other.variables().len() < variables.len();
+        // What is counted often depends on whether two elements are equal.
+        for (position, one) in variables.iter().enumerate().filter(|_| numbers.len() < variables.len()) {
+            let is_element = |other: &&Expr| other.sort() == one.sort() && (!one.sort().is_datatype() || one.sort().is_counter());
+            let [yes, no] = [1, 0].map(|number| Expr::number(number, Sort::INT));
+            found.extend(variables[..position].iter().filter(is_element).map(|other| Expr::conditional(&one.equals(other), &yes, &no)));
+        }
+        let is_other = |other: &&Expr| standard(other) != standard(call);
         found.extend(calls.iter().filter(is_other).filter_map(|other| self.number(other)));
         found.into_iter().take(MAX_TERMS).collect()
     }
@@ -97,9 +103,9 @@ impl Fitter<'_> {
     fn fit(&self, call: &Expr, condition: &Expr, tester: &mut Tester) -> Option<Expr> {
         let (target, summands) = (self.number(call)?, self.summands(call));
         let variables: Vec<Expr> = call.variables().into_iter().collect();
-        let (columns, mut rows) = (tester.columns(&variables), vec![Some(Vec::new()); ROWS]);
+        let (columns, mut rows) = (tester.columns(&variables), vec![None; ROWS]);
         tester.evaluate(condition, &variables, &columns, 0..ROWS, |row, value| {
-            ControlFlow::Continue(_ = rows[row].take_if(|_| value != Some(Value::Bool(true))))
+            ControlFlow::Continue(rows[row] = (value == Some(Value::Bool(true))).then(Vec::new))
         });
         for term in summands.iter().chain([&target]) {
             tester.evaluate(term, &variables, &columns, 0..ROWS, |row, value| {
@@ -109,7 +115,7 @@ impl Fitter<'_> {
                 })
             });
         }
-        let factors = solve(rows.into_iter().flatten().collect())?;
+        let factors = solve(rows.into_iter().flatten().filter(|row| row.len() > summands.len()).collect())?;
         let is_whole = |number: f64| (number - number.round()).abs() < TOLERANCE;
         let scale = (1..=MAX_DENOMINATOR).find(|&scale| factors.iter().all(|factor| is_whole(factor * scale as f64)))?;
         let scaled = factors.iter().map(|factor| (factor * scale as f64).round() as i64);
@@ -137,20 +143,35 @@ impl Fitter<'_> {
     }
 }
 
+/// A call with each function or constructor that fits, on new variables, in place of a variable that is no number.
+fn nested(call: &Expr, called: &[FunctionId], functions: &Functions) -> Vec<Expr> {
+    let (own, mut found) = (call.variables(), Vec::new());
+    for variable in own.iter().filter(|variable| variable.sort().is_recursive() && !variable.sort().is_counter()) {
+        let calls = called.iter().map(|&id| general_call(functions, id, own.len()));
+        let constructors = (0..variable.sort().constructors().len()).filter(|_| call.depth() > 2);
+        let inner = calls.filter(|inner| inner.sort() == variable.sort()).chain(constructors.map(|own| variable.with_fresh_fields(own)));
+        found.extend(inner.map(|inner| standard(&call.instantiate(std::slice::from_ref(variable), &[inner]))));
+    }
+    found
+}
+
 /// Claims about calls of some functions: on variables, and with another call for one argument.
 pub(super) fn sums(called: &[FunctionId], functions: &Functions, tester: &mut Tester) -> Vec<Expr> {
     let is_number = |sort: Sort| sort == Sort::INT || sort.is_counter();
-    let fitter = Fitter { functions, numeric: called.iter().copied().filter(|&id| is_number(functions[id].result)).collect() };
     let mut targets: Vec<Expr> = called.iter().map(|&id| general_call(functions, id, 0)).collect();
-    for &inner in called.iter().filter(|&&inner| !is_number(functions[inner].result)) {
-        for outer in fitter.numeric.iter().map(|&outer| general_call(functions, outer, 0)) {
-            let inner = [general_call(functions, inner, outer.args().len())];
-            let places = outer.args().iter().filter(|parameter| parameter.sort() == inner[0].sort());
-            targets.extend(places.map(|parameter| outer.instantiate(std::slice::from_ref(parameter), &inner)));
+    let mut fitter = Fitter { functions, basic: targets.iter().filter(|call| is_number(call.sort())).cloned().collect() };
+    let (mut claims, mut next) = (Vec::new(), 0);
+    while let Some(call) = targets.get(next).filter(|_| next < MAX_TARGETS && !tester.budget.is_spent()).cloned() {
+        let (found, is_first) = (fitter.claims(&call, tester), next < called.len());
+        // What is no sum is a summand for other calls, and is looked into further.
+        if is_number(call.sort()) && (is_first || found.is_empty() && call.depth() == 3 && call.variables().len() <= 2) {
+            let numbered = standard(&call);
+            targets.extend(nested(&numbered, called, functions).into_iter().filter(|inner| is_first == (inner.depth() == 3)));
+            fitter.basic.extend((!is_first).then_some(numbered));
         }
+        claims.extend(found);
+        next += 1;
     }
-    let targets = targets.iter().take(MAX_TARGETS).take_while(|_| !tester.budget.is_spent()).collect::<Vec<_>>();
-    let mut claims: Vec<Expr> = targets.into_iter().flat_map(|call| fitter.claims(call, tester)).collect();
     let sizes: IndexSet<FunctionId> = claims.iter().flat_map(Expr::callees).filter(|&id| functions.is_size(id)).collect();
     let is_natural = |id| Expr::number(0, Sort::INT).compared(Relation::AtMost, &general_call(functions, id, 0));
     claims.splice(0..0, sizes.into_iter().map(is_natural));

@@ -20,9 +20,10 @@ const ROWS: usize = 384;
 /// The rows after `ROWS` are kept for a second look at what has been proved.
 const SPARE_ROWS: usize = 64;
 /// A test that needs more calls has no result.
-const MAX_CALLS: u64 = 3_000;
-/// Evaluating in one row counts as this much work.
-const ROW_WORK: usize = 12;
+const MAX_CALLS: u64 = 2_000;
+/// Evaluating in one row counts as this much work besides its calls. The rows beyond `MAX_WORK` are left out.
+const ROW_WORK: usize = 4;
+const MAX_WORK: usize = 40_000;
 
 pub(crate) struct Tester<'t> {
     evaluator: Evaluator,
@@ -79,7 +80,7 @@ impl Generator {
         let last = fields.iter().rposition(|&field| recurs(field));
         let field = |(position, &field): (usize, &Sort)| {
             if !recurs(field) {
-                return deeper(|| self.any(field, scale.min(3), random));
+                return deeper(|| self.any(field, if field.is_datatype() { scale.min(3) } else { scale }, random));
             }
             let share = if Some(position) == last { left } else { random.usize(..=left) };
             left -= share;
@@ -126,10 +127,13 @@ impl<'t> Tester<'t> {
         mut see: impl FnMut(usize, Option<Value>) -> ControlFlow<()>,
     ) {
         let Tester { evaluator, budget, generator, work, .. } = self;
-        evaluator.with_compiled(expr, variables, MAX_CALLS, budget, &mut |closed| generator.chosen(closed), |value| {
+        let limit = *work + MAX_WORK;
+        evaluator.with_compiled(expr, variables, budget, &mut |closed| generator.chosen(closed), |value| {
             _ = rows.into_iter().try_for_each(|row| {
-                *work += ROW_WORK;
-                see(row, value(columns.iter().map(|column| Some(column[row].clone())).collect()))
+                let mut calls_left = MAX_CALLS;
+                let value = value(columns.iter().map(|column| Some(column[row].clone())).collect(), &mut calls_left);
+                *work += ROW_WORK + (MAX_CALLS - calls_left) as usize / 3;
+                if *work > limit { ControlFlow::Break(()) } else { see(row, value) }
             });
         });
     }

@@ -96,14 +96,19 @@ impl<'f> Vocabulary<'f> {
         Node { head, is_value, args: args.into() }
     }
 
-    /// A function's body, unless it may not terminate. Nothing at all is assumed of such a function.
+    /// A function's body. Nothing at all is assumed of a call that is not known to terminate.
     pub fn body(&self, id: FunctionId) -> Option<Rc<(Template, Id)>> {
         if let Some(known) = self.bodies.borrow().get(&id) {
             return Some(known.clone());
         }
-        self.functions.is_known_to_terminate(id).then(|| {
+        self.functions.terminates_if(id).map(|condition| {
             let mut template = Template::new(&self.functions[id].parameters);
-            let root = template.add(self.functions.body(id), self);
+            let itself = self.functions.call(id, self.functions[id].parameters.clone());
+            let body = match condition.as_bool() {
+                Some(_) => self.functions.body(id).clone(),
+                None => Expr::raw(Op::If, vec![condition, self.functions.body(id).clone(), itself], self.functions[id].result),
+            };
+            let root = template.add(&body, self);
             self.bodies.borrow_mut().entry(id).or_insert(Rc::new((template, root))).clone()
         })
     }
