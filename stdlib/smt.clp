@@ -214,7 +214,7 @@ interpolant(A, B, {Formula}) :- gather(A-B), '$interpolant'(A, B, Formula).
 horn(Goal, Verdict) :- gather(Goal), '$horn'(Goal, Verdict).
 
 %! funrec(Options, :Goal)
-% Proves Goal with other settings for its constraints: `strategy(S)` with S one of `unfold`, `finite_model`, `narrow`
-% and `portfolio`; `depth(N)`, which limits the strategy; `tactic(T)`, a Z3 tactic such as `then(simplify, smt)`;
+% Proves Goal with other settings for its constraints: `strategy(S)` with S one of `unfold`, `finite_model`, `narrow`,
+% `induction` and `portfolio`; `depth(N)`, which limits the strategy; `tactic(T)`, a Z3 tactic such as `then(simplify, smt)`;
 % `timeout(Seconds)` for each check; and `solver(Name)`, another SMT-LIB solver such as `cvc5`.
 funrec(Options, Goal) :- '$enter_settings'(Options), call(Goal), '$exit_settings'.

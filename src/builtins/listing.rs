@@ -2,6 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
+use crate::calculus::Key;
 use crate::loader::each_indicator;
 use crate::machine::{Machine, Space};
 use crate::syntax::Style;
@@ -36,15 +37,19 @@ pub(super) fn portray(clause: &Term, m: &Machine) -> Result<String> {
 pub(crate) fn list_predicates(m: &mut Machine, wanted: Option<&Term>) -> Result<String> {
     let name = wanted.and_then(Term::as_atom);
     let keys = wanted.filter(|_| name.is_none()).map(each_indicator).transpose()?;
+    let is_wanted = |key: &Key| {
+        name.is_none_or(|name| name == key.0.as_str()) && keys.as_ref().is_none_or(|keys| keys.contains(key))
+    };
     let listed = m.program.iter().map(|entry| entry.1).filter(|predicate| {
-        let its_name = predicate.key.0.as_str();
-        let is_wanted =
-            name.is_none_or(|name| name == its_name) && keys.as_ref().is_none_or(|keys| keys.contains(&predicate.key));
-        predicate.space != Space::Library && is_wanted && !its_name.starts_with('$')
+        let is_written = predicate.space != Space::Library && !predicate.is_generated;
+        is_written && is_wanted(&predicate.key) && !predicate.key.0.as_str().starts_with('$')
     });
     let tables: Vec<_> =
         listed.filter_map(|p| Some((p.table()?.clone(), p.is_dynamic.then(|| p.indicator())))).collect();
-    let mut text = String::new();
+    let declared = m.sources.declared.iter().filter(|(own, _)| wanted.is_none() || own.iter().any(is_wanted));
+    let written = declared.filter_map(|entry| m.sources.locate(entry.1));
+    let mut text: String = written.map(|location| format!("{}.\n", location.text().trim_end_matches('.'))).collect();
+    text.extend((!text.is_empty()).then_some('\n'));
     for (table, dynamic) in tables {
         text.extend(dynamic.map(|indicator| format!(":- dynamic {indicator}.\n\n")));
         for clause in table.borrow().clauses() {

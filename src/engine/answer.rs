@@ -71,7 +71,9 @@ impl Writer {
     }
 
     pub fn write(&self, term: &Term, spacious: bool, priority: u16) -> String {
-        let stand_in = |part: &Term| if let Term::Symbol(symbol) = part { Some((*self.symbols.get(symbol)?).into()) } else { None };
+        let stand_in = |part: &Term| {
+            if let Term::Symbol(symbol) = part { Some((*self.symbols.get(symbol)?).into()) } else { None }
+        };
         let term = if self.symbols.is_empty() { term } else { &term.replace(stand_in) };
         let names = |variable| Some(self.names.get(&variable).map_or("_", String::as_str).into());
         // Shared subterms can make the text of a small term enormous.

@@ -57,7 +57,8 @@ fn describe(machine: &Machine, writer: &Writer, symbols: &Symbols, steps: &[mach
         let (goal, method) = match step.goal.parts() {
             Some((CLAIM, [claim, words, subjects])) => {
                 let subjects = subjects.as_list().unwrap_or_default().into_iter();
-                let subject: String = subjects.map(|subject| format!(" {}", writer.write(subject, true, 999))).collect();
+                let subject: String =
+                    subjects.map(|subject| format!(" {}", writer.write(subject, true, 999))).collect();
                 (writer.write(claim, true, 1200), words.as_atom().map(|words| format!("{words}{subject}")))
             }
             _ => (writer.write(&step.goal, true, 999), None),
@@ -123,7 +124,12 @@ pub(super) fn failure(machine: &mut Machine, query: &[(String, Var)]) -> Option<
         (name.to_string(), writer.write(value, true, 699))
     });
     let counterexample = counterexample.collect();
-    Some(Explanation { is_proof: false, steps, conflict: describe(machine, &writer, &symbols, &constraints), counterexample })
+    Some(Explanation {
+        is_proof: false,
+        steps,
+        conflict: describe(machine, &writer, &symbols, &constraints),
+        counterexample,
+    })
 }
 
 impl Explanation {
@@ -154,7 +160,11 @@ impl fmt::Display for Explanation {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         let line = |location: &Location| format!("{}:{}", location.file(), location.line());
         if self.is_proof || !self.steps.is_empty() {
-            writeln!(f, "{}", if self.is_proof { "proof:" } else { "the deepest goal that failed, and the way to it:" })?;
+            writeln!(
+                f,
+                "{}",
+                if self.is_proof { "proof:" } else { "the deepest goal that failed, and the way to it:" }
+            )?;
         }
         let skipped = if self.is_proof {
             0..0

@@ -39,6 +39,12 @@ pub(super) fn all(machine: &Machine) -> Vec<Help> {
         signatures,
         text,
     }));
+    #[cfg(feature = "smt")]
+    entries.extend(crate::prover::logic::reference().iter().map(|(signatures, text)| Help {
+        topic: "braces",
+        signatures: signatures.iter().map(String::as_str).collect(),
+        text: text.clone(),
+    }));
     let topics: Vec<&str> = entries.iter().map(|entry| entry.topic).collect();
     entries.sort_by_key(|entry| topics.iter().position(|&topic| topic == entry.topic));
     entries

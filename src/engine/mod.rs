@@ -21,7 +21,7 @@ pub use self::explain::{Explanation, Step};
 pub use self::goal::Goal;
 pub use self::help::Help;
 pub use self::query::{Query, Statistics};
-use crate::machine::{Definition, Diagnostic, Machine, Severity, Solutions, Space};
+use crate::machine::{Definition, Diagnostic, Machine, Severity, Solutions, Space, may_need_advice};
 use crate::options::{Options, Search};
 use crate::solver::{Domain, Interrupt};
 use crate::term::{Fault, Reason, Term};
@@ -198,6 +198,12 @@ impl Engine {
     /// Starts to look for a goal's answers. Nothing runs until the first is asked for.
     pub fn solve(&mut self, goal: &Goal) -> Query<'_> {
         self.prepare();
+        if (self.machine.sources.needs_advice || may_need_advice(goal.text()))
+            && let Some(message) = goal.term().ok().and_then(|body| self.machine.advice_on(&body))
+        {
+            let location = goal.location().cloned();
+            self.machine.sources.diagnostics.push(Diagnostic { severity: Severity::Warning, message, location });
+        }
         Query::new(&mut self.machine, goal.clone(), &self.options)
     }
 
@@ -248,7 +254,7 @@ impl Engine {
         self.machine.interrupt.clone()
     }
 
-    /// The program's clauses as text: all of them, or those for `name` or `name/arity`.
+    /// The program's declarations, equations and clauses as text: all of them, or those for `name` or `name/arity`.
     pub fn listing(&mut self, wanted: Option<&str>) -> Result<String, Error> {
         let wanted = wanted.map(|text| self.parse(text)?.term()).transpose()?;
         self.machine.reset();
@@ -262,7 +268,7 @@ impl Engine {
         defined.map(|entry| entry.1.key.0.as_str()).filter(|name| !name.starts_with('$')).collect()
     }
 
-    /// The documentation of every built-in and library predicate.
+    /// The documentation of every built-in and library predicate, of the directives, and of the functions in braces.
     pub fn help(&self) -> Vec<Help> {
         help::all(&self.machine)
     }

@@ -191,7 +191,7 @@ fn receiver(machine: &mut Machine, space: Space, key: Key) -> PredicateId {
 impl Loader<'_> {
     pub(super) fn clause(&mut self, clause: &Term, place: Option<Place>) -> Result<()> {
         if let Some(domain) = clause.key().and_then(|key| self.machine.declaration_owner(key, false)) {
-            return self.machine.declare_to(domain, place, |solver, cx| solver.declare(clause, cx));
+            return self.declare(domain, clause, place);
         }
         if self.space != Space::Library {
             self.machine.abolish_tables(None);

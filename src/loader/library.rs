@@ -103,8 +103,8 @@ const ABSENT: &str = "check chr clpb ctypes dicts hashtable lazy_lists optparse 
 /// The predicate that a signature such as `append(A, B, C)` describes.
 pub(crate) fn signature_key(signature: &str) -> Key {
     match signature.trim_end().strip_suffix(')').and_then(|open| open.split_once('(')) {
-        Some((name, args)) => (Atom::new(name), args.split(',').count()),
-        None => (Atom::new(signature.trim_end()), 0),
+        Some((name, args)) => (Atom::new(name.trim_matches('\'')), args.split(',').count()),
+        None => (Atom::new(signature.trim_end().trim_matches('\'')), 0),
     }
 }
 
@@ -145,10 +145,14 @@ pub(crate) fn exports(machine: &mut Machine) -> &FxHashMap<Key, Library> {
     &machine.program.exports
 }
 
+/// Documentation in the libraries' format, of what are no predicates.
+const FORMS: [Library; 2] =
+    [("directives", include_str!("../../stdlib/directives.txt")), ("braces", include_str!("../../stdlib/braces.txt"))];
+
 /// Each library's name, with the signatures and text of each documented group of predicates.
 pub(crate) fn documentation(machine: &Machine) -> Vec<(&'static str, Vec<&'static str>, String)> {
     let mut entries = Vec::new();
-    for (name, source) in on_demand(machine).chain(ON_REQUEST.iter().copied()) {
+    for (name, source) in on_demand(machine).chain(ON_REQUEST.iter().copied()).chain(FORMS) {
         for paragraph in source.split("\n\n").map(str::trim_start).filter(|paragraph| paragraph.starts_with("%! ")) {
             let comment =
                 paragraph.lines().skip_while(|line| line.starts_with("%!")).map_while(|line| line.strip_prefix('%'));

@@ -26,7 +26,7 @@ pub(crate) use self::modules::{declare_meta, use_module};
 use self::names::Author;
 pub(crate) use self::tables::declare_tabled;
 use crate::calculus::{Calculus, Uses};
-use crate::machine::{Machine, Permission, Place, PredicateId, Severity, Space};
+use crate::machine::{Machine, Permission, Place, PredicateId, Severity, Space, may_need_advice};
 use crate::syntax::{ReadTerm, Reader, Roles, Syntax, SyntaxError, translate_grammar_rule};
 use crate::term::{Atom, Fault, Reason, Result, Term};
 
@@ -106,6 +106,7 @@ impl<'m> Loader<'m> {
 
     fn read(&mut self, text: &str, start: Place) -> Result<()> {
         let (mut reader, mut errors) = (Reader::new(text, self.machine.patience_for_loading()), 0);
+        self.machine.sources.needs_advice |= self.has_places && may_need_advice(text);
         while let Some(item) = reader.next(self.private_syntax.as_ref().unwrap_or(&self.machine.syntax)) {
             // Half a library would stay half loaded.
             if self.space != Space::Library {
@@ -142,7 +143,13 @@ impl<'m> Loader<'m> {
     fn item(&mut self, read: ReadTerm, text: &str, place: Place) -> Result<()> {
         let shown_place = self.has_places.then_some(place);
         if let Some((":-", [_])) = read.term.parts() {
-            self.machine.sources.directive_variables = read.variables.iter().map(|span| text[span.clone()].into()).collect();
+            self.machine.sources.directive_variables =
+                read.variables.iter().map(|span| text[span.clone()].into()).collect();
+        }
+        if let Some((":-", [_, body])) =
+            read.term.parts().filter(|_| self.has_places && self.machine.sources.needs_advice)
+        {
+            self.machine.sources.unadvised.push((body.clone(), place));
         }
         let outcome = match (self.follow_condition(&read.term, shown_place), read.term.parts()) {
             (Err(fault), _) => Err(fault),
@@ -200,7 +207,7 @@ impl<'m> Loader<'m> {
         // A program may have its own predicate of either name, and call it here.
         let is_taken = !is_free && matches!(name.as_str(), "lemma" | "codata");
         if let Some(domain) = self.machine.declaration_owner((name, args.len()), true).filter(|_| !is_taken) {
-            return self.machine.declare_to(domain, place, |solver, cx| solver.declare(directive, cx));
+            return self.declare(domain, directive, place);
         }
         self.machine.sources.directive = place.or(self.machine.sources.directive);
         match (name.as_str(), args) {
@@ -239,6 +246,14 @@ impl<'m> Loader<'m> {
                 self.run(&qualified(self.space, directive), place)?;
             }
         }
+        Ok(())
+    }
+
+    /// Hands a directive or an equation to a solver, and keeps its place for listings.
+    fn declare(&mut self, domain: usize, declaration: &Term, place: Option<Place>) -> Result<()> {
+        self.machine.declare_to(domain, place, |solver, cx| solver.declare(declaration, cx))?;
+        let keys = declaration.declared_heads().into_iter().filter_map(Term::key).collect();
+        self.machine.sources.declared.extend(place.map(|place| (keys, place)));
         Ok(())
     }
 
@@ -295,6 +310,11 @@ impl<'m> Loader<'m> {
 
     fn finish(mut self) -> Result<()> {
         self.machine.timed(Machine::complete_declarations)?;
+        for (body, place) in std::mem::take(&mut self.machine.sources.unadvised) {
+            if let Some(advice) = self.machine.advice_on(&body) {
+                self.machine.sources.report(Severity::Warning, Some(place), advice);
+            }
+        }
         if self.machine.sources.is_incomplete || self.machine.sources.skips_initialization {
             return Ok(());
         }

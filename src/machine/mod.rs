@@ -19,6 +19,7 @@ mod tabling;
 pub(crate) mod streams;
 mod system;
 
+pub(crate) use self::bridge::advice::may_need_advice;
 use self::bridge::solvers::Solvers;
 use self::code::CodeStore;
 pub(crate) use self::database::clauses::Access;
@@ -31,7 +32,7 @@ pub(crate) use self::execution::query::Run;
 pub(crate) use self::execution::{Bag, Collected};
 pub(crate) use self::limits::Limits;
 use self::observation::Observation;
-pub(crate) use self::observation::observe::{CLAIM, Failure, Symbols, Port, Step};
+pub(crate) use self::observation::observe::{CLAIM, Failure, Port, Step, Symbols};
 pub(crate) use self::op::{Native, Next};
 pub(crate) use self::positions::Positions;
 pub use self::source::{Diagnostic, Location, Severity};

@@ -146,6 +146,11 @@ pub(crate) struct Sources {
     pub calls: IndexMap<Key, Place>,
     /// Those that stood in an argument, with the predicate that they were passed to.
     pub passed: FxHashSet<(Key, Key)>,
+    /// Whether some text [may need advice](super::may_need_advice), and the bodies in such texts that await it.
+    pub needs_advice: bool,
+    pub unadvised: Vec<(Term, Place)>,
+    /// The declarations and equations that solvers have taken, each with the names and arities that it defines.
+    pub declared: Vec<(Vec<Key>, Place)>,
     /// Whether part of the program being loaded was lost to an error.
     pub is_incomplete: bool,
     /// Whether `initialization/1` goals are left unrun.

@@ -17,7 +17,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use self::backend::{Backend, Method, Programs};
 pub(crate) use self::budget::Budget;
-use self::functions::{Copies, Encoding, Evaluator, Functions, Problem, Report, Settings, is_encoded_exactly, is_lazy_enough};
+use self::functions::{
+    Copies, Encoding, Evaluator, Functions, Problem, Report, Settings, is_encoded_exactly, is_lazy_enough,
+};
 use self::logic::{Expr, Op, Traits, Value};
 use self::ranges::Cases;
 pub(crate) use self::reasoning::{Found, Optimum, Rule, Subset};
@@ -62,7 +64,11 @@ impl Default for Prover {
 impl Model {
     /// This model, unless other formulas could rule it out through a value that it has chosen for a call.
     fn firm(self) -> Result<Model, Fault> {
-        if self.has_chosen_call { Err(Fault::unknown("the answer depends on a call that never returns")) } else { Ok(self) }
+        if self.has_chosen_call {
+            Err(Fault::unknown("the answer depends on a call that never returns"))
+        } else {
+            Ok(self)
+        }
     }
 
     /// A variable's value as an expression, if it can be written down.
@@ -152,14 +158,25 @@ impl Prover {
 
     /// Decides formulas in which a quantifier encloses a recursive call only if there is no other way. `proved` holds
     /// closed formulas that may help as lemmas.
-    fn solve(&mut self, formulas: &[Expr], proved: &[Expr], settings: Settings, budget: &Budget) -> Result<Outcome, Fault> {
+    fn solve(
+        &mut self,
+        formulas: &[Expr],
+        proved: &[Expr],
+        settings: Settings,
+        budget: &Budget,
+    ) -> Result<Outcome, Fault> {
         let functions = self.functions();
-        let lemmas = self.lemmas.iter().flat_map(|lemma| functions.instances_for(lemma, &functions.without_copies(&Expr::all(formulas.to_vec()))));
+        let lemmas = self
+            .lemmas
+            .iter()
+            .flat_map(|lemma| functions.instances_for(lemma, &functions.without_copies(&Expr::all(formulas.to_vec()))));
         let axioms = formulas.iter().filter(|formula| formula.has(Traits::BINDER) && formula.variables().is_empty());
         let mut lemmas: Vec<Expr> = lemmas.chain(proved.iter().cloned()).collect();
-        let for_lambdas: Vec<Expr> = lemmas.iter().chain(axioms).flat_map(|lemma| self.copies.for_lambdas(lemma)).collect();
+        let for_lambdas: Vec<Expr> =
+            lemmas.iter().chain(axioms).flat_map(|lemma| self.copies.for_lambdas(lemma)).collect();
         lemmas = lemmas.iter().chain(&for_lambdas).map(|lemma| self.copies.first_order(lemma, &functions)).collect();
-        let is_infinite = |formula: &Expr| formula.has(Traits::INFINITE) || formula.callees().any(|id| functions.meets_codata(id));
+        let is_infinite =
+            |formula: &Expr| formula.has(Traits::INFINITE) || formula.callees().any(|id| functions.meets_codata(id));
         if !formulas.iter().any(is_infinite) {
             lemmas.retain(|lemma| !is_infinite(lemma));
             return self.solve_finite(formulas, &lemmas, &settings, budget);
@@ -167,7 +184,8 @@ impl Prover {
         let is_exact = is_encoded_exactly(formulas, &functions)?;
         lemmas.retain(|lemma| {
             let lemma = std::slice::from_ref(lemma);
-            is_encoded_exactly(lemma, &functions).is_ok() && is_lazy_enough(lemma, &functions, &mut self.backend, budget)
+            is_encoded_exactly(lemma, &functions).is_ok()
+                && is_lazy_enough(lemma, &functions, &mut self.backend, budget)
         });
         let encoded = self.encoding.encode_all(&[formulas, &lemmas].concat(), &functions);
         let encoded: Vec<Expr> = encoded.iter().map(|formula| self.evaluator.simplify(formula, true, budget)).collect();
@@ -175,17 +193,28 @@ impl Prover {
         let Some(mut model) = self.solve_finite(encoded, lemmas, &settings, budget)? else {
             let is_evaluated = !encoded.iter().any(|formula| formula.has(Traits::CALL));
             let is_sure = is_evaluated || is_lazy_enough(formulas, &functions, &mut self.backend, budget);
-            return if is_sure { Ok(None) } else { Err(Fault::unknown("a definition of infinite values is not known to be productive")) };
+            return if is_sure {
+                Ok(None)
+            } else {
+                Err(Fault::unknown("a definition of infinite values is not known to be productive"))
+            };
         };
         let original: FxHashSet<Expr> = formulas.iter().flat_map(Expr::variables).collect();
         model.values.retain(|variable, _| original.contains(variable));
         if is_exact { Ok(Some(model)) } else { Err(Fault::unknown("it is not known which infinite values are equal")) }
     }
 
-    fn solve_finite(&mut self, formulas: &[Expr], lemmas: &[Expr], settings: &Settings, budget: &Budget) -> Result<Outcome, Fault> {
+    fn solve_finite(
+        &mut self,
+        formulas: &[Expr],
+        lemmas: &[Expr],
+        settings: &Settings,
+        budget: &Budget,
+    ) -> Result<Outcome, Fault> {
         let functions = &self.functions();
         if functions.reached_from(formulas).iter().any(|&id| functions.is_recursive(id)) {
-            return Problem { formulas, functions, settings, lemmas, report: &self.report }.solve(&mut self.backend, budget);
+            return Problem { formulas, functions, settings, lemmas, report: &self.report }
+                .solve(&mut self.backend, budget);
         }
         self.check(&formulas.iter().map(|formula| functions.inlined(formula)).collect::<Vec<_>>(), budget)
     }

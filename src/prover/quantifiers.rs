@@ -2,7 +2,7 @@
 
 use super::backend::out_of_time;
 use super::functions::Settings;
-use super::logic::{Expr, Op, Traits};
+use super::logic::{Expr, Op, Traits, Value};
 use super::{Budget, Model, Outcome, Prover};
 use crate::term::deeper;
 use crate::{Fault, Strategy};
@@ -35,22 +35,16 @@ fn open_quantifiers(formula: &Expr, is_inside: bool, universals: &mut Vec<Expr>)
     })
 }
 
-/// The conjuncts, with its lambda in place of each variable that one of them equates with a lambda.
-fn with_known_functions(formulas: &[Expr]) -> Vec<Expr> {
-    let mut parts: Vec<Expr> = formulas.iter().flat_map(Expr::flattened).collect();
-    let definition = |part: &Expr| match (part.op(), part.args()) {
-        (Op::Equal, [variable, lambda] | [lambda, variable]) if variable.name().is_some() && *lambda.op() == Op::Lambda => {
-            Some(([variable.clone()], [lambda.clone()]))
+/// A variable and the lambda that a formula equates it with.
+fn as_definition(formula: &Expr) -> Option<[Expr; 2]> {
+    match (formula.op(), formula.args()) {
+        (Op::Equal, [variable, lambda] | [lambda, variable])
+            if variable.name().is_some() && *lambda.op() == Op::Lambda && !lambda.mentions(variable) =>
+        {
+            Some([variable.clone(), lambda.clone()])
         }
         _ => None,
-    };
-    for position in 0..parts.len() {
-        if let Some((variable, lambda)) = definition(&parts[position]) {
-            let others = parts.iter_mut().enumerate().filter(|entry| entry.0 != position);
-            others.for_each(|(_, part)| *part = part.instantiate(&variable, &lambda));
-        }
     }
-    parts
 }
 
 impl Prover {
@@ -59,8 +53,27 @@ impl Prover {
         if !formulas.iter().any(|formula| formula.has(Traits::BINDER | Traits::CALL | Traits::INFINITE)) {
             return self.check(formulas, budget);
         }
+        let parts: Vec<Expr> = formulas.iter().flat_map(Expr::flattened).collect();
+        let Some([variable, lambda]) = parts.iter().find_map(as_definition) else {
+            return self.decide_parts(parts, budget);
+        };
+        // The lambda takes the variable's place, so that it can be built into the functions that are passed it.
+        let is_other =
+            |part: &&Expr| as_definition(part).is_none_or(|sides| sides != [variable.clone(), lambda.clone()]);
+        let replaced = |part: &Expr| part.instantiate(std::slice::from_ref(&variable), std::slice::from_ref(&lambda));
+        let rest: Vec<Expr> = parts.iter().filter(is_other).map(replaced).collect();
+        let Some(mut model) = deeper(|| self.decide_whole(&rest, budget))? else { return Ok(None) };
+        for captured in lambda.variables() {
+            model.values.entry(captured).or_insert_with_key(|captured| Some(Value::simplest(captured.sort())));
+        }
+        let value = lambda.substitute(|captured| model.values.contains_key(captured).then(|| model.expr(captured))?);
+        model.values.insert(variable, value.variables().is_empty().then(|| value.to_value()));
+        Ok(Some(model))
+    }
+
+    fn decide_parts(&mut self, parts: Vec<Expr>, budget: &Budget) -> Result<Outcome, Fault> {
         let (functions, mut plain, mut quantified) = (self.functions(), Vec::new(), Vec::new());
-        for part in with_known_functions(formulas) {
+        for part in parts {
             let part = self.copies.first_order(&part, &functions);
             let whole = if part.has(Traits::BINDER) { functions.inlined(&part) } else { part.clone() };
             let mut universals = Vec::new();
@@ -82,13 +95,16 @@ impl Prover {
             }
         }
         let (mut proved, mut undecided, count) = (Vec::new(), None, quantified.len() as u32);
-        let share = if count == 1 && plain.is_empty() { budget.left() / 8 * 7 } else { budget.left() / 2 / count.max(1) };
+        let share =
+            if count == 1 && plain.is_empty() { budget.left() / 8 * 7 } else { budget.left() / 2 / count.max(1) };
         for formula in std::mem::take(&mut quantified) {
             let Quantified { whole, universals, matrix } = &formula;
             let (is_pure, has_call) = (functions.is_pure(matrix), matrix.has(Traits::CALL));
             // A closed formula is true if its negation has no model, and that has one quantifier less.
             if (is_pure || has_call) && matrix.variables().iter().all(|variable| universals.contains(variable)) {
-                match deeper(|| self.decide_alone(&[!matrix], &budget.at_most(if has_call { share } else { budget.left() / 2 }))) {
+                match deeper(|| {
+                    self.decide_alone(&[!matrix], &budget.at_most(if has_call { share } else { budget.left() / 2 }))
+                }) {
                     Ok(None) => {
                         proved.push(formula.whole);
                         continue;
@@ -112,11 +128,17 @@ impl Prover {
         // Only unfolding and induction can take a call inside a quantifier.
         let strategy = if may_induct { self.settings.strategy } else { Strategy::Unfold };
         let settings = Settings { strategy, ..self.settings.clone() };
-        self.solve(&with_all(&plain, &quantified), &proved, settings, budget).map_err(|fault| undecided.unwrap_or(fault))
+        self.solve(&with_all(&plain, &quantified), &proved, settings, budget)
+            .map_err(|fault| undecided.unwrap_or(fault))
     }
 
     /// Decides quantified formulas by refinement: finds a model, adds the instances that it violates, and repeats.
-    fn instantiate(&mut self, mut formulas: Vec<Expr>, quantified: &[Quantified], budget: &Budget) -> Result<Outcome, Fault> {
+    fn instantiate(
+        &mut self,
+        mut formulas: Vec<Expr>,
+        quantified: &[Quantified],
+        budget: &Budget,
+    ) -> Result<Outcome, Fault> {
         while !budget.is_spent() {
             let Some(mut model) = deeper(|| self.decide_firmly(&formulas, budget))? else { return Ok(None) };
             let count = formulas.len();
@@ -132,7 +154,8 @@ impl Prover {
                 };
                 let chosen = values(&model, &free)?;
                 model.values.extend(free.iter().cloned().zip(chosen.iter().map(|value| Some(value.to_value()))));
-                if let Some(violation) = deeper(|| self.decide_firmly(&[!matrix.instantiate(&free, &chosen)], budget))? {
+                if let Some(violation) = deeper(|| self.decide_firmly(&[!matrix.instantiate(&free, &chosen)], budget))?
+                {
                     formulas.push(matrix.instantiate(universals, &values(&violation, universals)?));
                 }
             }

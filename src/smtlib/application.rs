@@ -76,7 +76,8 @@ impl Terms<'_> {
         };
         let result = match plain.form() {
             Some(("_", [name, sorts @ ..])) if self.is_polymorphic(name.symbol()?) => {
-                let type_arguments = &sorts.iter().map(|sort| self.scope.sort(sort, &[])).collect::<Result<Vec<_>>>()?;
+                let type_arguments =
+                    &sorts.iter().map(|sort| self.scope.sort(sort, &[])).collect::<Result<Vec<_>>>()?;
                 self.named(&Use { head: name, args: &args, written, stated, type_arguments })?
             }
             Some(("_", [name, indices @ ..])) => self.indexed(name, indices, args)?,
@@ -95,7 +96,9 @@ impl Terms<'_> {
         match *binding {
             Binding::Term(_) => 0,
             Binding::Defined(id, ..) => self.functions[id].sorts.len(),
-            Binding::Uninterpreted(_, ref sorts, result) => Sort::count_parameters(sorts.iter().copied().chain([result])),
+            Binding::Uninterpreted(_, ref sorts, result) => {
+                Sort::count_parameters(sorts.iter().copied().chain([result]))
+            }
             Binding::Constructor(declaration, _) | Binding::Selector(declaration, ..) => declaration.arity,
         }
     }
@@ -193,7 +196,8 @@ impl Terms<'_> {
                     pairs.all(|(&field, arg)| field == arg.sort() || (field, arg.sort()) == (Sort::REAL, Sort::INT))
                 };
                 let generic = declaration.generic();
-                let inferred = || call.instance(declaration.arity, &generic.constructors()[constructor].fields, generic);
+                let inferred =
+                    || call.instance(declaration.arity, &generic.constructors()[constructor].fields, generic);
                 let only = only.filter(|_| call.type_arguments.is_empty());
                 let sort = match stated.or(only.filter(takes_arguments)) {
                     Some(sort) => sort,
@@ -253,7 +257,8 @@ impl Terms<'_> {
 
     /// A function's name without arguments, as a lambda.
     fn as_value(&self, name: &str, call: &Use) -> Option<Expr> {
-        let [binding @ (Binding::Uninterpreted(_, sorts, _) | Binding::Defined(_, sorts, _))] = self.scope.bindings(name)
+        let [binding @ (Binding::Uninterpreted(_, sorts, _) | Binding::Defined(_, sorts, _))] =
+            self.scope.bindings(name)
         else {
             return None;
         };

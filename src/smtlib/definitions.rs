@@ -30,7 +30,9 @@ impl<'h> Header<'h> {
     /// Reads `name (parameters) Sort` or `name (par (a ...) ((parameters) Sort))`.
     pub fn read(parts: &'h [Sexp], whole: &Sexp) -> Result<Header<'h>> {
         match parts {
-            [name, parameters, result] => Ok(Header { name, listed: Vec::new(), parameters: parameters.list()?, result }),
+            [name, parameters, result] => {
+                Ok(Header { name, listed: Vec::new(), parameters: parameters.list()?, result })
+            }
             [name, signature]
                 if let (listed, inner) = without_par(signature)?
                     && let ([_, ..], Ok([parameters, result])) = (&listed[..], inner.list()) =>
@@ -61,7 +63,12 @@ impl Scope {
     pub fn declare_function(&mut self, header: &Header) -> Result<()> {
         let (type_variables, symbol) = (header.type_variables(self), header.name.symbol()?);
         let mut parameters = self.with_type_variables(&type_variables, Sort::parameter, |scope| {
-            header.parameters.iter().chain([header.result]).map(|sort| scope.sort(sort, &[])).collect::<Result<Vec<_>>>()
+            header
+                .parameters
+                .iter()
+                .chain([header.result])
+                .map(|sort| scope.sort(sort, &[]))
+                .collect::<Result<Vec<_>>>()
         })?;
         let result = parameters.remove(header.parameters.len());
         let binding = if parameters.is_empty() && !result.is_generic() {
@@ -105,7 +112,8 @@ impl Scope {
             })?;
             let sorts: Vec<Sort> = variables.iter().map(|variable| variable.1.sort()).collect();
             let all: Vec<Sort> = sorts.iter().copied().chain(captured.iter().map(Expr::sort)).collect();
-            let id = functions.generic(functions.declare(header.name.symbol()?.into(), type_variables.len(), &all, result));
+            let id =
+                functions.generic(functions.declare(header.name.symbol()?.into(), type_variables.len(), &all, result));
             let binding = Binding::Defined(id, sorts, captured.clone());
             if is_recursive {
                 self.bind(header.name, binding.clone())?;

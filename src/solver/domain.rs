@@ -9,6 +9,10 @@ use crate::term::{Atom, Term, Var};
 
 pub(crate) type Shortcuts = Rc<dyn Fn(&Term, &dyn Fn(Var) -> bool) -> Option<Shortcut>>;
 
+/// Gives the heads and bodies of a program's predicate.
+pub(crate) type Clauses<'c> = &'c mut dyn FnMut(Key) -> Vec<(Term, Term)>;
+type Adviser = Rc<dyn Fn(&Term, Clauses) -> Option<String>>;
+
 /// A named solver, with its predicates, directives and conversions. The solver is made on first use.
 #[derive(Clone)]
 pub struct Domain {
@@ -23,6 +27,7 @@ pub struct Domain {
     pub(crate) clauses: Vec<Key>,
     pub(crate) conversions: Vec<(Atom, Atom, Conversion)>,
     pub(crate) shortcuts: Option<Shortcuts>,
+    pub(crate) adviser: Option<Adviser>,
     pub(crate) library: Option<&'static str>,
 }
 
@@ -59,6 +64,7 @@ impl Domain {
             clauses: Vec::new(),
             conversions: Vec::new(),
             shortcuts: None,
+            adviser: None,
             library: None,
         }
     }
@@ -137,6 +143,13 @@ impl Domain {
     /// | `'$library':Goal` | As a goal that is passed on, calls the libraries' predicate and never the program's. |
     pub fn library(mut self, source: &'static str) -> Domain {
         self.library = Some(source);
+        self
+    }
+
+    /// Shows a function the bodies of clauses and queries. It may return a warning.
+    #[cfg(feature = "smt")]
+    pub(crate) fn adviser(mut self, advise: impl Fn(&Term, Clauses) -> Option<String> + 'static) -> Domain {
+        self.adviser = Some(Rc::new(advise));
         self
     }
 

@@ -14,6 +14,8 @@ use std::ops::RangeInclusive;
 
 pub use context::Context;
 pub(crate) use context::{Effect, Host, Method};
+#[cfg(feature = "smt")]
+pub(crate) use domain::Clauses;
 pub(crate) use domain::Shortcuts;
 pub use domain::{Domain, Shortcut};
 pub(crate) use hub::{Hub, SEXP};

@@ -85,3 +85,14 @@ impl<'t> Quantified<'t> {
         Term::compound("::", [Term::compound(if universal { "forall" } else { "exists" }, [Term::list(binders)]), body])
     }
 }
+
+impl Term {
+    /// The heads of what a declaration such as `func(f(int) = int)` or an equation `f(X) := Y` defines.
+    pub(crate) fn declared_heads(&self) -> Vec<&Term> {
+        let items = self.children().first().map(|first| first.split(",")).unwrap_or_default();
+        items
+            .into_iter()
+            .map(|item| if let Some(("=" | "--->", [head, _])) = item.parts() { head } else { item })
+            .collect()
+    }
+}

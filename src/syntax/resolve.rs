@@ -75,7 +75,10 @@ impl Resolver<'_> {
         if let [Item { kind: Kind::Name(Atom::NECK), .. }, Item { kind: Kind::Name(word), .. }, _, ..] = items[..]
             && match word.as_str() {
                 "lemma" | "codata" => self.operators.roles(word).all().next().is_none(),
-                word => matches!(word, "type" | "func" | "sort" | "theory" | "thread_local" | "volatile" | "module_transparent"),
+                word => matches!(
+                    word,
+                    "type" | "func" | "sort" | "theory" | "thread_local" | "volatile" | "module_transparent"
+                ),
             }
         {
             let pieces = self.classify(items.split_off(2))?;

@@ -19,12 +19,14 @@ mod tabling;
 
 #[cfg(all(feature = "smt", feature = "egraph"))]
 mod z3 {
+    mod advice;
     #[cfg(target_os = "linux")]
     mod children;
     mod datatypes;
     mod domains;
     mod functions;
     mod goal_order;
+    mod induction;
     mod mixed;
     mod random_scripts;
     mod reasoning;

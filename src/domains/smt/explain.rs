@@ -43,7 +43,9 @@ impl Smt {
             let method = match reason {
                 Reason::Given => Method::Given,
                 Reason::Proved(Scheme::Cases) => Method::Cases,
-                Reason::Proved(Scheme::Structure(subject) | Scheme::Integer(subject)) => Method::Induction(write(&subject)),
+                Reason::Proved(Scheme::Structure(subject) | Scheme::Integer(subject)) => {
+                    Method::Induction(write(&subject))
+                }
                 Reason::Proved(Scheme::Recursion(call)) => Method::Recursion(write(&call)),
             };
             cx.explain_step(claim, method);

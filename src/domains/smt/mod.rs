@@ -22,6 +22,7 @@ const NAME: &str = "smt";
 pub(crate) fn domain(options: &Options) -> Domain {
     let signature = Rc::new(RefCell::new(Signature::with_lists()));
     let (known, declared, options) = (signature.clone(), signature.clone(), options.clone());
+    let advised = signature.clone();
     let domain = Domain::new(NAME, move || solver::Smt::new(signature.clone(), &options))
         .typed()
         .with_symbols()
@@ -32,9 +33,11 @@ pub(crate) fn domain(options: &Options) -> Domain {
             }
             _ => None,
         })
+        .adviser(move |body, clauses| language::misleading_default(body, &advised.borrow(), clauses))
         .library(include_str!("../../../stdlib/smt.clp"))
         .clause(":=", 2);
-    let domain =
-        ["sort", "type", "func", "smt_shortcuts", "codata", "lemma"].into_iter().fold(domain, |domain, name| domain.directive(name, 1));
+    let domain = ["sort", "type", "func", "smt_shortcuts", "codata", "lemma"]
+        .into_iter()
+        .fold(domain, |domain, name| domain.directive(name, 1));
     reasoning::PRIMITIVES.iter().fold(domain, |domain, &(name, arity)| domain.private_predicate(name, arity))
 }

@@ -1,5 +1,6 @@
 //! The bridge to solvers: it passes them goals and bindings, and keeps them in step with the search.
 
+pub(super) mod advice;
 mod attributes;
 mod entailment;
 mod guards;

@@ -141,7 +141,8 @@ impl<'t> Locator<'t> {
         }
         let (mut children, mut namings) = (goal.children().to_vec(), Vec::new());
         if let Some(quantified) = Quantified::of(goal).filter(|quantified| quantified.universal) {
-            let naming = |(binder, name): (&(Var, _), &str)| Term::compound(SYMBOL, [binder.0.into(), Term::atom(name)]);
+            let naming =
+                |(binder, name): (&(Var, _), &str)| Term::compound(SYMBOL, [binder.0.into(), Term::atom(name)]);
             let each = quantified.binders.iter().zip(self.binder_names()).map(naming);
             namings.extend(each.map(|naming| observed(&naming, true.into(), self.clause)));
         }

@@ -24,6 +24,8 @@ impl Loss {
     }
 
     pub fn of(fault: &Fault) -> Option<Loss> {
-        [Loss::Time, Loss::Memory, Loss::Ended].into_iter().find(|loss| fault.as_unknown().is_some_and(|text| text.starts_with(loss.reason())))
+        [Loss::Time, Loss::Memory, Loss::Ended]
+            .into_iter()
+            .find(|loss| fault.as_unknown().is_some_and(|text| text.starts_with(loss.reason())))
     }
 }

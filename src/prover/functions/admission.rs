@@ -5,10 +5,10 @@ use std::time::Duration;
 
 use rustc_hash::FxHashSet;
 
-use super::{DefinitionId, Evaluator, Functions};
 use super::guards::guarded_calls;
 use super::termination::terminates;
 use super::unfold::Unfolding;
+use super::{DefinitionId, Evaluator, Functions};
 use crate::Atom;
 use crate::prover::backend::Backend;
 use crate::prover::logic::{Expr, FunctionId, Op, Value};
@@ -56,7 +56,12 @@ pub(crate) fn admission(prover: &mut Prover, id: FunctionId, budget: &Budget) ->
     }
     if functions.is_cheap_to_inline(id) && !functions.meets_codata(id) {
         let general = functions.call(id, functions[id].parameters.clone());
-        if induction::proves_termination(&functions, &prover.copies.first_order(&general, &functions), &mut prover.backend, &budget.at_most(budget.left() / 2)) {
+        if induction::proves_termination(
+            &functions,
+            &prover.copies.first_order(&general, &functions),
+            &mut prover.backend,
+            &budget.at_most(budget.left() / 2),
+        ) {
             return Admission::Terminates;
         }
     }

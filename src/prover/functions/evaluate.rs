@@ -52,8 +52,16 @@ impl Evaluator {
         budget: &Budget,
         oracle: Oracle,
     ) -> Option<Value> {
-        let mut run =
-            Run { program: &self.0, slots: args, depth: 0, calls_left: *calls_left, uncounted_bytes: 0, landmark: None, budget, oracle };
+        let mut run = Run {
+            program: &self.0,
+            slots: args,
+            depth: 0,
+            calls_left: *calls_left,
+            uncounted_bytes: 0,
+            landmark: None,
+            budget,
+            oracle,
+        };
         run.slots.resize(entry.slots as usize, None);
         (run.body(entry.label, 0), *calls_left = run.calls_left).0
     }
@@ -73,7 +81,9 @@ impl Evaluator {
         oracle: Oracle,
     ) -> Option<Value> {
         let variables: Vec<Expr> = expr.variables().into_iter().collect();
-        self.with_compiled(expr, &variables, budget, oracle, |run| run(variables.iter().map(value).collect(), &mut calls))
+        self.with_compiled(expr, &variables, budget, oracle, |run| {
+            run(variables.iter().map(value).collect(), &mut calls)
+        })
     }
 
     /// Compiles an expression once, and lets `work` evaluate it for any number of values of its variables. Each

@@ -9,11 +9,11 @@ use rustc_hash::FxHashMap;
 
 use super::Functions;
 use super::admission::only_calls_last;
+use super::guards::{guarded_parts, is_built_by};
 use super::termination::terminates;
+use crate::Fault;
 use crate::prover::Budget;
 use crate::prover::backend::Backend;
-use super::guards::{guarded_parts, is_built_by};
-use crate::Fault;
 use crate::prover::logic::{Constructor, Declaration, Expr, FunctionId, Op, Sort, Traits};
 use crate::term::deeper;
 
@@ -62,7 +62,8 @@ pub(crate) fn is_encoded_exactly(formulas: &[Expr], functions: &Functions) -> Re
 pub(crate) fn is_lazy_enough(formulas: &[Expr], functions: &Functions, backend: &mut Backend, budget: &Budget) -> bool {
     let reached = functions.reached_from(formulas).into_iter();
     reached.filter(|&id| functions.is_recursive(id) && functions[id].result.holds_codata()).all(|id| {
-        functions.is_corecursive(id) && only_calls_last(functions, id, false) || terminates(functions, id, backend, budget)
+        functions.is_corecursive(id) && only_calls_last(functions, id, false)
+            || terminates(functions, id, backend, budget)
     })
 }
 
@@ -94,7 +95,10 @@ impl Encoding {
             return known;
         }
         let Some(original) = sort.declaration().filter(|_| sort.is_datatype()) else {
-            return Sort::new(sort.kind(), &sort.args().iter().map(|&arg| self.sort(arg, functions)).collect::<Vec<_>>());
+            return Sort::new(
+                sort.kind(),
+                &sort.args().iter().map(|&arg| self.sort(arg, functions)).collect::<Vec<_>>(),
+            );
         };
         let [whole, view] = [(); 2].map(|()| Declaration::new(original.name, 0));
         self.sorts.insert(sort, whole.generic());
@@ -108,7 +112,9 @@ impl Encoding {
         if sort.is_codata() {
             let fixed = [("ready", view.generic()), ("opaque", Sort::INT)];
             let fixed = fixed.map(|(name, field)| Constructor { name: name.into(), fields: vec![field] });
-            let calls = suspended.iter().map(|&id| constructor(functions[id].name, &mut functions[id].parameters.iter().map(Expr::sort)));
+            let calls = suspended
+                .iter()
+                .map(|&id| constructor(functions[id].name, &mut functions[id].parameters.iter().map(Expr::sort)));
             view.constructors.get_or_init(|| constructors.clone());
             constructors = fixed.into_iter().chain(calls).collect();
         }
@@ -121,7 +127,8 @@ impl Encoding {
             return known.clone();
         }
         let data = expr.as_data().filter(|_| expr.sort().holds_codata());
-        let (op, written) = data.map_or((expr.op().clone(), expr.args().to_vec()), |data| (Op::Construct(data.0), data.1));
+        let (op, written) =
+            data.map_or((expr.op().clone(), expr.args().to_vec()), |data| (Op::Construct(data.0), data.1));
         let mut args: Vec<Expr> = written.iter().map(|arg| deeper(|| self.encode(arg, functions, done))).collect();
         let sort = self.sort(expr.sort(), functions);
         let result = match op {
@@ -133,7 +140,10 @@ impl Encoding {
                 Expr::make(op, args, sort)
             }
             Op::Equal => self.equal(&args[0], &args[1], written[0].sort(), functions),
-            Op::Call(id) if let Some(position) = self.suspended_as(expr.sort(), functions).iter().position(|&other| other == id) => {
+            Op::Call(id)
+                if let Some(position) =
+                    self.suspended_as(expr.sort(), functions).iter().position(|&other| other == id) =>
+            {
                 Expr::make(Op::Construct(OPAQUE + 1 + position), args, sort)
             }
             Op::Call(id) if functions.meets_codata(id) => functions.call(self.function(id, functions), args),
@@ -148,10 +158,12 @@ impl Encoding {
             return known;
         }
         let (original, is_suspended, done) = (&functions[id], self.suspended.contains(&id), &mut FxHashMap::default());
-        let parameters: Vec<Expr> = original.parameters.iter().map(|parameter| self.encode(parameter, functions, done)).collect();
+        let parameters: Vec<Expr> =
+            original.parameters.iter().map(|parameter| self.encode(parameter, functions, done)).collect();
         let result = self.sort(original.result, functions);
         let result = if is_suspended { view_of(result) } else { result };
-        let encoded = functions.declare_plain(original.name, &parameters.iter().map(Expr::sort).collect::<Vec<_>>(), result);
+        let encoded =
+            functions.declare_plain(original.name, &parameters.iter().map(Expr::sort).collect::<Vec<_>>(), result);
         self.encoded.insert(id, encoded);
         let body = deeper(|| self.encode(functions.body(id), functions, done));
         let body = if is_suspended { self.stepped(&body, original.result, functions) } else { body };
@@ -165,7 +177,8 @@ impl Encoding {
         match (value.as_data(), value.op()) {
             (Some((constructor, fields)), _) => self.step_from(constructor, fields, original, functions),
             (None, Op::If | Op::Match) => {
-                let branches = value.args()[1..].iter().map(|branch| deeper(|| self.stepped(branch, original, functions)));
+                let branches =
+                    value.args()[1..].iter().map(|branch| deeper(|| self.stepped(branch, original, functions)));
                 Expr::make(value.op().clone(), [value.args()[0].clone()].into_iter().chain(branches).collect(), view)
             }
             _ => {
@@ -173,7 +186,8 @@ impl Encoding {
                     let step = functions.declare_plain("step".into(), &[sort], view);
                     self.steps.insert(sort, step);
                     let data = &functions[step].parameters[0];
-                    let branches = (0..sort.constructors().len()).map(|own| self.step_from(own, data.fields(own), original, functions));
+                    let branches = (0..sort.constructors().len())
+                        .map(|own| self.step_from(own, data.fields(own), original, functions));
                     let body = Expr::make(Op::Match, [data.clone()].into_iter().chain(branches).collect(), view);
                     functions.define(functions[step].definition, body);
                 }
@@ -186,7 +200,10 @@ impl Encoding {
         match constructor {
             READY => fields.remove(0),
             OPAQUE => Expr::raw(Op::Uninterpreted("$opaque".into()), fields, view_of(self.sort(original, functions))),
-            _ => functions.call(self.function(self.suspended_as(original, functions)[constructor - OPAQUE - 1], functions), fields),
+            _ => functions.call(
+                self.function(self.suspended_as(original, functions)[constructor - OPAQUE - 1], functions),
+                fields,
+            ),
         }
     }
 
@@ -209,7 +226,9 @@ impl Encoding {
                 let equal = fields.map(|((one, other), &field)| deeper(|| self.equal(&one, &other, field, functions)));
                 Expr::all([one.test(own), other.test(own)].into_iter().chain(equal))
             };
-            let body = Expr::any([sides[0].equals(&sides[1])].into_iter().chain(original.constructors().iter().enumerate().map(agree)));
+            let body = Expr::any(
+                [sides[0].equals(&sides[1])].into_iter().chain(original.constructors().iter().enumerate().map(agree)),
+            );
             functions.define(functions[equality].definition, body);
         }
         functions.call(self.equalities[&sort], vec![left.clone(), right.clone()])

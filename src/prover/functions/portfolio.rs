@@ -1,7 +1,7 @@
 //! Decides formulas that call recursive functions, by one strategy or by all at once.
 
-use std::sync::{Arc, Mutex, PoisonError};
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Duration;
 
 use super::termination::terminates;
@@ -75,7 +75,9 @@ impl Problem<'_> {
                 narrow::solve(self, backend, &budget.millis(HEAD_START_MILLIS)).or_else(|_| self.race(backend, budget))
             }
         };
-        outcome.map_err(|fault| fault.as_unknown().map_or(fault.clone(), |reason| Fault::unknown(self.what_was_tried(reason))))
+        outcome.map_err(|fault| {
+            fault.as_unknown().map_or(fault.clone(), |reason| Fault::unknown(self.what_was_tried(reason)))
+        })
     }
 
     /// The reason for an `unknown`, with what a user can do about it.
@@ -173,7 +175,8 @@ impl Problem<'_> {
         let reached = functions.reached_from(self.formulas);
         let mut exprs = self.formulas.iter().chain(reached.iter().map(|&id| functions.body(id)));
         if !reached.iter().any(|&id| functions.is_looping(id))
-            || exprs.any(|expr| expr.parts_with(Traits::BINDER).any(|part| part.op().is_binder() && part.has(Traits::CALL)))
+            || exprs
+                .any(|expr| expr.parts_with(Traits::BINDER).any(|part| part.op().is_binder() && part.has(Traits::CALL)))
             || !reached.iter().all(&mut is_admissible)
         {
             return Ok(None);

@@ -29,8 +29,10 @@ impl Copies {
     /// An equal expression in which no call is passed a lambda, within the limits.
     pub fn first_order(&mut self, expr: &Expr, functions: &Functions) -> Expr {
         let passes_lambda = |part: &Expr| matches!(part.op(), Op::Call(_)) && part.args().iter().any(is_lambda);
-        let has_such_call = |body: &Expr| body.has(Traits::BINDER) && body.parts_with(Traits::BINDER).any(passes_lambda);
-        let reaches_one = |id: FunctionId| functions.reach(id).iter().chain([&id]).any(|&id| has_such_call(functions.body(id)));
+        let has_such_call =
+            |body: &Expr| body.has(Traits::BINDER) && body.parts_with(Traits::BINDER).any(passes_lambda);
+        let reaches_one =
+            |id: FunctionId| functions.reach(id).iter().chain([&id]).any(|&id| has_such_call(functions.body(id)));
         expr.rewrite(Traits::CALL, &mut |part| match *part.op() {
             Op::Call(id) if functions.original(id).is_none() && (passes_lambda(&part) || reaches_one(id)) => {
                 deeper(|| self.copied(id, part.args(), functions)).unwrap_or(part)
@@ -51,15 +53,22 @@ impl Copies {
             });
             let with = |lambda: Expr| instances.iter().map(move |general| (general, lambda.clone()));
             let more = lambdas.flat_map(with).take(MAX_INSTANCES.saturating_sub(instances.len()));
-            let more: Vec<Expr> = more.map(|(general, lambda)| general.instantiate(std::slice::from_ref(&variable), &[lambda])).collect();
+            let more: Vec<Expr> =
+                more.map(|(general, lambda)| general.instantiate(std::slice::from_ref(&variable), &[lambda])).collect();
             instances.extend(more);
         }
-        instances[1..].iter().map(|open| Expr::forall(&open.variables().into_iter().collect::<Vec<_>>(), open)).collect()
+        instances[1..]
+            .iter()
+            .map(|open| Expr::forall(&open.variables().into_iter().collect::<Vec<_>>(), open))
+            .collect()
     }
 
     fn copied(&mut self, id: FunctionId, args: &[Expr], functions: &Functions) -> Option<Expr> {
         let closures: Vec<_> = args.iter().map(|arg| is_lambda(arg).then(|| arg.closure())).collect();
-        let passed = args.iter().zip(&closures).map(|(arg, closure)| closure.as_ref().map_or(vec![arg.clone()], |it| it.captured.clone()));
+        let passed = args
+            .iter()
+            .zip(&closures)
+            .map(|(arg, closure)| closure.as_ref().map_or(vec![arg.clone()], |it| it.captured.clone()));
         let passed: Vec<Vec<Expr>> = passed.collect();
         let key = (id, closures.iter().map(|closure| Some(closure.as_ref()?.code.clone())).collect());
         if let Some(&copy) = self.ids.get(&key) {

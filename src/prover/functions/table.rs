@@ -211,7 +211,8 @@ impl Functions {
     }
 
     pub fn meets_codata(&self, id: FunctionId) -> bool {
-        let has_some = |&id: &FunctionId| self[id].parameters.iter().chain([self.body(id)]).any(|part| part.has(Traits::INFINITE));
+        let has_some =
+            |&id: &FunctionId| self[id].parameters.iter().chain([self.body(id)]).any(|part| part.has(Traits::INFINITE));
         *self[id].meets_codata.get_or_init(|| has_some(&id) || self.reach(id).iter().any(has_some))
     }
 
@@ -229,19 +230,24 @@ impl Functions {
             let id = self.declare_plain(SIZE.into(), &[sort], Sort::INT);
             let data = &self[id].parameters[0];
             let size = |constructor| {
-                let parts: Vec<Expr> = data.fields(constructor).into_iter().filter(|field| field.sort() == sort).collect();
+                let parts: Vec<Expr> =
+                    data.fields(constructor).into_iter().filter(|field| field.sort() == sort).collect();
                 let own = Expr::number(u8::from(!parts.is_empty()), Sort::INT);
                 parts.into_iter().fold(own, |sum, part| sum.plus(1, &self.call(id, vec![part])))
             };
             let branches = (0..sort.constructors().len()).map(size);
-            self.define(self[id].definition, Expr::make(Op::Match, [data.clone()].into_iter().chain(branches).collect(), Sort::INT));
+            self.define(
+                self[id].definition,
+                Expr::make(Op::Match, [data.clone()].into_iter().chain(branches).collect(), Sort::INT),
+            );
             self.note_termination(id, Expr::truth(true));
             id
         })
     }
 
     pub fn is_size(&self, id: FunctionId) -> bool {
-        self[id].name.as_str() == SIZE && self.sizes.lock().unwrap_or_else(PoisonError::into_inner).values().any(|&size| size == id)
+        self[id].name.as_str() == SIZE
+            && self.sizes.lock().unwrap_or_else(PoisonError::into_inner).values().any(|&size| size == id)
     }
 
     /// The functions that are mutually recursive with one, itself included.
@@ -269,7 +275,9 @@ impl Functions {
     /// Like `inlined`, but keeps the calls of functions that take data apart, which make good words for lemmas.
     pub fn without_wrappers(&self, expr: &Expr) -> Expr {
         expr.rewrite(Traits::CALL, &mut |part| match *part.op() {
-            Op::Call(id) if !self.is_recursive(id) && *self.body(id).op() != Op::Match && self.is_cheap_to_inline(id) => {
+            Op::Call(id)
+                if !self.is_recursive(id) && *self.body(id).op() != Op::Match && self.is_cheap_to_inline(id) =>
+            {
                 deeper(|| self.without_wrappers(self.body(id))).instantiate(&self[id].parameters, part.args())
             }
             _ => part,
@@ -294,7 +302,8 @@ impl Functions {
     /// Whether an expression's value depends on its variables alone.
     pub fn is_pure(&self, expr: &Expr) -> bool {
         let is_pure = |&id: &FunctionId| *self[id].is_pure.get_or_init(|| is_determined(self.body(id)));
-        !expr.has(Traits::SHARED) && expr.callees().all(|id| is_pure(&id) && self.reach(id).iter().all(is_pure))
+        (!expr.has(Traits::SHARED) || expr.has(Traits::INFINITE) && is_determined(expr))
+            && expr.callees().all(|id| is_pure(&id) && self.reach(id).iter().all(is_pure))
     }
 }
 
@@ -302,7 +311,8 @@ impl Functions {
 fn is_determined(body: &Expr) -> bool {
     guarded_parts(body, Traits::SHARED).iter().all(|(part, guards)| match part.op() {
         Op::Field(constructor, _) => is_built_by(&part.args()[0], *constructor, guards),
-        Op::Uninterpreted(_) | Op::Var(_) => false,
+        Op::Uninterpreted(_) => false,
+        Op::Var(_) => !part.sort().contents().iter().any(|inner| inner.is_uninterpreted()),
         Op::Builtin(builtin) => !builtin.is_partial(part.args()),
         _ => true,
     })

@@ -134,7 +134,8 @@ pub(super) fn terminates(functions: &Functions, id: FunctionId, backend: &mut Ba
 /// Notes that a function terminates if it does for all arguments, or as long as some of its integers are not negative.
 pub(crate) fn find_termination(functions: &Functions, id: FunctionId, backend: &mut Backend, budget: &Budget) -> bool {
     let count = functions[id].parameters.iter().filter(|parameter| parameter.sort() == Sort::INT).count();
-    let choices = std::iter::once(0..0).chain((0..count).map(|only| only..only + 1)).chain((count > 1).then_some(0..count));
+    let choices =
+        std::iter::once(0..0).chain((0..count).map(|only| only..only + 1)).chain((count > 1).then_some(0..count));
     choices.into_iter().any(|natural| {
         let condition = |member: FunctionId| {
             let integers = functions[member].parameters.iter().filter(|parameter| parameter.sort() == Sort::INT);
@@ -149,7 +150,13 @@ pub(crate) fn find_termination(functions: &Functions, id: FunctionId, backend: &
 }
 
 /// `condition` gives what may be assumed of the parameters of each function in the cycle.
-fn descends(functions: &Functions, id: FunctionId, condition: &dyn Fn(FunctionId) -> Expr, backend: &mut Backend, budget: &Budget) -> bool {
+fn descends(
+    functions: &Functions,
+    id: FunctionId,
+    condition: &dyn Fn(FunctionId) -> Expr,
+    backend: &mut Backend,
+    budget: &Budget,
+) -> bool {
     let cycle = functions.cycle(id);
     let (mut calls, inlines) = (Vec::new(), functions.is_cheap_to_inline(id));
     for (caller, &id) in cycle.iter().enumerate() {
@@ -164,7 +171,8 @@ fn descends(functions: &Functions, id: FunctionId, condition: &dyn Fn(FunctionId
     [(false, false), (true, false), (true, true)].into_iter().any(|(numbers, all_pairs)| {
         let graph = |&(caller, callee, ref call, ref guards): &(usize, usize, Expr, Vec<Expr>)| {
             let (old, new) = (measures(&functions[cycle[caller]].parameters, numbers), measures(call.args(), numbers));
-            let known: Vec<Expr> = guards.iter().filter(|guard| !guard.has(Traits::BINDER | Traits::INFINITE)).cloned().collect();
+            let known: Vec<Expr> =
+                guards.iter().filter(|guard| !guard.has(Traits::BINDER | Traits::INFINITE)).cloned().collect();
             let mut holds = |claim: Expr| {
                 claim.as_bool().unwrap_or_else(|| {
                     let formulas = [&known[..], &[!claim]].concat();

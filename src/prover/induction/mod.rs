@@ -55,11 +55,20 @@ pub(super) fn solve(problem: &Problem, backend: &mut Backend, budget: &Budget) -
     let mut tester = Tester::new(functions.clone(), budget);
     let counterexample = tester.counterexample(&goal).filter(|_| axioms.is_empty());
     if let Some(values) = counterexample {
-        let model = Model { values: values.into_iter().map(|(variable, value)| (variable, Some(value))).collect(), ..Model::default() };
+        let model = Model {
+            values: values.into_iter().map(|(variable, value)| (variable, Some(value))).collect(),
+            ..Model::default()
+        };
         let is_whole = !problem.formulas.iter().any(|formula| formula.has(Traits::BINDER));
         let is_plain = model.values.values().flatten().all(|value| value.is_native());
-        let is_model = is_whole && is_plain && problem.confirms(&mut Evaluator::new(functions.clone()), &model, None, 1 << 20, budget);
-        return if is_model { Ok(Some(model)) } else { Err(Fault::unknown("a test that can't be confirmed suggests a solution")) };
+        let is_model = is_whole
+            && is_plain
+            && problem.confirms(&mut Evaluator::new(functions.clone()), &model, None, 1 << 20, budget);
+        return if is_model {
+            Ok(Some(model))
+        } else {
+            Err(Fault::unknown("a test that can't be confirmed suggests a solution"))
+        };
     }
     let vocabulary = Vocabulary::new(functions);
     let mut search = Search::new(&vocabulary, tester, backend, budget);
@@ -74,7 +83,10 @@ pub(super) fn solve(problem: &Problem, backend: &mut Backend, budget: &Budget) -
         return Err(if budget.is_spent() { out_of_time() } else { Fault::unknown("the search for lemmas ended") });
     };
     let proofs = search.with_lemmas(proof, problem.report.is_wanted);
-    debug_assert!(is_assuming || proofs.iter().all(|proof| search.tester.passes_afresh(&proof.claim)), "a false lemma was proved");
+    debug_assert!(
+        is_assuming || proofs.iter().all(|proof| search.tester.passes_afresh(&proof.claim)),
+        "a false lemma was proved"
+    );
     problem.report.note_proofs(if problem.report.is_wanted { proofs } else { Vec::new() });
     Ok(None)
 }

@@ -33,7 +33,8 @@ fn own_calls(functions: &Functions, id: FunctionId, args: &[Expr]) -> Vec<(Vec<E
 fn is_structural(functions: &Functions, id: FunctionId) -> bool {
     let (parameters, calls) = (&functions[id].parameters, own_calls(functions, id, &functions[id].parameters));
     let is_part = |arg: &Expr, parameter: &Expr| {
-        let wholes = std::iter::successors(Some(arg), |part| part.args().first().filter(|_| matches!(part.op(), Op::Field(..))));
+        let wholes =
+            std::iter::successors(Some(arg), |part| part.args().first().filter(|_| matches!(part.op(), Op::Field(..))));
         wholes.skip(1).any(|whole| whole == parameter)
     };
     (0..parameters.len()).any(|position| calls.iter().all(|call| is_part(&call.0[position], &parameters[position])))
@@ -84,7 +85,8 @@ impl Scheme {
                     (free.push(variable.clone()), defaults.push(default.clone())).0;
                     continue;
                 };
-                let replaced = |expr: &Expr| expr.instantiate(std::slice::from_ref(variable), std::slice::from_ref(&value));
+                let replaced =
+                    |expr: &Expr| expr.instantiate(std::slice::from_ref(variable), std::slice::from_ref(&value));
                 (parts, conclusion) = (parts.iter().map(replaced).collect(), replaced(&conclusion));
             }
             Rule::hypothesis(&free, &defaults, descent, &Expr::all(parts).implies(&conclusion), graph)

@@ -51,7 +51,12 @@ pub(super) struct Search<'s> {
 }
 
 impl<'s> Search<'s> {
-    pub fn new(vocabulary: &'s Vocabulary<'s>, tester: Tester<'s>, backend: &'s mut Backend, budget: &'s Budget) -> Self {
+    pub fn new(
+        vocabulary: &'s Vocabulary<'s>,
+        tester: Tester<'s>,
+        backend: &'s mut Backend,
+        budget: &'s Budget,
+    ) -> Self {
         let (lemmas, failures, active, suggested, work, was_cut_short) = Default::default();
         let limit = usize::MAX;
         Search { vocabulary, backend, budget, tester, lemmas, failures, active, suggested, work, limit, was_cut_short }
@@ -89,7 +94,9 @@ impl<'s> Search<'s> {
         for round in 1.. {
             let (known, depth) = (self.lemmas.len(), max_depth.min(round + 1));
             self.was_cut_short = false;
-            if let Some(proof) = self.with_effort(effort, |search| (1..=depth).find_map(|depth| search.prove(goal, depth))) {
+            if let Some(proof) =
+                self.with_effort(effort, |search| (1..=depth).find_map(|depth| search.prove(goal, depth)))
+            {
                 return Some(proof);
             }
             let new = explorer.more(&mut self.tester);
@@ -193,7 +200,11 @@ impl<'s> Search<'s> {
                 let mut attempt = Attempt::new(search);
                 attempt.proves(&opened, &scheme, graph.clone(), depth).then(|| {
                     let scheme = if attempt.has_used_hypothesis { scheme } else { Scheme::Cases };
-                    Proof { claim: claim.clone(), reason: Reason::Proved(scheme), uses: attempt.used.into_iter().collect() }
+                    Proof {
+                        claim: claim.clone(),
+                        reason: Reason::Proved(scheme),
+                        uses: attempt.used.into_iter().collect(),
+                    }
                 })
             })
         })

@@ -19,14 +19,21 @@ pub(super) fn establish(functions: &Functions, formulas: &[Expr], search: &mut S
     let mut reached = functions.reached_from(formulas);
     reached.sort_by_cached_key(|&id| functions.reach(id).len());
     for id in reached.into_iter().filter(|&id| functions.terminates_if(id).is_none()) {
-        if !find_termination(functions, id, search.backend, &search.budget.millis(PLAIN_MILLIS)) && shrinks(functions, id, search) {
+        if !find_termination(functions, id, search.backend, &search.budget.millis(PLAIN_MILLIS))
+            && shrinks(functions, id, search)
+        {
             functions.note_termination(id, Expr::truth(true));
         }
     }
 }
 
 /// Whether the function of a call is shown to terminate on all arguments, perhaps with the help of lemmas.
-pub(crate) fn proves_termination(functions: &Arc<Functions>, call: &Expr, backend: &mut Backend, budget: &Budget) -> bool {
+pub(crate) fn proves_termination(
+    functions: &Arc<Functions>,
+    call: &Expr,
+    backend: &mut Backend,
+    budget: &Budget,
+) -> bool {
     let vocabulary = Vocabulary::new(functions);
     let mut search = Search::new(&vocabulary, Tester::new(functions.clone(), budget), backend, budget);
     establish(functions, std::slice::from_ref(call), &mut search);
@@ -45,8 +52,12 @@ fn shrinks(functions: &Functions, id: FunctionId, search: &mut Search) -> bool {
         };
         let claims: Vec<Expr> = calls.iter().map(is_smaller).collect();
         claims.iter().all(|claim| search.tester.counterexample(claim).is_none()) && {
-            search.learn(&Expr::number(0, Sort::INT).compared(Relation::AtMost, &size(&Expr::numbered(0, parameter.sort()))), 0);
-            let mut is_proved = |claim| search.with_effort(EFFORT, |search| (0..3).any(|depth| search.prove(claim, depth).is_some()));
+            search.learn(
+                &Expr::number(0, Sort::INT).compared(Relation::AtMost, &size(&Expr::numbered(0, parameter.sort()))),
+                0,
+            );
+            let mut is_proved =
+                |claim| search.with_effort(EFFORT, |search| (0..3).any(|depth| search.prove(claim, depth).is_some()));
             claims.iter().all(&mut is_proved)
         }
     })

@@ -22,12 +22,16 @@ impl Class {
     const REAL: u8 = 2;
     const BV: u8 = 4;
     const FP: u8 = 8;
+    const BOOL: u8 = 16;
+    const OTHER: u8 = 32;
     pub const ANY: Class = Class(!0);
     pub const NUMBER: Class = Class(Class::INT | Class::REAL | Class::BV | Class::FP);
     pub const ARITHMETIC: Class = Class(Class::INT | Class::REAL);
     pub const WHOLE: Class = Class(Class::INT | Class::BV);
     pub const FRACTION: Class = Class(Class::REAL | Class::FP);
     pub const FLOAT: Class = Class(Class::FP);
+    pub const BITS: Class = Class(Class::BV);
+    pub const BITS_OR_TRUTH: Class = Class(Class::BV | Class::BOOL);
 
     fn admits(self, kind: Kind) -> bool {
         let bit = match kind {
@@ -35,7 +39,8 @@ impl Class {
             Kind::Real => Class::REAL,
             Kind::Bv => Class::BV,
             Kind::Fp => Class::FP,
-            _ => 16,
+            Kind::Bool => Class::BOOL,
+            _ => Class::OTHER,
         };
         self.0 & bit != 0
     }
@@ -158,7 +163,9 @@ impl Inference {
         while let Some(root) = pending.pop().map(|unknown| self.find(unknown)) {
             match &self.0[root.0] {
                 Slot::Open(Class::ANY) => (self.0[root.0], count) = (Slot::Known(Sort::parameter(count)), count + 1),
-                Slot::Shape(kind, args) if !matches!(kind, Kind::Bv | Kind::Fp) && seen.insert(root.0) => pending.extend(args),
+                Slot::Shape(kind, args) if !matches!(kind, Kind::Bv | Kind::Fp) && seen.insert(root.0) => {
+                    pending.extend(args)
+                }
                 _ => {}
             }
         }
@@ -183,7 +190,9 @@ impl Inference {
         let root = self.find(unknown);
         let sort = match self.0[root.0].clone() {
             Slot::Known(sort) => return Some(sort),
-            Slot::Open(class) => [default?, Sort::INT, Sort::REAL].into_iter().find(|s| class.admits(s.kind()))?,
+            Slot::Open(class) => {
+                [default?, Sort::INT, Sort::REAL, Sort::BOOL].into_iter().find(|s| class.admits(s.kind()))?
+            }
             Slot::Shape(kind, args) => {
                 let default = default.filter(|_| !matches!(kind, Kind::Bv | Kind::Fp));
                 let args = args.into_iter().map(|arg| deeper(|| self.read(arg, default)));
@@ -206,6 +215,8 @@ impl Inference {
         match self.view(unknown) {
             Err(Class::ANY) => "_".into(),
             Err(Class::FLOAT) => "fp".into(),
+            Err(Class::BITS) => "a bit-vector".into(),
+            Err(Class::BITS_OR_TRUTH) => "bool or a bit-vector".into(),
             Err(class) if class.admits(Kind::Int) => "int".into(),
             Err(_) => "real".into(),
             Ok(_) if levels == 0 => "...".into(),

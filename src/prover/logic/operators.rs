@@ -29,7 +29,7 @@ pub(crate) struct Operator {
 /// The letters are `b`ool, `i`nt, `r`eal, `s`tring, r`e`gex and rounding `m`ode; a `N`umber, a bit-`V`ector, a `F`loat
 /// and any `T`; an `A`rray from `K` to T and a se`Q`uence of T. `v` and `f` are of any width, and `x` of any sort.
 /// After `+`, the last parameter repeats. The result `?` depends on widths and indices.
-const SIGNATURES: &[(usize, &str, char, &str)] = &[
+pub(super) const SIGNATURES: &[(usize, &str, char, &str)] = &[
     (0, "b", 'b', "not"),
     (0, "b+", 'b', "and or xor"),
     (0, "bb+", 'b', "=>"),

@@ -85,7 +85,14 @@ pub(crate) struct Constructor {
 
 macro_rules! simple {
     ($kind:ident) => {{
-        static SHAPE: Shape = Shape { kind: Kind::$kind, args: &[], hash: 0, constructors: OnceLock::new(), is_recursive: OnceLock::new(), holds_codata: OnceLock::new() };
+        static SHAPE: Shape = Shape {
+            kind: Kind::$kind,
+            args: &[],
+            hash: 0,
+            constructors: OnceLock::new(),
+            is_recursive: OnceLock::new(),
+            holds_codata: OnceLock::new(),
+        };
         Sort(&SHAPE)
     }};
 }

@@ -71,7 +71,12 @@ impl Value {
     pub fn simplest(sort: Sort) -> Value {
         fn build(sort: Sort, sizes: &FxHashMap<Sort, usize>) -> Value {
             let least = sizes.get(&sort).copied();
-            match sort.constructors().iter().enumerate().find(|entry| !sort.is_codata() && entry.1.least_size(sizes) == least) {
+            match sort
+                .constructors()
+                .iter()
+                .enumerate()
+                .find(|entry| !sort.is_codata() && entry.1.least_size(sizes) == least)
+            {
                 Some((position, constructor)) => {
                     Value::data(position, constructor.fields.iter().map(|&f| deeper(|| build(f, sizes))))
                 }

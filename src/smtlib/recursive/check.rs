@@ -102,7 +102,11 @@ impl Recursive {
         let assertions = self.level.assertions.iter().map(|assertion| &assertion.0);
         let plain: Vec<Expr> = assertions.chain(literals.iter().map(|literal| &literal.0)).cloned().collect();
         let functions = self.prover.functions();
-        let instances = self.level.polymorphic.iter().flat_map(|generic| functions.instances_for(generic, &Expr::all(plain.clone())));
+        let instances = self
+            .level
+            .polymorphic
+            .iter()
+            .flat_map(|generic| functions.instances_for(generic, &Expr::all(plain.clone())));
         instances.chain(plain.clone()).collect()
     }
 

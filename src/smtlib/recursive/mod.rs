@@ -156,7 +156,11 @@ impl Recursive {
                 scope.declare_datatype_group(heads, bodies, name == "declare-codatatypes")?;
             }
             ("define-fun" | "define-fun-rec", [header @ .., body]) if matches!(header.len(), 2 | 3) => {
-                scope.define_functions(&[(Header::read(header, command)?, body)], name == "define-fun-rec", &functions)?;
+                scope.define_functions(
+                    &[(Header::read(header, command)?, body)],
+                    name == "define-fun-rec",
+                    &functions,
+                )?;
             }
             ("define-funs-rec", [headers, bodies]) if headers.list()?.len() == bodies.list()?.len() => {
                 let headers = headers.list()?.iter().map(Header::in_group).collect::<Result<Vec<_>>>()?;

@@ -98,7 +98,8 @@ impl Session {
     }
 
     fn is_private(&self, command: &Command) -> bool {
-        command.is_always_private() || self.recursive.as_ref().is_some_and(|recursive| recursive.mentions_private(&command.sexp))
+        command.is_always_private()
+            || self.recursive.as_ref().is_some_and(|recursive| recursive.mentions_private(&command.sexp))
     }
 
     /// Asserts or declares.

@@ -14,12 +14,12 @@ pub const COMMANDS: &[(&str, &str, &str)] = &[
     ("load", "FILE", "load a file"),
     ("reload", "", "load the files again, and keep the old program if that fails"),
     ("add", "CLAUSE.", "add a clause or a directive"),
-    ("list", "[NAME]", "show the program's clauses"),
+    ("list", "[NAME]", "show the program's clauses and equations"),
     ("time", "GOAL.", "ask a query and show what it cost"),
     ("why", "[GOAL.]", "explain the latest answer or failure, or the first of GOAL, by running it again"),
     ("dot", "FILE", "write the same explanation as Graphviz DOT"),
     ("trace", "", "turn tracing on or off"),
-    ("help", "[NAME]", "show this list, or the documentation of a predicate or a library"),
+    ("help", "[NAME]", "show this list, or the documentation of a predicate, function, directive or library"),
     ("quit", "", "leave; so does Ctrl-D"),
 ];
 
@@ -168,7 +168,10 @@ impl Repl<'_> {
         let is_predicate = entries.iter().any(|entry| entry.predicates().any(is_wanted));
         entries.retain(|entry| if is_predicate { entry.predicates().any(is_wanted) } else { entry.topic == wanted });
         if entries.is_empty() {
-            self.complain(&format!("no built-in predicate or library is named {wanted}"));
+            match self.engine.listing(Some(wanted)).ok().filter(|own| !own.is_empty()) {
+                Some(own) => write!(Out, "{own}")?,
+                None => self.complain(&format!("no built-in predicate or library is named {wanted}")),
+            }
         }
         for entry in entries {
             writeln!(Out, "{}\n    {} ({})", entry.signatures.join("\n"), entry.text, entry.topic)?;

@@ -6,8 +6,8 @@ use crate::term::deeper;
 /// How loosely an arithmetic operator at the root of a term binds.
 fn looseness(term: &Term) -> Option<u8> {
     match term.parts()? {
-        ("+" | "-", [_, _]) => Some(3),
-        ("*" | "/" | "div" | "mod", [_, _]) => Some(2),
+        ("+" | "-" | r"/\" | r"\/" | "xor", [_, _]) => Some(3),
+        ("*" | "/" | "div" | "mod" | "<<" | ">>", [_, _]) => Some(2),
         ("^" | "**", [_, _]) | ("-", [_]) => Some(1),
         _ => None,
     }

@@ -49,23 +49,24 @@ fn declarable_key(term: &Term) -> Result<Key, Fault> {
     if is_reserved && !is_free { Err(sort_error(format!("{name}/{arity} is built in"))) } else { Ok((name, arity)) }
 }
 
-/// The heads of the sorts or functions that a declaration or an equation is about.
-fn declared_names(declaration: &Term) -> Vec<&Term> {
-    let items = declaration.children().first().map(|first| first.split(",")).unwrap_or_default();
-    items.into_iter().map(|item| if let Some(("=" | "--->", [head, _])) = item.parts() { head } else { item }).collect()
-}
-
 impl Declarations {
     pub fn take(&mut self, declaration: &Term, cx: &Context) -> Result<(), Fault> {
         let (place, signature) = (cx.declaration(), self.signature.clone());
-        let is_known = |head: &Term| signature.borrow().names_sort(head) || key(head).is_ok_and(|key| signature.borrow().knows(key.0, key.1));
-        self.revision += usize::from(declaration.parts().is_some_and(|parts| parts.0 != "lemma") && declared_names(declaration).into_iter().any(is_known));
+        let is_known = |head: &Term| {
+            signature.borrow().names_sort(head) || key(head).is_ok_and(|key| signature.borrow().knows(key.0, key.1))
+        };
+        self.revision += usize::from(
+            declaration.parts().is_some_and(|parts| parts.0 != "lemma")
+                && declaration.declared_heads().into_iter().any(is_known),
+        );
         match declaration.parts() {
             Some(("sort", [names])) => {
                 self.types.extend(names.split(",").into_iter().map(|name| ((name.clone(), place), false)))
             }
             Some(("lemma", [claim])) => self.lemmas.push(Lemma::new(claim, cx)),
-            Some((word @ ("type" | "codata"), [definition])) if matches!(definition.parts(), Some(("--->", [_, _]))) => {
+            Some((word @ ("type" | "codata"), [definition]))
+                if matches!(definition.parts(), Some(("--->", [_, _]))) =>
+            {
                 self.types.push(((definition.clone(), place), word == "codata"));
             }
             Some(("func", [functions])) => {

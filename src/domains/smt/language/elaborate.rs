@@ -134,7 +134,10 @@ impl<'e> Elaborator<'e> {
     }
 
     pub(super) fn expect(&mut self, term: &Term, expected: Unknown, within: &Term) -> Result<Typed> {
-        let typed = match self.missing_arguments(term).filter(|_| term.children().is_empty() || self.sorts.is_function(expected)) {
+        let typed = match self
+            .missing_arguments(term)
+            .filter(|_| term.children().is_empty() || self.sorts.is_function(expected))
+        {
             Some(count) => self.named_function(term, count)?,
             None => self.term(term)?,
         };
@@ -294,6 +297,10 @@ impl<'e> Elaborator<'e> {
             (name @ ("<" | "=<" | ">" | ">=" | "*" | "min" | "max"), [_, _]) | (name @ ("-" | "abs"), [_]) => {
                 self.numeric(name, Class::NUMBER, term)
             }
+            (name @ (r"/\" | r"\/" | "<<" | ">>"), [_, _]) | (name @ r"\", [_]) => {
+                self.numeric(name, Class::BITS, term)
+            }
+            ("xor", [_, _]) => self.numeric("xor", Class::BITS_OR_TRUTH, term),
             ("/", [_, _]) => self.numeric("/", Class::FRACTION, term),
             (name @ ("div" | "mod"), [_, _]) => self.numeric(name, Class::WHOLE, term),
             ("^" | "**", [_, _]) => self.numeric("^", Class::ARITHMETIC, term),
@@ -332,7 +339,7 @@ impl<'e> Elaborator<'e> {
 
     fn numeric(&mut self, name: &'static str, class: Class, term: &Term) -> Result<Typed> {
         let (args, sort) = self.all_of(&term.children().iter().collect::<SmallVec<[&Term; 2]>>(), class, term)?;
-        let sort = if name.contains(['<', '>']) { self.sorts.known(Sort::BOOL) } else { sort };
+        let sort = if matches!(name, "<" | "=<" | ">" | ">=") { self.sorts.known(Sort::BOOL) } else { sort };
         Ok(self.node(Head::Numeric(name), &args, sort, term))
     }
 

@@ -135,7 +135,7 @@ fn literal(term: &Term, sort: Sort, is_exact: bool, numbers: Numbers) -> Result<
 
 /// An operator of the language, for whichever kind of number it is given. Bit-vectors are unsigned.
 fn numeric(name: &'static str, mut args: Vec<Expr>, sort: Sort) -> Expr {
-    const NAMES: [[&str; 4]; 11] = [
+    const NAMES: [[&str; 4]; 17] = [
         ["+", "+", "bvadd", "fp.add"],
         ["-", "-", "bvsub", "fp.sub"],
         ["*", "*", "bvmul", "fp.mul"],
@@ -143,6 +143,12 @@ fn numeric(name: &'static str, mut args: Vec<Expr>, sort: Sort) -> Expr {
         ["div", "div", "bvudiv", ""],
         ["mod", "mod", "bvurem", ""],
         ["^", "^", "", ""],
+        [r"/\", "", "bvand", ""],
+        [r"\/", "", "bvor", ""],
+        ["xor", "xor", "bvxor", ""],
+        [r"\", "", "bvnot", ""],
+        ["<<", "", "bvshl", ""],
+        [">>", "", "bvlshr", ""],
         ["<", "<", "bvult", "fp.lt"],
         ["=<", "<=", "bvule", "fp.leq"],
         [">", ">", "bvugt", "fp.gt"],

@@ -34,21 +34,24 @@ impl Elaborator<'_> {
 
     pub(super) fn call(&mut self, function: &Term, args: &[Term], term: &Term) -> Result<Typed> {
         let [key, result] = [(); 2].map(|()| self.sorts.open(Class::ANY));
-        let (sort, (last, earlier)) = (self.sorts.shape(Kind::Array, &[key, result]), args.split_last().expect("there is one"));
+        let (sort, (last, earlier)) =
+            (self.sorts.shape(Kind::Array, &[key, result]), args.split_last().expect("there is one"));
         let function = if earlier.is_empty() {
             self.expect(function, sort, term)?
         } else {
             let partial = self.call(function, earlier, term)?;
             self.require(partial, sort, term).map(|()| partial)?
         };
-        let (select, last) = (Operator::find("select", 2).expect("it is a core function"), self.expect(last, key, term)?);
+        let (select, last) =
+            (Operator::find("select", 2).expect("it is a core function"), self.expect(last, key, term)?);
         Ok(self.node(Head::Smt(select, Default::default()), &[function, last], result, term))
     }
 
     /// How many more arguments would make a term a call of a declared function or constructor, if it is not one as it is.
     pub(super) fn missing_arguments(&self, term: &Term) -> Option<usize> {
         let (name, args) = term.callable().filter(|(name, args)| !self.signature.knows(*name, args.len()))?;
-        let is_built_in = matches!(name.as_str(), "lambda" | "call" | "map") && args.len() > 1 || Operator::find(name.as_str(), args.len()).is_some();
+        let is_built_in = matches!(name.as_str(), "lambda" | "call" | "map") && args.len() > 1
+            || Operator::find(name.as_str(), args.len()).is_some();
         (1..=MAX_MISSING).find(|count| self.signature.knows(name, args.len() + count)).filter(|_| !is_built_in)
     }
 

@@ -34,7 +34,9 @@ impl Lemma {
             claim = match (claim.parts(), Quantified::of(claim)) {
                 (Some(("{}", [inner])), _) => inner,
                 (_, Some(Quantified { universal: true, binders, body })) => {
-                    let stated = |&(variable, sort): &(Var, Option<&Term>)| Some(Term::compound(":", [variable.into(), sort?.clone()]));
+                    let stated = |&(variable, sort): &(Var, Option<&Term>)| {
+                        Some(Term::compound(":", [variable.into(), sort?.clone()]))
+                    };
                     sorts.extend(binders.iter().filter_map(stated));
                     body
                 }

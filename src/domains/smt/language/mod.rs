@@ -3,6 +3,7 @@
 mod annotation;
 mod cases;
 mod declare;
+mod defaults;
 mod elaborate;
 mod finish;
 mod functions;
@@ -15,6 +16,7 @@ mod signature;
 mod write;
 
 pub(crate) use declare::Declarations;
+pub(crate) use defaults::misleading_default;
 pub(crate) use elaborate::{Elaborator, Typed};
 pub(crate) use numbers::Numbers;
 pub(crate) use sexp::{from_sexp, to_sexp};

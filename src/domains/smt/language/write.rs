@@ -55,7 +55,8 @@ impl<'w> Writer<'w> {
     pub fn claim(&mut self, claim: &Expr) -> Term {
         let is_negative = |part: &Expr| *part.op() == Op::Not;
         let (Op::Or, parts) = (claim.op(), claim.args()) else { return self.term(claim) };
-        let last = parts.iter().rposition(|part| !is_negative(part) && part.has(Traits::CALL)).unwrap_or(parts.len() - 1);
+        let last =
+            parts.iter().rposition(|part| !is_negative(part) && part.has(Traits::CALL)).unwrap_or(parts.len() - 1);
         let premises = parts.iter().enumerate().filter(|entry| entry.0 != last).map(|entry| !entry.1);
         infix("=>", self.term(&Expr::all(premises)), self.term(&parts[last]))
     }

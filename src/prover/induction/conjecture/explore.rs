@@ -7,7 +7,7 @@ use std::rc::Rc;
 use indexmap::{IndexMap, IndexSet};
 use rustc_hash::FxHashMap;
 
-use super::{Tester, fit, standard};
+use super::{Tester, compose, fit, standard};
 use crate::prover::functions::Functions;
 use crate::prover::logic::{Expr, FunctionId, Kind, Op, Relation, Sort, Traits, Value};
 
@@ -66,7 +66,8 @@ impl<'e> Explorer<'e> {
         let mut called: Vec<FunctionId> = reached.into_iter().filter(is_wanted).take(MAX_FUNCTIONS).collect();
         called.sort_by_key(|&id| functions.reach(id).len());
         let mut operators: Vec<Expr> = called.iter().map(|&id| fit::general_call(functions, id, 0)).collect();
-        let sorts: IndexSet<Sort> = operators.iter().flat_map(|call| call.args().iter().chain([call]).map(Expr::sort)).collect();
+        let sorts: IndexSet<Sort> =
+            operators.iter().flat_map(|call| call.args().iter().chain([call]).map(Expr::sort)).collect();
         for sort in sorts {
             let built = |(number, constructor): (usize, &crate::prover::logic::Constructor)| {
                 Expr::raw(Op::Construct(number), variables(constructor.fields.iter().copied(), 0), sort)
@@ -83,7 +84,8 @@ impl<'e> Explorer<'e> {
     pub fn bounds(&self, tester: &mut Tester) -> Vec<Expr> {
         let calls = self.called.iter().map(|&id| fit::general_call(self.functions, id, 0));
         let bound = |call: Expr| {
-            let mut claims = [1, 0].into_iter().map(|least| Expr::number(least, Sort::INT).compared(Relation::AtMost, &call));
+            let mut claims =
+                [1, 0].into_iter().map(|least| Expr::number(least, Sort::INT).compared(Relation::AtMost, &call));
             claims.find(|claim| tester.passes(claim))
         };
         calls.filter(|call| call.sort() == Sort::INT).filter_map(bound).collect()
@@ -101,6 +103,7 @@ impl<'e> Explorer<'e> {
         }
         let mut found = fit::sums(&self.called, self.functions, tester);
         (0..FIRST_SIZE).for_each(|_| found.extend(self.grow(tester).into_iter().flatten()));
+        found.extend(compose::equations(&self.called, &self.operators, self.functions, tester));
         Some(found)
     }
 
@@ -109,7 +112,9 @@ impl<'e> Explorer<'e> {
         let size = Some(self.size + 1).filter(|&size| size <= MAX_SIZE)?;
         let mut applications = Vec::new();
         for operator in &self.operators {
-            self.arguments(operator, size - 1, &mut Vec::new(), &mut |args| applications.push((operator.clone(), args.to_vec())));
+            self.arguments(operator, size - 1, &mut Vec::new(), &mut |args| {
+                applications.push((operator.clone(), args.to_vec()))
+            });
         }
         (applications.len() <= MAX_TERMS).then_some(())?;
         let mut new = if size == 1 { self.variable_terms(tester) } else { Vec::new() };
@@ -118,7 +123,8 @@ impl<'e> Explorer<'e> {
             tester.evaluate(&operator, operator.args(), &columns, 0..ROWS, |_, value| {
                 value.map_or(ControlFlow::Break(()), |value| ControlFlow::Continue(values.push(value)))
             });
-            let expr = Expr::raw(operator.op().clone(), args.into_iter().map(|arg| arg.expr).collect(), operator.sort());
+            let expr =
+                Expr::raw(operator.op().clone(), args.into_iter().map(|arg| arg.expr).collect(), operator.sort());
             new.extend((values.len() == ROWS).then(|| Term { expr, values: values.into() }));
         }
         let mut equations = Vec::new();
@@ -132,25 +138,33 @@ impl<'e> Explorer<'e> {
             }
         }
         self.size = size;
-        equations.sort_by_cached_key(|[left, right]| (std::cmp::Reverse(left.variables().len()), right.size_up_to(MAX_SIZE)));
+        equations.sort_by_cached_key(|[left, right]| {
+            (std::cmp::Reverse(left.variables().len()), right.size_up_to(MAX_SIZE))
+        });
         Some(equations.into_iter().filter_map(|sides| self.conjecture(sides, tester)).collect())
     }
 
     fn variable_terms(&self, tester: &mut Tester) -> Vec<Term> {
-        let sorts: IndexSet<Sort> = self.operators.iter().flat_map(|operator| operator.args().iter().map(Expr::sort)).collect();
+        let sorts: IndexSet<Sort> =
+            self.operators.iter().flat_map(|operator| operator.args().iter().map(Expr::sort)).collect();
         let count = |sort: Sort| match sort.kind() {
             Kind::Bool | Kind::Array => 1,
             _ => 2 + usize::from(sort.is_recursive()),
         };
         let each = sorts.into_iter().flat_map(|sort| std::iter::repeat_n(sort, count(sort))).enumerate();
-        let term = |(number, sort)| Term { expr: Expr::numbered(number, sort), values: tester.column(number, sort)[..ROWS].into() };
+        let term = |(number, sort)| Term {
+            expr: Expr::numbered(number, sort),
+            values: tester.column(number, sort)[..ROWS].into(),
+        };
         each.map(term).collect()
     }
 
     /// Shows `see` each way to complete an operator's arguments with terms whose sizes add up to `size`.
     fn arguments(&self, operator: &Expr, size: usize, chosen: &mut Vec<Term>, see: &mut dyn FnMut(&[Term])) {
         let Some(parameter) = operator.args().get(chosen.len()) else {
-            return if size == 0 { see(chosen) };
+            return if size == 0 {
+                see(chosen)
+            };
         };
         // A call on a constructor where its function looks first is just the right side of an equation.
         let is_matched = matches!(*operator.op(), Op::Call(id) if *self.functions.body(id).op() == Op::Match
@@ -178,6 +192,7 @@ impl<'e> Explorer<'e> {
             return None;
         }
         let claim = standard(&sides[0].equals(&sides[1]));
-        (claim.has(Traits::CALL) && claim.has(Traits::VARIABLE) && tester.passes(&claim)).then(|| (self.equations.push(sides), claim).1)
+        (claim.has(Traits::CALL) && claim.has(Traits::VARIABLE) && tester.passes(&claim))
+            .then(|| (self.equations.push(sides), claim).1)
     }
 }

@@ -7,6 +7,7 @@ use std::ops::ControlFlow;
 
 use indexmap::IndexSet;
 
+use super::compose::applications;
 use super::explore::variables;
 use super::{Tester, standard};
 use crate::prover::functions::Functions;
@@ -35,7 +36,8 @@ fn solve(mut rows: Vec<Vec<f64>>) -> Option<Vec<f64>> {
     let (width, mut pivots) = (rows.first()?.len() - 1, Vec::new());
     for column in 0..width {
         let rank = pivots.len();
-        let best = (rank..rows.len()).max_by(|&one, &other| rows[one][column].abs().total_cmp(&rows[other][column].abs()))?;
+        let best =
+            (rank..rows.len()).max_by(|&one, &other| rows[one][column].abs().total_cmp(&rows[other][column].abs()))?;
         if rows[best][column].abs() > TOLERANCE {
             rows.swap(rank, best);
             let pivot: Vec<f64> = rows[rank].iter().map(|entry| entry / rows[rank][column]).collect();
@@ -62,18 +64,11 @@ impl Fitter<'_> {
         let variables: Vec<Expr> = call.variables().into_iter().collect();
         let numbers: Vec<Expr> = variables.iter().filter_map(|variable| self.number(variable)).collect();
         let mut found: IndexSet<Expr> = [Expr::number(1, Sort::INT)].into_iter().chain(numbers.clone()).collect();
-        let mut calls = Vec::new();
-        for basic in &self.basic {
-            let (mut choices, parameters) = (vec![Vec::new()], basic.variables().into_iter().collect::<Vec<_>>());
-            for parameter in &parameters {
-                let fitting = || variables.iter().filter(|variable| variable.sort() == parameter.sort());
-                let longer = choices.iter().flat_map(|args| fitting().filter(|arg| !args.contains(*arg)).map(|arg| [&args[..], std::slice::from_ref(arg)].concat()));
-                choices = longer.take(MAX_TERMS).collect();
-            }
-            calls.extend(choices.into_iter().map(|args| basic.instantiate(&parameters, &args)));
-        }
+        let mut calls: Vec<Expr> = self.basic.iter().flat_map(|basic| applications(basic, &variables)).collect();
         // An accumulator often adds to what the call gives without it.
-        for variable in variables.iter().filter(|variable| variable.sort().is_recursive() || variable.sort() == Sort::INT) {
+        for variable in
+            variables.iter().filter(|variable| variable.sort().is_recursive() || variable.sort() == Sort::INT)
+        {
             let least = Expr::value(Value::simplest(variable.sort()), variable.sort());
             calls.push(call.instantiate(std::slice::from_ref(variable), &[least]));
         }
@@ -81,8 +76,11 @@ impl Fitter<'_> {
             let mut products = numbers.clone();
             for _ in 0..if numbers.len() == 1 { 3 } else { 2 } {
                 let longer = products.iter().flat_map(|product| {
-                    let factors = if *product.op() == Op::Product { product.args() } else { std::slice::from_ref(product) };
-                    numbers.iter().map(move |number| Expr::product([factors, std::slice::from_ref(number)].concat(), Sort::INT))
+                    let factors =
+                        if *product.op() == Op::Product { product.args() } else { std::slice::from_ref(product) };
+                    numbers
+                        .iter()
+                        .map(move |number| Expr::product([factors, std::slice::from_ref(number)].concat(), Sort::INT))
                 });
                 products = longer.collect::<IndexSet<_>>().into_iter().collect();
                 found.extend(products.clone());
@@ -90,9 +88,15 @@ impl Fitter<'_> {
         }
         // What is counted often depends on whether two elements are equal.
         for (position, one) in variables.iter().enumerate().filter(|_| numbers.len() < variables.len()) {
-            let is_element = |other: &&Expr| other.sort() == one.sort() && (!one.sort().is_datatype() || one.sort().is_counter());
+            let is_element =
+                |other: &&Expr| other.sort() == one.sort() && (!one.sort().is_datatype() || one.sort().is_counter());
             let [yes, no] = [1, 0].map(|number| Expr::number(number, Sort::INT));
-            found.extend(variables[..position].iter().filter(is_element).map(|other| Expr::conditional(&one.equals(other), &yes, &no)));
+            found.extend(
+                variables[..position]
+                    .iter()
+                    .filter(is_element)
+                    .map(|other| Expr::conditional(&one.equals(other), &yes, &no)),
+            );
         }
         let is_other = |other: &&Expr| standard(other) != standard(call);
         found.extend(calls.iter().filter(is_other).filter_map(|other| self.number(other)));
@@ -117,9 +121,11 @@ impl Fitter<'_> {
         }
         let factors = solve(rows.into_iter().flatten().filter(|row| row.len() > summands.len()).collect())?;
         let is_whole = |number: f64| (number - number.round()).abs() < TOLERANCE;
-        let scale = (1..=MAX_DENOMINATOR).find(|&scale| factors.iter().all(|factor| is_whole(factor * scale as f64)))?;
+        let scale =
+            (1..=MAX_DENOMINATOR).find(|&scale| factors.iter().all(|factor| is_whole(factor * scale as f64)))?;
         let scaled = factors.iter().map(|factor| (factor * scale as f64).round() as i64);
-        let sum = summands.iter().zip(scaled).fold(Expr::number(0, Sort::INT), |sum, (term, factor)| sum.plus(factor, term));
+        let sum =
+            summands.iter().zip(scaled).fold(Expr::number(0, Sort::INT), |sum, (term, factor)| sum.plus(factor, term));
         Some(standard(&condition.implies(&target.times(scale).equals(&sum)))).filter(|claim| tester.passes(claim))
     }
 
@@ -130,7 +136,8 @@ impl Fitter<'_> {
         if call.sort() == Sort::BOOL {
             let ([left, right], 2) = (&numbers[..], call.args().len()) else { return Vec::new() };
             let tests = [at_most(left, right), at_most(right, left), left.equals(right)];
-            let mut claims = tests.iter().flat_map(|test| [test.clone(), !test]).map(|test| standard(&call.equals(&test)));
+            let mut claims =
+                tests.iter().flat_map(|test| [test.clone(), !test]).map(|test| standard(&call.equals(&test)));
             return claims.find(|claim| tester.passes(claim)).into_iter().collect();
         }
         let integers = call.args().iter().filter(|arg| arg.sort() == Sort::INT && arg.name().is_some());
@@ -138,18 +145,24 @@ impl Fitter<'_> {
         let conditions: Vec<Expr> = signs.collect();
         match self.fit(call, &Expr::truth(true), tester) {
             Some(claim) => vec![claim],
-            None => conditions.iter().flat_map(|sign| [sign.clone(), !sign]).filter_map(|side| self.fit(call, &side, tester)).collect(),
+            None => conditions
+                .iter()
+                .flat_map(|sign| [sign.clone(), !sign])
+                .filter_map(|side| self.fit(call, &side, tester))
+                .collect(),
         }
     }
 }
 
 /// A call with each function or constructor that fits, on new variables, in place of a variable that is no number.
-fn nested(call: &Expr, called: &[FunctionId], functions: &Functions) -> Vec<Expr> {
+pub(super) fn nested(call: &Expr, called: &[FunctionId], functions: &Functions) -> Vec<Expr> {
     let (own, mut found) = (call.variables(), Vec::new());
     for variable in own.iter().filter(|variable| variable.sort().is_recursive() && !variable.sort().is_counter()) {
         let calls = called.iter().map(|&id| general_call(functions, id, own.len()));
         let constructors = (0..variable.sort().constructors().len()).filter(|_| call.depth() > 2);
-        let inner = calls.filter(|inner| inner.sort() == variable.sort()).chain(constructors.map(|own| variable.with_fresh_fields(own)));
+        let inner = calls
+            .filter(|inner| inner.sort() == variable.sort())
+            .chain(constructors.map(|own| variable.with_fresh_fields(own)));
         found.extend(inner.map(|inner| standard(&call.instantiate(std::slice::from_ref(variable), &[inner]))));
     }
     found
@@ -159,20 +172,25 @@ fn nested(call: &Expr, called: &[FunctionId], functions: &Functions) -> Vec<Expr
 pub(super) fn sums(called: &[FunctionId], functions: &Functions, tester: &mut Tester) -> Vec<Expr> {
     let is_number = |sort: Sort| sort == Sort::INT || sort.is_counter();
     let mut targets: Vec<Expr> = called.iter().map(|&id| general_call(functions, id, 0)).collect();
-    let mut fitter = Fitter { functions, basic: targets.iter().filter(|call| is_number(call.sort())).cloned().collect() };
+    let mut fitter =
+        Fitter { functions, basic: targets.iter().filter(|call| is_number(call.sort())).cloned().collect() };
     let (mut claims, mut next) = (Vec::new(), 0);
     while let Some(call) = targets.get(next).filter(|_| next < MAX_TARGETS && !tester.budget.is_spent()).cloned() {
         let (found, is_first) = (fitter.claims(&call, tester), next < called.len());
         // What is no sum is a summand for other calls, and is looked into further.
-        if is_number(call.sort()) && (is_first || found.is_empty() && call.depth() == 3 && call.variables().len() <= 2) {
+        if is_number(call.sort()) && (is_first || found.is_empty() && call.depth() == 3 && call.variables().len() <= 2)
+        {
             let numbered = standard(&call);
-            targets.extend(nested(&numbered, called, functions).into_iter().filter(|inner| is_first == (inner.depth() == 3)));
+            targets.extend(
+                nested(&numbered, called, functions).into_iter().filter(|inner| is_first == (inner.depth() == 3)),
+            );
             fitter.basic.extend((!is_first).then_some(numbered));
         }
         claims.extend(found);
         next += 1;
     }
-    let sizes: IndexSet<FunctionId> = claims.iter().flat_map(Expr::callees).filter(|&id| functions.is_size(id)).collect();
+    let sizes: IndexSet<FunctionId> =
+        claims.iter().flat_map(Expr::callees).filter(|&id| functions.is_size(id)).collect();
     let is_natural = |id| Expr::number(0, Sort::INT).compared(Relation::AtMost, &general_call(functions, id, 0));
     claims.splice(0..0, sizes.into_iter().map(is_natural));
     claims

@@ -52,7 +52,8 @@ fn conflicts(literals: &[Literal]) -> Vec<Vec<usize>> {
                 }
             }
         }
-        found[start..].sort_by_cached_key(|set| set.iter().map(|&at| literals[at].formula.size_up_to(MAX_SIZE)).sum::<usize>());
+        found[start..]
+            .sort_by_cached_key(|set| set.iter().map(|&at| literals[at].formula.size_up_to(MAX_SIZE)).sum::<usize>());
         if found.len() >= MAX_TESTED {
             break;
         }
@@ -89,7 +90,8 @@ fn generalised(claim: &Expr, tester: &mut Tester) -> Expr {
         let (variable, mut count) = (Expr::fresh(term.sort()), 0);
         let everywhere = replaced(&claim, &term, &variable, &mut !0, &mut count);
         // For a variable, a choice of occurrences and its opposite come to the same.
-        let choices = if count > MAX_OCCURRENCES || count == 0 { 0 } else { 1 << (count - u32::from(term.name().is_some())) };
+        let choices =
+            if count > MAX_OCCURRENCES || count == 0 { 0 } else { 1 << (count - u32::from(term.name().is_some())) };
         let partly = (1..choices).rev().map(|mut chosen| replaced(&claim, &term, &variable, &mut chosen, &mut 0));
         let mut candidates = (count > 0 && term.name().is_none()).then_some(everywhere).into_iter().chain(partly);
         if let Some(general) = candidates.find(|general| tester.passes(&standard(general))) {

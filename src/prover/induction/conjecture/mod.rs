@@ -1,5 +1,6 @@
 //! Guesses lemmas, and drops those that testing refutes. Nothing here is trusted: a guess is used only once it is proved.
 
+mod compose;
 mod explore;
 mod fit;
 mod generalise;

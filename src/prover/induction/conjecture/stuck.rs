@@ -27,8 +27,11 @@ impl<'r> Reader<'r> {
         let sums = graph.classes().flat_map(|(class, nodes)| nodes.iter().map(move |node| (class, node)));
         let sums = sums.filter(|entry| entry.1.is_value || matches!(op(entry.1), Op::Sum(_) | Op::Product));
         let waiting = graph.open.iter().map(|open| (graph.find(open.class), &open.node));
-        for (class, node) in sums.chain(waiting.filter(|entry| !matches!(op(entry.1), Op::Field(..)) && !op(entry.1).is_binder())) {
-            let (node, nodes) = (node.clone().map_children(|arg| graph.find(arg)), reader.live.entry(class).or_default());
+        for (class, node) in
+            sums.chain(waiting.filter(|entry| !matches!(op(entry.1), Op::Field(..)) && !op(entry.1).is_binder()))
+        {
+            let (node, nodes) =
+                (node.clone().map_children(|arg| graph.find(arg)), reader.live.entry(class).or_default());
             nodes.extend((!nodes.contains(&node)).then_some(node));
         }
         let is_variable = |class: Id| {
@@ -49,7 +52,9 @@ impl<'r> Reader<'r> {
             for node in nodes.iter().filter(|node| node.is_value || self.graph.value(class).is_none()) {
                 let size = node.args.iter().try_fold(1, |size, arg| Some(size + self.simplest.get(arg)?.2));
                 let bound = self.simplest.get(&class).map_or(MAX_SIZE, |known| known.2);
-                if let Some((size, term)) = size.filter(|&size| size < bound).and_then(|size| Some((size, self.plain(node)?))) {
+                if let Some((size, term)) =
+                    size.filter(|&size| size < bound).and_then(|size| Some((size, self.plain(node)?)))
+                {
                     self.simplest.insert(class, (Some(node.clone()), term, size));
                     has_improved = true;
                 }
@@ -81,7 +86,9 @@ impl<'r> Reader<'r> {
         for (changed, &class) in node.args.iter().enumerate() {
             let inner = self.simplest.get(&class).and_then(|known| known.0.as_ref());
             for term in self.others(class).chain(inner.into_iter().flat_map(|inner| self.reworded(inner))) {
-                let arg = |position, class| Some(if position == changed { &term } else { &self.simplest.get(&class)?.1 }.clone());
+                let arg = |position, class| {
+                    Some(if position == changed { &term } else { &self.simplest.get(&class)?.1 }.clone())
+                };
                 found.extend(self.written(node, arg));
             }
         }
@@ -108,7 +115,8 @@ impl<'r> Reader<'r> {
         };
         let terms = is_said.then(|| self.plain(node))??;
         let terms = [terms].into_iter().chain(self.all_reworded(node)).chain(self.reworded(node));
-        let wordings: IndexSet<Expr> = terms.map(|term| term.equals(value)).filter(|fact| fact.as_bool().is_none()).collect();
+        let wordings: IndexSet<Expr> =
+            terms.map(|term| term.equals(value)).filter(|fact| fact.as_bool().is_none()).collect();
         Some(wordings.into_iter().take(MAX_WORDINGS).collect())
     }
 }

@@ -54,7 +54,9 @@ impl Generator {
             Kind::Int => Value::Small(random.i64(-bound / 2..=bound)),
             Kind::Real => (Rational::from(random.i64(-bound..=2 * bound)) / Rational::from(2)).into(),
             Kind::Bv => Value::Small(random.i64(0..1 << sort.width(0).min(2 * scale + 1))),
-            Kind::String => Value::Text((0..random.usize(..=scale)).map(|_| random.char('a'..='b')).collect::<String>().into()),
+            Kind::String => {
+                Value::Text((0..random.usize(..=scale)).map(|_| random.char('a'..='b')).collect::<String>().into())
+            }
             // Only its name is needed: what it gives for each key is made up when that is asked.
             Kind::Array => Value::Other(Expr::numbered(random.usize(..1 << 20), sort)),
             _ if sort.is_datatype() => self.data(sort, random.usize(..=scale), scale, random),
@@ -73,7 +75,9 @@ impl Generator {
         let nests = |number: &usize| sort.constructors()[*number].fields.iter().any(|&field| recurs(field));
         let mut fitting: Vec<usize> = (0..least.len()).filter(|number| nests(number) == (size > 0)).collect();
         if fitting.is_empty() {
-            fitting = (0..least.len()).filter(|number| !nests(number) || Some(&least[*number]) == least.iter().min()).collect();
+            fitting = (0..least.len())
+                .filter(|number| !nests(number) || Some(&least[*number]) == least.iter().min())
+                .collect();
         }
         let number = fitting[random.usize(..fitting.len())];
         let (fields, mut left) = (&sort.constructors()[number].fields, size.saturating_sub(1));
@@ -93,7 +97,9 @@ impl Generator {
     fn chosen(&mut self, closed: &Expr) -> Option<Value> {
         let keys = match (closed.op(), closed.args()) {
             (Op::Builtin(Builtin { name: "select", .. }), [array, keys @ ..]) if array.name().is_some() => keys,
-            (Op::Builtin(Builtin { name: "div" | "mod" | "/", .. }) | Op::Uninterpreted(_) | Op::Field(..), args) => args,
+            (Op::Builtin(Builtin { name: "div" | "mod" | "/", .. }) | Op::Uninterpreted(_) | Op::Field(..), args) => {
+                args
+            }
             _ => return None,
         };
         // Equal arguments must give equal results, and only plain values show their equality.

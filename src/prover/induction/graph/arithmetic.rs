@@ -34,7 +34,9 @@ struct Normaliser<'n> {
 
 impl Polynomial {
     fn term(factors: &[Id], coefficient: Rational) -> Polynomial {
-        Polynomial((!coefficient.is_zero()).then(|| ((factors.len(), factors.into()), coefficient)).into_iter().collect())
+        Polynomial(
+            (!coefficient.is_zero()).then(|| ((factors.len(), factors.into()), coefficient)).into_iter().collect(),
+        )
     }
 
     fn add(&mut self, factor: &Rational, other: &Polynomial) {

@@ -58,7 +58,9 @@ impl Graph<'_> {
         let (class, node, head) = (open.class, &open.node, &self.vocabulary[&open.node]);
         self.source = (open.origin, open.depth);
         let equal = match (&head.op, &node.args[..]) {
-            (Op::Call(_), _) if open.blocker.is_some_and(|blocker| self.value(blocker).is_none()) => return Err(open.blocker),
+            (Op::Call(_), _) if open.blocker.is_some_and(|blocker| self.value(blocker).is_none()) => {
+                return Err(open.blocker);
+            }
             (Op::Call(_), _) if self.size() > MAX_SIZE || open.depth > MAX_DEPTH => return Err(None),
             (&Op::Call(id), args) => {
                 let (template, root) = &*self.vocabulary.body(id).ok_or(None)?;
@@ -163,11 +165,18 @@ impl Graph<'_> {
             // With cyclic data this could go on for ever, but each pair of classes gets only one node.
             Some((first, second)) => {
                 let pairs = first.args.iter().zip(&second.args);
-                let equations: Vec<Id> = pairs.map(|(&one, &other)| self.apply(Op::Equal, &[one, other], Sort::BOOL)).collect();
+                let equations: Vec<Id> =
+                    pairs.map(|(&one, &other)| self.apply(Op::Equal, &[one, other], Sort::BOOL)).collect();
                 self.apply(Op::And, &equations, Sort::BOOL)
             }
-            None if let Some((truth, other)) = self.truth(left).zip(Some(right)).or(self.truth(right).zip(Some(left))) => {
-                if truth { other } else { self.apply(Op::Not, &[other], Sort::BOOL) }
+            None if let Some((truth, other)) =
+                self.truth(left).zip(Some(right)).or(self.truth(right).zip(Some(left))) =>
+            {
+                if truth {
+                    other
+                } else {
+                    self.apply(Op::Not, &[other], Sort::BOOL)
+                }
             }
             None => {
                 let swapped = Node { args: [right, left][..].into(), ..node.clone() };
@@ -210,7 +219,8 @@ impl Graph<'_> {
             let formula = if truth { body.clone() } else { !body };
             self.quantified.push(Rc::new(Rule::local(parameters, &open.node.args, bound, &formula, self.vocabulary)));
         } else if open.depth <= MAX_DEPTH {
-            let witnesses: Vec<Id> = bound.iter().map(|variable| self.unknown(&Expr::fresh(variable.sort()), 1)).collect();
+            let witnesses: Vec<Id> =
+                bound.iter().map(|variable| self.unknown(&Expr::fresh(variable.sort()), 1)).collect();
             let instance = self.binder_body(&open.node, &witnesses);
             self.decide(instance, truth);
         }

@@ -89,10 +89,21 @@ impl Analysis<Node> for Values {
 impl<'v> Graph<'v> {
     /// The graph in which a claim is false for some values of its variables.
     pub fn denying(claim: &Expr, vocabulary: &'v Vocabulary<'v>) -> Graph<'v> {
-        let (classes, open, unknowns, quantified, truths, changes, has_arithmetic, is_contradictory) = Default::default();
+        let (classes, open, unknowns, quantified, truths, changes, has_arithmetic, is_contradictory) =
+            Default::default();
         let source = (Origin::Goal, 0);
-        let mut graph =
-            Graph { vocabulary, classes, open, unknowns, quantified, truths, source, changes, has_arithmetic, is_contradictory };
+        let mut graph = Graph {
+            vocabulary,
+            classes,
+            open,
+            unknowns,
+            quantified,
+            truths,
+            source,
+            changes,
+            has_arithmetic,
+            is_contradictory,
+        };
         graph.truths = [false, true].map(|truth| graph.apply(Op::Value(Value::Bool(truth)), &[], Sort::BOOL));
         claim.variables().iter().for_each(|variable| _ = graph.unknown(variable, 0));
         let class = graph.class_of(claim);
@@ -205,18 +216,23 @@ impl<'v> Graph<'v> {
             return self.decide(class, case == 1);
         }
         let fields = sort.constructors()[case].fields.iter().enumerate();
-        let fields: Vec<Id> = fields.map(|(position, &field)| self.apply(Op::Field(case, position), &[class], field)).collect();
+        let fields: Vec<Id> =
+            fields.map(|(position, &field)| self.apply(Op::Field(case, position), &[class], field)).collect();
         // An element of a list is a value in its own right, and so may be split as often as any variable.
-        self.unknowns.extend(fields.iter().zip(&sort.constructors()[case].fields).map(|(&field, inner)| {
-            (field, if inner.contents().contains(&sort) { depth } else { depth.min(1) })
-        }));
+        self.unknowns.extend(
+            fields
+                .iter()
+                .zip(&sort.constructors()[case].fields)
+                .map(|(&field, inner)| (field, if inner.contents().contains(&sort) { depth } else { depth.min(1) })),
+        );
         let built = self.apply(Op::Construct(case), &fields, sort);
         self.merge(class, built);
     }
 
     /// The classes that are known to lie strictly inside a value.
     fn parts(&self, whole: Id) -> IndexSet<Id, FxBuildHasher> {
-        let fields = |class: Id| self.value(class).into_iter().flat_map(|built| &built.args).map(|&field| self.find(field));
+        let fields =
+            |class: Id| self.value(class).into_iter().flat_map(|built| &built.args).map(|&field| self.find(field));
         let (mut found, mut next): (IndexSet<_, _>, _) = (fields(whole).collect(), 0);
         while let Some(&part) = found.get_index(next) {
             found.extend(fields(part));

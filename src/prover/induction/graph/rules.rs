@@ -66,15 +66,18 @@ fn is_above(left: &Expr, right: &Expr, functions: &Functions) -> bool {
         return left != right && right.name().is_some() && left.mentions(right);
     }
     let first_difference = left.args().iter().zip(right.args()).find(|pair| pair.0 != pair.1);
-    let leads = rank(left) > rank(right) || left.op() == right.op() && first_difference.is_some_and(|(l, r)| above(l, r));
-    leads && right.args().iter().all(|arg| above(left, arg)) || left.args().iter().any(|arg| arg == right || above(arg, right))
+    let leads =
+        rank(left) > rank(right) || left.op() == right.op() && first_difference.is_some_and(|(l, r)| above(l, r));
+    leads && right.args().iter().all(|arg| above(left, arg))
+        || left.args().iter().any(|arg| arg == right || above(arg, right))
 }
 
 impl Rule {
     fn new(variables: &[Expr], formula: &Expr, triggers: Vec<(Vec<Expr>, Reach)>, vocabulary: &Vocabulary) -> Rule {
         let mut template = Template::new(variables);
         let formula = template.add(formula, vocabulary);
-        let added = |(terms, reach): (Vec<Expr>, _)| (terms.iter().map(|term| template.add(term, vocabulary)).collect(), reach);
+        let added =
+            |(terms, reach): (Vec<Expr>, _)| (terms.iter().map(|term| template.add(term, vocabulary)).collect(), reach);
         let (triggers, (captured, own, descent)) = (triggers.into_iter().map(added).collect(), Default::default());
         Rule { template, formula, triggers, captured, own, descent, origin: Origin::Lemma }
     }
@@ -83,7 +86,8 @@ impl Rule {
     pub fn lemma(formula: &Expr, vocabulary: &Vocabulary) -> Rule {
         let (variables, functions) = (formula.variables().into_iter().collect::<Vec<_>>(), vocabulary.functions);
         let calls: Vec<Expr> = outer_calls(formula, functions).into_iter().collect();
-        let covers = |terms: &Vec<Expr>| variables.iter().all(|variable| terms.iter().any(|term| term.mentions(variable)));
+        let covers =
+            |terms: &Vec<Expr>| variables.iter().all(|variable| terms.iter().any(|term| term.mentions(variable)));
         let singles = calls.iter().map(|call| vec![call.clone()]);
         let pairs = (0..calls.len()).flat_map(|last| (0..last).map(move |first| [first, last]));
         let mut triggers: Vec<Vec<Expr>> = singles.filter(covers).collect();
@@ -95,7 +99,8 @@ impl Rule {
         }
         let is_simpler = |other: &Expr, term: &Expr| {
             let size = term.size_up_to(32);
-            other == term || size < 32 && other.size_up_to(32) < 32 && is_above(term, other, functions)
+            other == term
+                || size < 32 && other.size_up_to(32) < 32 && is_above(term, other, functions)
                 || other.size_up_to(32) < size && !is_above(other, term, functions)
         };
         let with_reach = |terms: Vec<Expr>| {
@@ -107,7 +112,8 @@ impl Rule {
 
     /// Any call is a trigger of these rules, and so is nothing at all, since few values are tried for the other variables.
     fn eager(variables: &[Expr], formula: &Expr, vocabulary: &Vocabulary) -> Rule {
-        let is_trigger = |part: &&Expr| is_application(part) && part.variables().iter().any(|inner| variables.contains(inner));
+        let is_trigger =
+            |part: &&Expr| is_application(part) && part.variables().iter().any(|inner| variables.contains(inner));
         let free = formula.variables();
         let calls = formula.parts_with(Traits::VARIABLE).filter(is_trigger);
         let calls: IndexSet<&Expr> = calls.filter(|call| call.variables().is_subset(&free)).collect();
@@ -116,13 +122,25 @@ impl Rule {
     }
 
     /// A formula that holds for all values of `bound`, where `parameters` have the values `captured`.
-    pub(super) fn local(parameters: &[Expr], captured: &[Id], bound: &[Expr], formula: &Expr, vocabulary: &Vocabulary) -> Rule {
+    pub(super) fn local(
+        parameters: &[Expr],
+        captured: &[Id],
+        bound: &[Expr],
+        formula: &Expr,
+        vocabulary: &Vocabulary,
+    ) -> Rule {
         Rule { captured: captured.to_vec(), ..Rule::eager(&[parameters, bound].concat(), formula, vocabulary) }
     }
 
     /// A formula that holds for those values of `variables` that are smaller than `own` at the positions of `descent`.
     /// With no positions, it holds for all values.
-    pub fn hypothesis(variables: &[Expr], own: &[Expr], descent: Vec<usize>, formula: &Expr, graph: &mut Graph) -> Rule {
+    pub fn hypothesis(
+        variables: &[Expr],
+        own: &[Expr],
+        descent: Vec<usize>,
+        formula: &Expr,
+        graph: &mut Graph,
+    ) -> Rule {
         let own = own.iter().map(|variable| graph.class_of(variable)).collect();
         Rule { own, descent, origin: Origin::Hypothesis, ..Rule::eager(variables, formula, graph.vocabulary) }
     }
@@ -164,7 +182,10 @@ impl Graph<'_> {
         let mut found = IndexSet::default();
         for (terms, _) in rule.triggers.iter().filter(|trigger| trigger.1 <= reach) {
             let head = |term: &Id| rule.template.node(*term).map_or(0, |node| node.head);
-            if terms.iter().any(|term| self.classes.classes_for_op(&head(term)).is_none_or(|classes| classes.len() == 0)) {
+            if terms
+                .iter()
+                .any(|term| self.classes.classes_for_op(&head(term)).is_none_or(|classes| classes.len() == 0))
+            {
                 continue;
             }
             let mut start: Binding = rule.captured.iter().map(|&class| Some(self.find(class))).collect();
@@ -173,7 +194,9 @@ impl Graph<'_> {
             for term in terms {
                 let mut longer = Vec::new();
                 for class in self.classes.classes_for_op(&head(term)).into_iter().flatten() {
-                    bindings.iter().for_each(|binding| self.match_term(&rule.template, *term, class, binding.clone(), &mut longer));
+                    bindings.iter().for_each(|binding| {
+                        self.match_term(&rule.template, *term, class, binding.clone(), &mut longer)
+                    });
                 }
                 bindings = longer;
             }
@@ -185,7 +208,8 @@ impl Graph<'_> {
                         binding[position] = Some(class);
                         binding
                     };
-                    let each = bindings.iter().flat_map(|binding| guesses.iter().map(move |&class| with(binding, class)));
+                    let each =
+                        bindings.iter().flat_map(|binding| guesses.iter().map(move |&class| with(binding, class)));
                     bindings = each.take(MAX_MATCHES).collect();
                 }
             }
@@ -223,7 +247,8 @@ impl Graph<'_> {
 
     fn descends(&self, rule: &Rule, binding: &Binding) -> bool {
         let changed = rule.descent.iter().find(|&&position| binding[position] != Some(self.find(rule.own[position])));
-        let is_part = |&position: &usize| binding[position].is_some_and(|new| self.parts(rule.own[position]).contains(&new));
+        let is_part =
+            |&position: &usize| binding[position].is_some_and(|new| self.parts(rule.own[position]).contains(&new));
         rule.descent.is_empty() || changed.is_some_and(is_part)
     }
 }

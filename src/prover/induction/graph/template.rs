@@ -92,7 +92,8 @@ impl<'f> Vocabulary<'f> {
 
     pub fn node(&self, head: Head, args: &[Id]) -> Node {
         let is_value = matches!(head.op, Op::Value(_) | Op::Construct(_));
-        let head = *self.numbers.borrow_mut().entry(head).or_insert_with_key(|head| self.heads.push(head.clone()) as u32);
+        let head =
+            *self.numbers.borrow_mut().entry(head).or_insert_with_key(|head| self.heads.push(head.clone()) as u32);
         Node { head, is_value, args: args.into() }
     }
 
@@ -106,7 +107,11 @@ impl<'f> Vocabulary<'f> {
             let itself = self.functions.call(id, self.functions[id].parameters.clone());
             let body = match condition.as_bool() {
                 Some(_) => self.functions.body(id).clone(),
-                None => Expr::raw(Op::If, vec![condition, self.functions.body(id).clone(), itself], self.functions[id].result),
+                None => Expr::raw(
+                    Op::If,
+                    vec![condition, self.functions.body(id).clone(), itself],
+                    self.functions[id].result,
+                ),
             };
             let root = template.add(&body, self);
             self.bodies.borrow_mut().entry(id).or_insert(Rc::new((template, root))).clone()
@@ -130,7 +135,9 @@ impl Template {
     }
 
     pub fn has_call(&self, id: Id) -> bool {
-        usize::from(id).checked_sub(self.variables.len()).is_some_and(|position| self.nodes[position].1.has(Traits::CALL))
+        usize::from(id)
+            .checked_sub(self.variables.len())
+            .is_some_and(|position| self.nodes[position].1.has(Traits::CALL))
     }
 
     pub fn add(&mut self, expr: &Expr, vocabulary: &Vocabulary) -> Id {

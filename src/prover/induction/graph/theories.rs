@@ -17,7 +17,9 @@ impl Graph<'_> {
     /// Formulas that hold if the graph does, with a variable for each class. `None` if the solver could add nothing.
     pub fn for_solver(&self, detail: Detail) -> Option<Vec<Expr>> {
         let is_for_solver = |open: &super::Open| match &self.vocabulary[&open.node].op {
-            Op::Compare(_) => self.truth(open.class).is_some() && (open.origin < Origin::Lemma || detail == Detail::Everything),
+            Op::Compare(_) => {
+                self.truth(open.class).is_some() && (open.origin < Origin::Lemma || detail == Detail::Everything)
+            }
             Op::Builtin(Builtin { name, .. }) => *name != "select",
             _ => false,
         };

@@ -33,7 +33,8 @@ fn elaborate(elaborator: &mut Elaborator, clauses: &[Clause]) -> Result<System> 
             let placeholders = parameters
                 .entry((name, args.len()))
                 .or_insert_with(|| args.iter().map(|arg| elaborator.placeholder(arg)).collect());
-            let args = args.iter().zip(&*placeholders).map(|(arg, &parameter)| elaborator.term_like(arg, parameter, atom));
+            let args =
+                args.iter().zip(&*placeholders).map(|(arg, &parameter)| elaborator.term_like(arg, parameter, atom));
             Ok(((name, placeholders.len()), args.collect::<Result<Vec<_>>>()?))
         };
         let atoms: Result<Vec<_>> = clause.calls.iter().chain(&clause.head).map(&mut atom).collect();
