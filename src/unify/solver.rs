@@ -201,9 +201,9 @@ impl Solver for Terms {
         Ok(())
     }
 
-    fn is_conservative(&mut self, levels: usize, _: &[Var], _: &mut Context) -> Result<bool> {
+    fn is_conservative(&mut self, levels: usize, touched: &[Var], _: &mut Context) -> Result<bool> {
         let old = self.saved.len().checked_sub(levels).and_then(|position| self.saved.get(position));
-        let Some(old) = old else { return Ok(true) };
+        let Some(old) = old.filter(|_| !touched.is_empty()) else { return Ok(true) };
         let is_known = |new: &Disequality| old.disequalities.values().any(|known| known.implies(new));
         Ok(self.state.disequalities.range(old.next..).all(|(_, new)| is_known(new)))
     }

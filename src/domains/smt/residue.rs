@@ -16,13 +16,15 @@ const MAX_ELIMINATED: usize = 200;
 const HIDING_MILLIS: u64 = 40;
 
 /// Which sorts are written out. An answer has the fewest with which it reads back as the same constraint.
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
 enum Stated {
     /// The sorts of variables, except `int` and `bool`.
     Few,
     Variables,
     /// The sorts of variables and of literals.
     All,
+    /// Even `int`, so that the constraint is not taken to be about other numbers when it is compared with another.
+    EvenDefault,
 }
 
 impl Smt {
@@ -86,7 +88,10 @@ impl Smt {
                 .map(|stated| self.written(&formula, &wanted, stated, cx))
                 .find_map(|(parts, variables)| self.reads_back(&parts, &variables).then_some(parts))
                 .unwrap_or_else(|| self.written(&formula, &wanted, Stated::All, cx).0),
-            _ => Term::join(",", self.written(&formula, &wanted, Stated::All, cx).0).into_iter().collect(),
+            _ => {
+                let stated = if purpose == Purpose::Table { Stated::EvenDefault } else { Stated::All };
+                Term::join(",", self.written(&formula, &wanted, stated, cx).0).into_iter().collect()
+            }
         };
         parts.into_iter().map(|part| Term::foreign(NAME, part)).collect()
     }
@@ -101,12 +106,14 @@ impl Smt {
     ) -> (Vec<Term>, Vec<(Term, Sort)>) {
         let (mentioned, mut fresh) = (formula.variables(), || cx.fresh());
         let mut writer = Writer::new(self.prover.evaluator.functions(), &mut fresh);
-        writer.states_sorts = stated == Stated::All;
+        writer.states_sorts = stated >= Stated::All;
         let all: indexmap::IndexSet<&Expr> = wanted.iter().chain(&mentioned).collect();
         let is_evident = |variable: &&Expr| {
             let sort = variable.sort();
             matches!(variable.name(), Some(Name::Symbol(_)))
-                || mentioned.contains(*variable) && (sort == Sort::INT || sort == Sort::BOOL && stated == Stated::Few)
+                || stated != Stated::EvenDefault
+                    && mentioned.contains(*variable)
+                    && (sort == Sort::INT || sort == Sort::BOOL && stated == Stated::Few)
         };
         let mut parts: Vec<Term> = all
             .iter()

@@ -51,8 +51,12 @@ impl Machine {
         let locals: Vec<Var> = goal.variables().into_iter().filter(|variable| !values.contains_key(variable)).collect();
         let goal = Term::conjunction(equations.into_iter().chain([goal.substitute(|it| values.get(&it).cloned())]));
         // A variable that no solver limits stands for any term, and a constraint would give it a type.
-        let is_limited = |variable: Var| self.cell_of(variable).is_some_and(|cell| self.watchers_of(cell) != 0);
-        if !goal.variables().into_iter().all(|variable| locals.contains(&variable) || is_limited(variable)) {
+        let is_limited = |part: &Term| {
+            let solvers = if matches!(part.parts(), Some(("dif" | "=", _))) { !0 } else { !(1 << TERMS) };
+            let is_watched = |own: Var| self.cell_of(own).is_some_and(|cell| self.watchers_of(cell) & solvers != 0);
+            part.variables().into_iter().all(|variable| locals.contains(&variable) || is_watched(variable))
+        };
+        if !goal.split(",").into_iter().all(is_limited) {
             return Ok(false);
         }
         let is_closed = goal.variables().iter().all(|variable| locals.contains(variable));

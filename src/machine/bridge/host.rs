@@ -7,6 +7,7 @@ use crate::machine::Machine;
 use crate::machine::database::modules::Space;
 use crate::machine::observation::observe::CLAIM;
 use crate::solver::{Effect, Host, Interrupt, Method, SEXP, Solver};
+use crate::syntax::DEFAULT_DOMAIN;
 use crate::term::{Atom, Cell, Fault, Register, Result, Symbol, Term, Var, deeper};
 
 /// How deep foreign terms and the terms around them may nest.
@@ -194,6 +195,12 @@ impl Machine {
 
     pub(super) fn type_of(&self, leaf: &Term) -> Option<Term> {
         self.owners(leaf).into_iter().find_map(|domain| self.solvers.idle(domain)?.type_of(leaf))
+    }
+
+    /// The sort that `smt` has for a variable or a symbol, unless that is the one which it would have by default.
+    pub(in crate::machine) fn unusual_sort(&self, leaf: &Term) -> Option<Term> {
+        let is_known = self.owners(leaf).into_iter().any(|owner| self.solvers.name(owner).as_str() == DEFAULT_DOMAIN);
+        self.type_of(leaf).filter(|sort| is_known && sort.as_atom() != Some("int"))
     }
 
     fn plain_unifier(&mut self, left: &Term, right: &Term) -> Option<Vec<(Term, Term)>> {

@@ -23,7 +23,7 @@ use crate::term::{Atom, Cell, Fault, Internal, Register, Result, Term, View};
 /// Sets of domains are the bits of a small integer.
 const MAX_DOMAINS: usize = 58;
 /// The position of the term domain, which has `dif/2`.
-pub(super) const TERMS: usize = 0;
+pub(in crate::machine) const TERMS: usize = 0;
 /// A guess at what a solver spends on a variable or a level, so that runaway constraints meet the memory limit.
 const BYTES_EACH: usize = 512;
 

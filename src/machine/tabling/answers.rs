@@ -31,7 +31,8 @@ impl Machine {
         }
         for is_forced in [false, true] {
             match self.check_solvers()? {
-                Verdict::Sat if is_forced => {}
+                // Under a hypothesis, a forced value holds only where that does, which a binding can't express.
+                Verdict::Sat if is_forced || self.scopes().any(|scope| scope.is_hypothesis()) => {}
                 Verdict::Sat => template = self.force(template)?,
                 Verdict::Unknown(reason) => {
                     self.interrupt.check()?;

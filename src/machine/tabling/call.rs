@@ -1,18 +1,19 @@
 //! Finds the table for a call.
 //!
 //! A table is for a goal together with the rules that are assumed, whose variables count as the goal's. Under a
-//! hypothesis or a typed symbol, the table is for the goal without its constraints and typed symbols. Its answers are then
+//! hypothesis or a typed symbol, the table is for the goal with only the sorts of its constraints and typed symbols. Its answers are then
 //! added in the scope like any other constraints.
 
 use std::cell::RefCell;
 use std::rc::Rc;
 
 use indexmap::IndexSet;
-use rustc_hash::FxHashMap;
 
 use super::{Mode, Shared, Status, TABLE_BYTES, Table};
+use crate::machine::bridge::solvers::TERMS;
 use crate::machine::{Machine, Next, PredicateId};
-use crate::term::{Atom, Cell, Fault, Internal, Names, Register, Result, Stored, Term, Var};
+use crate::syntax::DEFAULT_DOMAIN;
+use crate::term::{Atom, Cell, Fault, Internal, Register, Result, Stored, Term, Var};
 
 /// A call as a table sees it: `'$tuple'(Goal, Assumed, Predicate, Scope)`.
 #[derive(Clone, Copy)]
@@ -53,17 +54,32 @@ impl Machine {
         self.heap.list(&rules)
     }
 
-    /// A copy of a goal with new variables in place of its variables and typed symbols.
-    fn unscoped(&mut self, goal: Cell) -> Cell {
-        let (mut names, mut symbols) = (Names::default(), FxHashMap::default());
-        let goal = self.heap.export(goal, None, |variable| names.name(variable));
-        self.heap.build(&goal.replace(|part| match *part {
-            Term::Symbol(symbol) if symbol.owner().is_some() => {
-                let next = Var::new(names.cells.len() + symbols.len());
-                Some((*symbols.entry(symbol).or_insert(next)).into())
-            }
-            _ => None,
-        }))
+    /// A copy of a goal with new variables in place of its variables and typed symbols, and goals that give them their
+    /// sorts. Fails if the predicate could tell the difference.
+    fn unscoped(&mut self, id: PredicateId, goal: Cell) -> Result<(Cell, Vec<Cell>)> {
+        let is_plain = |part: Cell| !(part.is_attributed() && self.is_watched(part) || part.is_interpreted());
+        let (has_constraints, shown) = (!self.heap.each_open_part(goal, is_plain), self.show_to(TERMS, goal));
+        let is_leaf =
+            |part: &&Term| part.as_var().is_some() || matches!(part, Term::Symbol(own) if own.owner().is_some());
+        let leaves: IndexSet<&Term> = shown.subterms().filter(is_leaf).collect();
+        if (has_constraints || leaves.iter().any(|leaf| leaf.as_var().is_none())) && !self.is_pure(id) {
+            return Err(Fault::unknown(
+                "under forall or a hypothesis, a table with a cut or a test can't take constraints",
+            ));
+        }
+        let copy = |part: &Term| Some(Var::new(is_leaf(&part).then(|| leaves.get_index_of(part))??).into());
+        let stated = |&leaf: &&Term| {
+            Some(Term::foreign(DEFAULT_DOMAIN, Term::compound(Atom::COLON, [copy(leaf)?, self.unusual_sort(leaf)?])))
+        };
+        let whole =
+            self.heap.build(&Term::list([shown.replace(copy)].into_iter().chain(leaves.iter().filter_map(stated))));
+        let mut parts: Vec<Cell> = self.heap.items(whole).collect();
+        Ok((parts.remove(0), parts))
+    }
+
+    /// Whether a clause's constraints could mean something else for this term than for one with no constraints.
+    fn has_unusual_sort(&mut self, term: Cell) -> bool {
+        self.show_to(TERMS, term).variables().into_iter().any(|variable| self.unusual_sort(&variable.into()).is_some())
     }
 
     /// The goal in the registers, with new variables for the arguments that have modes.
@@ -93,14 +109,14 @@ impl Machine {
         {
             return Err(Fault::unknown("a table can't depend on an assumed rule that has constrained variables"));
         }
-        let mut scope = 0;
+        let (mut scope, mut sorts) = (0, Vec::new());
         if self.is_scoped() {
-            (general, scope) = (self.unscoped(general), self.scope_number());
+            ((general, sorts), scope) = (self.unscoped(id, general)?, self.scope_number());
         }
         let fields = [general, assumed, Cell::count(id.0 as usize), Cell::count(scope)];
         let call = Call(self.heap.compound(Atom::TUPLE, &fields));
         let (key, survey) = self.heap.store_canonically(call.0);
-        let mut constraints = if survey.attributed { self.table_constraints(call.0)? } else { Vec::new() };
+        let mut constraints = if survey.attributed { self.table_constraints(call.0)? } else { sorts };
         // Waiting goals can't be compared. They wake when an answer binds their variables.
         constraints.retain(|&goal| self.heap.callable(goal).is_none_or(|goal| goal.0 != Internal::Attach.into()));
         let table = self.table_for(id, call, &key, &constraints)?;
@@ -135,8 +151,8 @@ impl Machine {
         let mut points = None;
         for table in known.into_iter().filter(|_| constraints.is_some()) {
             let (status, earlier) = (table.borrow().status, table.borrow().constraints.clone());
-            let is_pure = self.tables.purity.get(&predicate).copied().unwrap_or_else(|| self.is_pure(predicate));
-            if !*self.tables.purity.entry(predicate).or_insert(is_pure) {
+            // The goals that give a call's variables their sorts are not posted, so there is nothing to compare.
+            if !self.is_pure(predicate) || self.is_scoped() {
                 break;
             }
             if earlier.is_some() && points.is_none() {
@@ -145,7 +161,7 @@ impl Machine {
             let is_covered = match earlier.zip(points.as_ref()) {
                 Some((earlier, points)) => self.is_call_covered(call.0, points, &table, &earlier)?,
                 // Without the call's constraints, an evaluation might not end.
-                None => status != Status::Stale,
+                None => status != Status::Stale && !self.has_unusual_sort(call.0),
             };
             if is_covered {
                 return Ok(table);

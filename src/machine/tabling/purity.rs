@@ -31,6 +31,11 @@ impl Machine {
     }
 
     pub(super) fn is_pure(&mut self, id: PredicateId) -> bool {
+        let is_pure = self.tables.purity.get(&id).copied().unwrap_or_else(|| self.has_only_pure_goals(id));
+        *self.tables.purity.entry(id).or_insert(is_pure)
+    }
+
+    fn has_only_pure_goals(&mut self, id: PredicateId) -> bool {
         let (mut reached, mut next) = (IndexSet::from([id]), 0);
         while let Some(&caller) = reached.get_index(next) {
             next += 1;

@@ -1,0 +1,45 @@
+:- use_module(library(clpfd)).
+:- table safe/1, numbers/1, half/1, anything/1, two/1, between_whole/1, chained/1.
+
+bad(0).
+safe(X) :- \+ bad(X).
+
+numbers(X) :- {X:int, X >= 0, X =< 2}.
+numbers(X) :- {X:real, X >= 0, X =< 2}.
+half(X) :- {X:int, X >= 0, X =< 1}.
+half(1r2).
+anything(X) :- {X:int}.
+anything(X) :- dif(X, 1).
+
+two(X) :- {X = 2}.
+between_whole(X) :- {X > 0, X < 1}.
+
+chained(1).
+chained(X) :- X in 1..3, Y in 1..3, dif(X, Y), chained(Y).
+
+% A test can tell a constrained argument from a free one.
+?- forall X:int :: {X > 3} => safe(X).
+%= unknown
+?- forall _X:int :: safe(4).
+%= true
+
+% An answer about integers covers no other.
+?- once((numbers(X), X = 1r2)).
+%= X = 1r2
+?- half(X), X = 1r2.
+%= X = 1r2
+?- anything(X), X = a.
+%= X = a
+
+% A call keeps its sorts.
+?- between_whole(_X).
+%= false
+?- {_X:real}, between_whole(_X).
+%= true
+?- forall X:real :: {2 * X = 1} => between_whole(X).
+%= true
+
+?- ({N > 0} => two(X)), N = 0, X = 5.
+%= N = 0, X = 5
+?- chained(2).
+%= true
