@@ -105,7 +105,8 @@ impl<'s> Search<'s> {
             let (mut last_try, mut tried_with) = (self.work, known);
             for conjecture in std::mem::take(&mut waiting) {
                 self.vocabulary.counts.set(self.vocabulary.counts.get() || explorer.counts(&conjecture));
-                let is_settled = self.with_effort(effort / 2, |search| {
+                // The likelier ones come first, and get more.
+                let is_settled = self.with_effort(effort / (1 + waiting.len()).min(12), |search| {
                     search.follows(&conjecture) || (0..depth).any(|depth| search.learn(&conjecture, depth))
                 });
                 waiting.extend((!is_settled).then_some(conjecture));

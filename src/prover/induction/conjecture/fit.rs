@@ -178,13 +178,12 @@ pub(super) fn sums(called: &[FunctionId], functions: &Functions, tester: &mut Te
     while let Some(call) = targets.get(next).filter(|_| next < MAX_TARGETS && !tester.budget.is_spent()).cloned() {
         let (found, is_first) = (fitter.claims(&call, tester), next < called.len());
         // What is no sum is a summand for other calls, and is looked into further.
-        if is_number(call.sort()) && (is_first || found.is_empty() && call.depth() == 3 && call.variables().len() <= 2)
+        if is_number(call.sort()) && (is_first || found.is_empty() && call.depth() == 3 && call.variables().len() <= 3)
         {
-            let numbered = standard(&call);
-            targets.extend(
-                nested(&numbered, called, functions).into_iter().filter(|inner| is_first == (inner.depth() == 3)),
-            );
-            fitter.basic.extend((!is_first).then_some(numbered));
+            if is_first || call.variables().len() <= 2 {
+                targets.extend(nested(&call, called, functions));
+            }
+            fitter.basic.extend((!is_first).then_some(call));
         }
         claims.extend(found);
         next += 1;

@@ -76,6 +76,12 @@ fn replaced(expr: &Expr, term: &Expr, variable: &Expr, chosen: &mut u64, count: 
     }
 }
 
+/// A claim without the premises that only give a variable a value. Random values would seldom meet those.
+fn solved(claim: &Expr) -> Expr {
+    let variables: Vec<Expr> = claim.variables().into_iter().collect();
+    standard(&(!(!claim).eliminate(&variables).0).exposed())
+}
+
 fn subterms(expr: &Expr, found: &mut IndexSet<Expr>) {
     found.extend((expr.sort() != Sort::BOOL).then(|| expr.clone()));
     expr.as_data().map_or_else(|| expr.args().to_vec(), |data| data.1).iter().for_each(|arg| subterms(arg, found));
@@ -94,11 +100,11 @@ fn generalised(claim: &Expr, tester: &mut Tester) -> Expr {
             if count > MAX_OCCURRENCES || count == 0 { 0 } else { 1 << (count - u32::from(term.name().is_some())) };
         let partly = (1..choices).rev().map(|mut chosen| replaced(&claim, &term, &variable, &mut chosen, &mut 0));
         let mut candidates = (count > 0 && term.name().is_none()).then_some(everywhere).into_iter().chain(partly);
-        if let Some(general) = candidates.find(|general| tester.passes(&standard(general))) {
+        if let Some(general) = candidates.find(|general| tester.passes(&solved(general))) {
             claim = general;
         }
     }
-    standard(&claim)
+    solved(&claim)
 }
 
 /// Claims that pass testing, and that contradict some facts, each of which is given in a few wordings.
@@ -118,7 +124,7 @@ pub(crate) fn against(facts: &[Vec<Expr>], tester: &mut Tester) -> Vec<Expr> {
             literals.push(Literal { formula, fact, rows });
         }
     }
-    let denial = |set: Vec<usize>| standard(&Expr::any(set.into_iter().rev().map(|at| !&literals[at].formula)));
+    let denial = |set: Vec<usize>| solved(&Expr::any(set.into_iter().rev().map(|at| !&literals[at].formula)));
     let claims: IndexSet<Expr> = conflicts(&literals).into_iter().map(denial).collect();
     let claims = claims.into_iter().filter(|claim| claim.has(Traits::CALL) && claim.size_up_to(MAX_SIZE) < MAX_SIZE);
     let kept: Vec<Expr> = claims.take(MAX_TESTED).filter(|claim| tester.passes(claim)).take(MAX_KEPT).collect();

@@ -23,7 +23,7 @@ const SPARE_ROWS: usize = 64;
 const MAX_CALLS: u64 = 2_000;
 /// Evaluating in one row counts as this much work besides its calls. The rows beyond `MAX_WORK` are left out.
 const ROW_WORK: usize = 4;
-const MAX_WORK: usize = 40_000;
+const MAX_WORK: usize = 16_000;
 
 pub(crate) struct Tester<'t> {
     evaluator: Evaluator,

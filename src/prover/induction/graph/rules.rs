@@ -11,6 +11,8 @@ use crate::term::deeper;
 
 /// The most instances of one trigger in a round.
 const MAX_MATCHES: usize = 64;
+/// Terms of this size are compared by size alone.
+const MAX_COMPARED: usize = 32;
 
 /// A class for each variable that has one so far.
 type Binding = smallvec::SmallVec<[Option<Id>; 6]>;
@@ -72,6 +74,14 @@ fn is_above(left: &Expr, right: &Expr, functions: &Functions) -> bool {
         || left.args().iter().any(|arg| arg == right || above(arg, right))
 }
 
+fn is_no_harder(term: &Expr, than: &Expr, functions: &Functions) -> bool {
+    let [own, other] = [term, than].map(|expr| (expr.size_up_to(MAX_COMPARED), expr.variables().len()));
+    match own.0.max(other.0) {
+        MAX_COMPARED => own <= other,
+        _ => term == than || is_above(than, term, functions) || own < other && !is_above(term, than, functions),
+    }
+}
+
 impl Rule {
     fn new(variables: &[Expr], formula: &Expr, triggers: Vec<(Vec<Expr>, Reach)>, vocabulary: &Vocabulary) -> Rule {
         let mut template = Template::new(variables);
@@ -97,14 +107,8 @@ impl Rule {
         if triggers.is_empty() {
             triggers.push(calls.clone());
         }
-        let is_simpler = |other: &Expr, term: &Expr| {
-            let size = term.size_up_to(32);
-            other == term
-                || size < 32 && other.size_up_to(32) < 32 && is_above(term, other, functions)
-                || other.size_up_to(32) < size && !is_above(other, term, functions)
-        };
         let with_reach = |terms: Vec<Expr>| {
-            let simplifies = calls.iter().all(|other| terms.iter().any(|term| is_simpler(other, term)));
+            let simplifies = calls.iter().all(|other| terms.iter().any(|term| is_no_harder(other, term, functions)));
             (terms, if simplifies { Reach::Simpler } else { Reach::Any })
         };
         Rule::new(&variables, formula, triggers.into_iter().map(with_reach).collect(), vocabulary)
