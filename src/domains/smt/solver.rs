@@ -30,7 +30,6 @@ pub(super) struct Smt {
     pub prover: Prover,
     pub state: State,
     pub saved: Vec<State>,
-    is_literal: bool,
     pub allows_any_solver: bool,
 }
 
@@ -75,7 +74,7 @@ impl Smt {
     pub fn refresh(&mut self) {
         self.prover.settings = self.state.settings.last().map(|settings| (**settings).clone()).unwrap_or_default();
         self.prover.backend.choose(self.prover.settings.solver.as_deref());
-        self.state.store.is_literal = self.is_literal;
+        self.state.store.is_literal = self.prover.backend.is_literal;
     }
 
     pub fn numbers(&self) -> Numbers {
@@ -371,7 +370,7 @@ impl Solver for Smt {
         let Some(("smt_shortcuts", [flag])) = declaration.parts() else {
             return self.declarations.take(declaration, cx);
         };
-        self.is_literal = flag
+        self.prover.backend.is_literal = flag
             .as_atom()
             .and_then(|word| word.parse::<bool>().ok())
             .map(|on| !on)

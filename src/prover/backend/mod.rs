@@ -3,17 +3,23 @@
 //! Everything above this module speaks to a [`Session`], in expressions. There are two kinds: Z3 in this process, which
 //! is quick to reach but can't always be stopped, and any SMT-LIB solver in a child process, which can be killed.
 //! A [`Roving`] session starts as the first kind and becomes the second when a check turns out to be hard.
+//!
+//! A single [check](Backend::check) needs no session if it was made before, or if the [`Circuit`] decides it quickly.
 
+mod circuit;
 mod interpreter;
 mod loss;
 mod process;
+mod race;
 mod roving;
 mod session;
 mod tactic;
+mod verdicts;
 mod z3;
 
 use std::rc::Rc;
 
+use self::circuit::Circuit;
 pub(crate) use self::interpreter::Interpreter;
 pub(crate) use self::loss::Loss;
 pub(crate) use self::process::Programs;
@@ -22,15 +28,13 @@ use self::roving::Places;
 pub(crate) use self::roving::{QUICK_TIME, Roving};
 pub(crate) use self::session::{HornEngine, Method, Session};
 pub(crate) use self::tactic::Tactic;
+use self::verdicts::Verdicts;
 pub(crate) use self::z3::{MAX_DEPTH, z3_version};
-use super::logic::{Expr, Sort, Traits};
+use super::logic::{Expr, Traits};
 use super::{Budget, Outcome};
 use crate::Fault;
 
 type Result<T> = std::result::Result<T, Fault>;
-
-/// After this many milliseconds, a check that builds on earlier ones is taken to have stalled.
-const STALL_MILLIS: u64 = 400;
 
 pub(crate) fn out_of_time() -> Fault {
     Loss::Time.fault()
@@ -41,6 +45,12 @@ pub(crate) fn out_of_time() -> Fault {
 pub(crate) struct Backend {
     places: Rc<Places>,
     kept: Option<Kept>,
+    circuit: Box<Circuit>,
+    verdicts: Verdicts,
+    /// How many races in a row the method with the head start has failed to win.
+    defeats: u32,
+    /// Turns the shortcuts off, so that each check goes to a session.
+    pub is_literal: bool,
     /// How many sessions have been opened or used again.
     pub checks: u64,
 }
@@ -155,39 +165,16 @@ impl Backend {
         session.outcome(shown, with_functions, budget)
     }
 
-    /// Tries the methods that suit the formulas, each for a while and the last for the rest of the budget.
+    /// Decides formulas by whichever method is quickest.
     pub fn check(&mut self, formulas: &[Expr], with_functions: bool, budget: &Budget) -> Result<Outcome> {
-        let has = |traits| formulas.iter().any(|formula| formula.has(traits));
-        let is_pure = !has(Traits::SHARED | Traits::THEORY);
-        let is_real = || {
-            let mut parts = formulas.iter().flat_map(|formula| formula.parts_with(Traits::VARIABLE));
-            parts.all(|part| part.sort() != Sort::INT)
-        };
-        let tactics: &[Option<&str>] = match (has(Traits::BINDER), has(Traits::NONLINEAR)) {
-            _ if !self.programs().is_z3() => &[None],
-            _ if has(Traits::CIRCUIT) => &[Some("default")],
-            (true, false) if is_pure => &[Some("qsat"), Some("default"), Some("qsat")],
-            (true, true) if is_pure && is_real() => &[Some("nlqsat"), Some("default"), Some("nlqsat")],
-            (true, _) => &[Some("smt"), Some("default")],
-            (false, true) if is_pure && is_real() => &[Some("qfnra-nlsat"), None, Some("default")],
-            (false, _) => &[None, Some("default")],
-        };
-        let mut outcome = Err(out_of_time());
-        for (position, tactic) in tactics.iter().enumerate() {
-            let share = match tactics.len() - position {
-                1 => budget.clone(),
-                _ => budget.at_most((budget.left() / 8).max(budget.millis(STALL_MILLIS).left())),
-            };
-            outcome = match tactic.map(Tactic::named).map(Method::Tactic) {
-                Some(method) => self.check_afresh(method, formulas, formulas, with_functions, &share),
-                None => self.check_incrementally(formulas, formulas, with_functions, &share),
-            };
-            // A solver that crashed or was killed is not started again.
-            let has_ended = outcome.as_ref().is_err_and(|fault| Loss::of(fault) == Some(Loss::Ended));
-            if outcome.is_ok() || has_ended || budget.is_spent() {
-                break;
-            }
+        if self.is_literal || self.programs().solver().is_some() {
+            return self.check_with_z3(formulas, with_functions, budget);
         }
-        outcome
+        if let Some(outcome) = self.verdicts.get(formulas) {
+            return Ok(outcome);
+        }
+        let outcome = self.check_as_circuit(formulas, budget);
+        let outcome = outcome.unwrap_or_else(|| self.check_with_z3(formulas, with_functions, budget));
+        outcome.inspect(|outcome| self.verdicts.note(formulas, outcome))
     }
 }

@@ -51,6 +51,11 @@ impl Roving {
         Roving { places, method, formulas: Vec::new(), levels: Vec::new(), solver: None, passed: (0, 0), is_in_child }
     }
 
+    /// A new session that starts in a child, if there can be one.
+    pub(super) fn apart(self) -> Roving {
+        Roving { is_in_child: self.is_in_child || self.places.programs.has_host(), ..self }
+    }
+
     /// Whether a hard check has moved the session from this process to a child.
     pub fn has_moved(&self) -> bool {
         self.is_in_child && self.places.programs.solver().is_none()
