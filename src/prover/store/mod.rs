@@ -4,6 +4,7 @@
 //! can't be made to satisfy is doubtful until the prover has decided it, along with the facts that it is linked to.
 
 mod bounds;
+mod cells;
 mod model;
 mod plane;
 
@@ -13,6 +14,7 @@ use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use self::bounds::Bound;
+use self::cells::looked_up;
 use super::backend::MAX_DEPTH;
 use super::logic::{Expr, Name, Op, Traits, Value};
 use super::{Budget, Prover};
@@ -78,15 +80,18 @@ impl Store {
         Rc::make_mut(self.variables.entry(variable.name().expect("it is a variable")).or_default())
     }
 
-    /// The expression with each solved variable replaced.
+    /// The expression with each solved variable replaced, and known cells of arrays read.
     pub fn normalise(&mut self, expr: &Expr) -> Expr {
-        expr.substitute(|variable| {
-            let old = self.get(variable)?.solution.clone()?;
+        if self.is_literal {
+            return expr.clone();
+        }
+        expr.rewrite(Traits::VARIABLE, &mut |part| {
+            let Some(old) = self.get(&part).and_then(|entry| entry.solution.clone()) else { return looked_up(part) };
             let new = deeper(|| self.normalise(&old));
             if new != old {
-                self.entry(variable).solution = Some(new.clone());
+                self.entry(&part).solution = Some(new.clone());
             }
-            Some(new)
+            new
         })
     }
 

@@ -1,6 +1,7 @@
 //! The store's model: evaluating in it, and mending it by moving one or two variables at a time.
 
 use super::bounds::{LOWER, Limit, UPPER};
+use super::cells::looked_up;
 use super::plane::{self, HalfPlane};
 use super::{FactId, Store, Work};
 use crate::prover::logic::{Expr, Kind, Op, Relation, Sort, Traits, Value};
@@ -59,7 +60,7 @@ impl Store {
             Some(value) => value,
             None => Some(Value::simplest(variable.sort())),
         }
-        .filter(Value::is_native)
+        .filter(|value| value.is_native() || variable.sort().kind() == Kind::Array)
     }
 
     pub(super) fn set_value(&mut self, variable: &Expr, value: Option<Value>) {
@@ -72,12 +73,15 @@ impl Store {
     fn evaluate(&self, expr: &Expr, work: &mut Work) -> Option<Value> {
         match expr.op() {
             _ if expr.has(Traits::BINDER) => None,
-            Op::Var(_) => self.value(expr),
+            Op::Var(_) => self.value(expr).filter(Value::is_native),
             Op::Compare(relation) => {
                 Some(Value::Bool(relation.admits(self.split(&expr.args()[0], None, work)?.1.cmp(&Rational::ZERO))))
             }
             _ => {
-                let known = expr.substitute(|variable| Some(Expr::value(self.value(variable)?, variable.sort())));
+                let known = expr.rewrite(Traits::VARIABLE, &mut |part| match part.name().and_then(|_| self.value(&part)) {
+                    Some(value) => Expr::value(value, part.sort()),
+                    None => looked_up(part),
+                });
                 work.prover.evaluator.simplify(&known, true, &work.budget).as_value().cloned()
             }
         }
