@@ -11,8 +11,8 @@ model(Term) :- '$watch'(Term, [term]), '$agree', term_variables(Term, Variables)
 
 choose_values(Variables) :-
     '$model'(Variables, Choice),
-    (   Choice = choice(Take, Avoid, Rest)
-    ->  ( call(Take), '$force'(Variables, _), choose_values(Rest) ; call(Avoid), choose_values(Variables) )
+    (   Choice = choice(Variable, Take, Avoid, Rest)
+    ->  ( call(Take), '$force'(Variable, _), choose_values(Rest) ; call(Avoid), choose_values(Variables) )
     ;   true
     ).
 

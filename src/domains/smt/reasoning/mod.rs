@@ -108,8 +108,8 @@ impl Smt {
         self.state.view().map_or(Ok(None), |view| view.with(&Expr::truth(true), &mut self.prover, &budget))
     }
 
-    /// For the first variable that has a sort, `choice(Take, Avoid, Rest)`: goals that give it a value of some model
-    /// and that rule that value out, and the later variables. Otherwise `done`.
+    /// For the first variable that has a sort, `choice(Variable, Take, Avoid, Rest)`: goals that give it a value of some
+    /// model and that rule that value out, and the later variables. Otherwise `done`.
     fn choice(&mut self, list: &Term, cx: &mut Context) -> Result<Option<Term>> {
         let mut rest = list;
         while let Some(("[|]", [first, later])) = rest.parts() {
@@ -139,7 +139,7 @@ impl Smt {
                 writer.states_sorts = true;
                 Term::foreign(NAME, writer.term(&formula))
             });
-            return Ok(Some(Term::compound("choice", goals.into_iter().chain([later.clone()]))));
+            return Ok(Some(Term::compound("choice", [first.clone()].into_iter().chain(goals).chain([later.clone()]))));
         }
         Ok(Some(Term::atom("done")))
     }
