@@ -21,7 +21,8 @@ type Result<T> = std::result::Result<T, Fault>;
 
 /// How long a check may take if the query has no time limit.
 const DEFAULT_TIME: Duration = Duration::from_secs(20);
-/// How many milliseconds a new constraint gets before deciding it is put off, without and with a call in it.
+/// How many milliseconds a new constraint gets before deciding it is put off: normally, and if it is likely to be hard,
+/// because it holds a call or an earlier one was put off.
 pub(super) const EAGER_MILLIS: [u64; 2] = [500, 60];
 
 #[derive(Default)]
@@ -155,6 +156,7 @@ impl Smt {
 
     fn impose_outright(&mut self, formula: &Expr, preferred: Option<Name>, cx: &mut Context) -> Result<bool> {
         let (budget, first, checks) = (self.budget(cx), self.state.store.next, self.prover.backend.checks);
+        let was_settled = self.state.store.is_settled();
         let simpler = formula.has(Traits::BINDER).then(|| self.without_quantifiers(formula, &budget));
         let mut work = Work { preferred, ..Work::new(&mut self.prover, &budget) };
         if !self.state.store.assume(simpler.as_ref().unwrap_or(formula), &mut work)? {
@@ -162,7 +164,7 @@ impl Smt {
         }
         let (solved, store) = (work.solved, &mut self.state.store);
         if !store.is_settled() {
-            let budget = budget.millis(EAGER_MILLIS[usize::from(store.doubts_a_call(first))]);
+            let budget = budget.millis(EAGER_MILLIS[usize::from(!was_settled || store.doubts_a_call(first))]);
             let holds = undecided(store.settle(first, &mut self.prover, &budget), cx)?;
             (checks..self.prover.backend.checks).for_each(|_| cx.count("Z3 checks"));
             if holds == Ok(false) {
