@@ -7,7 +7,7 @@ use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::gates::{Bit, Gate, Gates};
-use super::sums::Sums;
+use super::polynomials::Polynomials;
 use super::words::Word;
 use crate::prover::logic::{Builtin, Expr, Kind, Op, Sort, Value};
 use crate::term::deeper;
@@ -26,7 +26,7 @@ pub(super) struct Encoder {
     unknowns: IndexMap<Unknown, Word, FxBuildHasher>,
     /// Encoding fails beyond this many gates.
     pub max_gates: usize,
-    sums: Sums,
+    polynomials: Polynomials,
     done: FxHashMap<Expr, Word>,
 }
 
@@ -87,7 +87,7 @@ impl Encoder {
             (Op::Equal, sides) => self.words(sides).map(|sides| vec![self.equal(&sides[0], &sides[1])])?,
             (Op::Builtin(Builtin { name: "select", .. }), [array, index]) => self.read(array, index, expr.sort())?,
             (Op::Builtin(Builtin { name: "distinct", .. }), args) => self.words(args).and_then(|it| self.distinct(&it))?,
-            (Op::Builtin(builtin), args) => self.words(args).and_then(|args| self.apply(builtin, &args, width))?,
+            (Op::Builtin(builtin), args) => self.words(args).and_then(|args| self.apply(builtin, &args))?,
             _ => return None,
         })
     }
@@ -98,16 +98,17 @@ impl Encoder {
         self.unknowns.entry(unknown).or_insert_with(inputs).clone()
     }
 
-    fn apply(&mut self, builtin: &Builtin, args: &[Word], width: usize) -> Option<Word> {
-        let Some(sum) = self.sums.of(builtin.name, args) else { return self.gates.apply(builtin, args) };
-        self.sums.word(&sum, width).or_else(|| self.gates.apply(builtin, args).inspect(|word| self.sums.note(sum, word)))
+    fn apply(&mut self, builtin: &Builtin, args: &[Word]) -> Option<Word> {
+        let Some(polynomial) = self.polynomials.of(builtin.name, args) else { return self.gates.apply(builtin, args) };
+        let word = self.polynomials.word(&polynomial, &mut self.gates).or_else(|| self.gates.apply(builtin, args))?;
+        self.polynomials.note(polynomial, &word);
+        Some(word)
     }
 
-    /// Sums that differ by a constant, such as two addresses in one buffer, are told apart without gates.
+    /// Words that differ by a constant, such as two addresses in one buffer, are told apart without gates.
     fn equal(&mut self, left: &Word, right: &Word) -> Bit {
-        let difference = self.sums.of("bvsub", &[left.clone(), right.clone()]);
-        match difference.and_then(|difference| self.sums.word(&difference, left.len())) {
-            Some(difference) if difference.contains(&Bit::TRUE) => Bit::FALSE,
+        match self.polynomials.of("bvsub", &[left.clone(), right.clone()]) {
+            Some(difference) if difference.is_nonzero_constant() => Bit::FALSE,
             _ => self.gates.equal(left, right),
         }
     }

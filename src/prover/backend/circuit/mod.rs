@@ -6,8 +6,8 @@
 
 mod encode;
 mod gates;
+mod polynomials;
 mod sat;
-mod sums;
 mod words;
 
 use dashu_int::UBig;

@@ -100,7 +100,7 @@ impl Gates {
         zip(left, right).fold(Bit::FALSE, |below, (&left, &right)| self.majority([!left, right, below]))
     }
 
-    fn sum(&mut self, left: &[Bit], right: &[Bit], mut carry: Bit) -> Word {
+    pub fn sum(&mut self, left: &[Bit], right: &[Bit], mut carry: Bit) -> Word {
         let column = |(&left, &right)| {
             let half = self.xor(left, right);
             let digit = self.xor(half, carry);
