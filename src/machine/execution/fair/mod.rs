@@ -1,26 +1,23 @@
-//! Fair search: depth-first rounds with a growing bound on the number of calls in a proof.
+//! Fair search: depth-first rounds, each of which cuts fewer branches off than the last.
 //!
-//! A round reports only the proofs that were too long for the one before, so each comes once. A goal that a cut, a
-//! negation or `findall/3` is waiting on runs to its end, since cutting it short would be taken for failure.
+//! A goal that a cut, a negation or `findall/3` is waiting on runs to its end, since cutting it short would be taken
+//! for failure.
 
+mod rounds;
+mod tree;
+
+use self::rounds::Rounds;
 use crate::machine::Machine;
 use crate::machine::code::Instruction;
 use crate::machine::op::{Next, Op};
 use crate::term::{Cell, Register, Result};
 
-const FIRST_BOUND: usize = 8;
-
 pub(super) struct Search {
     /// The position of its choice point.
     choice: usize,
-    previous_bound: usize,
-    bound: usize,
-    stride: usize,
-    was_cut_off: bool,
-    /// The number of calls made in this round, and in the one before.
-    work: (usize, usize),
-    /// The number of steps below which a pending cut need not be looked for again.
-    committed_until: usize,
+    rounds: Rounds,
+    /// For this many more calls, a pending cut need not be looked for again.
+    grace: usize,
 }
 
 static NEXT_ROUND: Instruction = Instruction::new(Op::Resume(Machine::next_round));
@@ -41,16 +38,7 @@ impl Machine {
             return Ok(Next::Fail);
         }
         while self.exec.fair_searches.pop_if(|search| search.choice >= choice).is_some() {}
-        let (bound, stride) = (FIRST_BOUND, 1);
-        self.exec.fair_searches.push(Search {
-            choice,
-            previous_bound: 0,
-            bound,
-            stride,
-            was_cut_off: false,
-            work: (0, 0),
-            committed_until: 0,
-        });
+        self.exec.fair_searches.push(Search { choice, rounds: Rounds::new(), grace: 0 });
         self.push_choice(&NEXT_ROUND, 0);
         Ok(self.begin_round())
     }
@@ -66,19 +54,11 @@ impl Machine {
         let height = self.choice_height();
         while self.exec.fair_searches.pop_if(|search| search.choice >= height).is_some() {}
         let search = self.exec.fair_searches.last_mut().expect("the choice point has a search");
-        if !std::mem::take(&mut search.was_cut_off) {
+        if !search.rounds.advance() {
             self.pop_choice();
             return Ok(Next::Fail);
         }
-        // Aims to double the work of each round, whether the search branches much or little.
-        let (work, before) = search.work;
-        search.stride = if work < 2 * before {
-            2 * search.stride
-        } else {
-            (search.stride / if work > 4 * before { 2 } else { 1 }).max(1)
-        };
-        (search.previous_bound, search.bound) = (search.bound, search.bound + search.stride);
-        (search.work, search.committed_until) = ((0, work), 0);
+        search.grace = 0;
         Ok(self.begin_round())
     }
 
@@ -92,8 +72,7 @@ impl Machine {
         }
         let steps = self.heap.counter(Register::FairSteps);
         let search = &mut self.exec.fair_searches[self.heap.counter(Register::FairSearch) - 1];
-        search.was_cut_off |= steps > search.bound;
-        let is_new = (search.previous_bound + 1..=search.bound).contains(&steps);
+        let is_new = search.rounds.reports(steps);
         let outer_steps = self.heap.load(self.heap.load(state.address() + 1).address()).index();
         self.heap.set_register(Register::FairSearch, self.heap.load(state.address()));
         self.heap.set_counter(Register::FairSteps, outer_steps + steps);
@@ -105,27 +84,28 @@ impl Machine {
         Ok(is_new)
     }
 
-    /// Counts a call, and returns false if it is beyond the bound.
+    /// Counts a call, and returns false if its branch is cut off.
     pub(in crate::machine) fn take_fair_step(&mut self, arity: usize) -> bool {
         self.heap.ask_attention();
         let steps = self.heap.counter(Register::FairSteps) + 1;
         self.heap.set_counter(Register::FairSteps, steps);
         let position = self.heap.counter(Register::FairSearch) - 1;
         let search = &mut self.exec.fair_searches[position];
-        search.work.0 += 1;
-        if steps <= search.bound {
-            search.committed_until = 0;
+        if search.rounds.allows(steps) {
+            search.grace = 0;
+            return true;
         }
-        if steps <= search.bound.max(search.committed_until) {
+        if search.grace > 0 {
+            search.grace -= 1;
             return true;
         }
         let choice = search.choice;
         let is_committed = self.commitment_depth(arity, choice).is_some();
         let search = &mut self.exec.fair_searches[position];
         if is_committed {
-            search.committed_until = steps + steps / 8;
+            search.grace = steps / 8;
         } else {
-            search.was_cut_off = true;
+            search.rounds.cut_off(steps);
         }
         is_committed
     }
