@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::language::{Declarations, Elaborator, Numbers, Signature, Typed};
+use super::language::{Declarations, Elaborator, Numbers, Readings, Signature, Typed};
 use super::scopes::Scope;
 use crate::Options;
 use crate::prover::backend::Programs;
@@ -31,6 +31,7 @@ pub(super) struct Smt {
     pub prover: Prover,
     pub state: State,
     pub saved: Vec<State>,
+    readings: RefCell<Readings>,
     pub allows_any_solver: bool,
 }
 
@@ -94,6 +95,7 @@ impl Smt {
         let mut elaborator = Elaborator::new(&signature, self.prover.evaluator.functions(), &known);
         elaborator.numbers = signature.numbers;
         let exprs = read(&mut elaborator)?.into_iter().map(|typed| elaborator.build(typed)).collect::<Result<_>>()?;
+        elaborator.remember(&mut self.readings.borrow_mut());
         Ok((exprs, elaborator.new_variables()?))
     }
 
@@ -126,6 +128,9 @@ impl Smt {
     fn formula(&mut self, term: &Term, is_goal: bool, cx: &mut Context) -> Result<(Expr, Vec<Expr>)> {
         let term = self.numbers().with_nonzero_divisors(self.translated(term, cx)?);
         let (mut exprs, new) = self.read(|elaborator| {
+            if !self.prover.backend.is_literal {
+                elaborator.recall(&term, &mut self.readings.borrow_mut());
+            }
             let formula = elaborator.formula(&term)?;
             if is_goal {
                 elaborator.mark_claims(formula, true, false);
@@ -385,6 +390,7 @@ impl Solver for Smt {
     }
 
     fn complete(&mut self, cx: &mut Context) -> Result<()> {
+        self.readings.take();
         self.declarations.complete(&mut self.prover, cx);
         Ok(())
     }

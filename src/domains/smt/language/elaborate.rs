@@ -6,6 +6,7 @@ use smallvec::SmallVec;
 
 use super::annotation::regrouped;
 use super::functions::lambda_variables;
+use super::readings::Parts;
 use super::signature::Role;
 use super::{Numbers, Signature, sort_error};
 use crate::prover::functions::Functions;
@@ -17,7 +18,7 @@ use crate::{Atom, Fault, Term, Var};
 type Result<T> = std::result::Result<T, Fault>;
 
 /// A shared subterm of more nodes than this is read once, and so has one sort wherever it stands.
-const MAX_REPEATED: usize = 64;
+pub(super) const MAX_REPEATED: usize = 64;
 
 /// A term that has been read.
 #[derive(Clone, Copy)]
@@ -63,7 +64,7 @@ pub(crate) struct Elaborator<'e> {
     pub(super) signature: &'e Signature,
     pub(super) functions: &'e Functions,
     /// The variables and symbols that already have a sort.
-    known: &'e dyn Fn(Name) -> Option<Expr>,
+    pub(super) known: &'e dyn Fn(Name) -> Option<Expr>,
     pub(super) sorts: Inference,
     pub(super) nodes: Vec<Node>,
     pub(super) variables: IndexMap<Var, Typed, FxBuildHasher>,
@@ -71,6 +72,7 @@ pub(crate) struct Elaborator<'e> {
     /// Applications whose sort depends on the widths of their arguments.
     pub(super) unmeasured: Vec<Typed>,
     shared: FxHashMap<usize, Typed>,
+    pub(super) parts: Parts,
     has_quantifier: bool,
     /// Whether a literal must be written just as a value of its sort prints.
     pub is_exact: bool,
@@ -90,6 +92,7 @@ impl<'e> Elaborator<'e> {
             bound,
             unmeasured,
             shared,
+            parts: Parts::default(),
             has_quantifier,
             is_exact,
             numbers: Numbers::default(),
@@ -175,10 +178,15 @@ impl<'e> Elaborator<'e> {
         if let Some(&typed) = identity.and_then(|identity| self.shared.get(&identity)) {
             return Ok(typed);
         }
-        let before = self.nodes.len();
-        let typed = if term.children().is_empty() { self.read(term) } else { deeper(|| self.read(term)) }?;
-        self.shared
-            .extend(identity.filter(|_| self.nodes.len() - before > MAX_REPEATED).map(|identity| (identity, typed)));
+        let before = self.nodes.len() + self.parts.skipped;
+        let typed = match term.children() {
+            [] => return self.read(term),
+            _ if let Some(expr) = self.earlier_reading(term) => self.ready(expr, term),
+            _ => deeper(|| self.read(term))?,
+        };
+        let size = self.nodes.len() + self.parts.skipped - before;
+        self.note_reading(term, typed, size);
+        self.shared.extend(identity.filter(|_| size > MAX_REPEATED).map(|identity| (identity, typed)));
         Ok(typed)
     }
 
