@@ -41,11 +41,17 @@ struct Variable {
     value: Option<Option<Value>>,
 }
 
+#[derive(Clone)]
+struct Fact {
+    formula: Expr,
+    variables: Rc<[Expr]>,
+}
+
 /// The constraints of one branch. Cloning takes constant time, so backtracking just restores a copy.
 #[derive(Clone, Default)]
 pub(crate) struct Store {
     variables: im::OrdMap<Name, Rc<Variable>>,
-    facts: im::OrdMap<FactId, Expr>,
+    facts: im::OrdMap<FactId, Fact>,
     /// The facts that use something a model interprets globally, such as an uninterpreted function. They must be
     /// decided together even if they share no variable.
     shared: im::OrdSet<FactId>,
@@ -125,7 +131,7 @@ impl Store {
                 },
             }
         }
-        for (id, fact) in self.facts.range(first..).map(|(&id, fact)| (id, fact.clone())).collect::<Vec<_>>() {
+        for (id, fact) in self.facts.range(first..).map(|(&id, fact)| (id, fact.formula.clone())).collect::<Vec<_>>() {
             if !self.holds(&fact, work) {
                 self.doubtful.insert(id);
             }
@@ -161,7 +167,7 @@ impl Store {
 
     fn has(&self, fact: &Expr) -> bool {
         let first = fact.parts_with(Traits::VARIABLE).find_map(|part| self.get(part));
-        first.is_some_and(|entry| entry.facts.iter().rev().take(MAX_SEARCHED).any(|id| self.facts[id] == *fact))
+        first.is_some_and(|entry| entry.facts.iter().rev().take(MAX_SEARCHED).any(|id| self.facts[id].formula == *fact))
     }
 
     fn is_shared(fact: &Expr, prover: &Prover) -> bool {
@@ -172,8 +178,9 @@ impl Store {
     fn record(&mut self, fact: &Expr, work: &Work) -> FactId {
         let id = self.next;
         self.next += 1;
-        self.facts.insert(id, fact.clone());
-        fact.variables().iter().for_each(|variable| _ = self.entry(variable).facts.insert(id));
+        let variables: Rc<[Expr]> = fact.variables().into_iter().collect();
+        variables.iter().for_each(|variable| _ = self.entry(variable).facts.insert(id));
+        self.facts.insert(id, Fact { formula: fact.clone(), variables });
         if Store::is_shared(fact, work.prover) {
             self.shared.insert(id);
         }
@@ -182,10 +189,10 @@ impl Store {
 
     fn remove(&mut self, id: FactId) -> Option<Expr> {
         let fact = self.facts.remove(&id)?;
-        fact.variables().iter().for_each(|variable| _ = self.entry(variable).facts.remove(&id));
+        fact.variables.iter().for_each(|variable| _ = self.entry(variable).facts.remove(&id));
         self.shared.remove(&id);
         self.doubtful.remove(&id);
-        Some(fact)
+        Some(fact.formula)
     }
 
     /// The facts that are linked to some normalised expressions or facts, oldest first.
@@ -200,7 +207,7 @@ impl Store {
         loop {
             while let Some(id) = pending.pop() {
                 if found.insert(id) {
-                    variables.extend(self.facts[&id].variables());
+                    variables.extend(self.facts[&id].variables.iter().cloned());
                     if self.shared.contains(&id) && !std::mem::replace(&mut has_shared, true) {
                         pending.extend(&self.shared);
                     }
@@ -219,12 +226,12 @@ impl Store {
 
     /// All that the store says about some normalised expressions.
     pub fn about(&self, roots: &[Expr], prover: &Prover) -> Vec<Expr> {
-        self.linked(roots, &[], prover).iter().map(|id| self.facts[id].clone()).collect()
+        self.linked(roots, &[], prover).iter().map(|id| self.facts[id].formula.clone()).collect()
     }
 
     /// The facts that use something a model interprets globally, such as an uninterpreted function.
     pub fn shared_facts(&self) -> impl Iterator<Item = &Expr> {
-        self.shared.iter().map(|id| &self.facts[id])
+        self.shared.iter().map(|id| &self.facts[id].formula)
     }
 
     pub fn is_settled(&self) -> bool {
@@ -233,7 +240,7 @@ impl Store {
 
     /// Whether a fact from `first` on is doubtful and calls a function.
     pub fn doubts_a_call(&self, first: FactId) -> bool {
-        self.doubtful.range(first..).any(|id| self.facts[id].has(Traits::CALL))
+        self.doubtful.range(first..).any(|id| self.facts[id].formula.has(Traits::CALL))
     }
 
     /// Decides the doubtful facts from `first` on. An undecided group gives `unknown` only if no other is refuted.
@@ -241,7 +248,7 @@ impl Store {
         let (mut undecided, mut skipped) = (None, FxHashSet::default());
         while let Some(&id) = self.doubtful.range(first..).find(|id| !skipped.contains(*id)) {
             let ids = self.linked(&[], &[id], prover);
-            let facts: Vec<Expr> = ids.iter().map(|id| self.facts[id].clone()).collect();
+            let facts: Vec<Expr> = ids.iter().map(|id| self.facts[id].formula.clone()).collect();
             // One hard part must not use up the time that would refute another.
             let is_last = self.doubtful.range(id..).all(|other| ids.binary_search(other).is_ok());
             let budget = &budget.at_most(budget.left() / if is_last { 1 } else { 2 });

@@ -109,11 +109,12 @@ impl Store {
 
     /// Tries to satisfy the doubtful facts from `first` on.
     pub(super) fn repair(&mut self, first: FactId, work: &mut Work) {
-        let mut next = first;
+        let (mut next, mut has_moved) = (first, false);
         while let Some(&id) = self.doubtful.range(next..).next() {
             let fact = self.facts[&id].clone();
-            let is_mended = self.holds(&fact, work) || {
-                let variables: Vec<Expr> = fact.variables().into_iter().rev().take(MAX_TRIED).collect();
+            // `assume` has just found that it does not hold, but mending an earlier one may have changed that.
+            let is_mended = has_moved && self.holds(&fact.formula, work) || {
+                let variables: Vec<Expr> = fact.variables.iter().rev().take(MAX_TRIED).cloned().collect();
                 variables.iter().any(|variable| self.shift(variable, id, work))
                     || variables.windows(2).take(MAX_PAIRS).any(|pair| self.shift_both(&pair[0], &pair[1], id, work))
             };
@@ -121,7 +122,7 @@ impl Store {
                 return;
             }
             self.doubtful.remove(&id);
-            next = id;
+            (next, has_moved) = (id, true);
         }
     }
 
@@ -132,7 +133,7 @@ impl Store {
             facts
                 .iter()
                 .filter(|&&id| id == target || !self.doubtful.contains(&id))
-                .map(|id| self.facts[id].clone())
+                .map(|id| self.facts[id].formula.clone())
                 .collect(),
         )
     }
@@ -174,7 +175,7 @@ impl Store {
                 room.pick(variable.sort()).map(Value::from)
             }
             Kind::Bool => Some(Value::Bool(self.value(variable) != Some(Value::Bool(true)))),
-            _ => self.facts[&target].solved_for(variable).and_then(|value| self.evaluate(&value, work)),
+            _ => self.facts[&target].formula.solved_for(variable).and_then(|value| self.evaluate(&value, work)),
         };
         let Some(candidate) = candidate else { return false };
         let old = self.entry(variable).value.replace(Some(candidate));
