@@ -129,9 +129,10 @@ impl Machine {
             return Err(stop);
         }
         self.interrupt.report(self.exec.inferences);
-        self.interrupt.set_memory(self.limits.memory().saturating_sub(self.memory_in_use()));
         self.refresh_cases();
-        let is_full = self.memory_in_use() > self.limits.memory();
+        let in_use = self.memory_in_use();
+        self.interrupt.set_memory(self.limits.memory().saturating_sub(in_use));
+        let is_full = in_use > self.limits.memory();
         if is_full
             || self.heap.height() >= self.limits.heap_threshold
             || self.heap.trail.len() >= self.limits.trail_threshold
