@@ -6,6 +6,7 @@ use super::plane::{self, HalfPlane};
 use super::{FactId, Store, Work};
 use crate::prover::logic::{Expr, Kind, Op, Relation, Sort, Traits, Value};
 use crate::prover::{Budget, Prover};
+use crate::term::deeper;
 use crate::{Fault, Rational};
 
 /// A variable with more facts than this is not moved, and no more of a fact's variables than this are tried.
@@ -52,6 +53,15 @@ fn terms_of<'e>(sum: &'e Expr, unit: &'e [Rational; 2]) -> (&'e [Expr], &'e [Rat
     if let Op::Sum(factors) = sum.op() { (sum.args(), factors) } else { (std::slice::from_ref(sum), unit) }
 }
 
+/// The position of the only part that may hold a variable, or `None` if several do. The deepest part is searched only
+/// if another holds it, so that following a long chain of products takes linear time.
+fn holder(parts: &[Expr], variable: &Expr) -> Option<usize> {
+    let holds = |at: &usize| parts[*at] == *variable || parts[*at].name().is_none() && parts[*at].mentions(variable);
+    let deepest = (0..parts.len()).max_by_key(|&at| parts[at].depth())?;
+    let mut others = (0..parts.len()).filter(|&at| at != deepest).filter(holds);
+    others.next().map_or(Some(deepest), |first| (others.next().is_none() && !holds(&deepest)).then_some(first))
+}
+
 impl Store {
     fn value(&self, variable: &Expr) -> Option<Value> {
         match self.get(variable).and_then(|entry| entry.value.clone()) {
@@ -78,10 +88,11 @@ impl Store {
                 Some(Value::Bool(relation.admits(self.split(&expr.args()[0], None, work)?.1.cmp(&Rational::ZERO))))
             }
             _ => {
-                let known = expr.rewrite(Traits::VARIABLE, &mut |part| match part.name().and_then(|_| self.value(&part)) {
-                    Some(value) => Expr::value(value, part.sort()),
-                    None => looked_up(part),
-                });
+                let known =
+                    expr.rewrite(Traits::VARIABLE, &mut |part| match part.name().and_then(|_| self.value(&part)) {
+                        Some(value) => Expr::value(value, part.sort()),
+                        None => looked_up(part),
+                    });
                 work.prover.evaluator.simplify(&known, true, &work.budget).as_value().cloned()
             }
         }
@@ -93,14 +104,27 @@ impl Store {
         let unit = [Rational::ONE, Rational::ZERO];
         let (terms, factors) = terms_of(sum, &unit);
         let (mut coefficient, mut rest) = (Rational::ZERO, factors[terms.len()].clone());
-        for (term, factor) in terms.iter().zip(factors) {
-            match variable {
+        let open = variable.map_or(Some(None), |variable| holder(terms, variable).map(Some))?;
+        for (position, (term, factor)) in terms.iter().zip(factors).enumerate() {
+            match variable.filter(|_| open == Some(position)) {
                 Some(variable) if variable == term => coefficient = factor.clone(),
-                Some(variable) if term.name().is_none() && term.mentions(variable) => return None,
-                _ => rest += crate::term::deeper(|| self.evaluate(term, work))?.as_rational()? * factor,
+                Some(variable) if *term.op() == Op::Product => {
+                    let parts = deeper(|| self.split_product(term.args(), variable, work))?;
+                    (coefficient, rest) = (parts.0 * factor, rest + parts.1 * factor);
+                }
+                Some(variable) if term.mentions(variable) => return None,
+                _ => rest += deeper(|| self.evaluate(term, work))?.as_rational()? * factor,
             }
         }
         Some((coefficient, rest))
+    }
+
+    fn split_product(&self, factors: &[Expr], variable: &Expr, work: &mut Work) -> Option<(Rational, Rational)> {
+        let (open, mut scale) = (holder(factors, variable)?, Rational::ONE);
+        for known in factors[..open].iter().chain(&factors[open + 1..]) {
+            scale *= self.evaluate(known, work)?.as_rational()?;
+        }
+        self.split(&factors[open], Some(variable), work).map(|(coefficient, rest)| (coefficient * &scale, rest * scale))
     }
 
     pub(super) fn holds(&self, fact: &Expr, work: &mut Work) -> bool {
@@ -115,8 +139,11 @@ impl Store {
             // `assume` has just found that it does not hold, but mending an earlier one may have changed that.
             let is_mended = has_moved && self.holds(&fact.formula, work) || {
                 let variables: Vec<Expr> = fact.variables.iter().rev().take(MAX_TRIED).cloned().collect();
+                let (mut pairs, has_product) =
+                    (variables.windows(2).take(MAX_PAIRS), fact.formula.has(Traits::NONLINEAR));
                 variables.iter().any(|variable| self.shift(variable, id, work))
-                    || variables.windows(2).take(MAX_PAIRS).any(|pair| self.shift_both(&pair[0], &pair[1], id, work))
+                    || pairs.clone().any(|pair| self.shift_both(&pair[0], &pair[1], id, work))
+                    || has_product && pairs.any(|pair| self.shift_beside_one(&pair[0], &pair[1], id, work))
             };
             if !is_mended {
                 return;
@@ -182,6 +209,20 @@ impl Store {
         let is_mended = facts.iter().all(|fact| self.holds(fact, work));
         if !is_mended {
             self.entry(variable).value = old;
+        }
+        is_mended
+    }
+
+    /// Like `shift`, after making another number one. While that is zero, their product can't be moved.
+    fn shift_beside_one(&mut self, variable: &Expr, other: &Expr, target: FactId, work: &mut Work) -> bool {
+        let is_zero = other.sort().is_arithmetic() && self.value(other) == Some(Value::Small(0));
+        let Some(facts) = self.obligations(other, target).filter(|_| is_zero) else { return false };
+        let old = self.entry(other).value.replace(Some(Value::Small(1)));
+        // `shift` sees to the facts that hold both.
+        let is_mended = facts.iter().all(|fact| fact.mentions(variable) || self.holds(fact, work))
+            && self.shift(variable, target, work);
+        if !is_mended {
+            self.entry(other).value = old;
         }
         is_mended
     }
