@@ -23,10 +23,15 @@ type Runner<'r> = Box<dyn FnOnce(&Budget) -> Result<Outcome> + Send + 'r>;
 
 /// Runs `here` on this thread, and each of `others` on its own. The first verdict stops the rest. Returns it with its
 /// runner's place, where `here` is zero.
-fn race<'r>(here: impl FnOnce(&Budget) -> Result<Outcome>, others: Vec<Runner<'r>>, budget: &Budget) -> Result<(usize, Outcome)> {
+fn race<'r>(
+    here: impl FnOnce(&Budget) -> Result<Outcome>,
+    others: Vec<Runner<'r>>,
+    budget: &Budget,
+) -> Result<(usize, Outcome)> {
     let is_over = Arc::new(AtomicBool::new(false));
     let budget = &budget.with_switch(&is_over);
-    let finish = |place, result: Result<Outcome>| result.map(|it| (place, it)).inspect(|_| is_over.store(true, Relaxed));
+    let finish =
+        |place, result: Result<Outcome>| result.map(|it| (place, it)).inspect(|_| is_over.store(true, Relaxed));
     std::thread::scope(|scope| {
         let start = |(place, runner): (usize, Runner<'r>)| {
             Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, move || finish(place, runner(budget))).ok()
@@ -59,7 +64,12 @@ impl Backend {
         tactics.iter().map(|name| name.map(Tactic::named).map_or(Method::Incremental, Method::Tactic)).collect()
     }
 
-    pub(super) fn check_with_z3(&mut self, formulas: &[Expr], with_functions: bool, budget: &Budget) -> Result<Outcome> {
+    pub(super) fn check_with_z3(
+        &mut self,
+        formulas: &[Expr],
+        with_functions: bool,
+        budget: &Budget,
+    ) -> Result<Outcome> {
         let (methods, mut outcome) = (self.methods(formulas), Err(out_of_time()));
         for (position, method) in methods.iter().enumerate() {
             let rivals = &methods[position + 1..];
@@ -79,7 +89,8 @@ impl Backend {
                     Box::new(move |budget| Backend::new(programs).check_apart(rival, formulas, with_functions, budget))
                 };
                 let others = rivals.iter().map(runner).collect();
-                let result = race(|budget| self.check_apart(method.clone(), formulas, with_functions, budget), others, budget);
+                let result =
+                    race(|budget| self.check_apart(method.clone(), formulas, with_functions, budget), others, budget);
                 return self.judged(result, 0);
             }
         }
@@ -101,7 +112,13 @@ impl Backend {
     }
 
     /// Checks in a child if there can be one, so that losing the race ends the check at once.
-    fn check_apart(&mut self, method: Method, formulas: &[Expr], with_functions: bool, budget: &Budget) -> Result<Outcome> {
+    fn check_apart(
+        &mut self,
+        method: Method,
+        formulas: &[Expr],
+        with_functions: bool,
+        budget: &Budget,
+    ) -> Result<Outcome> {
         let mut session = self.session(method).apart();
         session.assert(formulas, budget)?;
         session.outcome(formulas, with_functions, budget)

@@ -86,7 +86,9 @@ impl Encoder {
             }
             (Op::Equal, sides) => self.words(sides).map(|sides| vec![self.equal(&sides[0], &sides[1])])?,
             (Op::Builtin(Builtin { name: "select", .. }), [array, index]) => self.read(array, index, expr.sort())?,
-            (Op::Builtin(Builtin { name: "distinct", .. }), args) => self.words(args).and_then(|it| self.distinct(&it))?,
+            (Op::Builtin(Builtin { name: "distinct", .. }), args) => {
+                self.words(args).and_then(|it| self.distinct(&it))?
+            }
             (Op::Builtin(builtin), args) => self.words(args).and_then(|args| self.apply(builtin, &args))?,
             _ => return None,
         })
@@ -117,7 +119,8 @@ impl Encoder {
         let mut all = Bit::TRUE;
         for (position, word) in words.iter().enumerate() {
             let differences: Word = words[..position].iter().map(|other| !self.equal(word, other)).collect();
-            all = Some(self.gates.all(differences.into_iter().chain([all]))).filter(|_| self.gates.len() <= self.max_gates)?;
+            all = Some(self.gates.all(differences.into_iter().chain([all])))
+                .filter(|_| self.gates.len() <= self.max_gates)?;
         }
         Some(vec![all])
     }

@@ -131,7 +131,11 @@ impl Gates {
     pub fn majority(&mut self, operands: [Bit; 3]) -> Bit {
         match sorted(operands) {
             [first, second, other] | [other, first, second] if first.gate() == second.gate() => {
-                if first == second { first } else { other }
+                if first == second {
+                    first
+                } else {
+                    other
+                }
             }
             [Bit::FALSE, left, right] => self.and(left, right),
             [Bit::TRUE, left, right] => self.or(left, right),

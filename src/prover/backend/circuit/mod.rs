@@ -103,7 +103,8 @@ impl Circuit {
         let mut cone = Cone { has_gate: vec![false; encoder.gates.len()], gates: 0, unknowns: Default::default() };
         cone.extend(bits, encoder);
         let known = cone.unknowns.iter().filter_map(|cell| self.agreements.get(cell)).flatten();
-        let agreements: Vec<Bit> = known.filter(|entry| cone.unknowns.contains(&entry.0)).map(|entry| entry.1).collect();
+        let agreements: Vec<Bit> =
+            known.filter(|entry| cone.unknowns.contains(&entry.0)).map(|entry| entry.1).collect();
         cone.extend(&agreements, encoder);
         self.sat.expect(cone.gates);
         agreements.into_iter().for_each(|agreement| self.sat.assert(agreement, &encoder.gates));
@@ -141,7 +142,10 @@ impl Circuit {
             let (variable, sort) = (&unknown.variable, unknown.variable.sort());
             let value = match (&unknown.index, model.expr(variable)) {
                 (Some(index), Some(array)) => {
-                    let cell = [index, word].into_iter().zip(sort.args()).map(|(word, &sort)| Expr::value(value(word, sort), sort));
+                    let cell = [index, word]
+                        .into_iter()
+                        .zip(sort.args())
+                        .map(|(word, &sort)| Expr::value(value(word, sort), sort));
                     Value::Other(Expr::builtin("store", &[], std::iter::once(array).chain(cell).collect(), sort))
                 }
                 _ => value(word, sort),
