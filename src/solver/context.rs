@@ -253,7 +253,7 @@ impl Context<'_> {
         self.host.interrupt()
     }
 
-    /// Counts an event for the query's statistics.
+    /// Counts a costly step for the query's statistics. A fair search gives the branch that took it less other work.
     pub fn count(&mut self, event: &'static str) {
         self.host.count(event);
     }

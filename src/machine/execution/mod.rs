@@ -6,7 +6,7 @@ mod cleanup;
 mod collect;
 mod enter;
 mod exceptions;
-mod fair;
+pub(super) mod fair;
 mod frames;
 pub(super) mod functions;
 mod meta;

@@ -20,6 +20,12 @@ pub(super) struct Search {
     grace: usize,
 }
 
+/// What a solver has done: taken a constraint, or searched for a solution.
+pub(in crate::machine) enum Effort {
+    Constraint,
+    Check,
+}
+
 static NEXT_ROUND: Instruction = Instruction::new(Op::Resume(Machine::next_round));
 
 impl Machine {
@@ -82,6 +88,17 @@ impl Machine {
             self.push_choice(&REENTER, 0);
         }
         Ok(is_new)
+    }
+
+    /// Counts a solver's work, which grows with the number of constraints, and so with the length of the branch.
+    pub(in crate::machine) fn charge_fair_search(&mut self, effort: Effort) {
+        if let Some(position) = self.heap.counter(Register::FairSearch).checked_sub(1) {
+            let steps = self.heap.counter(Register::FairSteps);
+            self.exec.fair_searches[position].rounds.charge(match effort {
+                Effort::Constraint => steps / 64,
+                Effort::Check => steps,
+            });
+        }
     }
 
     /// Counts a call, and returns false if its branch is cut off.

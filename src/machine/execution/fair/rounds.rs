@@ -33,7 +33,9 @@ pub(super) struct Rounds {
 #[derive(Clone, Copy, PartialEq)]
 enum Kind {
     /// It is abandoned after this much work, as when its bound has leapt from a straight stretch into many branches.
-    Bounded { limit: Option<usize> },
+    Bounded {
+        limit: Option<usize>,
+    },
     Abandoned,
     Shared,
 }
@@ -43,6 +45,8 @@ struct Bounded {
     reached: usize,
     stride: usize,
     last_work: usize,
+    /// What the next round will take, if the work grows as it last did.
+    next_work: usize,
     total_work: usize,
 }
 
@@ -64,7 +68,7 @@ impl Bounded {
         } else {
             (self.stride / if work > 4 * self.last_work { 2 } else { 1 }).max(1)
         };
-        self.last_work = work;
+        (self.last_work, self.next_work) = (work, work * (work / self.last_work.max(1)).clamp(1, MAX_GROWTH));
     }
 }
 
@@ -74,7 +78,7 @@ impl Rounds {
             kind: Kind::Bounded { limit: None },
             was_cut_off: false,
             work: 0,
-            bounded: Bounded { reached: 0, stride: 1, last_work: 0, total_work: 0 },
+            bounded: Bounded { reached: 0, stride: 1, last_work: 0, next_work: 0, total_work: 0 },
             shared: Shared { allowance: FIRST_ALLOWANCE, total_work: 0 },
             tree: Tree::default(),
             reported: FxHashSet::default(),
@@ -84,7 +88,6 @@ impl Rounds {
     /// Starts another round, unless this one has left nothing out.
     pub fn advance(&mut self) -> bool {
         let (work, bounded, shared) = (std::mem::take(&mut self.work), &mut self.bounded, &mut self.shared);
-        if std::env::var("LOG").is_ok() { eprintln!("share {} bound {} allow {} work {work} {:?}", self.kind == Kind::Shared, bounded.bound(), shared.allowance, std::time::Instant::now()); } //XX
         match self.kind {
             Kind::Bounded { .. } => bounded.advance(work),
             Kind::Abandoned => bounded.stride = bounded.stride.div_ceil(4),
@@ -93,7 +96,9 @@ impl Rounds {
         *(if self.kind == Kind::Shared { &mut shared.total_work } else { &mut bounded.total_work }) += work;
         self.reported.retain(|proof| proof.depth > bounded.reached);
         let most = MAX_GROWTH * bounded.total_work;
-        self.kind = match bounded.total_work > shared.total_work.max(SMALL_SEARCH) && shared.allowance <= most {
+        // The kind goes next that will have done less work by the end of its round.
+        let is_behind = 2 * shared.total_work < bounded.total_work + bounded.next_work;
+        self.kind = match is_behind && bounded.total_work > SMALL_SEARCH && shared.allowance <= most {
             true => Kind::Shared,
             false => Kind::Bounded { limit: (bounded.stride > 1).then_some(most.max(SMALL_SEARCH)) },
         };
@@ -113,6 +118,14 @@ impl Rounds {
             Kind::Bounded { .. } => depth <= self.bounded.bound(),
             Kind::Abandoned => false,
             Kind::Shared => has_allowance,
+        }
+    }
+
+    /// Counts other work as so many calls, so that the branches that keep a solver busy get no more time than others.
+    pub fn charge(&mut self, calls: usize) {
+        if self.kind == Kind::Shared {
+            self.work += calls;
+            self.tree.spend(calls);
         }
     }
 

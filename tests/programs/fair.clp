@@ -1,0 +1,34 @@
+% A small search gives its shortest proof first.
+edge(a, b). edge(b, c). edge(c, a). edge(c, d). edge(d, e). edge(a, e).
+route(From, To, [From|Rest]) :- edge(From, Next), route(Next, To, Rest).
+route(Here, Here, [Here]).
+
+?- once(fair(route(a, e, Route))).
+%= Route = [a,e]
+
+nat(0).
+nat(N) :- nat(M), N is M + 1.
+
+% Many choices in a row are still within reach.
+?- once(fair((nat(X), nat(Y), X = 40, Y = 40))).
+%= X = 40, Y = 40
+
+% So is a long proof with few choices, though the short ones never run out.
+tree(leaf).
+tree(node(Left, Right)) :- tree(Left), tree(Right).
+
+size(leaf, 1).
+size(node(Left, Right), Size) :- size(Left, A), size(Right, B), Size is A + B.
+
+% Each step has an alternative that fails at once.
+parity(0, Parity, Parity).
+parity(N, Given, Parity) :-
+    N > 0, M is N - 1,
+    ( dif(Given, odd), parity(M, odd, Parity) ; dif(Given, even), parity(M, even, Parity) ).
+
+?- once(fair((tree(_Tree), size(_Tree, Size), Size = 3, parity(501, even, Parity)))).
+%= Size = 3, Parity = odd
+
+% A long condition does not lift the bound from what follows it.
+?- once(fair((( parity(3000, even, _) -> true ), tree(_Tree), size(_Tree, 4)))).
+%= true
