@@ -4,6 +4,7 @@ mod command;
 #[cfg(all(feature = "smt", feature = "egraph"))]
 mod docs;
 mod embedding;
+mod fair;
 mod files;
 mod finite_domains;
 mod huge;
@@ -22,6 +23,7 @@ mod z3 {
     mod advice;
     #[cfg(target_os = "linux")]
     mod children;
+    mod circuits;
     mod datatypes;
     mod domains;
     mod functions;
