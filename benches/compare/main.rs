@@ -2,6 +2,7 @@
 
 mod egraphs;
 mod measure;
+mod symbolic;
 mod tabling;
 
 use std::fmt::Write;
@@ -162,6 +163,15 @@ fn main() {
     }
     if let names @ [_, ..] = &wanted("tabling", "path cousin points distance")[..] {
         tabling::compare(names);
+    }
+    if let names @ [_, ..] = &wanted("symbolic", symbolic::PROGRAMS)[..] {
+        symbolic::execution(names);
+    }
+    if let names @ [_, ..] = &wanted("symbolic", symbolic::SKETCHES)[..] {
+        symbolic::sketches(names);
+    }
+    if let names @ [_, ..] = &wanted("symbolic", symbolic::SEARCHES)[..] {
+        symbolic::searches(names);
     }
     let groups: [(&str, fn()); 5] =
         [("mixed", mixed), ("assumptions", assumptions), ("egraph", egraph), ("facts", facts), ("scaling", scaling)];
