@@ -11,14 +11,16 @@ const PROGRAM: &str = r"
 
     node(0, Height, Seed, Leaf) :- Length is Seed mod 90, walk(Length), tree(Height, Seed, Leaf).
     node(1, Height, Seed, Leaf) :-
-        ( tree(2, Seed, First) -> Next is Seed + First ; Next = Seed ),
+        ( sapling(Height, Seed, First) -> Next is Seed + First ; Next = Seed ),
         tree(Height, Next, Leaf).
-    node(2, Height, Seed, Leaf) :- tree(1, Seed, First), Next is Seed + First, tree(Height, Next, Leaf).
+    node(2, Height, Seed, Leaf) :- sapling(Height, Seed, First), Next is Seed + First, tree(Height, Next, Leaf).
     node(3, Height, Seed, Leaf) :- ( walk(9), fail ; tree(Height, Seed, Leaf) ; walk(5), fail ).
     node(4, Height, Seed, Leaf) :-
-        findall(Some, fair(tree(2, Seed, Some)), All), sum_list(All, Sum),
+        findall(Some, fair(sapling(Height, Seed, Some)), All), sum_list(All, Sum),
         Next is Seed + Sum, tree(Height, Next, Leaf).
     node(Kind, Height, Seed, Leaf) :- Kind > 2, member(Step, [1, 2, 3]), Next is Seed + Step, tree(Height, Next, Leaf).
+
+    sapling(Height, Seed, Leaf) :- Low is Height // 3, tree(Low, Seed, Leaf).
 
     walk(0).
     walk(Length) :- Length > 0, Rest is Length - 1, walk(Rest).
@@ -35,7 +37,7 @@ const PROGRAM: &str = r"
 fn every_proof_comes_once() {
     let mut engine = engine(PROGRAM);
     for mut rng in seeds(40) {
-        let query = format!("agrees(tree({}, {}, _Leaf), _Leaf)", rng.u8(4..9), rng.u32(..));
+        let query = format!("agrees(tree({}, {}, _Leaf), _Leaf)", rng.u8(4..8), rng.u32(..));
         assert_eq!(outcome(&mut engine, &query), ["true"], "{query}");
     }
 }

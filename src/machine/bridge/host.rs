@@ -5,7 +5,6 @@ use rustc_hash::FxHashMap;
 use super::solvers::{TERMS, members};
 use crate::machine::Machine;
 use crate::machine::database::modules::Space;
-use crate::machine::execution::fair::Effort;
 use crate::machine::observation::observe::CLAIM;
 use crate::solver::{Effect, Host, Interrupt, Method, SEXP, Solver};
 use crate::syntax::DEFAULT_DOMAIN;
@@ -157,7 +156,7 @@ impl Host for Machine {
 
     fn count(&mut self, event: &'static str) {
         Machine::count(self, event);
-        self.charge_fair_search(Effort::Check);
+        self.charge_fair_search();
     }
 
     fn variable_name(&self, variable: Var) -> Option<String> {

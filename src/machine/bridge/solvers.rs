@@ -15,7 +15,6 @@ use crate::calculus::Key;
 use crate::machine::Machine;
 use crate::machine::database::modules::Space;
 use crate::machine::database::program::Definition;
-use crate::machine::execution::fair::Effort;
 use crate::machine::op::Next;
 use crate::machine::source::Place;
 use crate::solver::{Context, Domain, Effect, Hub, SEXP, Shortcuts, Solver, Verdict};
@@ -250,7 +249,6 @@ impl Machine {
         }
         self.solvers.constraints_made += 1;
         self.note_constraint();
-        self.charge_fair_search(Effort::Constraint);
         Ok(holds)
     }
 

@@ -6,7 +6,7 @@ mod cleanup;
 mod collect;
 mod enter;
 mod exceptions;
-pub(super) mod fair;
+mod fair;
 mod frames;
 pub(super) mod functions;
 mod meta;

@@ -20,12 +20,6 @@ pub(super) struct Search {
     grace: usize,
 }
 
-/// What a solver has done: taken a constraint, or searched for a solution.
-pub(in crate::machine) enum Effort {
-    Constraint,
-    Check,
-}
-
 static NEXT_ROUND: Instruction = Instruction::new(Op::Resume(Machine::next_round));
 
 impl Machine {
@@ -90,14 +84,10 @@ impl Machine {
         Ok(is_new)
     }
 
-    /// Counts a solver's work, which grows with the number of constraints, and so with the length of the branch.
-    pub(in crate::machine) fn charge_fair_search(&mut self, effort: Effort) {
+    /// Counts a solver's costly step. It deals with the whole branch, so it weighs as much as all the branch's calls.
+    pub(in crate::machine) fn charge_fair_search(&mut self) {
         if let Some(position) = self.heap.counter(Register::FairSearch).checked_sub(1) {
-            let steps = self.heap.counter(Register::FairSteps);
-            self.exec.fair_searches[position].rounds.charge(match effort {
-                Effort::Constraint => steps / 64,
-                Effort::Check => steps,
-            });
+            self.exec.fair_searches[position].rounds.charge(self.heap.counter(Register::FairSteps));
         }
     }
 

@@ -14,8 +14,10 @@ const SMALL_SEARCH: usize = 2000;
 const FIRST_ALLOWANCE: usize = 64;
 /// The most work that a round is given, as a multiple of that of the bounded rounds so far.
 const MAX_GROWTH: usize = 8;
-/// Before a branch is cut off its callers are looked through, which costs a call for about this many of them.
-const CALLERS_PER_CALL: usize = 32;
+/// Far down a branch, terms are larger and more callers wait. So a call counts once more for each so many before it,
+/// and so does cutting the branch off, which looks through the callers.
+const DEPTH_PER_CALL: usize = 256;
+const DEPTH_PER_CUT_OFF: usize = 16;
 const MAX_REMEMBERED: usize = 1 << 20;
 
 pub(super) struct Rounds {
@@ -109,6 +111,7 @@ impl Rounds {
     /// Counts a call that has this place in its proof, and returns whether the round allows it.
     pub fn allows(&mut self, depth: usize) -> bool {
         self.work += 1;
+        self.charge(depth / DEPTH_PER_CALL);
         let has_allowance = self.tree.enter(depth);
         match self.kind {
             Kind::Bounded { limit: Some(limit) } if self.work > limit => {
@@ -133,7 +136,7 @@ impl Rounds {
     pub fn cut_off(&mut self, depth: usize) {
         self.was_cut_off = true;
         if self.kind == Kind::Shared {
-            self.work += depth / CALLERS_PER_CALL;
+            self.work += depth / DEPTH_PER_CUT_OFF;
             self.tree.mark_live();
         }
     }
