@@ -27,6 +27,12 @@ wrong(Function, A-B) :-
 ?- {A:bv(96), A * (B + C) \= A * B + A * C}.
 %= false
 
+% Integers that select among words need no bounds.
+?- {_X:bv(8) = (_I + 60000 < _J, _J + 60000 < _K, _K < -60000 -> 1 ; 0), _X > 0}, once(model(_I)), _I < -180002.
+%= true
+?- {X:bv(8) = (I < J, J < I + 1 -> 1 ; 0), X > 0}.
+%= false
+
 % Two reads of one place agree, and a model of an array fits all its reads.
 ?- {M:array(bv(32), bv(8)), select(M, I) < select(M, J)}, {I =< J}, {J =< I}.
 %= false

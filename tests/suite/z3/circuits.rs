@@ -12,7 +12,7 @@ const PROGRAM: &str = r"
 ";
 
 const ARITHMETIC: [&str; 6] = ["(@ + #)", "(@ - #)", "(@ * #)", "bvxor(@, #)", "bvshl(@, 1)", "bvneg(@)"];
-const OTHERS: [&str; 17] = [
+const OTHERS: [&str; 21] = [
     "bvand(@, #)",
     "bvor(@, #)",
     "bvnand(@, #)",
@@ -30,6 +30,10 @@ const OTHERS: [&str; 17] = [
     "rotate_left(2, @)",
     "(@ < # -> # ; @)",
     "(_B -> @ ; #)",
+    "(_I = 1 -> @ ; #)",
+    "(_I > -2, _J =< 3 -> @ ; #)",
+    "(_I + 5 < _J -> @ ; #)",
+    "(_I = _J - 7 -> @ ; #)",
 ];
 const RELATIONS: [&str; 8] =
     ["@ = #", "@ = #", "@ < #", "@ =< #", "bvslt(@, #)", "bvsge(@, #)", "distinct([@, #, _X])", r"(@ > # ; \+ _B)"];
@@ -45,7 +49,7 @@ fn filled(rng: &mut Rng, templates: &[&str], terms: &[String]) -> String {
 fn words(rng: &mut Rng) -> (String, String) {
     let width = pick(rng, &[1, 2, 3, 3, 4, 5]);
     let sort = format!("bv({width})");
-    let mut goals = format!("{{_X:{sort}, _Y:{sort}, _Z:{sort}, _B:bool, _M:array({sort}, {sort})}}");
+    let mut goals = format!("{{_X:{sort}, _Y:{sort}, _Z:{sort}, _B:bool, _I:int, _J:int, _M:array({sort}, {sort})}}");
     let mut terms: Vec<String> = ["_X", "_Y", "_Z"].map(String::from).into();
     terms.extend((0..2).map(|_| format!("({}:{sort})", rng.u8(..1 << width))));
     let (mut array, kinds) = (String::from("_M"), rng.u8(3..=8));
@@ -87,7 +91,7 @@ fn assert_agrees(count: u64, problem: fn(&mut Rng) -> (String, String)) {
         let found = outcome(&mut fast, &paths);
         assert!(found[0].starts_with("Paths = [["), "{paths}: {found:?}");
         assert_eq!(found, outcome(&mut literal, &paths), "{paths}");
-        let solved = format!("{goals}, solved([_X, _Y, _Z, _B, _M], [{conditions}], Count)");
+        let solved = format!("{goals}, solved([_X, _Y, _Z, _B, _I, _J, _M], [{conditions}], Count)");
         assert_eq!(outcome(&mut fast, &solved), [format!("Count = {}", found[0].matches('[').count() - 1)], "{solved}");
     }
 }

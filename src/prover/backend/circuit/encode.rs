@@ -7,6 +7,7 @@ use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::gates::{Bit, Gate, Gates};
+use super::integers::{self, Difference};
 use super::polynomials::Polynomials;
 use super::words::Word;
 use crate::prover::logic::{Builtin, Expr, Kind, Op, Sort, Value};
@@ -85,6 +86,12 @@ impl Encoder {
                 self.gates.either(condition, &yes, &no)
             }
             (Op::Equal, sides) => self.words(sides).map(|sides| vec![self.equal(&sides[0], &sides[1])])?,
+            (Op::Compare(relation), [sum]) if sum.sort() == Sort::INT => {
+                let difference = Difference::of(sum)?;
+                let mut word = |variable| self.unknown(Unknown { variable, index: None }, integers::WIDTH);
+                let words = difference.variables.clone().map(|variable| variable.map(&mut word));
+                vec![difference.compared(*relation, words, &mut self.gates)]
+            }
             (Op::Builtin(Builtin { name: "select", .. }), [array, index]) => self.read(array, index, expr.sort())?,
             (Op::Builtin(Builtin { name: "distinct", .. }), args) => {
                 self.words(args).and_then(|it| self.distinct(&it))?

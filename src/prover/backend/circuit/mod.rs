@@ -6,6 +6,7 @@
 
 mod encode;
 mod gates;
+mod integers;
 mod polynomials;
 mod sat;
 mod words;
@@ -65,7 +66,10 @@ impl Circuit {
     /// `None` if a formula holds something that has no circuit.
     pub fn goal(&mut self, formulas: &[Expr], budget: &Budget) -> Option<Goal> {
         let foreign = Traits::BINDER | Traits::CALL | Traits::SHARED | Traits::NONLINEAR | Traits::CIRCUIT;
-        if formulas.iter().any(|formula| formula.has(foreign)) {
+        let has = |traits| formulas.iter().any(|formula| formula.has(traits));
+        let mut parts = formulas.iter().flat_map(|formula| formula.parts_with(Traits::VARIABLE));
+        // Without bit-vectors beside them, integers are better left to Z3.
+        if has(foreign) || !has(Traits::THEORY) && parts.any(|part| part.sort().is_arithmetic()) {
             return None;
         }
         let max_gates = MAX_GATES.min(budget.interrupt().memory_left() / BYTES_PER_GATE);
@@ -135,6 +139,9 @@ impl Circuit {
     fn model(&self, unknowns: &[usize]) -> Model {
         let value = |word: &[Bit], sort| match self.number(word) {
             number if sort == Sort::BOOL => Value::Bool(number.is_one()),
+            number if sort == Sort::INT && self.sat.value(word[word.len() - 1]) => {
+                (Integer::from(number) - (Integer::ONE << word.len())).into()
+            }
             number => Integer::from(number).into(),
         };
         let mut model = Model::default();

@@ -96,7 +96,7 @@ impl Gates {
         zip(yes, no).map(|(&yes, &no)| self.choice(condition, yes, no)).collect()
     }
 
-    fn less(&mut self, left: &[Bit], right: &[Bit]) -> Bit {
+    pub fn less(&mut self, left: &[Bit], right: &[Bit]) -> Bit {
         zip(left, right).fold(Bit::FALSE, |below, (&left, &right)| self.majority([!left, right, below]))
     }
 
