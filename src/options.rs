@@ -27,7 +27,7 @@ pub enum Search {
     /// As in Prolog.
     #[default]
     DepthFirst,
-    /// By iterative deepening, so that every finite proof comes.
+    /// In rounds that go ever further, so that every finite proof comes.
     Fair,
 }
 

@@ -41,7 +41,7 @@ findall(Template, Goal, List, Tail) :- findall(Template, Goal, List, Tail).
 catch(Goal, Catcher, Recovery) :- catch(Goal, Catcher, Recovery).
 
 %! fair(:Goal)
-% Proves Goal by iterative deepening, so that every finite proof comes, once.
+% Proves Goal in rounds that go ever further, so that every finite proof comes, once.
 fair(Goal) :- '$fair'(Goal).
 
 '$fair'(Goal) :- '$begin_fair'(State), call(Goal), '$end_fair'(State).
