@@ -7,7 +7,7 @@
 :- op(730, yfx, #\).
 :- op(720, yfx, #/\).
 :- op(710, fy, #\).
-:- op(700, xfx, [#>, #<, #>=, #=<, #=, #\=, in, ins]).
+:- op(700, xfx, [#>, #<, #>=, #=<, #=, #\=, in, ins, in_set]).
 :- op(450, xfx, ..).
 
 %! #=(A, B)
@@ -32,8 +32,8 @@ Variables ins Domain :- fd{Variables ins Domain}.
 %! #/\(P, Q)
 %! #\(P, Q)
 %! #\(P)
-% Equivalence, implication, or, and, exclusive or, and not. P and Q are comparisons, `in` constraints, these
-% connectives, or variables that are 0 or 1.
+% Equivalence, implication, or, and, exclusive or, and not. P and Q are comparisons, `in`, `in_set` and
+% `tuples_in` constraints, these connectives, or variables that are 0 or 1.
 P #<==> Q :- fd{P #<==> Q}.
 P #==> Q :- fd{P #==> Q}.
 P #<== Q :- fd{P #<== Q}.
@@ -80,7 +80,8 @@ tuples_in(Tuples, Rows) :- fd{tuples_in(Tuples, Rows)}.
 %! indomain(Variable)
 % Gives the variables each combination of values in turn. The options pick the next variable (`leftmost`, `ff`, `ffc`,
 % `min`, `max`), the order of values (`up`, `down`) and the kind of choice (`step`, `enum`, `bisect`). With `min(E)` or
-% `max(E)`, solutions come in order of E.
+% `max(E)`, solutions come in order of E. `free`, in place of a choice of variable, leaves the order of search to the
+% solver, which then learns from its conflicts.
 label(Variables) :- labeling([], Variables).
 indomain(Variable) :- labeling([], [Variable]).
 
@@ -127,29 +128,66 @@ fd_options([Option|Options], Plan, Aims) :-
     ),
     fd_options(Options, Plan, Rest).
 
-fd_option(Rule, plan(Rule, _, _)) :- memberchk(Rule, [leftmost, ff, ffc, min, max]).
+fd_option(Rule, plan(Rule, _, _)) :- memberchk(Rule, [leftmost, ff, ffc, min, max, free]).
 fd_option(Order, plan(_, Order, _)) :- memberchk(Order, [up, down]).
 fd_option(Choice, plan(_, _, Choice)) :- memberchk(Choice, [step, enum, bisect]).
 
-fd_optimise([], Plan, Variables) :- fd_label(Variables, Plan).
-fd_optimise([Aim|Aims], Plan, Variables) :- fd_cost(Aim, Cost), fd_by_cost(Cost, Aims, Plan, Variables).
+fd_optimise([], Plan, Variables) :- Tuple =.. [variables|Variables], fd_label(Tuple, Plan).
+fd_optimise([Aim|Aims], Plan, Variables) :-
+    fd_cost(Aim, Cost),
+    ( Aim = min(_) -> Sign = 1 ; Sign = -1 ),
+    ( Plan = plan(free, _, _), fd_size(Cost, Size), Size \== sup -> append(Variables, [Cost], All) ; All = Variables ),
+    fd_by_cost(Cost * Sign, Aims, Plan, All).
 
-fd_by_cost(Cost, Aims, Plan, Variables) :-
-    fd_first_cost(Cost, sup, Plan, Variables, [First]),
-    fd_least_cost(Cost, First, Plan, Variables, Least),
-    ( fd_fix(Cost, Least), fd_optimise(Aims, Plan, Variables) ; Cost #> Least, fd_by_cost(Cost, Aims, Plan, Variables) ).
+% An aim is a cost to minimise, times the sign that makes it the value that the program asked for.
+fd_by_cost(Aim, Aims, Plan, Variables) :-
+    Aim = Cost * _,
+    Tuple =.. [variables|Variables],
+    ( fd_least(Aim, Plan, Tuple, Least) -> fd_report(Aim, Least) ; fd:'$best'(none), fail ),
+    (   fd_fix(Cost, Least), fd_optimise(Aims, Plan, Variables), fd:'$best'(none)
+    ;   fd:'$best'(none), Cost #> Least, fd_by_cost(Aim, Aims, Plan, Variables)
+    ).
 
-fd_least_cost(Cost, Known, Plan, Variables, Least) :-
-    Bound is Known - 1,
-    fd_first_cost(Cost, Bound, Plan, Variables, Found),
-    ( Found = [Better] -> fd_least_cost(Cost, Better, Plan, Variables, Least) ; Least = Known ).
+fd_report(_ * Sign, Cost) :- Value is Sign * Cost, fd:'$best'(Value).
 
-fd_first_cost(Cost, Bound, Plan, Variables, Found) :-
-    findall(Cost, ( Cost in inf..Bound, fd_label(Variables, Plan), must_be(integer, Cost) -> true ), Found).
+% The solver knows only its own constraints. Where there are others, each better cost takes a search here.
+fd_least(Aim, Plan, Tuple, Least) :-
+    Aim = Cost * Sign,
+    fd:'$least'(Plan, Tuple, Cost, Sign, Result),
+    (   Result = exactly(Least) -> true
+    ;   Result = at_least(Least), fd_first_cost(Cost, Least, Plan, Tuple, [_]) -> true
+    ;   fd_first_cost(Cost, sup, Plan, Tuple, [First]), fd_improve(Aim, First, Plan, Tuple, Least)
+    ).
 
-% The solver sees the variables at each step, and one flat term costs it far less than a list.
-fd_label(Variables, plan(leftmost, Order, Choice)) :- !, fd_label_each(Variables, Order, Choice).
-fd_label(Variables, Plan) :- Tuple =.. [variables|Variables], fd_label_tuple(Tuple, Plan).
+fd_improve(Aim, Known, Plan, Tuple, Least) :-
+    Aim = Cost * _, Bound is Known - 1,
+    fd_report(Aim, Known),
+    fd_first_cost(Cost, Bound, Plan, Tuple, Found),
+    ( Found = [Better] -> fd_improve(Aim, Better, Plan, Tuple, Least) ; Least = Known ).
+
+fd_first_cost(Cost, Bound, Plan, Tuple, Found) :-
+    findall(Cost, ( Cost in inf..Bound, fd_label(Tuple, Plan), must_be(integer, Cost) -> true ), Found).
+
+% The solver finds the way to the next solution, and following it leaves a choice point for each side not yet tried.
+% One flat term costs it far less than a list.
+fd_label(Tuple, Plan) :-
+    (   ground(Tuple) -> true
+    ;   fd:'$path'(Plan, Tuple, Path),
+        ( Path == stepwise -> fd_label_stepwise(Plan, Tuple) ; fd_follow(Path, Tuple, Plan) )
+    ).
+
+fd_follow([], _, _).
+fd_follow([Step|Steps], Tuple, Plan) :-
+    (   Step = either(First, Second, Variable)
+    ->  ( fd{First}, fd_follow(Steps, Tuple, Plan) ; fd{Second}, fd_resume(Plan, Variable), fd_label(Tuple, Plan) )
+    ;   fd{Step}, fd_follow(Steps, Tuple, Plan)
+    ).
+
+fd_resume(plan(Rule, Order, Choice), Variable) :-
+    ( Choice == enum, Rule \== free -> fd_label_each([Variable], Order, step) ; true ).
+
+fd_label_stepwise(plan(leftmost, Order, Choice), Tuple) :- !, Tuple =.. [_|Variables], fd_label_each(Variables, Order, Choice).
+fd_label_stepwise(Plan, Tuple) :- fd_label_tuple(Tuple, Plan).
 
 fd_label_each([], _, _).
 fd_label_each([First|Rest], Order, Choice) :-

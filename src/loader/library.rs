@@ -72,6 +72,9 @@ const ON_DEMAND: &[Library] = libraries![
 /// These add operators or theories to the program, or change what it means, so it must ask for them.
 const ON_REQUEST: &[Library] = libraries!["clpfd", "clpq", "clpr", "clpqr", "cas", "boolean"];
 
+/// These come with `clpfd`, and load when one of their predicates is first called.
+const WITH_CLPFD: &[Library] = libraries!["clpfd_globals", "clpfd_sets"];
+
 /// Libraries of other Prologs whose everyday predicates are built in here.
 const BUILT_IN: &[&str] = &[
     "dif",
@@ -128,7 +131,8 @@ pub(crate) fn is_extensible((name, arity): Key) -> bool {
 
 fn on_demand(machine: &Machine) -> impl Iterator<Item = Library> {
     let of_domains = machine.solvers.domains().filter_map(|domain| Some((domain.name.as_str(), domain.library?)));
-    ON_DEMAND.iter().copied().chain(of_domains)
+    let of_clpfd = WITH_CLPFD.iter().filter(|_| machine.sources.libraries.contains("clpfd"));
+    ON_DEMAND.iter().chain(of_clpfd).copied().chain(of_domains)
 }
 
 fn signatures(source: &'static str) -> impl Iterator<Item = &'static str> {
@@ -152,7 +156,9 @@ const FORMS: [Library; 2] =
 /// Each library's name, with the signatures and text of each documented group of predicates.
 pub(crate) fn documentation(machine: &Machine) -> Vec<(&'static str, Vec<&'static str>, String)> {
     let mut entries = Vec::new();
-    for (name, source) in on_demand(machine).chain(ON_REQUEST.iter().copied()).chain(FORMS) {
+    let asked_for = ON_REQUEST[..1].iter().chain(WITH_CLPFD).chain(&ON_REQUEST[1..]).copied().chain(FORMS);
+    for (name, source) in on_demand(machine).filter(|library| !WITH_CLPFD.contains(library)).chain(asked_for) {
+        let name = if WITH_CLPFD.contains(&(name, source)) { "clpfd" } else { name };
         for paragraph in source.split("\n\n").map(str::trim_start).filter(|paragraph| paragraph.starts_with("%! ")) {
             let comment =
                 paragraph.lines().skip_while(|line| line.starts_with("%!")).map_while(|line| line.strip_prefix('%'));
@@ -205,13 +211,16 @@ fn load(machine: &mut Machine, (name, source): Library) -> Result<()> {
     if !machine.sources.libraries.insert(name) {
         return Ok(());
     }
-    let is_standard = ON_DEMAND.contains(&(name, source));
+    let (is_standard, is_part) = (ON_DEMAND.contains(&(name, source)), WITH_CLPFD.contains(&(name, source)));
+    if name == "clpfd" {
+        machine.program.exports.clear();
+    }
     for signature in signatures(source) {
         let key = signature_key(signature);
         let id = machine.program.predicate(Space::Library, key);
         machine.program[id].is_public = true;
         machine.program[id].meta_arguments = meta_arguments(signature);
-        machine.program[id].yields_name = is_standard && !is_extensible(key);
+        machine.program[id].yields_name = is_part || is_standard && !is_extensible(key);
     }
     let domain =
         machine.solvers.domains().find(|domain| domain.name.as_str() == name && domain.library == Some(source));

@@ -41,6 +41,7 @@ pub(crate) trait Host {
     fn translate(&mut self, domain: usize, term: &Term) -> Result<Term>;
     fn clauses(&mut self, name: Atom, arity: usize) -> Option<Vec<(Term, Term)>>;
     fn declaration(&self) -> usize;
+    fn is_alone(&self, domain: usize) -> bool;
     fn interrupt(&self) -> &Interrupt;
     fn count(&mut self, event: &'static str);
     fn variable_name(&self, variable: Var) -> Option<String>;
@@ -246,6 +247,11 @@ impl Context<'_> {
     /// Warns the user, perhaps about a [declaration](Context::declaration).
     pub fn warn(&mut self, declaration: Option<usize>, message: impl Into<String>) {
         self.host.effect(self.domain, Effect::Report { declaration, message: message.into(), is_error: false });
+    }
+
+    /// Whether nothing else looks at this solver's variables: no other solver, waiting goal, scope or `best/2`.
+    pub(crate) fn is_alone(&self) -> bool {
+        self.host.is_alone(self.domain)
     }
 
     /// Tells whether the query was cancelled or ran out of time.

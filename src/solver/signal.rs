@@ -4,6 +4,7 @@ use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
+use crate::Integer;
 use crate::term::{Fault, Reason};
 
 /// A handle on an engine's running query. Clones share their state and may go to other threads.
@@ -24,6 +25,7 @@ struct State {
     #[cfg(feature = "smt")]
     solver_memory: AtomicUsize,
     deadline: Mutex<Option<Instant>>,
+    best: Mutex<Option<Integer>>,
 }
 
 impl Interrupt {
@@ -43,7 +45,20 @@ impl Interrupt {
         if self.state.cancelled.load(Relaxed) {
             return Err(Reason::Cancelled.into());
         }
-        if self.state.timed_out.load(Relaxed) { Err(Fault::unknown("the time limit was reached")) } else { Ok(()) }
+        if !self.state.timed_out.load(Relaxed) {
+            return Ok(());
+        }
+        let best = self.best_so_far().map(|best| format!("; the best value so far was {best}"));
+        Err(Fault::unknown(format!("the time limit was reached{}", best.unwrap_or_default())))
+    }
+
+    /// While `labeling/2` is optimising, the best value that it has found.
+    pub fn best_so_far(&self) -> Option<Integer> {
+        self.state.best.lock().unwrap_or_else(PoisonError::into_inner).clone()
+    }
+
+    pub(crate) fn set_best(&self, best: Option<Integer>) {
+        *self.state.best.lock().unwrap_or_else(PoisonError::into_inner) = best;
     }
 
     /// How many predicates the query had called when this was last asked. Asking prompts a fresh count.
@@ -98,5 +113,6 @@ impl Interrupt {
 
     pub(crate) fn lift_timeout(&self) {
         self.state.timed_out.store(false, Relaxed);
+        self.set_best(None);
     }
 }

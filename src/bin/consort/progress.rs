@@ -44,8 +44,9 @@ pub fn watching<T>(interrupt: &Interrupt, step: impl FnOnce() -> T) -> T {
                     (interrupt.progress(), LINE.lock().unwrap_or_else(PoisonError::into_inner));
                 if started.elapsed() >= PATIENCE && *line != Line::Taken {
                     let seconds = started.elapsed().as_secs();
-                    let _ =
-                        write!(stderr(), "{ERASE_LINE}% searching: {seconds} s, {inferences} inferences; Ctrl-C stops");
+                    let state = interrupt.best_so_far().map(|best| format!("best so far {best}"));
+                    let state = state.unwrap_or_else(|| format!("{inferences} inferences"));
+                    let _ = write!(stderr(), "{ERASE_LINE}% searching: {seconds} s, {state}; Ctrl-C stops");
                     *line = Line::Status;
                 }
             }

@@ -1,49 +1,51 @@
 //! The bounds of the functions on bits. Integers are in two's complement, with no limit on their width.
 
-use super::functions::{HUGE, Span, corners, limit, magnitude, span};
+use super::bounds::Bound::{self, Above, At, Below};
+use super::bounds::{Interval, MINUS_ONE, ONE, ZERO};
 use super::space::{Id, Space, Step};
 
-/// `value * 2^distance`, rounded down.
-fn shifted(value: i128, distance: i128) -> i128 {
-    match distance {
-        _ if value.abs() == HUGE => value,
-        ..0 => value >> (-distance).min(127),
-        _ => value.saturating_mul(1 << distance.min(126)).clamp(-HUGE, HUGE),
-    }
+fn power_of_two(exponent: &Bound) -> Interval {
+    Bound::from(2).power(exponent)
 }
 
-fn shifts(values: Span, distances: Span) -> Span {
-    corners(values, distances, |value, distance| (shifted(value, distance), shifted(value, distance)))
+/// Where `value * 2^distance` lies, rounded down.
+fn shifted(value: &Bound, distance: &Bound) -> Interval {
+    if *distance >= ZERO {
+        return Interval::point(value.clone()).times(&power_of_two(distance));
+    }
+    let places = distance.finite().and_then(|distance| usize::try_from(-distance).ok()).unwrap_or(usize::MAX);
+    Interval::point(value.map(|whole| whole >> places.min(value.bits() + 1)))
 }
 
 /// The position of the highest bit of a bound, which is 0 if it has none.
-fn highest_bit(bound: i128) -> i128 {
-    if bound == HUGE { HUGE } else { bound.max(1).ilog2().into() }
+fn highest_bit(bound: &Bound) -> Bound {
+    if *bound == Above { Above } else { At((bound.max(&ONE).bits() - 1).into()) }
 }
 
-/// The span of the bitwise complements.
-fn inverted((low, high): Span) -> Span {
-    let end = |end: i128| if end.abs() == HUGE { -end } else { !end };
-    (end(high), end(low))
+/// The bitwise complements.
+fn inverted(values: &Interval) -> Interval {
+    Interval(values.1.negated().plus(-1), values.0.negated().plus(-1))
 }
 
-/// The greatest number that needs no more bits than some in the spans do.
-fn widest(left: Span, right: Span) -> i128 {
-    let most = [left, right, inverted(left), inverted(right)].into_iter().map(|span| span.1).max().unwrap_or(0);
-    if most == HUGE { HUGE } else { (most.unsigned_abs() + 1).next_power_of_two() as i128 - 1 }
+/// The numbers that need no more bits than some of the operands do.
+fn widest(left: &Interval, right: &Interval) -> Interval {
+    let both = left.clone().hull(right.clone());
+    let most = inverted(&both).1.max(both.1);
+    let above = if most == ZERO { ONE } else { power_of_two(&highest_bit(&most).plus(1)).1 };
+    Interval(above.negated(), above.plus(-1))
 }
 
-pub(super) fn and(left: Span, right: Span) -> Span {
-    match (left.0 >= 0, right.0 >= 0) {
-        (true, true) => (0, left.1.min(right.1)),
-        (true, false) => (0, left.1),
-        (false, true) => (0, right.1),
-        (false, false) => (inverted((0, widest(left, right))).0, left.1.max(right.1)),
+pub(super) fn and(left: Interval, right: Interval) -> Interval {
+    match (left.0 >= ZERO, right.0 >= ZERO) {
+        (true, true) => Interval(ZERO, left.1.min(right.1)),
+        (true, false) => Interval(ZERO, left.1),
+        (false, true) => Interval(ZERO, right.1),
+        (false, false) => Interval(widest(&left, &right).0, left.1.max(right.1)),
     }
 }
 
-pub(super) fn or(left: Span, right: Span) -> Span {
-    inverted(and(inverted(left), inverted(right)))
+pub(super) fn or(left: Interval, right: Interval) -> Interval {
+    inverted(&and(inverted(&left), inverted(&right)))
 }
 
 /// Each of the three is the exclusive or of the other two.
@@ -52,42 +54,40 @@ pub(super) fn narrow_xor([x, y, z]: [Id; 3], space: &mut Space) -> Step {
         if let Some((left, right)) = space.value(x).zip(space.value(y)) {
             return space.assign(z, &(left ^ right));
         }
-        let (left, right) = (span(space, x), span(space, y));
-        let most = widest(left, right);
-        limit(space, z, (if left.0 >= 0 && right.0 >= 0 { 0 } else { inverted((0, most)).0 }, most))
+        let (left, right) = (space.span(x), space.span(y));
+        let Interval(least, most) = widest(&left, &right);
+        space.narrow(z, Interval(if left.0 >= ZERO && right.0 >= ZERO { ZERO } else { least }, most))
     })
 }
 
 pub(super) fn narrow_shift([x, y, z]: [Id; 3], space: &mut Space) -> Step {
-    let (value, distance) = (span(space, x), span(space, y));
-    limit(space, z, shifts(value, distance))?;
-    let result = span(space, z);
-    let above = if result.1 == HUGE { HUGE } else { result.1 + 1 };
-    limit(space, x, shifts((result.0, above), (-distance.1, -distance.0)))?;
+    let (value, distance) = (space.span(x), space.span(y));
+    space.narrow(z, value.corners(&distance, shifted))?;
+    let result = space.span(z);
+    space.narrow(x, Interval(result.0.clone(), result.1.plus(1)).corners(&distance.negated(), shifted))?;
     if !space.values(x).contains(0) {
-        limit(space, y, (-HUGE, highest_bit(magnitude(result))))?;
+        space.narrow(y, Interval(Below, highest_bit(&result.sizes().1)))?;
     }
-    if result.0 > 0 || result.1 < -1 {
-        limit(space, y, (-highest_bit(magnitude(value)), HUGE))?;
+    if result.0 > ZERO || result.1 < MINUS_ONE {
+        space.narrow(y, Interval(highest_bit(&value.sizes().1).negated(), Above))?;
     }
     Ok(())
 }
 
 pub(super) fn narrow_msb(x: Id, z: Id, space: &mut Space) -> Step {
-    let value = span(space, x);
-    limit(space, z, (highest_bit(value.0), highest_bit(value.1)))?;
-    let position = span(space, z);
-    let above = shifted(2, position.1);
-    limit(space, x, (shifted(1, position.0), if above == HUGE { HUGE } else { above - 1 }))
+    let value = space.span(x);
+    space.narrow(z, Interval(highest_bit(&value.0), highest_bit(&value.1)))?;
+    let position = space.span(z);
+    space.narrow(x, Interval(power_of_two(&position.0).0, power_of_two(&position.1.plus(1)).1.plus(-1)))
 }
 
 pub(super) fn narrow_lsb(x: Id, z: Id, space: &mut Space) -> Step {
-    limit(space, z, (0, highest_bit(span(space, x).1)))?;
-    limit(space, x, (shifted(1, span(space, z).0), HUGE))
+    space.narrow(z, Interval(ZERO, highest_bit(&space.span(x).1)))?;
+    space.narrow(x, Interval(power_of_two(&space.span(z).0).0, Above))
 }
 
 pub(super) fn narrow_popcount(x: Id, z: Id, space: &mut Space) -> Step {
-    let value = span(space, x);
-    limit(space, z, ((value.0 > 0).into(), (highest_bit(value.1) + 1).min(HUGE)))?;
-    limit(space, x, (shifted(1, span(space, z).0) - 1, HUGE))
+    let value = space.span(x);
+    space.narrow(z, Interval(value.0.min(ONE), highest_bit(&value.1).plus(1)))?;
+    space.narrow(x, Interval(power_of_two(&space.span(z).0).0.plus(-1), Above))
 }

@@ -103,7 +103,7 @@ pub(super) fn propagate(all: &[Id], space: &mut Space) -> Step {
                 && !components.is_movable[holder]
                 && components.roots[holder] != components.roots[variable]
             {
-                space.remove(id, i128::from(low) + value as i128)?;
+                space.remove(id, low + value as i64)?;
             }
         }
     }

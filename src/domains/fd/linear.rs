@@ -2,11 +2,12 @@
 
 use smallvec::SmallVec;
 
-use super::space::{Conflict, Id, Space, Step};
+use super::bounds::{Bound, Interval};
+use super::space::{Conflict, Id, Outcome, Space, State, Step};
 use super::values::INFINITY;
 use crate::Integer;
 
-/// With factors and constants within these, sums of bounds fit in 128 bits.
+/// A larger factor or constant is held by a variable.
 pub(super) const MAX_FACTOR: i64 = 1 << 40;
 pub(super) const MAX_CONSTANT: i64 = 1 << 59;
 
@@ -18,163 +19,158 @@ pub(super) enum Relation {
     Above,
 }
 
-/// The sum of the terms is so related to the constant. No variable comes twice.
+pub(super) type Terms = SmallVec<[(i64, Id); 3]>;
+
+/// The sum of the terms is so related to the constant. No variable comes twice, and no factor is zero.
 #[derive(Clone)]
 pub(super) struct Linear {
-    pub terms: SmallVec<[(i64, Id); 3]>,
+    pub terms: Terms,
+    pub relation: Relation,
     pub constant: i64,
+    /// While the variables are nearer to zero than this, nothing overflows a machine integer.
+    safe: u64,
 }
 
-/// The least or greatest value of a sum, leaving out the terms that have none.
-#[derive(Clone, Copy, Default)]
+/// The least and greatest values of a sum, and the most by which one term can vary.
+struct Extent {
+    low: i64,
+    high: i64,
+    widest: i64,
+}
+
+/// The least or greatest value of a sum of any size, leaving out the terms that have none.
+#[derive(Default)]
 struct Extreme {
-    total: i128,
+    total: Integer,
     unbounded: usize,
 }
 
-impl Relation {
-    pub fn negated(self) -> Relation {
-        match self {
+impl Extreme {
+    fn of<'b>(ends: impl Iterator<Item = &'b Bound>) -> Extreme {
+        ends.fold(Extreme::default(), |Extreme { total, unbounded }, end| match end.finite() {
+            Some(end) => Extreme { total: total + end, unbounded },
+            None => Extreme { total, unbounded: unbounded + 1 },
+        })
+    }
+
+    /// What is left of a bound for one term, when the others are at this extreme.
+    fn room(&self, bound: i64, own: &Bound) -> Option<Bound> {
+        let is_bounded = bound.abs() != INFINITY && self.unbounded == usize::from(own.finite().is_none());
+        is_bounded.then(|| Bound::At(own.finite().unwrap_or(&Integer::ZERO) - &self.total + bound))
+    }
+}
+
+/// Division is slow, and most factors are 1 or -1.
+#[inline]
+fn divided(amount: i64, factor: i64) -> i64 {
+    if factor.abs() == 1 { amount * factor } else { amount / factor }
+}
+
+impl Linear {
+    /// Adds up the factors of a variable that comes more than once.
+    pub fn new(terms: impl IntoIterator<Item = (i64, Id)>, relation: Relation, constant: i64) -> Linear {
+        let mut terms: Terms = terms.into_iter().collect();
+        terms.sort_unstable_by_key(|term| term.1);
+        terms.dedup_by(|next, kept| (next.1 == kept.1).then(|| kept.0 += next.0).is_some());
+        terms.retain(|term| term.0 != 0);
+        let weight = terms.iter().fold(1, |weight: u64, term| weight.saturating_add(term.0.unsigned_abs()));
+        Linear { terms, relation, constant, safe: (1 << 60) >> weight.ilog2().min(60) }
+    }
+
+    pub fn difference(left: Id, right: Id, relation: Relation, constant: i64) -> Linear {
+        Linear::new([(1, left), (-1, right)], relation, constant)
+    }
+
+    pub fn negated(&self) -> Linear {
+        let relation = match self.relation {
             Relation::Equal => Relation::Differs,
             Relation::Differs => Relation::Equal,
             Relation::AtMost => Relation::Above,
             Relation::Above => Relation::AtMost,
-        }
+        };
+        Linear { relation, ..self.clone() }
     }
 
-    pub fn admits(self, order: std::cmp::Ordering) -> bool {
-        match self {
-            Relation::Equal | Relation::Differs => order.is_eq() == (self == Relation::Equal),
-            Relation::AtMost | Relation::Above => order.is_le() == (self == Relation::AtMost),
-        }
-    }
-}
-
-#[inline]
-fn floor(numerator: i128, divisor: i64) -> i128 {
-    match i64::try_from(numerator) {
-        _ if divisor == 1 => numerator,
-        Ok(small) => small.div_euclid(divisor).into(),
-        Err(_) => numerator.div_euclid(divisor.into()),
-    }
-}
-
-/// The bound of a variable at which `factor * variable` is least.
-#[inline]
-fn least_end(space: &Space, factor: i64, id: Id) -> i64 {
-    if factor > 0 { space.values(id).min } else { space.values(id).max }
-}
-
-impl Linear {
-    /// The least value of the sum times `sign`.
-    #[inline]
-    fn least(&self, space: &Space, sign: i64) -> Extreme {
-        let mut least = Extreme::default();
-        for &(factor, id) in &self.terms {
-            match least_end(space, sign * factor, id) {
-                end if end.abs() == INFINITY => least.unbounded += 1,
-                end => least.total += i128::from(sign * factor) * i128::from(end),
-            }
-        }
-        least
+    pub fn variables(&self) -> impl Iterator<Item = Id> {
+        self.terms.iter().map(|term| term.1)
     }
 
-    /// Keeps the sum times `sign` at most `bound`.
-    #[inline]
-    fn keep_below(&self, space: &mut Space, sign: i64, bound: i64) -> Step {
-        let Extreme { total, unbounded } = self.least(space, sign);
-        let slack = i128::from(bound) - total;
-        if unbounded == 0 && slack < 0 {
-            return Err(Conflict);
-        }
-        for &(factor, id) in self.terms.iter().filter(|_| unbounded <= 1) {
-            let (factor, values) = (sign * factor, space.values(id));
-            let end = least_end(space, factor, id);
-            let start = match end.abs() == INFINITY {
-                true => 0,
-                false if unbounded == 1 => continue,
-                false
-                    if values.is_finite()
-                        && i128::from(values.max - values.min) * i128::from(factor.abs()) <= slack =>
-                {
-                    continue;
-                }
-                false => i128::from(end),
-            };
-            let reach = floor(slack, factor.abs());
-            if factor > 0 {
-                space.limit(id, i128::MIN, start + reach)
-            } else {
-                space.limit(id, start - reach, i128::MAX)
-            }?;
-        }
-        Ok(())
+    pub fn is_inequality(&self) -> bool {
+        matches!(self.relation, Relation::AtMost | Relation::Above)
     }
 
-    /// Moves the terms with known small values over to the constant. Returns the one term that is left, if any, and the
-    /// new constant, or `None` if several are left.
-    #[inline]
-    fn remainder(&self, space: &Space) -> Option<(Option<(i64, Id)>, i128)> {
-        let (mut open, mut rest) = (None, i128::from(self.constant));
-        for &(factor, id) in &self.terms {
-            match space.small(id) {
-                Some(value) => rest -= i128::from(factor) * i128::from(value),
-                None if open.is_none() => open = Some((factor, id)),
-                None => return None,
-            }
-        }
-        Some((open, rest))
-    }
-
-    /// Like `remainder`, in integers of any size, for when a variable is fixed to a value beyond the limit.
-    fn large_remainder(&self, space: &Space) -> Option<(Option<(i64, Id)>, Integer)> {
-        let mut open = self.terms.iter().copied().filter(|term| !space.is_fixed(term.1));
-        let only = open.next();
-        open.next().is_none().then_some(())?;
-        let known = self.terms.iter().filter_map(|&(factor, id)| Some(space.value(id)? * factor));
-        Some((only, known.fold(self.constant.into(), |rest, term| rest - term)))
-    }
-
-    fn is_bounded(&self, space: &Space) -> bool {
-        self.terms.iter().all(|term| space.values(term.1).is_finite())
-    }
-
-    pub fn enforce(&self, relation: Relation, space: &mut Space) -> Step {
-        match relation {
-            Relation::AtMost => self.keep_below(space, 1, self.constant)?,
-            Relation::Above => self.keep_below(space, -1, -self.constant - 1)?,
-            Relation::Equal => {
-                self.keep_below(space, 1, self.constant)?;
-                self.keep_below(space, -1, -self.constant)?;
-                self.copy_holes(space)?;
-            }
-            Relation::Differs => match self.remainder(space) {
-                Some((None, 0)) => return Err(Conflict),
-                Some((Some((factor @ (1 | -1), id)), rest)) => space.remove(id, rest * i128::from(factor))?,
-                Some((Some((factor, id)), rest)) if rest % i128::from(factor) == 0 => {
-                    space.remove(id, rest / i128::from(factor))?
-                }
-                _ => {}
-            },
-        }
-        match (!self.is_bounded(space)).then(|| self.large_remainder(space)).flatten() {
-            Some((None, rest)) if !relation.admits(Integer::ZERO.cmp(&rest)) => Err(Conflict),
-            Some((Some((factor, id)), rest)) if relation == Relation::Equal => {
-                if (&rest % Integer::from(factor)).is_zero() {
-                    space.assign(id, &(rest / factor))
-                } else {
-                    Err(Conflict)
-                }
-            }
-            _ => Ok(()),
-        }
-    }
-
-    /// Whether the sum is `±x ± y`, so that in an equation each value of one variable gives one of the other.
+    /// Whether this equates `±x ± y`, so that each value of one variable gives one of the other.
     pub fn is_shift(&self) -> bool {
-        matches!(self.terms[..], [(1 | -1, _), (1 | -1, _)])
+        self.relation == Relation::Equal && matches!(self.terms[..], [(1 | -1, _), (1 | -1, _)])
     }
 
+    /// The sums that are allowed, or for `Differs` the one that is not.
+    #[inline]
+    fn range(&self) -> (i64, i64) {
+        match self.relation {
+            Relation::AtMost => (-INFINITY, self.constant),
+            Relation::Above => (self.constant + 1, INFINITY),
+            Relation::Equal | Relation::Differs => (self.constant, self.constant),
+        }
+    }
+
+    /// `None` if machine integers won't do.
+    #[inline]
+    fn extent(&self, space: &Space) -> Option<Extent> {
+        let (mut low, mut high, mut widest, mut size) = (0i64, 0i64, 0, 0);
+        for &(factor, id) in &self.terms {
+            let values = space.values(id);
+            let (first, last) = (factor.wrapping_mul(values.min), factor.wrapping_mul(values.max));
+            let (least, most) = (first.min(last), first.max(last));
+            (low, high) = (low.wrapping_add(least), high.wrapping_add(most));
+            widest = most.wrapping_sub(least).max(widest);
+            size |= values.min.unsigned_abs() | values.max.unsigned_abs();
+        }
+        (size < self.safe).then_some(Extent { low, high, widest })
+    }
+
+    /// If just one variable is open, it and the value, if there is one, that makes the sum equal the constant.
+    #[inline]
+    fn solution(&self, Extent { low, high, widest }: &Extent, space: &Space) -> Option<(Id, Option<i64>)> {
+        (high - low == *widest).then_some(())?;
+        let &(factor, id) = self.terms.iter().find(|term| space.small(term.1).is_none())?;
+        let start = if factor > 0 { space.values(id).min } else { space.values(id).max };
+        let steps = divided(self.constant - low, factor);
+        Some((id, (steps * factor == self.constant - low).then_some(start + steps)))
+    }
+
+    #[inline]
+    pub fn enforce(&self, space: &mut Space) -> Outcome {
+        let Some(extent @ Extent { low, high, widest }) = self.extent(space) else { return self.enforce_large(space) };
+        let (least, most) = self.range();
+        let (is_outside, is_inside) = (low > most || high < least, low >= least && high <= most);
+        if is_outside || is_inside {
+            return if is_outside == (self.relation == Relation::Differs) {
+                Ok(State::Entailed)
+            } else {
+                Err(Conflict)
+            };
+        }
+        if self.relation == Relation::Differs {
+            let Some((id, value)) = self.solution(&extent, space) else { return Ok(State::Stable) };
+            return value.map_or(Ok(()), |value| space.remove(id, value)).map(|()| State::Entailed);
+        }
+        // How far a term may rise from its least value, and fall from its greatest.
+        let (rise, fall) = (most.min(high) - low, high - least.max(low));
+        if widest > rise.min(fall) {
+            for &(factor, id) in &self.terms {
+                let (min, max) = (space.values(id).min, space.values(id).max);
+                if (max - min) * factor.abs() > rise.min(fall) {
+                    let (up, down) = if factor > 0 { (rise, fall) } else { (fall, rise) };
+                    space.limit(id, max - divided(down, factor.abs()), min + divided(up, factor.abs()))?;
+                }
+            }
+        }
+        self.copy_holes(space)?;
+        Ok(if self.relation == Relation::Equal { State::Open } else { State::Stable })
+    }
+
+    #[inline]
     fn copy_holes(&self, space: &mut Space) -> Step {
         for (from, to) in [(0, 1), (1, 0)].into_iter().filter(|_| self.is_shift()) {
             let ((factor, id), (target_factor, target)) = (self.terms[from], self.terms[to]);
@@ -188,28 +184,74 @@ impl Linear {
     }
 
     /// Whether the relation holds for all the values that are left, or for none.
-    pub fn decide(&self, relation: Relation, space: &Space) -> Option<bool> {
-        let (low, high, constant) = (self.least(space, 1), self.least(space, -1), i128::from(self.constant));
-        let (low, high) = (
-            if low.unbounded == 0 { low.total } else { i128::MIN },
-            if high.unbounded == 0 { -high.total } else { i128::MAX },
-        );
-        let is_missed = || match self.remainder(space) {
-            Some((Some((factor, id)), rest)) if space.values(id).is_finite() => {
-                rest % i128::from(factor) != 0
-                    || !i64::try_from(rest / i128::from(factor)).is_ok_and(|value| space.values(id).contains(value))
-            }
-            _ => false,
+    #[inline]
+    pub fn decide(&self, space: &Space) -> Option<bool> {
+        let Some(extent @ Extent { low, high, .. }) = self.extent(space) else { return self.decide_large(space) };
+        let (least, most) = self.range();
+        let is_missed = || {
+            self.solution(&extent, space)
+                .is_some_and(|(id, value)| !value.is_some_and(|value| space.values(id).contains(value)))
         };
-        match relation {
-            _ if low > constant || high < constant || low == high => Some(relation.admits(low.cmp(&constant))),
-            Relation::AtMost | Relation::Above if high == constant => Some(relation == Relation::AtMost),
-            Relation::Equal | Relation::Differs if is_missed() => Some(relation == Relation::Differs),
-            _ if self.is_bounded(space) => None,
-            _ => self
-                .large_remainder(space)
-                .filter(|found| found.0.is_none())
-                .map(|found| relation.admits(Integer::ZERO.cmp(&found.1))),
+        let is_inside = low >= least && high <= most;
+        (is_inside || low > most || high < least || !self.is_inequality() && is_missed())
+            .then_some(is_inside != (self.relation == Relation::Differs))
+    }
+
+    /// The bounds of each term, and of their sum.
+    fn extremes(&self, space: &Space) -> (SmallVec<[Interval; 3]>, Extreme, Extreme) {
+        let scaled = |&(factor, id): &(i64, Id)| {
+            let (Interval(min, max), scale) = (space.interval(id), Bound::from(factor));
+            let (first, last) = (min.times(&scale), max.times(&scale));
+            if factor > 0 { Interval(first, last) } else { Interval(last, first) }
+        };
+        let terms: SmallVec<[Interval; 3]> = self.terms.iter().map(scaled).collect();
+        let [low, high] = [Extreme::of(terms.iter().map(|it| &it.0)), Extreme::of(terms.iter().map(|it| &it.1))];
+        (terms, low, high)
+    }
+
+    /// `solution`, in integers of any size.
+    fn large_solution(&self, space: &Space) -> Option<(Id, Option<Integer>)> {
+        let mut open = self.terms.iter().filter(|term| !space.is_fixed(term.1));
+        let &(factor, id) = open.next().filter(|_| open.next().is_none())?;
+        let known = self.terms.iter().filter_map(|&(factor, id)| Some(space.value(id)? * factor));
+        let rest = known.fold(Integer::from(self.constant), |rest, term| rest - term);
+        Some((id, (&rest % Integer::from(factor)).is_zero().then(|| rest / factor)))
+    }
+
+    #[cold]
+    fn enforce_large(&self, space: &mut Space) -> Outcome {
+        if self.relation == Relation::Differs
+            && let Some((id, Some(value))) = self.large_solution(space)
+        {
+            space.exclude(id, &value)?;
+        } else if self.relation != Relation::Differs {
+            let ((terms, low, high), (least, most)) = (self.extremes(space), self.range());
+            for (&(factor, id), own) in self.terms.iter().zip(&terms) {
+                let (min, max) = (high.room(least, &own.1), low.room(most, &own.0));
+                let room = Interval(min.unwrap_or(Bound::Below), max.unwrap_or(Bound::Above));
+                if room.0 > own.0 || room.1 < own.1 {
+                    space.narrow(id, room.divided(factor))?;
+                }
+            }
+            self.copy_holes(space)?;
         }
+        let is_fixed = self.variables().all(|id| space.is_fixed(id));
+        if is_fixed && self.decide_large(space) == Some(false) { Err(Conflict) } else { Ok(State::Open) }
+    }
+
+    #[cold]
+    fn decide_large(&self, space: &Space) -> Option<bool> {
+        let ((_, low, high), (least, most)) = (self.extremes(space), self.range());
+        let end = |end: Extreme, infinite| if end.unbounded == 0 { Bound::At(end.total) } else { infinite };
+        let (low, high, least, most) = (end(low, Bound::Below), end(high, Bound::Above), least.into(), most.into());
+        let is_missed = || {
+            self.large_solution(space).is_some_and(|(id, value)| {
+                let is_absent = |small: i64| space.values(id).is_finite() && !space.values(id).contains(small);
+                value.is_none_or(|value| i64::try_from(value).is_ok_and(is_absent))
+            })
+        };
+        let is_inside = low >= least && high <= most;
+        (is_inside || low > most || high < least || !self.is_inequality() && is_missed())
+            .then_some(is_inside != (self.relation == Relation::Differs))
     }
 }

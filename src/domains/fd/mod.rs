@@ -1,24 +1,32 @@
 //! The `fd` domain: propagation over sets of integers.
 
 mod bits;
+mod bounds;
 mod distinct;
+mod domain;
 mod functions;
+mod globals;
+mod labelling;
+#[cfg(feature = "learning")]
+mod learning;
 mod linear;
+mod nonlinear;
+mod portfolio;
 mod post;
 mod propagators;
+mod queries;
+mod reify;
 mod search;
 mod sexp;
 mod solver;
 mod space;
+mod table;
 mod values;
 
 use crate::solver::{Domain, Shortcut};
 use crate::{Term, Var};
 
 const NAME: &str = "fd";
-/// The private predicates on which `library(clpfd)` builds labelling and `fd_dom/2`.
-const SELECT: &str = "$select";
-const DOMAIN: &str = "$domain";
 
 const COMPARISONS: [&str; 6] = ["#=", r"#\=", "#<", "#=<", "#>", "#>="];
 
@@ -30,6 +38,6 @@ fn shortcut(goal: &Term, is_unbound: &dyn Fn(Var) -> bool) -> Option<Shortcut> {
 pub(crate) fn domain() -> Domain {
     let domain = Domain::new(NAME, solver::Integers::default).sexp(sexp::to_sexp, sexp::from_sexp).shortcuts(shortcut);
     let domain = domain.assumed_by(solver::PARTNER);
-    let domain = domain.private_predicate(SELECT, 3).private_predicate(DOMAIN, 2);
+    let domain = queries::ALL.into_iter().fold(domain, |domain, (name, arity)| domain.private_predicate(name, arity));
     COMPARISONS.into_iter().fold(domain, |domain, name| domain.predicate(name, 2))
 }

@@ -4,12 +4,18 @@ use std::rc::Rc;
 
 use dashu_base::BitTest;
 use indexmap::IndexMap;
-use rustc_hash::FxBuildHasher;
+use rustc_hash::{FxBuildHasher, FxHashSet};
+use smallvec::SmallVec;
 
+use super::bounds::{Bound, Interval};
+use super::domain::ranges;
 use super::functions::Function;
-use super::linear::{Linear, MAX_CONSTANT, MAX_FACTOR, Relation};
+use super::globals::Global;
+use super::linear::{Linear, MAX_CONSTANT, MAX_FACTOR, Relation, Terms};
 use super::propagators::Propagator;
-use super::space::{Conflict, Id, Space};
+use super::reify::{membership, tabulation};
+use super::space::{Conflict, Id, Space, State, Step};
+use super::table::Table;
 use super::values::{INFINITY, LIMIT, Ranges, Values};
 use crate::term::deeper;
 use crate::term::exact::Undefined;
@@ -20,7 +26,7 @@ pub(super) enum Stop {
     Fault(Fault),
 }
 
-type Result<T> = std::result::Result<T, Stop>;
+pub(super) type Result<T> = std::result::Result<T, Stop>;
 
 impl From<Conflict> for Stop {
     fn from(_: Conflict) -> Stop {
@@ -44,53 +50,44 @@ pub(super) struct Poster<'p> {
     pub conditions: Option<Vec<Id>>,
 }
 
-#[derive(Default)]
-struct Sum {
-    terms: Vec<(Integer, Id)>,
+#[derive(Clone, Default)]
+pub(super) struct Sum {
+    terms: SmallVec<[(Integer, Id); 4]>,
     constant: Integer,
 }
 
-fn infix(name: &str, left: &Term, right: &Term) -> Term {
+pub(super) fn infix(name: &str, left: &Term, right: &Term) -> Term {
     Term::compound(name, [left.clone(), right.clone()])
 }
 
-/// The relation, and whether the sides change places.
-fn comparison(name: &str) -> Option<(Relation, bool)> {
+/// The relation, and the sign of the left side.
+pub(super) fn comparison(name: &str) -> Option<(Relation, i64)> {
     Some(match name {
-        "#=" => (Relation::Equal, false),
-        r"#\=" => (Relation::Differs, false),
-        "#=<" => (Relation::AtMost, false),
-        "#>" => (Relation::Above, false),
-        "#>=" => (Relation::AtMost, true),
-        "#<" => (Relation::Above, true),
+        "#=" => (Relation::Equal, 1),
+        r"#\=" => (Relation::Differs, 1),
+        "#=<" => (Relation::AtMost, 1),
+        "#>" => (Relation::Above, 1),
+        "#>=" => (Relation::AtMost, -1),
+        "#<" => (Relation::Above, -1),
         _ => return None,
     })
 }
 
-fn items(list: &Term) -> std::result::Result<Vec<&Term>, Fault> {
-    list.as_list().ok_or_else(|| Fault::type_error("list", list))
+pub(super) fn items(list: &Term) -> std::result::Result<Vec<&Term>, Fault> {
+    list.as_list().ok_or_else(|| match list.split("[|]").last() {
+        Some(Term::Var(_)) => Fault::instantiation(),
+        _ => Fault::type_error("list", list),
+    })
 }
 
-/// The ranges of a domain. An infinite end is `None`.
-pub(super) fn ranges(domain: &Term) -> std::result::Result<Vec<[Option<&Integer>; 2]>, Fault> {
-    let invalid = || {
-        if domain.variables().is_empty() { Fault::type_error("clpfd_domain", domain) } else { Fault::instantiation() }
-    };
-    let range = |part| match (part, Term::parts(part)) {
-        (Term::Integer(only), _) => Some([Some(only); 2]),
-        (_, Some(("..", [Term::Integer(low), Term::Integer(high)]))) => Some([Some(low), Some(high)]),
-        (_, Some(("..", [low, Term::Integer(high)]))) if low.as_atom() == Some("inf") => Some([None, Some(high)]),
-        (_, Some(("..", [Term::Integer(low), high]))) if high.as_atom() == Some("sup") => Some([Some(low), None]),
-        (_, Some(("..", [low, high]))) if (low.as_atom(), high.as_atom()) == (Some("inf"), Some("sup")) => {
-            Some([None, None])
-        }
-        _ => None,
-    };
-    domain.split(r"\/").into_iter().map(|part| range(part).ok_or_else(invalid)).collect()
-}
-
-fn small(value: &Integer, limit: i64) -> Option<i64> {
+pub(super) fn small(value: &Integer, limit: i64) -> Option<i64> {
     i64::try_from(value).ok().filter(|small| small.unsigned_abs() < limit as u64)
+}
+
+/// The ranges in machine integers, unless an end is beyond the limit.
+pub(super) fn near(ranges: &[Interval]) -> Option<Ranges> {
+    let end = |end: &Bound, infinite| end.finite().map_or(Some(infinite), |end| small(end, LIMIT));
+    ranges.iter().map(|range| end(&range.0, -INFINITY).zip(end(&range.1, INFINITY))).collect()
 }
 
 impl Poster<'_> {
@@ -102,12 +99,12 @@ impl Poster<'_> {
         }
     }
 
-    fn operands(&mut self, list: &Term) -> Result<Vec<Id>> {
-        items(list)?.into_iter().map(|item| self.operand(item)).collect()
+    pub fn operands(&mut self, items: &[&Term]) -> Result<Vec<Id>> {
+        items.iter().map(|item| self.operand(item)).collect()
     }
 
-    fn sum(&mut self, parts: &[(&Term, i64)]) -> Result<Sum> {
-        let (mut sum, mut pending): (Sum, Vec<(&Term, Integer)>) =
+    pub fn sum(&mut self, parts: &[(&Term, i64)]) -> Result<Sum> {
+        let (mut sum, mut pending): (Sum, SmallVec<[(&Term, Integer); 8]>) =
             (Sum::default(), parts.iter().rev().map(|part| (part.0, part.1.into())).collect());
         while let Some((term, factor)) = pending.pop() {
             let id = match (term, term.parts()) {
@@ -148,6 +145,9 @@ impl Poster<'_> {
     }
 
     fn product(&self, left: &Integer, right: &Integer) -> Result<Integer> {
+        if left.is_one() {
+            return Ok(right.clone());
+        }
         Ok(self
             .space
             .patience
@@ -187,20 +187,19 @@ impl Poster<'_> {
         let mut right = args.get(1).map_or(Ok(left), |right| self.expression(right))?;
         // If the function is undefined here, the reified constraint is false whatever the result. So the function gets
         // a harmless argument in that case, and does not fail the whole goal.
-        if self.conditions.is_some() && function.divides() {
-            let is_defined = self.truth_of(&[(1, right)], Relation::Differs, 0);
+        if self.conditions.is_some() && function.divides() && self.space.values(right).contains(0) {
+            let is_defined = self.compared(right, Relation::Differs, 0);
             self.conditions.iter_mut().for_each(|conditions| conditions.push(is_defined));
-            right = self
-                .variable_for(Sum { terms: vec![(1.into(), right), ((-1).into(), is_defined)], constant: 1.into() })?;
+            let terms = [(1.into(), right), ((-1).into(), is_defined)].into_iter().collect();
+            right = self.variable_for(Sum { terms, constant: 1.into() })?;
         } else if self.conditions.is_some() && function == Function::Power {
             let size = self.apply(Function::Abs, left, left)?;
-            let cases =
-                [self.truth_of(&[(1, right)], Relation::Above, -1), self.truth_of(&[(1, size)], Relation::Equal, 1)];
-            let is_defined = self.truth_of(&cases.map(|case| (1, case)), Relation::Above, 0);
+            let cases = [self.compared(right, Relation::Above, -1), self.compared(size, Relation::Equal, 1)];
+            let is_defined = self.truth_of(Linear::new(cases.map(|case| (1, case)), Relation::Above, 0));
             self.conditions.iter_mut().for_each(|conditions| conditions.push(is_defined));
             right = self.apply(Function::Abs, right, right)?;
         } else if let Some(least) = function.least_argument().filter(|_| self.conditions.is_some()) {
-            let is_defined = self.truth_of(&[(1, left)], Relation::Above, least - 1);
+            let is_defined = self.compared(left, Relation::Above, least - 1);
             self.conditions.iter_mut().for_each(|conditions| conditions.push(is_defined));
             let least = self.space.constant(&least.into());
             let harmless = self.apply(Function::Max, left, least)?;
@@ -212,14 +211,17 @@ impl Poster<'_> {
         }
     }
 
+    fn compared(&mut self, id: Id, relation: Relation, constant: i64) -> Id {
+        self.truth_of(Linear::new([(1, id)], relation, constant))
+    }
+
     /// The comparison of a sum with zero. What is too large for a factor or the constant becomes a variable.
-    fn linear(&mut self, Sum { mut terms, constant }: Sum) -> Result<Linear> {
-        terms.sort_by_key(|term| term.1);
-        terms.dedup_by(|next, kept| (next.1 == kept.1).then(|| kept.0 += &next.0).is_some());
-        let mut linear =
-            Linear { terms: Default::default(), constant: small(&constant, MAX_CONSTANT).map_or(0, |value| -value) };
-        for (factor, id) in terms.into_iter().filter(|term| !term.0.is_zero()) {
-            linear.terms.push(match small(&factor, MAX_FACTOR) {
+    pub fn linear(&mut self, Sum { terms: mut large, constant }: Sum, relation: Relation) -> Result<Linear> {
+        large.sort_unstable_by_key(|term| term.1);
+        large.dedup_by(|next, kept| (next.1 == kept.1).then(|| kept.0 += &next.0).is_some());
+        let (mut terms, near) = (Terms::new(), small(&constant, MAX_CONSTANT));
+        for (factor, id) in large {
+            terms.push(match small(&factor, MAX_FACTOR) {
                 Some(factor) => (factor, id),
                 None => {
                     let factor = self.space.constant(&factor);
@@ -227,167 +229,128 @@ impl Poster<'_> {
                 }
             });
         }
-        linear.terms.extend(small(&constant, MAX_CONSTANT).is_none().then(|| (1, self.space.constant(&constant))));
-        Ok(linear)
+        terms.extend(near.is_none().then(|| (1, self.space.constant(&constant))));
+        Ok(Linear::new(terms, relation, -near.unwrap_or(0)))
     }
 
     fn require(&mut self, sum: Sum, relation: Relation) -> Result<()> {
-        let linear = self.linear(sum)?;
-        let common = linear.terms.iter().fold(0, |common, term| {
-            if common == 0 { term.0.unsigned_abs() } else { dashu_base::Gcd::gcd(common, term.0.unsigned_abs()) }
-        });
-        if relation == Relation::Equal && common > 1 && linear.constant.unsigned_abs() % common != 0 {
-            return Err(Stop::Conflict);
+        let linear = self.linear(sum, relation)?;
+        Ok(self.enforce(linear)?)
+    }
+
+    /// Applies a comparison, and posts it unless that is all it takes.
+    pub fn enforce(&mut self, linear: Linear) -> Step {
+        if linear.relation == Relation::Equal
+            && let Some(common) = linear.terms.iter().map(|term| term.0.unsigned_abs()).reduce(dashu_base::Gcd::gcd)
+            && !linear.constant.unsigned_abs().is_multiple_of(common)
+        {
+            return Err(Conflict);
         }
-        linear.enforce(relation, self.space)?;
-        let is_done = match (&linear.terms[..], relation) {
-            ([(1 | -1, _)], _) => true,
-            ([] | [_], _) => linear.decide(relation, self.space) == Some(true),
-            _ => false,
-        };
+        let is_done = linear.enforce(self.space)? == State::Entailed
+            || match linear.terms[..] {
+                [(1 | -1, _)] => true,
+                [_] => linear.decide(self.space) == Some(true),
+                _ => false,
+            };
         if !is_done {
-            self.space.post(Propagator::Linear(linear, relation));
+            self.space.post(Propagator::Linear(linear));
         }
         Ok(())
-    }
-
-    fn reified(&mut self, linear: Linear, relation: Relation) -> Id {
-        let truth = self.space.add(Values::range(0, 1));
-        self.space.post(Propagator::Reified(linear, relation, truth));
-        truth
-    }
-
-    fn truth_of(&mut self, terms: &[(i64, Id)], relation: Relation, constant: i64) -> Id {
-        let mut terms: smallvec::SmallVec<[(i64, Id); 3]> = terms.into();
-        terms.sort_by_key(|term| term.1);
-        terms.dedup_by(|next, kept| (next.1 == kept.1).then(|| kept.0 += next.0).is_some());
-        terms.retain(|term| term.0 != 0);
-        self.reified(Linear { terms, constant }, relation)
-    }
-
-    /// The set that a domain names, or the constraint that it amounts to if an end is beyond the limit.
-    fn set(variable: &Term, domain: &Term) -> Result<std::result::Result<Option<Values>, Term>> {
-        let ranges = ranges(domain)?;
-        let end = |end: Option<&Integer>, infinite| end.map_or(Some(infinite), |end| small(end, LIMIT));
-        let exact: Option<Ranges> =
-            ranges.iter().map(|&[low, high]| end(low, -INFINITY).zip(end(high, INFINITY))).collect();
-        Ok(exact.map(Values::of).ok_or_else(|| {
-            let bound = |(end, name): (Option<&Integer>, &str)| Some(infix(name, variable, &end?.clone().into()));
-            let range = |ends: &[Option<&Integer>; 2]| {
-                Term::join(r"#/\", ends.iter().copied().zip(["#>=", "#=<"]).filter_map(bound))
-            };
-            Term::join(r"#\/", ranges.iter().map(|ends| range(ends).unwrap_or(1.into()))).unwrap_or(0.into())
-        }))
-    }
-
-    /// A variable that is 1 if a constraint holds, and otherwise 0.
-    fn reify(&mut self, term: &Term) -> Result<Id> {
-        let (name, args) = match term.parts() {
-            None => {
-                let truth = self.operand(term).map_err(|_| Fault::domain_error("clpfd_reifiable_expression", term))?;
-                return Ok(self.space.limit(truth, 0, 1).map(|()| truth)?);
-            }
-            Some(parts) => parts,
-        };
-        let (factors, relation, constant) = match (name, args) {
-            (_, [left, right]) if let Some((relation, is_swapped)) = comparison(name) => {
-                let (outer, sign) = (self.conditions.replace(Vec::new()), if is_swapped { -1 } else { 1 });
-                let linear = self.sum(&[(left, sign), (right, -sign)]).and_then(|sum| self.linear(sum))?;
-                let (truth, conditions) =
-                    (self.reified(linear, relation), std::mem::replace(&mut self.conditions, outer));
-                let all: Vec<(i64, Id)> = conditions.into_iter().flatten().chain([truth]).map(|id| (1, id)).collect();
-                return Ok(if all.len() == 1 { truth } else { self.truth_of(&all, Relation::Equal, all.len() as i64) });
-            }
-            ("in", [variable, domain]) => {
-                let (id, truth) = (self.operand(variable)?, self.space.add(Values::range(0, 1)));
-                match Poster::set(variable, domain)? {
-                    Ok(Some(values)) => self.space.post(Propagator::Member(id, values, truth)),
-                    Ok(None) => self.space.limit(truth, 0, 0)?,
-                    Err(constraint) => return self.reify(&constraint),
-                }
-                return Ok(truth);
-            }
-            (r"#\", [_]) => ([1, 0], Relation::AtMost, 0),
-            (r"#/\", [_, _]) => ([1, 1], Relation::Above, 1),
-            (r"#\/", [_, _]) => ([1, 1], Relation::Above, 0),
-            (r"#\", [_, _]) => ([1, 1], Relation::Equal, 1),
-            ("#==>", [_, _]) => ([1, -1], Relation::AtMost, 0),
-            ("#<==", [_, _]) => ([-1, 1], Relation::AtMost, 0),
-            ("#<==>", [_, _]) => ([1, -1], Relation::Equal, 0),
-            _ => return Err(Fault::domain_error("clpfd_reifiable_expression", term).into()),
-        };
-        let terms = factors.into_iter().zip(args).map(|(factor, arg)| Ok((factor, deeper(|| self.reify(arg))?)));
-        let terms = terms.collect::<Result<Vec<_>>>()?;
-        Ok(self.truth_of(&terms, relation, constant))
     }
 
     pub fn constraint(&mut self, term: &Term) -> Result<()> {
         match term.parts().unwrap_or_default() {
             (name @ ("," | r"#/\"), [_, _]) => {
-                return term.split(name).into_iter().try_for_each(|part| deeper(|| self.constraint(part)));
+                term.split(name).into_iter().try_for_each(|part| deeper(|| self.constraint(part)))
             }
             (r"#\=", [distance, Term::Integer(gap)] | [Term::Integer(gap), distance])
                 if let Some(("abs", [inner])) = distance.parts() =>
             {
                 let Sum { terms, constant } = self.sum(&[(inner, 1)])?;
-                for gap in [gap.clone(), -gap].into_iter().filter(|_| *gap >= Integer::ZERO) {
-                    self.require(Sum { terms: terms.clone(), constant: &constant - gap }, Relation::Differs)?;
-                }
+                [gap.clone(), -gap].into_iter().filter(|_| *gap >= Integer::ZERO).try_for_each(|gap| {
+                    self.require(Sum { terms: terms.clone(), constant: &constant - gap }, Relation::Differs)
+                })
             }
-            (name, [left, right]) if let Some((relation, is_swapped)) = comparison(name) => {
-                let sign = if is_swapped { -1 } else { 1 };
-                self.sum(&[(left, sign), (right, -sign)]).and_then(|sum| self.require(sum, relation))?;
+            (name, [left, right]) if let Some((relation, sign)) = comparison(name) => {
+                self.sum(&[(left, sign), (right, -sign)]).and_then(|sum| self.require(sum, relation))
             }
             ("ins", [variables, domain]) => {
-                ranges(domain)?;
-                items(variables)?
-                    .into_iter()
-                    .try_for_each(|variable| self.constraint(&infix("in", variable, domain)))?;
+                let ranges = ranges("in", domain)?;
+                self.confine(&items(variables)?, &ranges)
             }
-            ("in", [variable, domain]) => match (self.operand(variable)?, Poster::set(variable, domain)?) {
-                (id, Ok(values)) => self.space.restrict(id, &values.ok_or(Conflict)?)?,
-                (_, Err(constraint)) => self.constraint(&constraint)?,
-            },
+            (name @ ("in" | "in_set"), [variable, domain]) => {
+                self.operand(variable)?;
+                self.confine(&[variable], &ranges(name, domain)?)
+            }
             (name @ ("all_different" | "all_distinct"), [list]) => {
-                let ids: Rc<[Id]> = self.operands(list)?.into();
-                if ids.iter().collect::<rustc_hash::FxHashSet<_>>().len() < ids.len() {
-                    return Err(Stop::Conflict);
-                }
-                (0..ids.len()).for_each(|position| self.space.post(Propagator::Apart(ids.clone(), position)));
+                let ids: Rc<[Id]> = self.operands(&items(list)?)?.into();
+                self.all_different(&ids)?;
                 if name == "all_distinct" {
                     self.space.post(Propagator::Distinct(ids));
                 }
+                Ok(())
             }
             ("element", [index, list, item]) => {
-                let element = Propagator::Element(self.operand(index)?, self.operands(list)?, self.operand(item)?);
-                self.space.post(element);
+                let (index, items, item) = (self.operand(index)?, self.operands(&items(list)?)?, self.operand(item)?);
+                let row = |(position, &id)| Some(vec![position, self.space.small(id).filter(|it| it.abs() < LIMIT)?]);
+                match (1..).zip(&items).map(row).collect() {
+                    Some(rows) => self.table(vec![index, item], Table::new(rows, 2).into())?,
+                    None => self.space.post(Propagator::Element(index, items, item)),
+                }
+                Ok(())
             }
-            ("tuples_in", [tuples, rows]) => self.table(&items(tuples)?, &items(rows)?)?,
-            _ => self.reify(term).and_then(|truth| Ok(self.space.limit(truth, 1, 1)?))?,
+            ("tuples_in", [tuples, rows]) => self.tables(tuples, rows),
+            _ => match Global::read(term)? {
+                Some(global) => self.global(global),
+                None => self.formula(term),
+            },
+        }
+    }
+
+    fn confine(&mut self, variables: &[&Term], ranges: &[Interval]) -> Result<()> {
+        let values = near(ranges).map(Values::of);
+        variables.iter().try_for_each(|variable| match (self.operand(variable)?, &values) {
+            (id, Some(values)) => Ok(self.space.restrict(id, values.as_ref().ok_or(Conflict)?)?),
+            (_, None) => self.constraint(&membership(variable, ranges)),
+        })
+    }
+
+    pub fn all_different(&mut self, ids: &Rc<[Id]>) -> Step {
+        if has_repeats(ids) {
+            return Err(Conflict);
+        }
+        (0..ids.len()).for_each(|position| self.space.post(Propagator::Apart(ids.clone(), position)));
+        Ok(())
+    }
+
+    fn tables(&mut self, tuples: &Term, written: &Term) -> Result<()> {
+        let entry = |entry: &Term| match entry {
+            Term::Integer(value) => Ok(small(value, LIMIT)),
+            _ => Err(Fault::type_error("integer", entry)),
+        };
+        let lists = items(tuples)?;
+        let rows = items(written)?.into_iter().map(|row| items(row)?.into_iter().map(entry).collect());
+        let Some(rows) = rows.collect::<std::result::Result<Option<Vec<Vec<i64>>>, Fault>>()? else {
+            return self.constraint(&tabulation(tuples, written)?);
+        };
+        let mut by_width = rustc_hash::FxHashMap::<usize, Rc<Table>>::default();
+        for tuple in lists {
+            let ids = self.operands(&items(tuple)?)?;
+            let table = by_width.entry(ids.len()).or_insert_with(|| Table::new(rows.clone(), ids.len()).into());
+            self.table(ids, table.clone())?;
         }
         Ok(())
     }
 
-    fn table(&mut self, tuples: &[&Term], rows: &[&Term]) -> Result<()> {
-        let entry = |entry: &Term| match entry {
-            Term::Integer(value) => {
-                small(value, LIMIT).ok_or_else(|| Fault::domain_error("integer_of_at_most_60_bits", entry))
-            }
-            _ => Err(Fault::type_error("integer", entry)),
-        };
-        let rows = rows.iter().map(|row| items(row)?.into_iter().map(entry).collect());
-        let rows: Rc<[Vec<i64>]> = rows.collect::<std::result::Result<_, Fault>>()?;
-        for tuple in tuples {
-            let ids = self.operands(tuple)?;
-            let fitting: Rc<[Vec<i64>]> = match rows.iter().all(|row| row.len() == ids.len()) {
-                true => rows.clone(),
-                false => rows.iter().filter(|row| row.len() == ids.len()).cloned().collect(),
-            };
-            if fitting.is_empty() {
-                return Err(Stop::Conflict);
-            }
-            self.space.post(Propagator::Table(ids, fitting));
+    fn table(&mut self, ids: Vec<Id>, table: Rc<Table>) -> Step {
+        if table.rows.is_empty() {
+            return Err(Conflict);
         }
+        self.space.post(Propagator::Table { has_repeats: has_repeats(&ids), ids, table });
         Ok(())
     }
+}
+
+fn has_repeats(ids: &[Id]) -> bool {
+    ids.iter().collect::<FxHashSet<_>>().len() < ids.len()
 }

@@ -150,6 +150,15 @@ impl Host for Machine {
         self.solvers.declarations.len().saturating_sub(1)
     }
 
+    fn is_alone(&self, domain: usize) -> bool {
+        let is_awaited =
+            |variable: Cell| self.is_attribute_holder(variable) && self.watchers_of(variable) >> domain & 1 != 0;
+        self.heap.counter(Register::Shared) >> domain & 1 == 0
+            && self.heap.register(Register::Pruning) == Cell::ZERO
+            && !(self.is_scoped() || self.has_postponed())
+            && !self.heap.items(self.heap.register(Register::Attributed)).any(is_awaited)
+    }
+
     fn interrupt(&self) -> &Interrupt {
         &self.interrupt
     }
