@@ -78,7 +78,8 @@ automaton(Sequence, Template, Signature, Nodes, Arcs, Counters, Initials, Finals
     (   Counters == [] -> tuples_in(Steps, Rows), Finals = Initials
     ;   list_to_set(Updates, Kinds), maplist('$library':fd_kind(Kinds), Rows, Updates, Marked),
         maplist('$library':fd_marked, Steps, Taken, Tuples), tuples_in(Tuples, Marked),
-        foldl('$library':fd_counted(Template-Counters-Kinds), Sequence, Taken, Initials, Finals)
+        term_variables(Template-Counters, Own), term_variables(Own-Kinds, Used), append(Own, Outer, Used),
+        foldl('$library':fd_counted(Outer, Template-Counters-Kinds), Sequence, Taken, Initials, Finals)
     ).
 
 fd_arc(Counters, Arc, [From, Label, To], Update) :-
@@ -102,8 +103,8 @@ fd_kind(Kinds, Row, Update, [Kind|Row]) :- once(( nth1(Kind, Kinds, Other), Othe
 fd_marked(Step, Kind, [Kind|Step]).
 
 % Each expression is worked out for every kind of update, and the arc that is taken picks one.
-fd_counted(Pattern, Item, Kind, Before, After) :-
-    copy_term_nat(Pattern, Item-Before-Kinds),
+fd_counted(Outer, Pattern, Item, Kind, Before, After) :-
+    copy_term_nat(Outer-Pattern, Outer-(Item-Before-Kinds)),
     transpose(Kinds, Choices), maplist('$library':fd_picked(Kind), Choices, After).
 
 fd_picked(Kind, Expressions, Value) :- maplist(#=, Values, Expressions), element(Kind, Values, Value).
@@ -116,8 +117,8 @@ zcompare(Order, A, B) :-
         (   nonvar(Order) -> fd_ordered(Order, A, B)
         ;   A == B -> Order = (=)
         ;   ( ground(A-B) ; '$is_guarded'(fd, A-B, true) ) -> fd_ordered(Order, A, B)
-        ;   #=(Rank, 2 + max(-1, min(1, A - B))),
-            freeze(Rank, nth1(Rank, [<, =, >], Order)),
+        ;   #<==>(#<(A, B), IsLess), freeze(IsLess, nth0(IsLess, [_, <], Order)),
+            #<==>(#>(A, B), IsMore), freeze(IsMore, nth0(IsMore, [_, >], Order)),
             when(( nonvar(Order) ; ?=(A, B) ), zcompare(Order, A, B))
         )
     ).

@@ -2,6 +2,7 @@
 
 mod egraphs;
 mod measure;
+mod shop;
 mod symbolic;
 mod tabling;
 
@@ -11,15 +12,18 @@ use measure::*;
 
 const PROLOG: &str = "reverse tak queens zebra quicksort derive rewrite interpreter grammar database parser prover analyser polynomial terms";
 
+const FD: &str = "queens diagonals sudoku golomb magic";
+const GLOBALS: &str = "intervals latin series knight salesman project machine packing nonogram roster design squares";
+
 /// Runs programs that define `run/1` in Consort, SWI-Prolog and GNU Prolog, which must agree on the result.
-fn prologs(group: &str, names: &[&str], prelude: &str, gnu_prelude: &str, target: &str) {
+fn prologs(group: &str, names: &[&str], prelude: &str, gnu_prelude: Option<&str>, target: &str) {
     heading(group, &["workload", "Consort, s", "swipl -O, s", "gplc, s", "Consort's speed", "gplc's speed"]);
     let (mut own_ratios, mut gnu_ratios) = (Vec::new(), Vec::new());
     for name in names {
-        let mut text = read(&format!("{group}/{name}.pl")) + &read("driver.pl");
+        let mut text = read(&format!("{}/{name}.pl", group.trim_end_matches(" globals"))) + &read("driver.pl");
         text += if text.contains("\nrounds(") { "" } else { "rounds(1).\n" };
         let file = scratch(&format!("{name}.pl"), &format!("{prelude}{text}"));
-        let native = gnu_prolog(name, &format!("{gnu_prelude}{text}")).unwrap_or_default();
+        let native = gnu_prelude.and_then(|prelude| gnu_prolog(name, &format!("{prelude}{text}"))).unwrap_or_default();
         let [own, swi, gnu] = side_by_side([
             &[CONSORT, "--timeout", "300", &file, "-q", "main"],
             &["swipl", "-O", "-g", "main", "-t", "halt", &file],
@@ -156,10 +160,15 @@ fn main() {
         names.split(' ').filter(|name| group.contains(&filter) || name.contains(&filter)).collect()
     };
     if let names @ [_, ..] = &wanted("prolog", PROLOG)[..] {
-        prologs("prolog", names, "", "", "3.5");
+        prologs("prolog", names, "", Some(""), "3.5");
     }
-    if let names @ [_, ..] = &wanted("fd", "queens sudoku golomb magic")[..] {
-        prologs("fd", names, ":- use_module(library(clpfd)).\n", &read("gnu-fd.pl"), "20");
+    for (group, names, gnu_prelude) in [("fd", FD, Some(read("gnu-fd.pl"))), ("fd globals", GLOBALS, None)] {
+        if let names @ [_, ..] = &wanted(group, names)[..] {
+            prologs(group, names, ":- use_module(library(clpfd)).\n", gnu_prelude.as_deref(), "40, and each 20");
+        }
+    }
+    if "shop".contains(&filter) {
+        shop::compare();
     }
     if let names @ [_, ..] = &wanted("tabling", "path cousin points distance")[..] {
         tabling::compare(names);

@@ -132,6 +132,49 @@ fn labelling_finds_exactly_the_solutions() {
     }
 }
 
+/// A debug build gives every such search to the learner, if it has one.
+#[test]
+fn free_search_finds_the_greatest_values() {
+    let mut engine = engine(":- use_module(library(clpfd)).");
+    for mut rng in seeds(400) {
+        let (goals, mut solutions) = if rng.u8(..4) == 0 { bit_problem(&mut rng) } else { problem(&mut rng) };
+        let (count, cost) = match solutions.first().map_or(goals.contains("_D"), |first| first.len() == 4) {
+            true => (4, "343 * _A + 49 * _B + 7 * _C + _D"),
+            false => (2, "19 * _A + _B"),
+        };
+        solutions.reverse();
+        solutions.truncate(3);
+        let variables = listed(&&NAMES[..count]);
+        let query = format!("findall({variables}, limit(3, ({goals}, labeling([free, max({cost})], {variables}))), L)");
+        assert_eq!(outcome(&mut engine, &query), [format!("L = {}", listed(&solutions))], "{query}");
+    }
+}
+
+/// Some variables lie around the greatest value that a set holds exactly, and some far beyond it.
+#[test]
+fn large_bounds_keep_exactly_the_solutions() {
+    let mut engine = engine(":- use_module(library(clpfd)).");
+    for mut rng in seeds(400) {
+        let [a, b]: [i128; 2] =
+            [(); 2].map(|()| pick(&mut rng, &[0, 1 << 59, 1 << 60, -1 << 60, 1 << 61, -1 << 62, 1 << 63]));
+        let name = pick(&mut rng, &["+", "-", "*", "//", "div", "mod", "rem", "min", "max", "xor", r"/\", r"\/"]);
+        let (relation, test) = pick(&mut rng, &[("#=", "=:="), (r"#\=", r"=\="), ("#<", "<"), ("#>=", ">=")]);
+
+        let [[a, last_a], [b, last_b]] = [a, b].map(|middle| [middle - 2, middle + 2]);
+        let pivot = format!("_P is {name}({}, {})", a + rng.i128(0..5), b + pick(&mut rng, &[0, 1, 3, 4]));
+        let mut goals =
+            [format!("_A in ({a})..({last_a}), _B in ({b})..({last_b})"), format!("{name}(_A, _B) {relation} _P")];
+        goals.rotate_left(rng.usize(..2));
+        let options = pick(&mut rng, &["", "ff", "bisect", "down", "free", "max(_B)"]);
+        let found =
+            format!("findall(_A-_B, ({}, labeling([{options}], [_A, _B])), _L), msort(_L, L)", goals.join(", "));
+        let tried =
+            format!("between({a}, {last_a}, _A), between({b}, {last_b}, _B), catch({name}(_A, _B) {test} _P, _, fail)");
+        let expected = outcome(&mut engine, &format!("{pivot}, findall(_A-_B, ({tried}), L)"));
+        assert_eq!(outcome(&mut engine, &format!("{pivot}, {found}")), expected, "{pivot}, {found}");
+    }
+}
+
 /// An expression over `_A` and `_B` with functions on bits.
 fn bit_expression(rng: &mut Rng, depth: u32) -> Piece<Option<i64>> {
     if depth == 0 {

@@ -7,6 +7,7 @@ mod embedding;
 mod fair;
 mod files;
 mod finite_domains;
+mod global_constraints;
 mod huge;
 mod jit;
 mod libraries;

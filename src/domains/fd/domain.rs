@@ -57,5 +57,6 @@ pub(super) fn written(space: &Space, id: Id) -> Term {
         Interval(low, high) if low == high && values.has_holes() => low.into(),
         Interval(low, high) => Term::compound("..", [low.into(), high.into()]),
     };
-    Term::join(r"\/", values.ranges().into_iter().map(range)).unwrap_or_else(Term::nil)
+    let parts = values.ranges().into_iter().map(range);
+    parts.reduce(|left, right| Term::compound(r"\/", [left, right])).unwrap_or_else(Term::nil)
 }

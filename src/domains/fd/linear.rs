@@ -157,17 +157,22 @@ impl Linear {
         }
         // How far a term may rise from its least value, and fall from its greatest.
         let (rise, fall) = (most.min(high) - low, high - least.max(low));
+        // In an equation, one pass is enough unless a bound is rounded or falls into a hole.
+        let mut is_exact = true;
         if widest > rise.min(fall) {
             for &(factor, id) in &self.terms {
                 let (min, max) = (space.values(id).min, space.values(id).max);
                 if (max - min) * factor.abs() > rise.min(fall) {
                     let (up, down) = if factor > 0 { (rise, fall) } else { (fall, rise) };
-                    space.limit(id, max - divided(down, factor.abs()), min + divided(up, factor.abs()))?;
+                    let (low, high) = (max - divided(down, factor.abs()), min + divided(up, factor.abs()));
+                    space.limit(id, low, high)?;
+                    let now = space.values(id);
+                    is_exact &= factor.abs() == 1 && (now.min, now.max) == (low.max(min), high.min(max));
                 }
             }
         }
         self.copy_holes(space)?;
-        Ok(if self.relation == Relation::Equal { State::Open } else { State::Stable })
+        Ok(if self.relation == Relation::Equal && !is_exact { State::Open } else { State::Stable })
     }
 
     #[inline]

@@ -14,6 +14,8 @@ use crate::term::exact::Undefined;
 /// The most pairs of arguments that are tried one by one.
 const MAX_PAIRS: u64 = 256;
 
+pub(super) type Solutions = SmallVec<[[i64; 3]; 64]>;
+
 impl Function {
     pub fn propagate(self, ids @ [x, y, z]: [Id; 3], space: &mut Space) -> Outcome {
         let pairs = space.values(x).size().saturating_mul(if x == y { 1 } else { space.values(y).size() });
@@ -23,10 +25,8 @@ impl Function {
             || x == y
             || space.is_fixed(x)
             || space.is_fixed(y);
-        if pairs <= MAX_PAIRS
-            && is_coarse
-            && let Some(solutions) = self.solutions(ids, space)
-        {
+        let mut solutions = Solutions::new();
+        if pairs <= MAX_PAIRS && is_coarse && self.solve(ids, space, &mut solutions).is_some() {
             (0..3).try_for_each(|at| space.keep(ids[at], solutions.iter().map(|solution| solution[at])))?;
             return Ok(if solutions.len() == 1 { State::Entailed } else { State::Stable });
         }
@@ -50,14 +50,16 @@ impl Function {
         self.small_bounds(ids, space).unwrap_or_else(|| self.bounds(ids, space)).map(|()| State::Open)
     }
 
-    /// Each `[x, y, z]` that the values allow, unless a result is beyond the limit. The arguments must be finite.
-    pub fn solutions(self, [x, y, z]: [Id; 3], space: &Space) -> Option<SmallVec<[[i64; 3]; 32]>> {
-        let (mut solutions, results) = (SmallVec::new(), space.values(z));
+    /// Lists each `[x, y, z]` that the values allow, unless a result is beyond the limit. The arguments must be finite.
+    pub fn solve(self, [x, y, z]: [Id; 3], space: &Space, solutions: &mut Solutions) -> Option<()> {
+        let results = space.values(z);
         for left in space.values(x).iter() {
             for right in if x == y { Values::range(left, left) } else { space.values(y).clone() }.iter() {
                 match self.apply_small(left, right) {
                     Ok(result) if results.is_finite() || result.unsigned_abs() < LIMIT as u64 => {
-                        solutions.extend(results.contains(result).then_some([left, right, result]));
+                        if results.contains(result) {
+                            solutions.push([left, right, result]);
+                        }
                     }
                     Err(Undefined::NoValue) => {}
                     _ if results.is_finite() => {}
@@ -65,7 +67,7 @@ impl Function {
                 }
             }
         }
-        Some(solutions)
+        Some(())
     }
 
     /// What `bounds` does in the commonest cases, in machine integers.

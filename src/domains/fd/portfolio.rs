@@ -119,6 +119,17 @@ impl Portfolio<'_> {
         }
     }
 
+    /// Whether the labelled variables' values are enough to fix the cost, as our own search requires.
+    #[cfg(feature = "learning")]
+    fn fixes_cost(&self, solution: &Solution, space: &mut Space) -> bool {
+        space.push();
+        let mut labelled = self.search.ids.iter().filter_map(|&id| Some((id, solution[id]?)));
+        let _ = labelled.try_for_each(|(id, value)| space.limit(id, value, value)).and_then(|()| space.propagate());
+        let is_fixed = self.aim.is_none_or(|aim| space.is_fixed(aim.cost));
+        space.pop();
+        is_fixed
+    }
+
     /// The learner's turn, which is the longer one if the program left the order to us.
     #[cfg(feature = "learning")]
     fn learn_for(&mut self, turn: u64, learner: &mut Learner, space: &mut Space) -> Result<bool, Undecided> {
@@ -127,6 +138,7 @@ impl Portfolio<'_> {
         loop {
             match learner.solve(space) {
                 Stopped::At(values) => match checked(&values, space, self.interrupt).transpose()? {
+                    Some(solution) if !self.fixes_cost(&solution, space) => return Err(Undecided),
                     Some(solution) => {
                         if self.record(solution, space)? {
                             return Ok(true);

@@ -3,6 +3,7 @@
 use consort::Term;
 
 use crate::finite_domains::problem;
+use crate::global_constraints::KINDS;
 use crate::support::{Rng, engine, listed, outcome, pick, seeds};
 
 fn polynomial(rng: &mut Rng, depth: u32) -> String {
@@ -126,6 +127,21 @@ fn fd_constraints_mean_the_same_to_z3() {
         }
         let query = format!("_V = [_A, _B, _C, _D], findall(_V, (maplist(between(-3, 3), _V), {{fd{{{goals}}}}}), L)");
         assert_eq!(outcome(&mut engine, &query), [format!("L = {}", listed(&solutions))], "{query}");
+    }
+}
+
+#[test]
+fn global_constraints_mean_the_same_to_z3() {
+    let mut engine = engine(LIBRARIES);
+    for (mut rng, number) in seeds(4 * KINDS).zip(0..) {
+        let (goals, solutions) = crate::global_constraints::problem(&mut rng, number % KINDS);
+        let sum = rng.i64(0..=16);
+        let expected = solutions.iter().any(|values| values.iter().sum::<i64>() == sum).then_some("true");
+        let total = format!("{{_A + _B + _C + _D = {sum}}}");
+        let shared = format!("{goals}, {total}");
+        assert_eq!(outcome(&mut engine, &shared), Vec::from_iter(expected), "{shared}");
+        let assumed = format!("[_A, _B, _C, _D] ins 0..4, {total}, ({{_P > 0}} => {goals}), {{_P = 1}}");
+        assert_eq!(outcome(&mut engine, &assumed), Vec::from_iter(expected), "{assumed}");
     }
 }
 

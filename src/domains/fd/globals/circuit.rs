@@ -5,6 +5,9 @@ use smallvec::{SmallVec, smallvec};
 use super::graph::components;
 use crate::domains::fd::space::{Conflict, Id, Space, Step};
 
+/// A graph with more edges than this, beyond one from each node, is not searched until it has lost some.
+const MAX_SPARE_EDGES: u64 = 1 << 16;
+
 pub(in crate::domains::fd) fn propagate(successors: &[Id], space: &mut Space) -> Step {
     let nodes = successors.len();
     let next: SmallVec<[_; 32]> = successors.iter().map(|&id| space.small(id).map(|to| to as usize - 1)).collect();
@@ -18,6 +21,9 @@ pub(in crate::domains::fd) fn propagate(successors: &[Id], space: &mut Space) ->
         if let Some((_, end)) = path.enumerate().last().filter(|last| last.0 + 1 < nodes) {
             space.remove(successors[end], start as i64 + 1)?;
         }
+    }
+    if successors.iter().map(|&id| space.values(id).size() - 1).sum::<u64>() > MAX_SPARE_EDGES {
+        return Ok(());
     }
     let mut edges = Vec::with_capacity(8 * nodes);
     for (node, &id) in successors.iter().enumerate() {

@@ -58,7 +58,7 @@ impl Poster<'_> {
 
     /// A propagator for each pair of a long list could take all the memory in one step.
     fn has_room(&self) -> Result<()> {
-        const MAX_PROPAGATORS: usize = 1 << 22;
+        const MAX_PROPAGATORS: usize = 1 << 21;
         if self.space.propagators.len() < MAX_PROPAGATORS {
             Ok(())
         } else {

@@ -20,6 +20,8 @@ use crate::solver::Interrupt;
 
 /// After this many solutions that the propagators reject, the learner is taken to know too little to help.
 const MAX_REJECTIONS: usize = 1000;
+const MIN_STEPS_PER_TARGET: u64 = 2000;
+const MAX_CAUTION: u32 = 8;
 
 pub(super) struct Learner {
     model: Model,
@@ -28,8 +30,12 @@ pub(super) struct Learner {
     watchdog: Watchdog,
     cost: Option<Id>,
     /// The next solution must close the gap down to the cost's lower bound by one part in 2 to this power. Asking only
-    /// for a better one takes hundreds of rounds.
+    /// for a better one takes hundreds of rounds, but a bold target can be hard to decide.
     caution: u32,
+    /// The decisions and conflicts that are left in this turn, and the most that one target may take.
+    steps: u64,
+    steps_per_target: u64,
+    has_solution: bool,
     rejections: usize,
     has_given_up: bool,
 }
@@ -38,17 +44,29 @@ impl Learner {
     /// `None` if it can't take the cost.
     pub fn new(space: &Space, cost: Option<Id>, interrupt: &Interrupt) -> Option<Learner> {
         let watchdog = Watchdog::new(interrupt.clone());
-        let mut model = catch_unwind(AssertUnwindSafe(|| Model::of(space, &watchdog))).ok()?;
+        let model = catch_unwind(AssertUnwindSafe(|| Model::of(space, &watchdog))).ok()?;
         if cost.is_some_and(|cost| model.variables[cost].is_none()) && !model.solver.is_inconsistent() {
             return None;
         }
-        let (brancher, resolver) = (model.brancher(), ResolutionResolver::default());
-        Some(Learner { model, brancher, resolver, watchdog, cost, caution: 1, rejections: 0, has_given_up: false })
+        let (brancher, resolver) = (model.solver.default_brancher(), ResolutionResolver::default());
+        Some(Learner {
+            model,
+            brancher,
+            resolver,
+            watchdog,
+            cost,
+            caution: 1,
+            steps: 0,
+            steps_per_target: 0,
+            has_solution: false,
+            rejections: 0,
+            has_given_up: false,
+        })
     }
 
     /// Allows this many more decisions and conflicts.
     pub fn allow(&mut self, steps: u64) {
-        self.watchdog.steps = steps;
+        (self.steps, self.steps_per_target) = (steps, (steps / 8).max(MIN_STEPS_PER_TARGET));
     }
 
     /// Looks for a solution within the bounds that the cost now has in the space.
@@ -68,24 +86,30 @@ impl Learner {
         }
         while !self.model.solver.is_inconsistent() {
             let Model { solver, variables, .. } = &mut self.model;
-            let target = cost.map(|(cost, _)| {
+            let target = cost.filter(|_| self.has_solution).map(|(cost, _)| {
                 let (least, most) = (solver.lower_bound(&cost), solver.upper_bound(&cost));
                 predicate!(cost <= most - ((most - least) >> self.caution))
             });
             let (brancher, resolver) = (&mut self.brancher, &mut self.resolver);
-            match solver.satisfy_under_assumptions(brancher, &mut self.watchdog, resolver, target.as_slice()) {
-                Verdict::Satisfiable(found) => {
+            let allowed = self.steps.min(self.steps_per_target);
+            self.watchdog.steps = allowed;
+            let verdict = solver.satisfy_under_assumptions(brancher, &mut self.watchdog, resolver, target.as_slice());
+            self.steps -= allowed - self.watchdog.steps;
+            match verdict {
+                Verdict::Satisfiable(ref found) => {
                     let value = |variable| found.solution().get_integer_value(variable).into();
-                    self.caution = (self.caution - 1).max(1);
+                    (self.caution, self.has_solution) = ((self.caution - 1).max(1), true);
                     return Stopped::At(variables.iter().map(|variable| variable.map(value)).collect());
                 }
                 Verdict::UnsatisfiableUnderAssumptions(_) => {}
                 Verdict::Unsatisfiable(_) => break,
+                Verdict::Unknown(_) if self.steps == 0 || self.watchdog.steps > 0 => return Stopped::Paused,
                 Verdict::Unknown(_) => {
-                    self.caution = (self.caution + 1).min(30);
-                    return Stopped::Paused;
+                    self.caution += u32::from(target.is_some() && self.caution < MAX_CAUTION);
+                    continue;
                 }
             }
+            drop(verdict);
             self.model.clause(target.map(|target| !target));
         }
         Stopped::Exhausted

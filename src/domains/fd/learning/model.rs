@@ -6,12 +6,13 @@ use pumpkin_core::constraints::Constraint;
 use pumpkin_core::predicates::Predicate;
 use pumpkin_core::proof::ConstraintTag;
 use pumpkin_core::variables::{AffineView, DomainId, Literal, TransformableVariable};
-use pumpkin_core::{DefaultBrancher, Solver, predicate};
+use pumpkin_core::{Solver, predicate};
 
 use super::watchdog::{Leash, Watchdog};
 use crate::domains::fd::functions::Function;
 use crate::domains::fd::globals::{Cardinality, Lex};
 use crate::domains::fd::linear::{Linear, Relation};
+use crate::domains::fd::nonlinear::Solutions;
 use crate::domains::fd::propagators::Propagator;
 use crate::domains::fd::space::{Id, Space};
 use crate::domains::fd::values::Values;
@@ -76,10 +77,6 @@ impl Model {
             }
         }
         model
-    }
-
-    pub fn brancher(&mut self) -> DefaultBrancher {
-        self.solver.default_brancher()
     }
 
     pub fn integer(&mut self, min: i64, max: i64) -> Option<DomainId> {
@@ -280,7 +277,6 @@ impl Builder<'_> {
         Some(())
     }
 
-    /// The variables' values must all be in the table's columns, as they are once a table has propagated.
     fn table<'r>(&mut self, ids: &[Id], rows: impl Iterator<Item = &'r [i64]>) -> Option<()> {
         let is_possible = |row: &&[i64]| ids.iter().zip(*row).all(|(&id, &it)| self.space.values(id).contains(it));
         let rows = rows.filter(is_possible).map(|row| row.iter().map(|&value| value as i32).collect()).collect();
@@ -302,7 +298,9 @@ impl Builder<'_> {
             }
             _ if function.divides() && is_natural && pairs > MAX_ROWS => self.division(function, ids)?,
             _ if pairs <= MAX_ROWS => {
-                self.table(&ids, function.solutions(ids, self.space)?.iter().map(|solution| &solution[..]))?;
+                let mut solutions = Solutions::new();
+                function.solve(ids, self.space, &mut solutions)?;
+                self.table(&ids, solutions.iter().map(|solution| &solution[..]))?;
             }
             _ => return None,
         }

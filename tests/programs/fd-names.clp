@@ -1,0 +1,16 @@
+% A program keeps the names of clpfd's global constraints and sets if it defines, assumes or asserts them.
+:- use_module(library(clpfd)).
+
+chain(a, b).
+circuit(closed).
+in_set(X, Set) :- memberchk(X, Set).
+fdset_size(_, mine).
+
+?- chain(X, Y), circuit(Z), in_set(b, [a, b]), A = [in_set],  fdset_size(_, S).
+%= X = a, Y = b, Z = closed, A = [in_set],  S = mine
+?- serialized(x, y) => serialized(X, Y).
+%= X = x, Y = y
+?- assertz(disjoint2(here)), disjoint2(X).
+%= X = here
+?- lex_chain([[2], [X]]), list_to_fdset([1, 2], _S), fdset_to_list(_S, L), X #< 3.
+%= X = 2, L = [1,2]
