@@ -8,8 +8,12 @@ simplify(Term, Simplest) :- simplify(Term, [], Simplest).
 simplify(Term, Options, Simplest) :- ask_theory(Term, Body, '$simplify'(Body, Options, Simplest)).
 
 %! explain(Equation, Steps)
-% Equation is `theory{A = B}`, and Steps is the chain of terms that leads from A to B, one rewrite at a time.
-explain(Equation, Steps) :- ask_theory(Equation, Body, '$explain'(Body, Steps)).
+%! explain(Equation, Steps, Rules)
+% Equation is `theory{A = B}`, and Steps is the chain of terms that leads from A to B, one rewrite at a time. Rules has
+% the name of the rule between each two, which may be used in either direction. A rule that has no name is written out,
+% and the other steps are `given`, `arithmetic` and `normal_form`.
+explain(Equation, Steps) :- explain(Equation, Steps, _).
+explain(Equation, Steps, Rules) :- ask_theory(Equation, Body, '$explain'(Body, Steps, Rules)).
 
 %! egraph_dot(Term, Text)
 %! egraph_dot(Term, Options, Text)

@@ -1,9 +1,9 @@
-//! Reverses a sum under associativity and commutativity, in a theory and in egg called directly.
+//! Sums under associativity and commutativity, in a theory, in egg called directly, and in egglog.
 
 use consort::Engine;
 use egg::{RecExpr, Rewrite, Runner, SymbolLang, rewrite};
 
-use crate::measure::{Measure, fastest};
+use crate::measure::*;
 
 const TERMS: [&str; 8] = ["a", "b", "c", "d", "e", "f", "g", "h"];
 
@@ -33,4 +33,11 @@ pub fn in_egg() -> Option<Measure> {
             runner.with_hook(move |runner| if has_met(runner) { Err("proved".into()) } else { Ok(()) }).run(&rules);
         has_met(&runner).then(String::new)
     })
+}
+
+/// The seconds and then the megabytes that whole processes take to saturate a sum of 11: Consort's, and egglog's.
+pub fn saturation() -> [[Option<f64>; 2]; 2] {
+    let (own, peer) = (source("sum.clp"), source("sum.py"));
+    let commands: [&[&str]; 2] = [&[CONSORT, "--timeout", "300", &own, "-q", "saturates"], &["python3", &peer]];
+    [side_by_side(commands).map(|measure| Some(measure?.seconds)), commands.map(megabytes)]
 }

@@ -152,6 +152,9 @@ fn egraph() {
     let [own, direct] =
         [egraphs::in_consort(), egraphs::in_egg()].map(|measure| measure.map(|measure| measure.seconds * 1e3));
     ratio("reversing a sum of 8, Consort / egg, ms", own, direct, "at most 1.3");
+    for ([own, peer], unit) in egraphs::saturation().into_iter().zip(["s", "MB"]) {
+        ratio(&format!("saturating a sum of 11, egglog / Consort, {unit}"), peer, own, "above 1");
+    }
 }
 
 fn main() {

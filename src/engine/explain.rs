@@ -37,7 +37,7 @@ pub struct Step {
     pub depth: usize,
     /// The domain whose solver took it.
     pub solver: Option<&'static str>,
-    /// For a formula that a solver proved for all values, how it did, such as `by induction on Xs`.
+    /// For a step inside a solver's proof, how it was made, such as `by induction on Xs`.
     pub method: Option<String>,
     /// Where it was written.
     pub location: Option<Location>,

@@ -50,8 +50,8 @@ pub(crate) trait Host {
     fn explain_refutation(&mut self, values: Vec<(Symbol, Term)>);
 }
 
-/// How a solver has shown that a claim holds for all values of its variables.
-#[cfg_attr(not(feature = "smt"), expect(dead_code))]
+/// How a solver has shown that a claim holds.
+#[cfg_attr(not(all(feature = "smt", feature = "egraph")), expect(dead_code))]
 pub(crate) enum Method {
     Given,
     Cases,
@@ -59,6 +59,8 @@ pub(crate) enum Method {
     Induction(Term),
     /// Along the calls that this call makes.
     Recursion(Term),
+    /// By the rewrite with this name.
+    Rule(Term),
 }
 
 /// A solver's view of the engine during one call.
@@ -270,7 +272,7 @@ impl Context<'_> {
     }
 }
 
-#[cfg(feature = "smt")]
+#[cfg_attr(not(feature = "smt"), expect(dead_code))]
 impl Context<'_> {
     /// The name of a variable in the directive being taken.
     pub(crate) fn variable_name(&self, variable: Var) -> Option<String> {

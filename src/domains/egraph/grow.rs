@@ -4,6 +4,7 @@ use std::rc::Rc;
 
 use egg::{Id, Language};
 
+use super::explain::{GIVEN, NORMAL_FORM};
 use super::graph::Smallest;
 use super::saturate::{End, Saturation};
 use super::setting::{Setting, equation};
@@ -41,7 +42,7 @@ impl Equalities {
         let mut saturation = Saturation::new(&setting.theory, aim == Aim::Explain);
         match setting.theory.settings.normal {
             Some(_) => self.compare_with_normal(setting, cx)?,
-            None => setting.equations.iter().for_each(|[left, right]| _ = saturation.equate(left, right)),
+            None => setting.equations.iter().for_each(|[left, right]| _ = saturation.equate(left, right, GIVEN)),
         }
         let mut classes = [Id::default(); N];
         for (class, term) in classes.iter_mut().zip(terms) {
@@ -80,8 +81,9 @@ impl Equalities {
     ) -> Result<()> {
         let goal = if let [left, right] = grown.classes[..] { Some((left, right)) } else { None };
         let interrupt = cx.interrupt().clone();
-        grown.end =
-            grown.saturation.run(rewrites, goal, &interrupt, &mut |goal, variables| self.prove(goal, variables, cx))?;
+        grown.end = grown
+            .saturation
+            .run(rewrites, goal, &interrupt, &mut |goal, variables, graph| self.prove_on(graph, goal, variables, cx))?;
         interrupt.check()
     }
 
@@ -124,7 +126,7 @@ fn add_normal(saturation: &mut Saturation, setting: &Setting, term: &Term, norma
     match normal {
         // An operator such as a derivative need not respect assumed equations, so only normal forms meet them.
         Some(normal) if !setting.equations.is_empty() => saturation.add(&normal),
-        Some(normal) => saturation.equate(term, &normal),
+        Some(normal) => saturation.equate(term, &normal, NORMAL_FORM),
         None => saturation.add(term),
     }
 }

@@ -1,12 +1,19 @@
 //! E-graph theories, on egg. `:- theory name.` adds a domain whose clauses are rewrites.
 
+mod analysis;
+mod condition;
 mod equations;
+mod explain;
 mod graph;
 mod grow;
+mod judge;
 mod matching;
 mod normal;
 mod numbers;
+mod running;
 mod saturate;
+mod schedule;
+mod search;
 mod setting;
 mod solver;
 mod theory;

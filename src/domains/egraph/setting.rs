@@ -44,7 +44,7 @@ impl Setting {
                 (_, Some(("=", [left, right]))) if universal.is_empty() && conditions.is_empty() => {
                     equations.push([left.clone(), right.clone()])
                 }
-                _ => Rc::make_mut(&mut theory).add(&atom, &Term::conjunction(conditions), &universal)?,
+                _ => Rc::make_mut(&mut theory).add(&atom, &Term::conjunction(conditions), &universal, domain)?,
             }
         }
         Ok(Setting { theory, equations, has_parameters: false })

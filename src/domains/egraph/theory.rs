@@ -6,8 +6,11 @@ use std::time::Duration;
 
 use rustc_hash::FxHashMap;
 
-use super::graph::{Heads, Node};
+use super::analysis::Analysis;
+use super::condition::Condition;
+use super::graph::Heads;
 use super::numbers::is_operation;
+use super::search::{Matcher, Pattern, number_of};
 use crate::{Atom, Fault, Term, Var};
 
 #[derive(Clone, Default)]
@@ -19,6 +22,9 @@ pub(super) struct Settings {
     pub iterations: usize,
     pub time: Duration,
     pub costs: Costs,
+    /// A predicate that gives a node's cost from those of its children, for `simplify`.
+    pub pricing: Option<Term>,
+    pub analyses: Vec<Analysis>,
     /// A predicate that gives the normal form of a term under some equations.
     pub normal: Option<Term>,
     /// A predicate that breaks an equation into simpler ones.
@@ -31,22 +37,20 @@ fn is_predicate_name(term: &Term) -> bool {
 }
 
 pub(super) struct Rewrite {
-    /// The rule for egg. One with a condition is used only to find matches, which are then applied here.
-    pub rule: egg::Rewrite<Node, Heads>,
-    /// The variables of the left side. The pattern names each by its position here.
+    /// Its position in the theory, and the name that `rule(Name, Left ==> Right)` gives it.
+    pub number: usize,
+    pub name: Option<Term>,
+    /// The variables of the left side. The patterns know each by its position here, or among the condition's.
     pub variables: Vec<Var>,
     pub sides: [Term; 2],
+    pub left: Pattern,
+    pub matcher: Matcher,
+    pub right: Pattern,
+    /// Whether the right side has a variable that only the condition gives a value.
+    pub computes_right: bool,
     pub condition: Option<Condition>,
     /// Whether the sides have one normal form, once that has been worked out.
     pub follows_from_normal: Cell<Option<bool>>,
-}
-
-pub(super) struct Condition {
-    pub goal: Term,
-    /// The positions of the left side's variables that the goal uses.
-    pub inputs: Vec<usize>,
-    /// The goal's other variables, which it may bind.
-    pub locals: Vec<Var>,
 }
 
 #[derive(Clone, Default)]
@@ -57,6 +61,19 @@ pub(super) struct Theory {
 }
 
 impl Rewrite {
+    /// Its name, or else its sides with letters for the variables.
+    pub fn label(&self) -> Term {
+        let whole = Term::compound("==>", self.sides.clone());
+        let variables = whole.variables();
+        let letter =
+            |own: Var| Some(Term::compound("$VAR", [variables.iter().position(|&other| other == own)?.into()]));
+        self.name.clone().unwrap_or_else(|| whole.substitute(letter))
+    }
+
+    pub fn uses_on_right(&self, variable: usize) -> bool {
+        self.right.iter().any(|part| matches!(part, egg::ENodeOrVar::Var(own) if number_of(own) == variable))
+    }
+
     /// The name and arity that it defines by other names, as `area ==> x * x` does.
     pub fn defined(&self) -> Option<(Atom, usize)> {
         let [left, right] = &self.sides;
@@ -68,8 +85,10 @@ impl Rewrite {
 }
 
 impl Costs {
-    pub fn of(&self, head: &Term, arity: usize) -> u64 {
-        if let Term::Atom(name) = head { self.0.get(&(*name, arity)).copied().unwrap_or(1) } else { 1 }
+    /// The cost of a term with this head, given those of its children.
+    pub fn of_node(&self, head: &Term, children: &[u64]) -> u64 {
+        let own = if let Term::Atom(name) = head { self.0.get(&(*name, children.len())).copied() } else { None };
+        children.iter().fold(own.unwrap_or(1), |total, &child| total.saturating_add(child))
     }
 
     /// These costs, with the roots of some terms made dear.
@@ -85,7 +104,7 @@ impl Costs {
     pub fn of_term(&self, term: &Term) -> u64 {
         term.fold(|part, children: &[u64]| {
             let head = part.callable().map_or(part.clone(), |(name, _)| name.into());
-            children.iter().fold(self.of(&head, children.len()), |total, &child| total.saturating_add(child))
+            self.of_node(&head, children)
         })
     }
 }
@@ -97,6 +116,8 @@ impl Default for Settings {
             iterations: 1_000,
             time: Duration::from_secs(5),
             costs: Costs::default(),
+            pricing: None,
+            analyses: Vec::new(),
             normal: None,
             split: None,
         }
@@ -121,6 +142,10 @@ impl Settings {
                 Some(("cost", [operator, cost])) if let Some(("/", [Term::Atom(name), arity])) = operator.parts() => {
                     self.costs.0.insert((*name, count(arity)?), count(cost)? as u64);
                 }
+                Some(("cost", [name])) if is_predicate_name(name) => self.pricing = Some(name.clone()),
+                Some(("analysis", [name, join])) if is_predicate_name(name) && is_predicate_name(join) => {
+                    self.analyses.push(Analysis::new(name.clone(), join.clone()));
+                }
                 Some(("normal", [name])) if is_predicate_name(name) => self.normal = Some(name.clone()),
                 Some(("split", [name])) if is_predicate_name(name) => self.split = Some(name.clone()),
                 _ => return Err(Fault::domain_error("theory_option", option)),
@@ -136,7 +161,11 @@ impl Theory {
     }
 
     /// Adds `L ==> R` or `L = R`, which holds for all values of the `universal` variables where a goal does.
-    pub fn add(&mut self, head: &Term, goal: &Term, universal: &[Var]) -> Result<(), Fault> {
+    pub fn add(&mut self, head: &Term, goal: &Term, universal: &[Var], theory: Atom) -> Result<(), Fault> {
+        let (name, head) = match head.parts() {
+            Some(("rule", [name, rewrite])) if name.variables().is_empty() => (Some(name), rewrite),
+            _ => (None, head),
+        };
         let refuse = |why: &str| Err(Fault::message("rewrite_error", format!("{}: {why}", head.brief())));
         let universal_in = |term: &Term| {
             term.variables().into_iter().filter(|variable| universal.contains(variable)).collect::<Vec<_>>()
@@ -161,31 +190,38 @@ impl Theory {
                     .filter(|(from, to)| !is_bare(from) && !adds_variable(from, to, &[]))
                     .collect()
             }
-            _ => return refuse("a theory's clause is `Left ==> Right` or `Left = Right`"),
+            _ => {
+                return refuse(
+                    "a theory's clause is `Left ==> Right` or `Left = Right`, perhaps inside `rule(Name, ...)`",
+                );
+            }
         };
         if directions.is_empty() {
             return refuse("neither side can be rewritten to the other");
         }
         for (left, right) in directions {
             let variables = universal_in(left);
-            let searcher = self.heads.pattern(left, &variables);
-            let condition = (goal.as_atom() != Some("true")).then(|| {
-                let inputs = (0..variables.len()).filter(|&at| universal_in(goal).contains(&variables[at])).collect();
-                let locals = universal_in(goal).into_iter().filter(|variable| !variables.contains(variable)).collect();
-                Condition { goal: goal.clone(), inputs, locals }
-            });
-            let applier = if condition.is_some() { searcher.clone() } else { self.heads.pattern(right, &variables) };
+            let condition = (goal.as_atom() != Some("true"))
+                .then(|| Condition::new(goal, &variables, right, universal, theory, &mut self.heads));
+            let all = condition.as_ref().map_or(&variables, |condition| &condition.variables);
+            let (sides, computes_right) = ([left.clone(), right.clone()], adds_variable(left, right, &[]));
+            let [left, right] = [left, right].map(|side| self.heads.pattern(side, all));
             // A rule such as commutativity is its own reverse.
-            let is_known = |known: &Rc<Rewrite>| {
-                known.condition.is_none()
-                    && known.rule.searcher.get_pattern_ast() == Some(&searcher.ast)
-                    && known.rule.applier.get_pattern_ast() == Some(&applier.ast)
-            };
+            let is_known =
+                |known: &Rc<Rewrite>| known.condition.is_none() && known.left == left && known.right == right;
             if condition.is_some() || !self.rewrites.last().is_some_and(is_known) {
-                let rule = egg::Rewrite::new(self.rewrites.len().to_string(), searcher, applier);
-                let rule = rule.map_err(|why| Fault::message("rewrite_error", why))?;
-                let (sides, follows_from_normal) = ([left.clone(), right.clone()], Cell::new(None));
-                self.rewrites.push(Rc::new(Rewrite { rule, variables, sides, condition, follows_from_normal }));
+                self.rewrites.push(Rc::new(Rewrite {
+                    number: self.rewrites.len(),
+                    name: name.cloned(),
+                    variables,
+                    sides,
+                    matcher: Matcher::new(&left),
+                    left,
+                    right,
+                    computes_right,
+                    condition,
+                    follows_from_normal: Cell::new(None),
+                }));
             }
         }
         self.heads.share();

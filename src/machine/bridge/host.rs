@@ -182,6 +182,7 @@ impl Host for Machine {
             Method::Cases => ("without induction", None),
             Method::Induction(variable) => ("by induction on", Some(variable)),
             Method::Recursion(call) => ("by induction along", Some(call)),
+            Method::Rule(name) => ("by", Some(name)),
         };
         let step = self.take_from_solver(&Term::compound(CLAIM, [claim, Term::atom(words), Term::list(subject)]));
         self.add_to_proof(step);

@@ -66,8 +66,7 @@ fn is_refuted_by_testing(engine: &mut Engine, claim: &str, rng: &mut Rng) -> boo
 
 fn by_induction(engine: &mut Engine, claim: &str, seconds: f64) -> Vec<String> {
     // The strategy's own tests never meet this key, so they can't spare the prover a false claim.
-    let denial =
-        format!(r"{{A:list(int), B:list(int), N:int, (Key * Key = 4711 * Key, Key > 9 => {claim}) <=> false}}");
+    let denial = format!("{{A:list(int), B:list(int), (Key = 4711 -> 0 ; 1) + ({claim} -> 1 ; 0) = 0}}");
     outcome(engine, &format!(r"funrec([strategy(induction), timeout({seconds})], \+ {denial})"))
 }
 
@@ -89,7 +88,7 @@ fn no_false_mutant_is_proved() {
 fn the_theorems_themselves_are_proved() {
     let mut engine = engine(PROGRAM);
     for theorem in &THEOREMS[..9] {
-        assert_eq!(by_induction(&mut engine, &theorem.replace(' ', ""), 50.0).len(), 1, "{theorem}");
+        assert_eq!(by_induction(&mut engine, &theorem.replace(' ', ""), 50.0), ["true"], "{theorem}");
         let claim = format!("forall A:list(int), B:list(int), N:int :: {{{}}}", theorem.replace(' ', ""));
         assert_eq!(outcome(&mut engine, &claim), ["true"], "{theorem}");
     }

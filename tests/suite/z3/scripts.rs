@@ -92,7 +92,7 @@ fn whatever_is_rejected_rules_out_sat_while_it_is_in_force() {
         "(declare-const x Missing)",
         "(declare-const x Int)(declare-const x Int)",
         "(define-fun-rec f ((n Int)) Int missing)",
-        "(declare-codatatypes ((Stream 0)) (((next (later Stream)))))",
+        "(declare-codatatypes ((Stream 0)) (((next (later Missing)))))",
         "(minimize missing)",
     ] {
         for (before, after) in [("", ""), (IDENTITY, ""), ("", IDENTITY), (&calling, ""), ("", &calling)] {
