@@ -13,6 +13,7 @@ mod apply;
 mod arguments;
 mod reading;
 mod search;
+mod stated;
 mod uses;
 
 use std::rc::Rc;
@@ -117,12 +118,14 @@ pub(crate) struct Calculus<'c> {
     next_variable: usize,
     vocabulary: &'c mut Vocabulary,
     depth: usize,
+    /// The sorts that the goals before the present one have stated.
+    stated: Vec<(Var, Term)>,
 }
 
 impl<'c> Calculus<'c> {
     /// `variables` is a number above those of all variables in the terms to be read.
     pub fn new(variables: usize, vocabulary: &'c mut Vocabulary) -> Calculus<'c> {
-        Calculus { next_variable: variables, vocabulary, depth: 0 }
+        Calculus { next_variable: variables, vocabulary, depth: 0, stated: Vec::new() }
     }
 
     pub fn fresh(&mut self) -> Binder {

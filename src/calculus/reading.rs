@@ -42,12 +42,15 @@ impl Calculus<'_> {
     }
 
     pub fn formula(&mut self, term: &Term) -> Result<Formula> {
-        self.nested(1, |this| this.read_formula(term))
+        let outer = self.stated.len();
+        let formula = self.nested(1, |this| this.read_formula(term));
+        self.stated.truncate(outer);
+        formula
     }
 
     fn read_formula(&mut self, term: &Term) -> Result<Formula> {
         if let Some(atom) = solver_atom(term) {
-            return Ok(Formula::Atom(atom));
+            return Ok(Formula::Atom(self.with_sorts(atom)));
         }
         if let Some(quantified) = Quantified::of(term) {
             let wrap = if quantified.universal { Formula::Forall } else { Formula::Exists };
@@ -60,7 +63,8 @@ impl Calculus<'_> {
             Some(("!", [])) => Formula::Cut,
             Some(("=", [left, right])) => Formula::Match(left.clone(), right.clone()),
             Some((",", [_, _])) => {
-                Formula::And(term.split(",").into_iter().map(|f| self.formula(f)).collect::<Result<_>>()?)
+                let conjunct = |goal| self.formula(goal).inspect(|_| self.note_sorts(goal));
+                Formula::And(term.split(",").into_iter().map(conjunct).collect::<Result<_>>()?)
             }
             Some((";", [_, _])) => self.disjunction(term)?,
             Some((arrow @ ("->" | "*->"), [condition, then])) => {

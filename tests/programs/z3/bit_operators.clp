@@ -10,3 +10,19 @@
 %= false
 ?- catch({_X:int /\ 1 = 1}, error(sort_error(_), _), true).
 %= true
+
+% A stated sort holds for the rest of the body, even once the variable is a number.
+is_last_byte(X) :- {X:bv(8), X + 1 = 0}.
+next_byte(X, Y) :- {X:bv(8)}, ( {Y = X + 1} ; \+ {X + 1 > X}, Y = wrapped ).
+either_kind(X, Y) :- ( {X:bv(8)}, {Y = X + 1} ; {Y = X + 1} ).
+
+?- is_last_byte(255).
+%= true
+?- next_byte(255, Y).
+%= Y = 0
+%= Y = wrapped
+?- either_kind(255, Y).
+%= Y = 0
+%= Y = 256
+?- {Y = call(lambda(X:bv(8), X + 1), 255)}.
+%= Y = 0

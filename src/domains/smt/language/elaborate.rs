@@ -229,7 +229,7 @@ impl<'e> Elaborator<'e> {
     }
 
     /// A sort in which `_` stands for any.
-    fn annotation(&mut self, term: &Term) -> Result<Unknown> {
+    pub(super) fn annotation(&mut self, term: &Term) -> Result<Unknown> {
         match self.signature.kind(term) {
             _ if term.as_var().is_some() => Ok(self.sorts.open(Class::ANY)),
             None if term.as_atom() == Some("number") => Ok(self.sorts.open(Class::ARITHMETIC)),
@@ -314,7 +314,7 @@ impl<'e> Elaborator<'e> {
             ("^" | "**", [_, _]) => self.numeric("^", Class::ARITHMETIC, term),
             ("pow" | "exp", [_, _]) if self.numbers != Numbers::Integers => self.numeric("^", Class::ARITHMETIC, term),
             ("map", [function, arrays @ ..]) if !arrays.is_empty() => self.map(function, arrays, term),
-            ("lambda", [keys, body]) if let Some(keys) = lambda_variables(keys) => self.lambda(&keys, body, term),
+            ("lambda", [keys, body]) => self.lambda(&lambda_variables(keys)?, body, term),
             ("call", [function, args @ ..]) if !args.is_empty() => self.call(function, args, term),
             ("is", [data, constructor]) => self.selector(constructor, None, data, term),
             ("field", [constructor, position, data]) => self.selector(constructor, Some(position), data, term),

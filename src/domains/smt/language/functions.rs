@@ -1,7 +1,7 @@
 //! Reads functions as values: `lambda`, `call`, a function's name, and `map`. Their sort is that of an array.
 
 use super::elaborate::Head;
-use super::{Elaborator, Typed};
+use super::{Elaborator, Typed, sort_error};
 use crate::prover::logic::{Class, Kind, Operator};
 use crate::{Fault, Term, Var};
 
@@ -10,10 +10,15 @@ type Result<T> = std::result::Result<T, Fault>;
 /// The most arguments that a function may lack where it stands as a value.
 const MAX_MISSING: usize = 8;
 
-/// The first argument of `lambda`: a variable, or a list of them.
-pub(super) fn lambda_variables(written: &Term) -> Option<Vec<Var>> {
+/// The first argument of `lambda`: a variable or a list of them, each perhaps with its sort.
+pub(super) fn lambda_variables(written: &Term) -> Result<Vec<(Var, Option<&Term>)>> {
     let items = written.as_list().filter(|items| !items.is_empty()).unwrap_or(vec![written]);
-    items.into_iter().map(Term::as_var).collect()
+    let variable = |item| match (item, Term::parts(item)) {
+        (&Term::Var(variable), _) => Ok((variable, None)),
+        (_, Some((":", [Term::Var(variable), sort]))) => Ok((*variable, Some(sort))),
+        _ => Err(sort_error(format!("lambda needs an unbound variable, but has {}", item.brief()))),
+    };
+    items.into_iter().map(variable).collect()
 }
 
 impl Elaborator<'_> {
@@ -22,9 +27,12 @@ impl Elaborator<'_> {
         (0..count).map(|number| Var::new(u32::MAX as usize - 1 - self.bound.len() - number)).collect()
     }
 
-    pub(super) fn lambda(&mut self, keys: &[Var], body: &Term, term: &Term) -> Result<Typed> {
-        let Some((&key, rest)) = keys.split_first() else { return self.term(body) };
+    pub(super) fn lambda(&mut self, keys: &[(Var, Option<&Term>)], body: &Term, term: &Term) -> Result<Typed> {
+        let Some((&(key, sort), rest)) = keys.split_first() else { return self.term(body) };
         let placeholder = self.placeholder(&key.into());
+        if let Some(sort) = sort {
+            self.annotation(sort).and_then(|sort| self.require(placeholder, sort, term))?;
+        }
         self.bound.push((key, placeholder));
         let body = self.lambda(rest, body, term)?;
         self.bound.pop();
@@ -58,7 +66,7 @@ impl Elaborator<'_> {
     /// A call that lacks its last arguments, as a function of those.
     pub(super) fn named_function(&mut self, term: &Term, missing: usize) -> Result<Typed> {
         let keys = self.spare_variables(missing);
-        self.lambda(&keys, &completed(term, &keys)?, term)
+        self.lambda(&keys.iter().map(|&key| (key, None)).collect::<Vec<_>>(), &completed(term, &keys)?, term)
     }
 
     pub(super) fn map(&mut self, function: &Term, arrays: &[Term], term: &Term) -> Result<Typed> {
