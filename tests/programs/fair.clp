@@ -32,3 +32,13 @@ parity(N, Given, Parity) :-
 % A long condition does not lift the bound from what follows it.
 ?- once(fair((( parity(3000, even, _) -> true ), tree(_Tree), size(_Tree, 4)))).
 %= true
+
+% The calls before an exception count toward the proof that catches it.
+count_down(0).
+count_down(N) :- N > 0, M is N - 1, count_down(M).
+
+?- fair((member(N, [40, 3000]), catch((count_down(N), throw(done)), done, true))).
+%= N = 40
+%= N = 3000
+?- fair(catch(catch((count_down(40), throw(done)), other, fail), done, count_down(40))).
+%= true

@@ -71,8 +71,8 @@ impl Machine {
             start = Next::Fail;
             self.heap.deferred.clear();
             let alarm = self.alarm_for(&fault);
-            let is_alarm = alarm.is_some();
             fault = alarm.unwrap_or(fault);
+            let is_alarm = fault.ball().and_then(Term::as_atom) == Some("time_limit_exceeded");
             // An error on a branch that has no solution is no error.
             if matches!(fault.reason(), Reason::Thrown(_))
                 && !(fault.is_resource_error() || is_alarm)
@@ -100,6 +100,7 @@ impl Machine {
                 self.exec.error_place = self.exec.error_sites.iter().find_map(place);
                 return Err(fault);
             }
+            self.exec.thrown_at = [Register::FairSearch, Register::FairSteps].map(|own| self.heap.counter(own));
             self.truncate_choices(catch);
             self.drop_abandoned_tables();
             self.run_cleanups(fault.ball())?;

@@ -51,6 +51,8 @@ pub(crate) struct Execution {
     pub bags: Vec<Bag>,
     /// An exception on its way to a `catch/3`.
     ball: Option<Fault>,
+    /// The fair search that it was thrown in, and how many calls that proof had made.
+    thrown_at: [usize; 2],
     /// The instruction that raised the latest error, and those of its nearest callers.
     error_sites: Vec<*const Instruction>,
     /// The clause that the latest error came from.
@@ -100,6 +102,7 @@ impl Execution {
             pruning: pruning::Pruning::default(),
             bags: Vec::new(),
             ball: None,
+            thrown_at: [0; 2],
             error_sites: Vec::new(),
             error_place: None,
             random: fastrand::Rng::new(),
