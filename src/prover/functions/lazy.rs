@@ -46,6 +46,10 @@ pub(crate) fn is_encoded_exactly(formulas: &[Expr], functions: &Functions) -> Re
             (Op::Builtin(_) | Op::Lambda | Op::Equal, args) if takes(args) => {
                 return Err(Fault::unknown("infinite values inside an array or a sequence are not supported"));
             }
+            // The encoded sort has more functions than the real one, so a claim about all of them would be too strong.
+            _ if part.as_binder().is_some_and(|(bound, _)| bound.iter().any(|own| hides_codata(own.sort()))) => {
+                return Err(Fault::unknown("a quantifier over functions of infinite values is not supported"));
+            }
             (&Op::Field(own, _), [data]) if !is_built_by(data, own, &guards) => {
                 let others = data.sort().constructors().iter().enumerate().filter(|entry| entry.0 != own);
                 !others.flat_map(|entry| &entry.1.fields).any(|field| field.holds_codata())

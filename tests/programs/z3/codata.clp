@@ -50,3 +50,11 @@ down(N) := (N = 0 -> stop ; more(N, down(N - 1))).
 %= true
 ?- forall S:stream(int) :: {nth(S, 0) = nth(S, 1)}.
 %= false
+
+% No function can tell two ways to write one value apart.
+:- codata count ---> none ; more(count).
+:- func endless = count.
+endless := more(endless).
+
+?- forall F:(count -> int) :: {call(F, endless) = call(F, more(endless))}.
+%= unknown
