@@ -37,7 +37,9 @@ pub(crate) fn proves_termination(
     let vocabulary = Vocabulary::new(functions);
     let mut search = Search::new(&vocabulary, Tester::new(functions.clone(), budget), backend, budget);
     establish(functions, std::slice::from_ref(call), &mut search);
-    matches!(*call.op(), Op::Call(id) if functions.terminates_if(id) == Some(Expr::truth(true)))
+    // The recursion may have moved into the copies that were made for lambdas.
+    let mut reached = functions.reached_from(std::slice::from_ref(call)).into_iter();
+    reached.all(|id| functions.terminates_if(id) == Some(Expr::truth(true)))
 }
 
 /// The function is not unfolded in this proof, since it is not yet known to terminate.

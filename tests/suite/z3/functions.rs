@@ -109,6 +109,7 @@ fn faulty_definitions_are_reported() {
             "bits(-1) does not terminate",
         ),
         (":- func loop(int) = int. loop(X) := loop(X + 1).", "can't prove that loop terminates"),
+        (":- func f((int -> int)) = int. f(G) := f(lambda(K, call(G, K + 1))).", "can't prove that f terminates"),
         (":- func f(list(int)) = int. f([]) := 0. f([_]) := 1.", "no equation covers f([_, _|_])"),
         (":- func f(int) = int. f(X) := Y + X + Y.", "a variable that the left side lacks"),
         (":- func f(T) = T. f(X) := X + 1.", "sorts clash"),
