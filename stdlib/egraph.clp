@@ -13,7 +13,11 @@ simplify(Term, Options, Simplest) :- ask_theory(Term, Body, '$simplify'(Body, Op
 % the name of the rule between each two, which may be used in either direction. A rule that has no name is written out,
 % and the other steps are `given`, `arithmetic` and `normal_form`.
 explain(Equation, Steps) :- explain(Equation, Steps, _).
-explain(Equation, Steps, Rules) :- ask_theory(Equation, Body, '$explain'(Body, Steps, Rules)).
+explain(Equation, Steps, Rules) :-
+    (   ask_theory(Equation, Body, '$explain'(Body, Chain, Names)) *-> true
+    ;   \+ ground(Equation), '$add'(Equation), ask_theory(Equation, Body, '$explain'(Body, Chain, Names))
+    ),
+    Steps-Rules = Chain-Names.
 
 %! egraph_dot(Term, Text)
 %! egraph_dot(Term, Options, Text)

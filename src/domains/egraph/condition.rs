@@ -3,7 +3,10 @@
 
 use super::graph::Heads;
 use super::search::{Matcher, Pattern};
+use crate::term::deeper;
 use crate::{Atom, Term, Var};
+
+const MAX_CASES: usize = 32;
 
 pub(super) struct Condition {
     /// Those of the left side, and then the condition's own.
@@ -47,13 +50,48 @@ fn unnegated(goal: &Term, theory: Atom) -> (Term, bool) {
             return (Term::foreign(theory, Term::compound("=", sides.to_vec())), false);
         }
         _ if let Some(inner) = negated(goal) => {
-            return if unnegated(inner, theory).1 { (inner.clone(), false) } else { (goal.clone(), true) };
+            return match (unnegated(inner, theory), inner.parts()) {
+                ((_, true), _) => (inner.clone(), false),
+                ((same, _), Some((r"\==", _))) => (same, true),
+                _ => (goal.clone(), true),
+            };
         }
         (_, Some((r"\==" | "dif", sides @ [_, _]))) => ("==", sides),
         (_, Some((r"\=", sides @ [_, _]))) => ("=", sides),
         _ => return (goal.clone(), true),
     };
     (Term::compound(name, args.to_vec()), false)
+}
+
+/// A condition's cases, each without `;` or `->` around its goals, so that those can be answered from the graph.
+pub(super) fn cases(goal: &Term, left: &[Var]) -> Vec<Term> {
+    let has_cut = goal.subterms().any(|part| part.as_atom() == Some("!"));
+    split(goal, left).filter(|_| !has_cut).unwrap_or_else(|| vec![goal.clone()])
+}
+
+/// `None` if there are too many.
+fn split(goal: &Term, left: &[Var]) -> Option<Vec<Term>> {
+    let is_test = |goal: &Term| goal.variables().iter().all(|variable| left.contains(variable));
+    let both = |first: &Term, second: &Term| Term::conjunction([first.clone(), second.clone()]);
+    let found = match goal.parts() {
+        _ if negated(goal).is_some() => vec![goal.clone()],
+        Some(("fail", [])) => Vec::new(),
+        Some(("once" | "call", [inner])) if is_test(inner) && inner.callable().is_some() => split(inner, left)?,
+        Some((",", [first, second])) => {
+            let (firsts, seconds) = (split(first, left)?, deeper(|| split(second, left))?);
+            firsts.iter().flat_map(|first| seconds.iter().map(move |second| both(first, second))).collect()
+        }
+        Some((";", [first, second])) => match first.parts() {
+            Some(("->" | "*->", [test, then])) if is_test(test) => {
+                let otherwise = both(&Term::compound(r"\+", [test.clone()]), second);
+                [split(&both(test, then), left)?, split(&otherwise, left)?].concat()
+            }
+            Some(("->" | "*->", [_, _])) => vec![goal.clone()],
+            _ => [split(first, left)?, deeper(|| split(second, left))?].concat(),
+        },
+        _ => vec![goal.clone()],
+    };
+    (found.len() <= MAX_CASES).then_some(found)
 }
 
 fn type_test(name: &str) -> Option<fn(&Term) -> bool> {
@@ -92,8 +130,11 @@ impl Condition {
                 Term::list(goals[position..].iter().chain([right]).cloned()),
                 condition.about_classes(&goal, &classes, theory, heads),
             );
-            if step.is_none() && must_hold {
-                plain.push(goal);
+            // A term may hold the query's variables. Only the engine knows that `dif(X, 0)` would constrain one.
+            if step.is_none() || matches!(written.parts(), Some(("dif", _))) {
+                plain.push(if must_hold { goal.clone() } else { written.clone() });
+            }
+            if step.is_none() && (must_hold || !goal.variables().iter().any(|variable| classes.contains(variable))) {
                 continue;
             }
             condition.add_goals(&mut plain, &later);

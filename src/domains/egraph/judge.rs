@@ -91,8 +91,11 @@ impl Judge<'_> {
         let holds = match step {
             Step::Same(sides) => {
                 let classes = classes(self.graph, values, |_| false);
-                let [left, right] =
-                    sides.each_ref().map(|side| instance(side, &classes, |node| self.graph.lookup(node)));
+                // Adding `A + 1` works it out. A lone constant is only looked up, as it would give rewrites more to do.
+                let [left, right] = sides.each_ref().map(|side| match side.len() {
+                    1 => instance(side, &classes, |node| self.graph.lookup(node)),
+                    _ => Some(add_instance(self.graph, side, &classes)),
+                });
                 left.zip(right).is_some_and(|(left, right)| self.graph.find(left) == self.graph.find(right))
             }
             Step::Leaf(test, number) => {
@@ -263,6 +266,10 @@ impl Judge<'_> {
             let variables: Vec<_> = given.iter().cloned().chain(known).collect();
             let goal = Term::conjunction([goal.clone()].into_iter().chain((0..solutions.len()).map(differs)));
             let Some(terms) = (self.prove)(&goal, &variables, Some(self.graph))? else { break };
+            let known: Vec<Var> = given.iter().flat_map(|entry| &entry.1).flat_map(Term::variables).collect();
+            if shown(&terms).variables().iter().any(|own| !known.contains(own) && !goal.variables().contains(own)) {
+                return Err(Fault::unknown("a side condition leaves a variable without a value"));
+            }
             solutions.push(terms);
         }
         Ok(())

@@ -7,7 +7,7 @@ use std::time::Duration;
 use rustc_hash::FxHashMap;
 
 use super::analysis::Analysis;
-use super::condition::Condition;
+use super::condition::{Condition, cases};
 use super::graph::Heads;
 use super::numbers::is_operation;
 use super::search::{Matcher, Pattern, number_of};
@@ -199,7 +199,12 @@ impl Theory {
         if directions.is_empty() {
             return refuse("neither side can be rewritten to the other");
         }
-        for (left, right) in directions {
+        let with_cases =
+            |sides @ (left, _)| cases(goal, &universal_in(left)).into_iter().map(move |case| (sides, case));
+        for ((left, right), ref goal) in directions.into_iter().flat_map(with_cases) {
+            if adds_variable(left, right, &universal_in(goal)) {
+                return refuse("a case of the condition gives a variable of the right side no value");
+            }
             let variables = universal_in(left);
             let condition = (goal.as_atom() != Some("true"))
                 .then(|| Condition::new(goal, &variables, right, universal, theory, &mut self.heads));

@@ -77,3 +77,31 @@ depth(A + B, Depth) :- Depth is max(A, B) + 1.
 
 ?- simplify(sums{a + b + c + d}, Best).
 %= Best = a+b+(c+d)
+
+% Negations are checked again inside `;` and `->`, and after a quick proof.
+:- theory cases.
+cases{late ==> later}.
+cases{later ==> latest}.
+cases{latest ==> 0}.
+cases{A / A ==> 1} :- A \== 0.
+cases{either(A, B) ==> yes} :- ( A \== 0 ; B \== 0 ).
+cases{test(A) ==> R} :- ( A == 0 -> R = zero ; R = other ).
+cases{next(A) ==> yes} :- A + 1 \== 1.
+cases{apart(A) ==> yes} :- dif(A, 0).
+cases{free(A) ==> yes} :- \+ reserved(A).
+cases{anything(_) ==> B} :- length(B, 1).
+
+?- cases{either(0, a) = yes, test(0) = zero, test(a) = other, next(a) = yes, apart(a) = yes}.
+%= true
+?- cases{either(0, 0) = yes} ; cases{next(0) = yes} ; cases{apart(_X) = yes}, _X = 0 ; cases{free(_Y) = yes}, _Y = b.
+%= false
+?- cases{late / late = 1}.
+%= unknown
+?- cases{either(late, late) = yes}.
+%= unknown
+?- cases{test(late) = other}.
+%= unknown
+?- cases{anything(3) = [0]}.
+%= unknown
+?- explain(cases{2 * X + 1 = 7}, Steps), last(Steps, _).
+%= X = 3, Steps = [2*3+1,6+1,7]
