@@ -114,6 +114,8 @@ fn is_taken_by_solver(machine: &mut Machine, way: &Way, place: Option<Place>) ->
     if !is_taken {
         // Code that takes a shortcut past the solver would miss this rule.
         machine.discard_code();
+    } else if let Some(place) = place.filter(|&own| machine.sources.declared.last().is_none_or(|last| last.1 != own)) {
+        machine.sources.declared.push((vec![(*name, 0)], place));
     }
     Ok(is_taken)
 }
