@@ -219,6 +219,7 @@ fn load(machine: &mut Machine, (name, source): Library) -> Result<()> {
         let key = signature_key(signature);
         let id = machine.program.predicate(Space::Library, key);
         machine.program[id].is_public = true;
+        machine.program[id].library = Some(Atom::new(if is_part { "clpfd" } else { name }));
         machine.program[id].meta_arguments = meta_arguments(signature);
         machine.program[id].yields_name = is_part || is_standard && !is_extensible(key);
     }

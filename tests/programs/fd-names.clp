@@ -14,3 +14,10 @@ fdset_size(_, mine).
 %= X = here
 ?- lex_chain([[2], [X]]), list_to_fdset([1, 2], _S), fdset_to_list(_S, L), X #< 3.
 %= X = 2, L = [1,2]
+
+% The library's name reaches its own predicates, and it does not call the program's.
+element(mine, mine, mine).
+nth0(mine, mine, mine).
+
+?- clpfd:element(1, [5], X), clpfd:circuit([A, B]), zcompare(Order, Y, 3), Y = 1.
+%= X = 5, A = 2, B = 1, Order = (<), Y = 1

@@ -93,9 +93,8 @@ impl Program {
         self.reroute(id);
     }
 
-    /// Whether a module has asked for the library that offers a name, or is named after it.
-    fn prefers_library(&self, space: Space, key: Key) -> bool {
-        let library = self.exports.get(&key).map(|library| Atom::new(library.0));
+    /// Whether a module has asked for a library, or is named after it.
+    fn prefers_library(&self, space: Space, library: Option<Atom>) -> bool {
         match self.module(space) {
             Some(module) => library.is_some_and(|library| module.libraries.contains(&library)),
             None => space.name() == Atom::SYSTEM || library == Some(space.name()),
@@ -112,7 +111,7 @@ impl Program {
         let library = self.find(Space::Library, key).map(|id| &self[id]).filter(|it| it.is_public && it.is_defined());
         let parent = self.module(space).and_then(|module| module.parent);
         let own = self.visible(space, key).or_else(|| self.visible(parent?, key));
-        if own.is_some() || library.is_some() && self.prefers_library(space, key) {
+        if own.is_some() || library.is_some_and(|library| self.prefers_library(space, library.library)) {
             return own;
         }
         let definers = || self.named(key).filter(|&id| self[id].is_defined());

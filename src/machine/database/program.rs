@@ -66,6 +66,8 @@ pub(crate) struct Predicate {
     pub is_assumed: bool,
     /// For a library's predicate, whether programs can see it.
     pub is_public: bool,
+    /// The name under which programs load its library.
+    pub library: Option<Atom>,
     /// For a library's predicate, whether a program that assumes its name means a predicate of its own.
     pub yields_name: bool,
     /// For a library's predicate, whether programs are barred from defining it.
@@ -210,6 +212,7 @@ impl Program {
             is_modified: false,
             is_assumed: false,
             is_public: key.0.is_hidden(),
+            library: None,
             yields_name: false,
             is_core: false,
             is_relied_on: false,
