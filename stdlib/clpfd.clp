@@ -90,7 +90,7 @@ labeling(Options, Terms) :-
     '$force'(Options, _),
     '$is_guarded'(fd, Variables, Guarded),
     ( Guarded == true -> true ; Tuple =.. [variables|Variables], fd:'$select'(leftmost, Tuple, _) ),
-    fd_options(Options, Plan, Aims),
+    fd_options(Options, Options, Plan, Aims),
     Plan = plan(Rule, Order, Choice),
     ignore(Rule = leftmost), ignore(Order = up), ignore(Choice = step),
     (   Aims = [_|_], '$is_guarded'(fd, Variables, true) -> fd_label_costs(Aims), labeling([Rule, Order, Choice], Variables)
@@ -119,14 +119,14 @@ fd_label_guarded(Order, Variable) :-
     \+ entailed({Variable \= Value}),
     Variable #= Value.
 
-fd_options([], _, []).
-fd_options([Option|Options], Plan, Aims) :-
+fd_options([], _, _, []).
+fd_options([Option|Options], All, Plan, Aims) :-
     must_be(nonvar, Option),
     (   ( Option = min(_) ; Option = max(_) ) -> Aims = [Option|Rest]
-    ;   fd_option(Option, Own) -> Aims = Rest, ( Own = Plan -> true ; domain_error(consistent_labeling_options, [Option|Options]) )
+    ;   fd_option(Option, Own) -> Aims = Rest, ( Own = Plan -> true ; domain_error(consistent_labeling_options, All) )
     ;   domain_error(labeling_option, Option)
     ),
-    fd_options(Options, Plan, Rest).
+    fd_options(Options, All, Plan, Rest).
 
 fd_option(Rule, plan(Rule, _, _)) :- memberchk(Rule, [leftmost, ff, ffc, min, max, free]).
 fd_option(Order, plan(_, Order, _)) :- memberchk(Order, [up, down]).

@@ -117,11 +117,14 @@ zcompare(Order, A, B) :-
         (   nonvar(Order) -> fd_ordered(Order, A, B)
         ;   A == B -> Order = (=)
         ;   ( ground(A-B) ; '$is_guarded'(fd, A-B, true) ) -> fd_ordered(Order, A, B)
-        ;   #<==>(#<(A, B), IsLess), freeze(IsLess, nth0(IsLess, [_, <], Order)),
-            #<==>(#>(A, B), IsMore), freeze(IsMore, nth0(IsMore, [_, >], Order)),
-            when(( nonvar(Order) ; ?=(A, B) ), zcompare(Order, A, B))
+        ;   #<==>(#<(A, B), IsLess), freeze(IsLess, '$library':fd_order_if(IsLess, <, Order)),
+            #<==>(#>(A, B), IsMore), freeze(IsMore, '$library':fd_order_if(IsMore, >, Order)),
+            when(( nonvar(Order) ; ?=(A, B) ), clpfd:zcompare(Order, A, B))
         )
     ).
+
+fd_order_if(0, _, _).
+fd_order_if(1, Order, Order).
 
 fd_ordered(<, A, B) :- #<(A, B).
 fd_ordered(=, A, B) :- #=(A, B).

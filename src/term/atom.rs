@@ -27,7 +27,7 @@ well_known! {
     COLON = ":", LESS = "<", EQUAL = "=", GREATER = ">", USER = "user", SYSTEM = "system",
     TUPLE = "$tuple" | HIDDEN, FOREIGN = "$foreign" | HIDDEN,
     DERIVE = "$derive" | HIDDEN, LIBRARY = "$library" | HIDDEN,
-    FREEZE = "freeze", WHEN = "when", PUT_ATTR = "put_attr", PUT_ATTRS = "put_attrs",
+    FREEZE = "freeze", WHEN = "when", PUT_ATTR = "put_attr", PUT_ATTRS = "put_attrs", ZCOMPARE = "zcompare",
     SETARG = "setarg", NB_SETARG = "nb_setarg",
     STREAM = "$stream", END_OF_FILE = "end_of_file",
 }

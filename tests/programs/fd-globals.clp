@@ -49,7 +49,7 @@ factorial(>, N, F) :- F #= G * N, M #= N - 1, factorial(M, G).
 ?- zcompare(Order, _X, _Y), _X = _Y.
 %= Order = =
 ?- zcompare(Order, X, 3), Order = (>).
-%= Order = >, X in 4..sup
+%= Order = (>), X in 4..sup
 ?- factorial(20, F), once(factorial(N, 120)).
 %= F = 2432902008176640000, N = 5
 ?- tuples_in([[X, 2]], [[1, 2], [2, 3]]) #<==> B, X in 1..2, label([X]).
@@ -98,3 +98,21 @@ factorial(>, N, F) :- F #= G * N, M #= N - 1, factorial(M, G).
 %= error
 ?- length(_L, 7), _L ins 1..6, all_different(_L), labeling([free], _L).
 %= false
+
+% The order is known to the very next goal.
+order_of_five(Order) :- zcompare(Order, X, 3), X = 5, nonvar(Order).
+
+?- order_of_five(Order).
+%= Order = (>)
+?- _X #< _Y #<==> _B, freeze(_B, true), _X = _Y, copy_term(_X, _Z), _X = 1, _Z = 2.
+%= true
+?- tuples_in([[X]], [[2000000000000000000], [3000000000000000000]]), label([X]).
+%= X = 2000000000000000000
+%= X = 3000000000000000000
+?- element(_, [2000000000000000000, 3000000000000000000], X), label([X]).
+%= X = 2000000000000000000
+%= X = 3000000000000000000
+?- X in 0..2000000000000, once(labeling([free, max(X)], [X])).
+%= X = 2000000000000
+?- X in 0..1000000000000000, X mod 1000000000000 #= 999999999999, once(label([X])).
+%= X = 999999999999

@@ -244,13 +244,14 @@ fn answers_come_in_one_order_whoever_searches() {
 fn an_optimisation_that_runs_out_of_time_names_its_best_value() {
     let mut engine = engine(":- use_module(library(clpfd)).\nat_most(Limit, X) :- X #=< Limit.");
     engine.options().timeout = Some(std::time::Duration::from_secs(2));
-    for (options, best) in [("min(_M)", 30), ("free, max(-_M)", -30)] {
+    for (options, sign) in [("min(_M)", 1), ("free, max(-_M)", -1)] {
         let query = format!(
-            "length(_L, 30), [_M|_L] ins 1..30, all_different(_L), maplist(at_most(_M), _L), labeling([{options}], _L)"
+            "length(_L, 30), [_M|_L] ins 1..60, all_different(_L), maplist(at_most(_M), _L), labeling([{options}], _L)"
         );
         let Some(Err(consort::Error::Unknown(reason))) = engine.query(&query).unwrap().next() else {
             panic!("{query}")
         };
-        assert_eq!(reason, format!("the time limit was reached; the best value so far was {best}"));
+        let named = reason.strip_prefix("the time limit was reached; the best value so far was ").expect(&reason);
+        assert!((30..=60).contains(&(sign * named.parse::<i64>().unwrap())), "{reason}");
     }
 }

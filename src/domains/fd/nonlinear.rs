@@ -1,6 +1,6 @@
 //! Propagates `z = f(x, y)`.
 
-use dashu_base::BitTest;
+use dashu_base::{Abs, BitTest, RemEuclid};
 use smallvec::SmallVec;
 
 use super::bits;
@@ -9,6 +9,7 @@ use super::bounds::{Interval, MINUS_ONE, ONE, ZERO};
 use super::functions::{Function, MAX_POWER_BITS};
 use super::space::{Conflict, Id, Outcome, Space, State, Step};
 use super::values::{INFINITY, LIMIT, Values};
+use crate::Integer;
 use crate::term::exact::Undefined;
 
 /// The most pairs of arguments that are tried one by one.
@@ -43,6 +44,9 @@ impl Function {
         }
         if self.divides() {
             space.remove(y, 0)?;
+        }
+        if matches!(self, Function::Mod | Function::Rem) {
+            narrow_to_remainder(ids, space)?;
         }
         if let Some(least) = self.least_argument() {
             space.limit(x, least, INFINITY)?;
@@ -152,6 +156,15 @@ fn narrow_size(id: Id, sizes: Interval, space: &mut Space) -> Step {
     let low = if own.0 > opposite.1 { &sizes.0 } else { &opposite.0 };
     let high = if own.1 < sizes.0 { &opposite.1 } else { &sizes.1 };
     space.narrow(id, Interval(low.clone(), high.clone()))
+}
+
+/// Moves the dividend's bounds to values with the known remainder, where labelling would take long to reach one.
+fn narrow_to_remainder([x, y, z]: [Id; 3], space: &mut Space) -> Step {
+    let modulus = space.value(y).map(Abs::abs).filter(|modulus| *modulus > Integer::from(MAX_PAIRS));
+    let Some((modulus, remainder)) = modulus.zip(space.value(z)) else { return Ok(()) };
+    let Interval(low, high) = space.span(x);
+    let low = low.map(|low| low + (&remainder - low).rem_euclid(&modulus));
+    space.narrow(x, Interval(low, high.map(|high| high - (high - &remainder).rem_euclid(&modulus))))
 }
 
 fn narrow_product([x, y, z]: [Id; 3], space: &mut Space) -> Step {

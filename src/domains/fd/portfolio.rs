@@ -12,6 +12,8 @@ use crate::solver::Interrupt;
 
 /// The effort of our first turn. Debug builds hand over at once, so that the tests see both searches.
 const FIRST_TURN: u64 = if cfg!(debug_assertions) { 1 } else { 100_000 };
+/// After this many better solutions in one turn, the cost is taken to be creeping, and is bisected.
+const CREEPING: usize = 32;
 /// How many decisions may go into giving values to the variables that are not labelled, beyond one for each.
 const SPARE_DECISIONS: usize = 10_000;
 
@@ -46,6 +48,21 @@ fn completed(space: &mut Space, interrupt: &Interrupt) -> Option<Result<Solution
         Found::GaveUp => return Some(Err(Undecided)),
     }
     Some(Ok(solution))
+}
+
+/// Searches until the space's effort reaches `end`.
+fn next_solution(
+    search: &mut Search,
+    aim: Option<Aim>,
+    end: u64,
+    interrupt: &Interrupt,
+    space: &mut Space,
+) -> Stopped<Result<Solution, Undecided>> {
+    let accept = |space: &mut Space| match aim {
+        Some(aim) if space.small(aim.cost).is_none() => Some(Err(Undecided)),
+        _ => completed(space, interrupt),
+    };
+    search.run(space, |space| space.effort < end && !interrupt.is_raised(), accept)
 }
 
 /// Has the propagators check values that came from elsewhere.
@@ -102,21 +119,41 @@ impl Portfolio<'_> {
 
     /// Our own turn. Returns whether the work is done.
     fn search_for(&mut self, turn: u64, space: &mut Space) -> Result<bool, Undecided> {
-        let (end, aim, interrupt) = (space.effort.saturating_add(turn), self.aim, self.interrupt);
-        let accept = |space: &mut Space| match aim {
-            Some(aim) if space.small(aim.cost).is_none() => Some(Err(Undecided)),
-            _ => completed(space, interrupt),
-        };
+        let (end, mut found) = (space.effort.saturating_add(turn), 0usize);
         loop {
-            match self.search.run(space, |space| space.effort < end && !interrupt.is_raised(), accept) {
+            match next_solution(&mut self.search, self.aim, end, self.interrupt, space) {
                 Stopped::At(solution) => {
-                    if self.record(solution?, space)? {
+                    found += 1;
+                    if self.record(solution?, space)? || found.is_multiple_of(CREEPING) && self.bisect(end, space)? {
                         return Ok(true);
                     }
                 }
                 stopped => return Ok(matches!(stopped, Stopped::Exhausted)),
             }
         }
+    }
+
+    /// Halves the cost's range for as long as the effort lasts. Returns whether the work is done.
+    fn bisect(&mut self, end: u64, space: &mut Space) -> Result<bool, Undecided> {
+        while let Some(Aim { cost, .. }) = self.aim.filter(|aim| space.values(aim.cost).is_finite()) {
+            let middle = space.values(cost).min + (space.values(cost).max - space.values(cost).min) / 2;
+            let mut search = Search { path: Vec::new(), ..self.search };
+            space.push();
+            let stopped = match space.limit(cost, -INFINITY, middle).and_then(|()| space.propagate()) {
+                Ok(()) => next_solution(&mut search, self.aim, end, self.interrupt, space),
+                Err(_) => Stopped::Exhausted,
+            };
+            space.pop();
+            let is_done = match stopped {
+                Stopped::At(solution) => self.record(solution?, space)?,
+                Stopped::Exhausted => space.limit(cost, middle + 1, INFINITY).and_then(|()| space.propagate()).is_err(),
+                Stopped::Paused => break,
+            };
+            if is_done {
+                return Ok(true);
+            }
+        }
+        Ok(false)
     }
 
     /// Whether the labelled variables' values are enough to fix the cost, as our own search requires.

@@ -331,7 +331,7 @@ impl Poster<'_> {
         let lists = items(tuples)?;
         let rows = items(written)?.into_iter().map(|row| items(row)?.into_iter().map(entry).collect());
         let Some(rows) = rows.collect::<std::result::Result<Option<Vec<Vec<i64>>>, Fault>>()? else {
-            return self.constraint(&tabulation(tuples, written)?);
+            return self.huge_tables(tuples, written);
         };
         let mut by_width = rustc_hash::FxHashMap::<usize, Rc<Table>>::default();
         for tuple in lists {
@@ -340,6 +340,20 @@ impl Poster<'_> {
             self.table(ids, table.clone())?;
         }
         Ok(())
+    }
+
+    /// Equations alone would give the variables no bounds.
+    fn huge_tables(&mut self, tuples: &Term, written: &Term) -> Result<()> {
+        let rows = items(written)?.into_iter().map(items).collect::<std::result::Result<Vec<_>, _>>()?;
+        for tuple in items(tuples)? {
+            for (position, variable) in items(tuple)?.into_iter().enumerate() {
+                let column = || rows.iter().filter_map(|row| row.get(position)?.as_rational());
+                for (relation, bound) in [("#>=", column().min()), ("#=<", column().max())] {
+                    bound.map_or(Ok(()), |bound| self.constraint(&infix(relation, variable, &bound.clone().into())))?;
+                }
+            }
+        }
+        self.constraint(&tabulation(tuples, written)?)
     }
 
     fn table(&mut self, ids: Vec<Id>, table: Rc<Table>) -> Step {

@@ -183,6 +183,11 @@ fn element(index: Id, items: &[Id], item: Id, space: &mut Space) -> Outcome {
     }
     space.restrict(item, &Values::of(possible).ok_or(Conflict)?)?;
     if !space.values(item).is_finite() {
+        for position in space.values(index).clone().iter() {
+            if space.interval(at(position)).meet(space.interval(item)).is_empty() {
+                space.remove(index, position)?;
+            }
+        }
         let hull = space.values(index).iter().map(|position| space.interval(at(position))).reduce(Interval::hull);
         space.narrow(item, hull.ok_or(Conflict)?)?;
     }

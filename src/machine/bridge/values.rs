@@ -426,7 +426,9 @@ impl Machine {
                 let constraints = self.ask_solver(*domain, |solver, cx| solver.residue(variables, purpose, cx))?;
                 goals.extend(constraints.iter().map(|goal| self.take_from_solver(goal)));
             }
-            goals.extend(self.attribute_goals(reach));
+            // Posting a copy's constraints may bind a variable, which must have its attributes by then.
+            let place = if purpose == Purpose::Copy { 0 } else { goals.len() };
+            goals.splice(place..place, self.attribute_goals(reach));
             // A variable that one solver brings in may have constraints in another.
             reach = self.heap.list_with_tail(&goals, reach);
             if self.heap.variables(reach).into_iter().filter(|&variable| self.is_watched(variable)).count() == reached {

@@ -18,7 +18,7 @@ fn need_of((name, arity): Key) -> Option<(Key, Need)> {
     let (whole, need) = match name {
         Atom::WHEN if arity == 0 => return None,
         Atom::FREEZE | Atom::WHEN | Atom::PUT_ATTRS => (2, Need::Waking),
-        Atom::PUT_ATTR => (3, Need::Waking),
+        Atom::PUT_ATTR | Atom::ZCOMPARE => (3, Need::Waking),
         Atom::SETARG | Atom::NB_SETARG => (3, Need::Mutation),
         _ => return None,
     };

@@ -41,3 +41,7 @@ ordered(X, Y) :- [X, Y] ins 0..3, serialized([X, Y], [3, 2]).
 %= N = 0, L = [0,1,3,4]
 ?- X #>= 0, X #> 2 * Y, Y #> X.
 %= false
+
+% One item meets no other.
+?- forall X:int :: (serialized([X], [1]), lex_chain([[X, 1]]), disjoint2([r(X, 1, 1, 1)])).
+%= true

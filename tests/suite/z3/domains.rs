@@ -140,7 +140,7 @@ fn global_constraints_mean_the_same_to_z3() {
         let total = format!("{{_A + _B + _C + _D = {sum}}}");
         let shared = format!("{goals}, {total}");
         assert_eq!(outcome(&mut engine, &shared), Vec::from_iter(expected), "{shared}");
-        let assumed = format!("[_A, _B, _C, _D] ins 0..4, {total}, ({{_P > 0}} => {goals}), {{_P = 1}}");
+        let assumed = format!("[_A, _B, _C, _D] ins 0..4, {total}, ({{_P > 0}} => ({goals})), {{_P = 1}}");
         assert_eq!(outcome(&mut engine, &assumed), Vec::from_iter(expected), "{assumed}");
     }
 }

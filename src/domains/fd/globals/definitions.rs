@@ -8,11 +8,11 @@ use crate::{Integer, Term, Var};
 pub(in crate::domains::fd) const WHEN: &str = "$when";
 
 fn all(parts: impl IntoIterator<Item = Term>) -> Term {
-    Term::join(r"#/\", parts).unwrap_or(1.into())
+    Term::join(r"#/\", parts).unwrap_or_else(|| infix("#=", &0.into(), &0.into()))
 }
 
 fn any(parts: impl IntoIterator<Item = Term>) -> Term {
-    Term::join(r"#\/", parts).unwrap_or(0.into())
+    Term::join(r"#\/", parts).unwrap_or_else(|| infix("#=", &0.into(), &1.into()))
 }
 
 fn sum(parts: impl IntoIterator<Item = Term>) -> Term {
@@ -43,9 +43,12 @@ pub(super) fn task([start, length, end, need]: [&Term; 4], limit: &Integer) -> T
 }
 
 fn in_order(first: &[&Term], second: &[&Term]) -> Term {
-    first.iter().zip(second).rev().fold(i64::from(first.len() == second.len()).into(), |later, (left, right)| {
-        any([infix("#<", left, right), all([infix("#=", left, right), later])])
-    })
+    let at_end = if first.len() == second.len() { all([]) } else { any([]) };
+    first
+        .iter()
+        .zip(second)
+        .rev()
+        .fold(at_end, |later, (left, right)| any([infix("#<", left, right), all([infix("#=", left, right), later])]))
 }
 
 /// Each step but that to the first node leads to a higher rank, so every cycle goes through that node.
