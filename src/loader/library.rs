@@ -14,8 +14,12 @@ use crate::term::{Atom, Fault, Internal, Result, Term};
 type Library = (&'static str, &'static str);
 
 macro_rules! libraries {
-    ($($name:literal),*) => {
-        &[$(($name, include_str!(concat!("../../stdlib/", $name, ".clp")))),*]
+    // The parts of a library are files in a directory of its name.
+    ($($name:literal $([$($part:literal),*])?),*) => {
+        &[$(($name, concat!(
+            include_str!(concat!("../../stdlib/", $name, ".clp")),
+            $($("\n", include_str!(concat!("../../stdlib/", $name, "/", $part, ".clp")),)*)?
+        ))),*]
     };
 }
 
@@ -70,7 +74,14 @@ const ON_DEMAND: &[Library] = libraries![
 ];
 
 /// These add operators or theories to the program, or change what it means, so it must ask for them.
-const ON_REQUEST: &[Library] = libraries!["clpfd", "clpq", "clpr", "clpqr", "cas", "boolean"];
+const ON_REQUEST: &[Library] = libraries![
+    "clpfd", "clpq", "clpr", "clpqr",
+    "cas" [
+        "polynomials", "reading", "writing", "functions", "identities", "assumptions", "intervals", "conditions",
+        "equations", "integrals", "fractions"
+    ],
+    "boolean"
+];
 
 /// These come with `clpfd`, and load when one of their predicates is first called.
 const WITH_CLPFD: &[Library] = libraries!["clpfd_globals", "clpfd_sets"];

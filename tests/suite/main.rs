@@ -1,5 +1,7 @@
 //! The tests that use only the public API and the command.
 
+#[cfg(feature = "egraph")]
+mod calculus;
 mod command;
 #[cfg(all(feature = "smt", feature = "egraph"))]
 mod docs;

@@ -3,13 +3,14 @@
 use super::graph::Smallest;
 use super::grow::{Aim, Grown};
 use super::matching::{Solution, Unknowns, solutions};
+use super::normal::Claim;
 use super::numbers::{Owners, is_operation};
 use super::saturate::End;
 use super::setting::{Setting, equation};
 use super::solver::{Equalities, Result, Waiting};
 use crate::solver::{Context, Restated};
 use crate::term::with_large_stack;
-use crate::{Fault, Term, Var};
+use crate::{Atom, Fault, Term, Var};
 
 /// The sides of an equation or a disequality in the theory's own terms.
 pub(super) struct Problem {
@@ -33,6 +34,17 @@ fn sexp(body: Term) -> Term {
     Term::foreign("sexp", body)
 }
 
+/// Whether an equation is `Sum:real = 0`, which says that its variable is a number although no solver has it yet.
+fn is_typed([left, _]: &[Term; 2]) -> bool {
+    matches!(left.parts(), Some((":", [_, sort])) if sort.as_atom() == Some("real"))
+}
+
+/// An equation as another solver takes it. `sexp` has no types, so a typed one is in `smt`'s own words.
+fn for_owner(sides: &[Term; 2], owners: &Owners) -> Term {
+    let comparison = owners.comparison("=", sides);
+    if is_typed(sides) { comparison } else { sexp(comparison) }
+}
+
 impl Solution {
     fn sides(&self) -> [Term; 2] {
         [0, 1].map(|side| Term::list(self.values.iter().map(|pair| pair[side].clone())))
@@ -40,15 +52,14 @@ impl Solution {
 
     pub fn goal(&self, owners: &Owners) -> Term {
         let unification = (!self.values.is_empty()).then(|| Term::compound("=", self.sides()));
-        let handed =
-            self.handed.iter().map(|(owner, sides)| Term::foreign(*owner, sexp(owners.comparison("=", sides))));
+        let handed = self.handed.iter().map(|(owner, sides)| Term::foreign(*owner, for_owner(sides, owners)));
         Term::conjunction(unification.into_iter().chain(handed))
     }
 
     fn impose(&self, owners: &Owners, cx: &mut Context) {
         let [unknowns, values] = self.sides();
         cx.unify(&unknowns, values);
-        self.handed.iter().for_each(|(owner, sides)| cx.post(*owner, sexp(owners.comparison("=", sides))));
+        self.handed.iter().for_each(|(owner, sides)| cx.post(*owner, for_owner(sides, owners)));
     }
 
     /// Whether it gives a value to a variable that no solver limits, which can always take another.
@@ -117,10 +128,14 @@ impl Equalities {
         let Grown { mut saturation, classes, end } = self.grow(setting, sides, aim, cx)?;
         let mut doubt = match end {
             End::Proved => return exactly(Solution::default()),
+            _ if self.decide(setting, Claim::Equal, sides, cx)? == Some(true) => return exactly(Solution::default()),
             End::Saturated => None,
             End::Stopped(reason) => Some(reason),
         };
         if unknowns.leaves.is_empty() {
+            if doubt.is_none() {
+                doubt = self.doubt(setting, Claim::Separable, sides, cx)?;
+            }
             return Ok(Solved { solutions: Vec::new(), doubt, is_exact: true });
         }
         let (settings, graph) = (&setting.theory.settings, &mut saturation.graph);
@@ -129,7 +144,12 @@ impl Equalities {
             let mut simplest = classes.map(|class| smallest.term(class));
             // The unknowns have cancelled out, and left two different normal forms.
             let is_closed = !simplest.iter().flat_map(Term::subterms).any(|part| unknowns.leaves.contains(part));
-            if is_closed && settings.normal.is_some() && doubt.is_none() && !has_open_assumption {
+            if is_closed
+                && settings.normal.is_some()
+                && doubt.is_none()
+                && !has_open_assumption
+                && self.doubt(setting, Claim::Different, sides, cx)?.is_none()
+            {
                 return Ok(Solved { solutions: Vec::new(), doubt, is_exact: true });
             }
             if let Some(owner) = owners.of_equation(&simplest) {
@@ -141,14 +161,17 @@ impl Equalities {
             }
         }
         let parts = self.split(setting, &unknowns.leaves, sides, cx)?.unwrap_or_default();
-        let owner = owners.of_arithmetic(unknowns.leaves.iter().chain(parts.iter().flatten()));
+        let owner = match &parts[..] {
+            [only] if is_typed(only) => owners.are_numbers().then(|| Atom::new("smt")),
+            _ => owners.of_arithmetic(unknowns.leaves.iter().chain(parts.iter().flatten())),
+        };
         if let Some(owner) =
             owner.filter(|_| !parts.is_empty() && unknowns.assumed.is_empty() && setting.equations.is_empty())
         {
-            return exactly(Solution {
-                handed: parts.into_iter().map(|sides| (owner, sides)).collect(),
-                ..Solution::default()
-            });
+            // A variable that must be a number to solve the equation need not be one to break it.
+            let is_exact = !parts.iter().any(is_typed);
+            let handed = parts.into_iter().map(|sides| (owner, sides)).collect();
+            return Ok(Solved { solutions: vec![Solution { handed, ..Solution::default() }], doubt: None, is_exact });
         }
         let (mut found, has_ended) = with_large_stack(|| solutions(graph, sides, classes, &unknowns, &settings.costs));
         found
@@ -165,7 +188,9 @@ impl Equalities {
             doubt = None;
         } else if !has_ended {
             doubt = Some("the e-graph has too many matches".into());
-        } else if settings.normal.is_some() && (found.is_empty() || !owners.is_empty()) {
+        } else if settings.normal.is_some()
+            && (found.is_empty() || !owners.is_empty() || self.doubt(setting, Claim::Determined, sides, cx)?.is_some())
+        {
             match &parts[..] {
                 // A value with variables stays a term of the theory, so that it later unifies with any equal form.
                 [[variable @ Term::Var(_), value]] if owners.get(variable).is_none() => {
@@ -176,7 +201,7 @@ impl Equalities {
                     };
                     return exactly(Solution { values: vec![[variable.clone(), value]], ..Solution::default() });
                 }
-                [first, ..] if found.is_empty() && first.each_ref() != sides => {
+                [first, ..] if found.is_empty() && !is_typed(first) && first.each_ref() != sides => {
                     found.push(Solution {
                         handed: parts.into_iter().map(|sides| (cx.domain(), sides)).collect(),
                         ..Solution::default()
@@ -213,6 +238,28 @@ impl Equalities {
         Ok(true)
     }
 
+    /// Binds a variable that only this theory watches to one of its open terms, braces and all, so that the value is
+    /// worked out once its variables are known. Returns `None` for any other pair.
+    pub fn adopt(&mut self, left: &Term, value: &Term, cx: &mut Context) -> Result<Option<bool>> {
+        let (&Term::Var(variable), Term::Foreign(domain, body)) = (left, value) else { return Ok(None) };
+        let is_in_the_way = |part: &Term| part == left || matches!(part, Term::Symbol(_));
+        if *domain != cx.domain()
+            || body.variables().is_empty()
+            || body.subterms().any(is_in_the_way)
+            || !cx.other_watchers(variable).is_empty()
+        {
+            return Ok(None);
+        }
+        cx.bind(variable, value.clone());
+        // The binding takes effect only after this call.
+        let filled = |term: &Term| term.substitute(|own| (own == variable).then(|| value.clone()));
+        for waiting in self.state.waiting.iter_mut().filter(|waiting| waiting.variables.contains(&variable)) {
+            waiting.atom = filled(&cx.resolve(&waiting.atom));
+            waiting.assumptions = waiting.assumptions.iter().map(|assumed| filled(&cx.resolve(assumed))).collect();
+        }
+        self.wake(variable, cx).map(Some)
+    }
+
     /// Leaves an equation undecided until one of its variables is bound.
     pub fn put_off(&mut self, atom: &Term, reason: &str, cx: &mut Context) {
         cx.check_later();
@@ -241,6 +288,7 @@ impl Equalities {
         let Problem { setting, sides, owners, .. } = self.informed_problem(atom, cx)?;
         match self.grow(&setting, sides.each_ref(), Aim::Prove, cx)?.end {
             End::Proved => return Ok(false),
+            _ if self.decide(&setting, Claim::Equal, sides.each_ref(), cx)? == Some(true) => return Ok(false),
             End::Stopped(reason) => self.leave_undecided(&reason, cx),
             // The symbol's scope may close before any variable is bound.
             End::Saturated if owners.has_symbol() => {
@@ -254,7 +302,12 @@ impl Equalities {
                     self.leave_undecided(&reason, cx);
                 }
             }
-            End::Saturated => _ = self.wait(atom, None, cx),
+            // With another solver's variables, it is decided when the two compare notes.
+            End::Saturated if !owners.is_empty() => _ = self.wait(atom, None, cx),
+            End::Saturated => match self.doubt(&setting, Claim::Separable, sides.each_ref(), cx)? {
+                Some(reason) => self.put_off(atom, &reason, cx),
+                None => _ = self.wait(atom, None, cx),
+            },
         }
         Ok(true)
     }

@@ -1,18 +1,48 @@
-//! Calls the predicates that give a theory its normal forms.
+//! Calls the predicates that give a theory its normal forms, and that solve and decide its equations.
 
 use indexmap::IndexSet;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::numbers::Owners;
-use super::setting::Setting;
+use super::setting::{Setting, equation};
 use super::solver::{Equalities, Result};
+use super::theory::Rewrite;
 use crate::solver::Context;
 use crate::{Term, Var};
+
+/// What a theory's deciding predicate may be asked to prove of two terms.
+#[derive(Clone, Copy)]
+pub(super) enum Claim {
+    Equal,
+    /// For some values of the unknowns.
+    Separable,
+    /// Whatever the unknowns are.
+    Different,
+    /// At most one value for each variable makes them equal.
+    Determined,
+}
+
+/// The rewrites that say more than the normal form: `L ==> R` if that holds for all values, and otherwise `L = R`.
+fn extra_rewrites(setting: &Setting, cx: &mut Context) -> Term {
+    let written = |rewrite: &Rewrite| {
+        let whole = Term::list(rewrite.sides.clone());
+        let fresh: FxHashMap<Var, Term> = whole.variables().into_iter().map(|own| (own, cx.fresh().into())).collect();
+        let is_general = rewrite.condition.is_none()
+            && fresh.len() == rewrite.variables.len()
+            && !whole.subterms().any(|part| matches!(part, Term::Symbol(_)));
+        let sides = rewrite.sides.each_ref().map(|side| side.substitute(|own| fresh.get(&own).cloned()));
+        Term::compound(if is_general { "==>" } else { "=" }, sides)
+    };
+    let all = setting.theory.rewrites.iter().map(|rewrite| &**rewrite);
+    Term::list(all.filter(|rewrite| rewrite.follows_from_normal.get() == Some(false)).map(written).collect::<Vec<_>>())
+}
 
 impl Equalities {
     /// Calls a predicate on some terms and `N` variables, and returns what those became.
     ///
     /// It sees names in place of symbols and of variables that stand for numbers, so that it can't constrain them.
+    /// In a theory with a deciding predicate, the global variable `$theory` is `context(Names, Rewrites)`, where Names
+    /// is a list of `Name-Unknown`.
     fn call_hook<const N: usize>(
         &mut self,
         setting: &Setting,
@@ -58,9 +88,17 @@ impl Equalities {
                 .unwrap_or_else(|| part.with_children(children)),
         };
         let named = inputs.iter().map(|input| Some(input.fold(hide)));
-        let variables: Vec<_> = (0..).map(Var::new).zip(named.chain([const { None }; N])).collect();
-        let goal =
+        let mut variables: Vec<_> = (0..).map(Var::new).zip(named.chain([const { None }; N])).collect();
+        let mut goal =
             Term::compound("call", [name.clone()].into_iter().chain(variables.iter().map(|entry| entry.0.into())));
+        if setting.theory.settings.decide.is_some() {
+            let pairs = names.iter().map(|(&leaf, name)| Term::compound("-", [name.clone(), owners.over_reals(leaf)]));
+            let context =
+                Term::compound("context", [Term::list(pairs.collect::<Vec<_>>()), extra_rewrites(setting, cx)]);
+            let place = Var::new(variables.len() as _);
+            variables.push((place, Some(context)));
+            goal = Term::conjunction([Term::compound("b_setval", [Term::atom("$theory"), place.into()]), goal]);
+        }
         let restore = |term: Term| {
             term.fold(|part, children: &[Term]| match part.parts() {
                 Some(("$defined", [_, _])) => children[0].clone(),
@@ -100,6 +138,37 @@ impl Equalities {
             if let Some(("=", [left, right])) = part.parts() { Some([left.clone(), right.clone()]) } else { None }
         };
         Ok(found.and_then(|[parts]| parts.as_list()?.into_iter().map(sides).collect()))
+    }
+
+    /// Whether the theory's deciding predicate proves a claim, or `None` if it has no such predicate.
+    pub fn decide(
+        &mut self,
+        setting: &Setting,
+        claim: Claim,
+        [left, right]: [&Term; 2],
+        cx: &mut Context,
+    ) -> Result<Option<bool>> {
+        let Some(name) = &setting.theory.settings.decide else { return Ok(None) };
+        let claim = Term::atom(match claim {
+            Claim::Equal => "equal",
+            Claim::Separable => "separable",
+            Claim::Different => "different",
+            Claim::Determined => "determined",
+        });
+        let proof = self.call_hook::<0>(setting, name, &[&claim, &setting.given(), &equation(left, right)], cx)?;
+        Ok(Some(proof.is_some()))
+    }
+
+    /// Why two terms that were not proved equal may still be. Without a deciding predicate, they are taken to differ.
+    pub fn doubt(
+        &mut self,
+        setting: &Setting,
+        claim: Claim,
+        sides: [&Term; 2],
+        cx: &mut Context,
+    ) -> Result<Option<String>> {
+        let is_open = self.decide(setting, claim, sides, cx)? == Some(false);
+        Ok(is_open.then(|| format!("{} can neither prove nor refute this equation", cx.domain())))
     }
 
     /// Notes for each rewrite whether it says more than the normal form does.

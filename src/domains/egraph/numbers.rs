@@ -62,15 +62,24 @@ impl Owners {
         let has_type = |leaf: &Term, name| self.leaves.get(leaf).is_some_and(|owned| owned.has_type(name));
         let is_real = |part: &Term| {
             matches!(part, Term::Rational(_) | Term::Float(_))
-                || matches!(part.parts(), Some(("/", _)))
+                || matches!(part.parts(), Some(("/" | ":", _)))
                 || has_type(part, "real")
         };
         let has_real = whole.subterms().any(is_real);
-        whole.replace(|leaf| (has_real && has_type(leaf, "int")).then(|| Term::compound("to_real", [leaf.clone()])))
+        if has_real { self.over_reals(&whole) } else { whole }
+    }
+
+    pub fn over_reals(&self, term: &Term) -> Term {
+        let is_integer = |leaf: &Term| self.leaves.get(leaf).is_some_and(|owned| owned.has_type("int"));
+        term.replace(|leaf| is_integer(leaf).then(|| Term::compound("to_real", [leaf.clone()])))
     }
 
     pub fn is_empty(&self) -> bool {
         self.leaves.is_empty()
+    }
+
+    pub fn are_numbers(&self) -> bool {
+        self.leaves.values().all(Owned::is_number)
     }
 
     pub fn has_symbol(&self) -> bool {

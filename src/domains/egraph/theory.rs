@@ -29,6 +29,8 @@ pub(super) struct Settings {
     pub normal: Option<Term>,
     /// A predicate that breaks an equation into simpler ones.
     pub split: Option<Term>,
+    /// A predicate that proves claims about two terms. With one, terms that are not proved equal need not differ.
+    pub decide: Option<Term>,
 }
 
 /// Whether a term is `name` or `module:name`.
@@ -120,6 +122,7 @@ impl Default for Settings {
             analyses: Vec::new(),
             normal: None,
             split: None,
+            decide: None,
         }
     }
 }
@@ -148,6 +151,7 @@ impl Settings {
                 }
                 Some(("normal", [name])) if is_predicate_name(name) => self.normal = Some(name.clone()),
                 Some(("split", [name])) if is_predicate_name(name) => self.split = Some(name.clone()),
+                Some(("$decide", [name])) if is_predicate_name(name) => self.decide = Some(name.clone()),
                 _ => return Err(Fault::domain_error("theory_option", option)),
             }
         }

@@ -76,7 +76,7 @@ grow{n(X) ==> n(s(X))}.
 ?- cas{diff(x ^ 3 * y + y, x) = D}, simplify(cas{integral(integral(x * y, x, 0, y), y, 0, 2)}, I).
 %= D = 3*x^2*y, I = 2
 ?- simplify(cas{diff(sin(x), x) + diff(x * f(y), x) + x / x}, S).
-%= S = f(y)+x/x+diff(sin(x),x)
+%= S = cos(x)+f(y)+1
 ?- cas{y = 2 * x} => cas{y * y = 4 * x ^ 2}.
 %= true
 ?- cas{x = 2} => cas{diff(x ^ 2, x) = diff(4, x)}.
