@@ -1,5 +1,6 @@
 //! Measures Consort beside its peers in one run. An argument keeps the groups or workloads with it in their names.
 
+mod calculus;
 mod egraphs;
 mod measure;
 mod shop;
@@ -169,6 +170,9 @@ fn main() {
         if let names @ [_, ..] = &wanted(group, names)[..] {
             prologs(group, names, ":- use_module(library(clpfd)).\n", gnu_prelude.as_deref(), "40, and each 20");
         }
+    }
+    if "calculus".contains(&filter) {
+        calculus::compare();
     }
     if "shop".contains(&filter) {
         shop::compare();
