@@ -266,8 +266,10 @@ impl Judge<'_> {
             let variables: Vec<_> = given.iter().cloned().chain(known).collect();
             let goal = Term::conjunction([goal.clone()].into_iter().chain((0..solutions.len()).map(differs)));
             let Some(terms) = (self.prove)(&goal, &variables, Some(self.graph))? else { break };
-            let known: Vec<Var> = given.iter().flat_map(|entry| &entry.1).flat_map(Term::variables).collect();
-            if shown(&terms).variables().iter().any(|own| !known.contains(own) && !goal.variables().contains(own)) {
+            let outer = goal.variables().into_iter().filter(|&own| variables.iter().all(|entry| entry.0 != own));
+            let outer: Vec<Var> =
+                given.iter().flat_map(|entry| &entry.1).flat_map(Term::variables).chain(outer).collect();
+            if shown(&terms).variables().iter().any(|own| !outer.contains(own)) {
                 return Err(Fault::unknown("a side condition leaves a variable without a value"));
             }
             solutions.push(terms);
