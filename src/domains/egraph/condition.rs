@@ -145,7 +145,10 @@ impl Condition {
             match (must_hold, rest) {
                 // The value is matched by a goal of its own, so the two can't be negated as one step.
                 (false, Some(_)) => condition.steps.push((condition.goal(goal, &Term::nil()), false)),
-                (_, rest) => (condition.steps.push((step, must_hold)), plain.extend(rest)).0,
+                (_, rest) => {
+                    condition.steps.push((step, must_hold));
+                    plain.extend(rest);
+                }
             }
         }
         condition.add_goals(&mut plain, right);

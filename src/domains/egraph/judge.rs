@@ -26,11 +26,14 @@ pub(super) enum Value {
 /// A value for each of a condition's variables.
 pub(super) type Values = Vec<Value>;
 
+/// A term for each of a goal's variables that has a value.
+type Choice = Vec<Option<Term>>;
+
 /// What is kept from one round to the next.
 #[derive(Default)]
 pub(super) struct Verdicts {
     /// By a goal's address and the terms for its variables, what its other variables became in each solution.
-    solutions: FxHashMap<(usize, Vec<Option<Term>>), Vec<Vec<Term>>>,
+    solutions: FxHashMap<(usize, Choice), Vec<Vec<Term>>>,
     /// Why a condition may hold although it was not shown to.
     pub doubt: Option<String>,
 }
@@ -158,8 +161,8 @@ impl Judge<'_> {
     }
 
     /// The choices of a term for each of some variables. Those of one class get the same.
-    fn choices(&mut self, numbers: &[usize], values: &Values) -> Vec<Vec<Option<Term>>> {
-        let mut choices = vec![Vec::<Option<Term>>::new()];
+    fn choices(&mut self, numbers: &[usize], values: &Values) -> Vec<Choice> {
+        let mut choices = vec![Choice::new()];
         for (position, &number) in numbers.iter().enumerate() {
             let forms: Vec<Option<Term>> = match &values[number] {
                 Value::Class(class) => {

@@ -22,6 +22,9 @@ pub(crate) type Oracle<'o> = &'o mut dyn FnMut(&Expr) -> Option<Value>;
 
 pub(crate) struct Evaluator(Program);
 
+/// The code, the depth and the arguments of an earlier last call.
+type Landmark = ((Label, usize), Vec<Option<Value>>);
+
 struct Run<'r> {
     program: &'r Program,
     slots: Vec<Option<Value>>,
@@ -29,8 +32,7 @@ struct Run<'r> {
     calls_left: u64,
     /// The bytes of the large numbers made since `has_room` last counted those in use.
     uncounted_bytes: usize,
-    /// The code, the depth and the arguments of an earlier last call.
-    landmark: Option<((Label, usize), Vec<Option<Value>>)>,
+    landmark: Option<Landmark>,
     budget: &'r Budget,
     oracle: Oracle<'r>,
 }

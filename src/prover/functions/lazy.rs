@@ -4,6 +4,8 @@
 //! function that gives such values has a constructor for its suspended calls, and `opaque` stands for any value
 //! at all. Looking at a value runs one step. Two values are equal if they are the same, or if they agree after a step.
 
+use std::collections::hash_map::Entry;
+
 use indexmap::IndexSet;
 use rustc_hash::FxHashMap;
 
@@ -186,9 +188,9 @@ impl Encoding {
                 Expr::make(value.op().clone(), [value.args()[0].clone()].into_iter().chain(branches).collect(), view)
             }
             _ => {
-                if !self.steps.contains_key(&sort) {
+                if let Entry::Vacant(entry) = self.steps.entry(sort) {
                     let step = functions.declare_plain("step".into(), &[sort], view);
-                    self.steps.insert(sort, step);
+                    entry.insert(step);
                     let data = &functions[step].parameters[0];
                     let branches = (0..sort.constructors().len())
                         .map(|own| self.step_from(own, data.fields(own), original, functions));
@@ -217,9 +219,9 @@ impl Encoding {
         if !original.holds_codata() {
             return left.equals(right);
         }
-        if !self.equalities.contains_key(&sort) {
+        if let Entry::Vacant(entry) = self.equalities.entry(sort) {
             let equality = functions.declare_plain("the equality of infinite values".into(), &[sort, sort], Sort::BOOL);
-            self.equalities.insert(sort, equality);
+            entry.insert(equality);
             let sides = &functions[equality].parameters;
             let [one, other] = [0, 1].map(|side| match original.is_codata() {
                 true => self.stepped(&sides[side], original, functions),

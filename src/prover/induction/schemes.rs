@@ -82,7 +82,8 @@ impl Scheme {
             let (mut free, mut defaults) = (Vec::new(), Vec::new());
             for (variable, default) in other.iter().zip(&own) {
                 let Some(value) = parts.iter().find_map(|part| part.solved_for(variable)) else {
-                    (free.push(variable.clone()), defaults.push(default.clone())).0;
+                    free.push(variable.clone());
+                    defaults.push(default.clone());
                     continue;
                 };
                 let replaced =

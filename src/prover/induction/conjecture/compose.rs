@@ -31,7 +31,10 @@ pub(super) fn applications(operator: &Expr, terms: &[Expr]) -> Vec<Expr> {
 fn rewritten(target: &Expr, operators: &[Expr], tester: &mut Tester) -> Option<Expr> {
     let variables: Vec<Expr> = target.variables().into_iter().collect();
     let (columns, mut wanted) = (tester.columns(&variables), Vec::new());
-    tester.evaluate(target, &variables, &columns, 0..ROWS, |_, value| ControlFlow::Continue(wanted.push(value)));
+    tester.evaluate(target, &variables, &columns, 0..ROWS, |_, value| {
+        wanted.push(value);
+        ControlFlow::Continue(())
+    });
     let inner = operators.iter().flat_map(|operator| applications(operator, &variables));
     let terms: Vec<Expr> =
         variables.iter().cloned().chain(inner.filter(|term| !target.args().contains(term))).collect();

@@ -121,7 +121,9 @@ impl<'e> Explorer<'e> {
         for (operator, args) in applications.into_iter().take_while(|_| !tester.budget.is_spent()).collect::<Vec<_>>() {
             let (columns, mut values): (Vec<_>, _) = (args.iter().map(|arg| arg.values.clone()).collect(), Vec::new());
             tester.evaluate(&operator, operator.args(), &columns, 0..ROWS, |_, value| {
-                value.map_or(ControlFlow::Break(()), |value| ControlFlow::Continue(values.push(value)))
+                let Some(value) = value else { return ControlFlow::Break(()) };
+                values.push(value);
+                ControlFlow::Continue(())
             });
             let expr =
                 Expr::raw(operator.op().clone(), args.into_iter().map(|arg| arg.expr).collect(), operator.sort());

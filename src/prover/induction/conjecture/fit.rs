@@ -109,14 +109,16 @@ impl Fitter<'_> {
         let variables: Vec<Expr> = call.variables().into_iter().collect();
         let (columns, mut rows) = (tester.columns(&variables), vec![None; ROWS]);
         tester.evaluate(condition, &variables, &columns, 0..ROWS, |row, value| {
-            ControlFlow::Continue(rows[row] = (value == Some(Value::Bool(true))).then(Vec::new))
+            rows[row] = (value == Some(Value::Bool(true))).then(Vec::new);
+            ControlFlow::Continue(())
         });
         for term in summands.iter().chain([&target]) {
             tester.evaluate(term, &variables, &columns, 0..ROWS, |row, value| {
-                ControlFlow::Continue(match (&mut rows[row], value) {
+                match (&mut rows[row], value) {
                     (Some(entries), Some(Value::Small(number @ -1_000_000..1_000_000))) => entries.push(number as f64),
                     (row, _) => *row = None,
-                })
+                }
+                ControlFlow::Continue(())
             });
         }
         let factors = solve(rows.into_iter().flatten().filter(|row| row.len() > summands.len()).collect())?;
