@@ -34,7 +34,7 @@ mod term;
 mod unify;
 
 pub use engine::{
-    Answer, Conformance, Engine, Error, Explanation, Goal, Help, Loaded, Query, Statistics, Step, Violation,
+    Answer, Conformance, Cursor, Engine, Error, Explanation, Goal, Help, Loaded, Query, Statistics, Step, Violation,
 };
 pub use machine::{Diagnostic, Location, Severity};
 pub use options::{Options, Search, Strategy};

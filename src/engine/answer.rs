@@ -87,6 +87,22 @@ impl Writer {
     }
 }
 
+impl Term {
+    /// Writes the term as `writeq/1` would with the standard operators, and each variable by the name given for it.
+    /// Text that shared subterms would make enormous is cut short.
+    ///
+    /// ```
+    /// use consort::{Term, Var};
+    ///
+    /// let sum = Term::compound("+", [Var::new(0).into(), 1.into()]);
+    /// assert_eq!(sum.to_string_with(|_| "Count".into()), "Count+1");
+    /// ```
+    pub fn to_string_with(&self, mut name: impl FnMut(Var) -> String) -> String {
+        let names = self.variables().into_iter().map(|variable| (variable, name(variable))).collect();
+        Writer::new(names, Operators::standard()).write(self, false, 1200)
+    }
+}
+
 impl Answer {
     /// The answer that the machine's present state gives, unless its constraints are not known to have a solution.
     pub(super) fn read(machine: &mut Machine, query: &[(&str, Cell)]) -> Result<Result<Answer, Verdict>> {

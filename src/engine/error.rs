@@ -25,6 +25,8 @@ pub enum Error {
     Cancelled,
     /// The program called `halt/1` with this status.
     Halted(i32),
+    /// Other work on the engine ended this [`Cursor`](crate::Cursor). There may be answers that were not found.
+    Superseded,
 }
 
 impl Error {
@@ -60,6 +62,7 @@ impl fmt::Display for Error {
             Error::Unknown(reason) => write!(f, "unknown: {reason}"),
             Error::Cancelled => f.write_str("interrupted"),
             Error::Halted(status) => write!(f, "halted with status {status}"),
+            Error::Superseded => f.write_str("other work on the engine ended this query before its last answer"),
             _ => f.write_str(&self.diagnostics().iter().map(Diagnostic::to_string).collect::<Vec<_>>().join("\n")),
         }
     }

@@ -83,15 +83,31 @@ impl Goal {
 
     /// Puts a value in place of a variable. The value's own variables are distinct from the goal's.
     #[must_use]
-    pub fn bind(mut self, name: &str, value: impl Into<Term>) -> Goal {
-        if let (Some(position), Ok(term)) = (self.names.iter().position(|named| named.0 == name), &mut self.term) {
-            let limit = self.names.iter().map(|named| named.1.index() + 1).fold(term.variable_limit(), usize::max);
-            let (variable, value): (Var, Term) = (self.names.remove(position).1, value.into());
-            let numbers: FxHashMap<Var, usize> = value.variables().into_iter().zip(limit..).collect();
-            let value = value.substitute(|inner| Some(Var::new(numbers[&inner]).into()));
-            *term = term.substitute(|other| (other == variable).then(|| value.clone()));
+    pub fn bind(self, name: &str, value: impl Into<Term>) -> Goal {
+        self.bind_all([(name, value.into())])
+    }
+
+    /// Like [`bind`](Goal::bind), for several values, which may have variables in common.
+    #[must_use]
+    pub fn bind_all<'n>(mut self, values: impl IntoIterator<Item = (&'n str, Term)>) -> Goal {
+        let Ok(term) = &mut self.term else { return self };
+        let limit = self.names.iter().map(|named| named.1.index() + 1).fold(term.variable_limit(), usize::max);
+        let (mut numbers, mut bound) = (FxHashMap::<Var, Var>::default(), FxHashMap::<Var, Term>::default());
+        for (name, value) in values {
+            let Some(position) = self.names.iter().position(|named| named.0 == name) else { continue };
+            let value = value.substitute(|inner| {
+                let next = Var::new(limit + numbers.len());
+                Some((*numbers.entry(inner).or_insert(next)).into())
+            });
+            bound.insert(self.names.remove(position).1, value);
         }
+        *term = term.substitute(|variable| bound.get(&variable).cloned());
         self
+    }
+
+    /// The names of its variables that have not been given a value, in the order they first appear.
+    pub fn variables(&self) -> impl Iterator<Item = &str> {
+        self.names.iter().map(|named| named.0.as_str())
     }
 
     /// The goal as it was written, without `?-` and the full stop. Empty if it was made from a term.

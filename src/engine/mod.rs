@@ -2,8 +2,10 @@
 
 mod answer;
 mod conformance;
+mod cursor;
 mod error;
 mod explain;
+mod facts;
 mod goal;
 mod help;
 mod query;
@@ -16,6 +18,7 @@ use rustc_hash::FxHashSet;
 
 pub use self::answer::Answer;
 pub use self::conformance::{Conformance, Violation};
+pub use self::cursor::Cursor;
 pub use self::error::Error;
 pub use self::explain::{Explanation, Step};
 pub use self::goal::Goal;
@@ -48,6 +51,10 @@ use crate::{builtins, loader};
 pub struct Engine {
     machine: Box<Machine>,
     options: Options,
+    /// The cursors that wait at an answer, the oldest first.
+    cursors: Vec<cursor::Open>,
+    /// How many domains the engine started with.
+    standard_domains: usize,
 }
 
 /// What loading a text found in it.
@@ -81,7 +88,8 @@ impl Engine {
         for domain in crate::domains::standard(&options) {
             machine.add_domain(domain).expect("the standard domains have different names");
         }
-        Engine { machine, options }
+        let standard_domains = machine.solvers.domains().count();
+        Engine { machine, options, cursors: Vec::new(), standard_domains }
     }
 
     /// The options, to change for later loads and queries. Those that choose a strategy or a solver are fixed when the
@@ -137,9 +145,18 @@ impl Engine {
 
     /// Clears what the last load or query may have left, and applies the options.
     fn prepare(&mut self) {
+        self.reset();
+        self.apply_options();
+    }
+
+    fn reset(&mut self) {
+        self.end_cursors_from(0);
+        self.machine.reset();
+    }
+
+    fn apply_options(&mut self) {
         self.grant_access();
         let machine = &mut *self.machine;
-        machine.reset();
         machine.interrupt.reset();
         machine.interrupt.count_from(machine.exec.inferences);
         machine.limits.set_memory(self.options.memory);
@@ -198,13 +215,17 @@ impl Engine {
     /// Starts to look for a goal's answers. Nothing runs until the first is asked for.
     pub fn solve(&mut self, goal: &Goal) -> Query<'_> {
         self.prepare();
+        self.advise_on(goal);
+        Query::new(&mut self.machine, goal.clone(), &self.options)
+    }
+
+    fn advise_on(&mut self, goal: &Goal) {
         if (self.machine.sources.needs_advice || may_need_advice(goal.text()))
             && let Some(message) = goal.term().ok().and_then(|body| self.machine.advice_on(&body))
         {
             let location = goal.location().cloned();
             self.machine.sources.diagnostics.push(Diagnostic { severity: Severity::Warning, message, location });
         }
-        Query::new(&mut self.machine, goal.clone(), &self.options)
     }
 
     /// Defines a predicate by a function from its arguments to its solutions, each with a value for every argument.
@@ -231,6 +252,19 @@ impl Engine {
     where
         S: IntoIterator<Item = Vec<Term>, IntoIter: 'static>,
     {
+        self.add_fallible_predicate(name, arity, move |args| Ok(solutions(args)?.into_iter().map(Ok)))
+    }
+
+    /// Like [`add_predicate`](Engine::add_predicate), for solutions that can end in a fault after some were given.
+    pub fn add_fallible_predicate<S>(
+        &mut self,
+        name: &str,
+        arity: usize,
+        solutions: impl Fn(&[Term]) -> Result<S, Fault> + 'static,
+    ) -> Result<(), Error>
+    where
+        S: IntoIterator<Item = Result<Vec<Term>, Fault>, IntoIter: 'static>,
+    {
         let id = self.machine.program.predicate(Space::User, (name.into(), arity));
         if self.machine.program.is_protected(id) || arity > crate::machine::MAX_PREDICATE_ARITY {
             return Err(Error::new(
@@ -238,7 +272,7 @@ impl Engine {
                 None,
             ));
         }
-        let closure = move |args: &[Term]| Ok(Box::new(solutions(args)?.into_iter().map(Ok)) as Solutions);
+        let closure = move |args: &[Term]| Ok(Box::new(solutions(args)?.into_iter()) as Solutions);
         self.machine.program[id].is_dynamic = false;
         self.machine.define(id, Definition::Closure(Rc::new(closure)));
         Ok(())
@@ -257,7 +291,7 @@ impl Engine {
     /// The program's declarations, equations and clauses as text: all of them, or those for `name` or `name/arity`.
     pub fn listing(&mut self, wanted: Option<&str>) -> Result<String, Error> {
         let wanted = wanted.map(|text| self.parse(text)?.term()).transpose()?;
-        self.machine.reset();
+        self.reset();
         builtins::list_predicates(&mut self.machine, wanted.as_ref()).map_err(|fault| Error::new(fault, None))
     }
 

@@ -14,7 +14,14 @@ use crate::term::{Atom, Cell, Fault, Internal, Term, Var, deeper};
 /// If it ends without an error, every answer was found. After an error there are no more items.
 pub struct Query<'e> {
     machine: &'e mut Machine,
+    progress: Progress,
+}
+
+/// How far the search for a goal's answers has come.
+pub(super) struct Progress {
     goal: Goal,
+    /// Whether it runs while another waits.
+    is_aside: bool,
     search: Search,
     state: State,
     place: Option<Place>,
@@ -73,20 +80,12 @@ fn fair(goal: &Term, machine: &Machine) -> Term {
 
 impl<'e> Query<'e> {
     pub(super) fn new(machine: &'e mut Machine, goal: Goal, options: &Options) -> Query<'e> {
-        machine.observation.counts.clear();
-        let place = goal.location().map(|location| machine.sources.adopt(location));
-        let (search, timeout, statistics) = (options.search, options.timeout, Statistics::default());
-        let (state, undecided, proof) = (State::Ready, None, None);
-        Query { machine, goal, search, state, place, timeout, statistics, undecided, proof, is_busy: false }
+        Query { progress: Progress::new(machine, goal, options, false), machine }
     }
 
     /// Whether it is certain that nothing more will come, so that there is no need to ask.
     pub fn is_exhausted(&self) -> bool {
-        match self.state {
-            State::Ready => false,
-            State::Running(..) => !self.is_busy && self.undecided.is_none() && !self.machine.has_choices(),
-            State::Ended => true,
-        }
+        self.progress.is_exhausted(self.machine)
     }
 
     /// What the query has cost so far.
@@ -97,7 +96,7 @@ impl<'e> Query<'e> {
             let name = |what| Atom::new(&format!("{what} of {}", self.machine.program[id].indicator())).as_str();
             events.extend(["tables", "answers"].map(name).into_iter().zip(sizes.map(|size| size as u64)));
         }
-        Statistics { events, ..self.statistics }
+        Statistics { events, ..self.progress.statistics }
     }
 
     /// What the query has written since this was last asked, if the engine has no writer.
@@ -108,38 +107,71 @@ impl<'e> Query<'e> {
     /// The proof of the latest answer or, if the search ended with none, why it failed.
     /// Needs [`Options::explain`](crate::Options::explain).
     pub fn explanation(&mut self) -> Option<Explanation> {
-        if self.proof.is_none() && matches!(self.state, State::Ended) && !self.is_busy {
+        if self.progress.proof.is_none() && matches!(self.progress.state, State::Ended) && !self.progress.is_busy {
             self.machine.interrupt.reset();
-            self.is_busy = true;
-            let failure = explain::failure(self.machine, &self.goal.names);
-            self.is_busy = false;
+            self.progress.is_busy = true;
+            let failure = explain::failure(self.machine, &self.progress.goal.names);
+            self.progress.is_busy = false;
             return failure;
         }
-        self.proof.clone()
+        self.progress.proof.clone()
+    }
+}
+
+impl Iterator for Query<'_> {
+    type Item = Result<Answer, Error>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        self.progress.advance(self.machine)
+    }
+}
+
+impl Drop for Query<'_> {
+    fn drop(&mut self) {
+        self.progress.finish(self.machine);
+    }
+}
+
+impl Progress {
+    pub fn new(machine: &mut Machine, goal: Goal, options: &Options, is_aside: bool) -> Progress {
+        machine.observation.counts.clear();
+        let place = goal.location().map(|location| machine.sources.adopt(location));
+        let (search, timeout, statistics) = (options.search, options.timeout, Statistics::default());
+        let (state, undecided, proof) = (State::Ready, None, None);
+        Progress { goal, is_aside, search, state, place, timeout, statistics, undecided, proof, is_busy: false }
     }
 
-    fn start(&mut self, goal: &Term) -> Result<(), Fault> {
+    pub fn is_exhausted(&self, machine: &Machine) -> bool {
+        match self.state {
+            State::Ready => false,
+            State::Running(..) => !self.is_busy && self.undecided.is_none() && !machine.has_choices(),
+            State::Ended => true,
+        }
+    }
+
+    fn start(&mut self, machine: &mut Machine, goal: &Term) -> Result<(), Fault> {
         if let Some(symbol) = goal.subterms().find(|part| matches!(part, Term::Symbol(_))) {
             return Err(Fault::stray_symbol(symbol));
         }
-        self.machine.complete_declarations()?;
-        let goal = if self.search == Search::Fair { &fair(goal, self.machine) } else { goal };
+        machine.complete_declarations()?;
+        let goal = if self.search == Search::Fair { &fair(goal, machine) } else { goal };
         let variables: Vec<Var> = self.goal.names.iter().map(|named| named.1).collect();
-        let (run, cells) = self.machine.begin_query(goal, &variables, self.place)?;
-        self.machine.observation.observer.iter_mut().for_each(|observer| observer.query = cells.clone());
+        let begin = if self.is_aside { Machine::begin_aside } else { Machine::begin_query };
+        let (run, cells) = begin(machine, goal, &variables, self.place)?;
+        machine.observation.observer.iter_mut().for_each(|observer| observer.query = cells.clone());
         self.state = State::Running(run, cells);
         Ok(())
     }
 
-    fn find(&mut self) -> Result<Option<Answer>, Fault> {
+    fn find(&mut self, machine: &mut Machine) -> Result<Option<Answer>, Fault> {
         let State::Running(run, cells) = &mut self.state else { return Ok(None) };
-        while self.machine.advance(run)? {
-            self.machine.exec.error_place = self.place;
+        while machine.advance(run)? {
+            machine.exec.error_place = self.place;
             let names: Vec<(&str, Cell)> =
                 self.goal.names.iter().map(|named| named.0.as_str()).zip(cells.iter().copied()).collect();
-            match Answer::read(self.machine, &names)? {
+            match Answer::read(machine, &names)? {
                 Ok(answer) => {
-                    self.proof = explain::proof(self.machine, &names)?;
+                    self.proof = explain::proof(machine, &names)?;
                     return Ok(Some(answer));
                 }
                 Err(Verdict::Unknown(reason)) => self.undecided = self.undecided.take().or(Some(reason)),
@@ -149,17 +181,13 @@ impl<'e> Query<'e> {
         self.undecided.take().map_or(Ok(None), |reason| Err(Fault::unknown(reason)))
     }
 
-    fn end(&mut self) {
+    fn end(&mut self, machine: &mut Machine) {
         if let State::Running(run, _) = std::mem::replace(&mut self.state, State::Ended) {
-            self.machine.end(run);
+            if self.is_aside { machine.end_aside(run) } else { machine.end(run) }
         }
     }
-}
 
-impl Iterator for Query<'_> {
-    type Item = Result<Answer, Error>;
-
-    fn next(&mut self) -> Option<Self::Item> {
+    pub fn advance(&mut self, machine: &mut Machine) -> Option<Result<Answer, Error>> {
         let goal = match (&self.state, self.goal.term()) {
             (State::Ended, _) => return None,
             _ if self.is_busy => {
@@ -173,31 +201,29 @@ impl Iterator for Query<'_> {
             (state, goal) => goal.ok().filter(|_| matches!(state, State::Ready)),
         };
         self.is_busy = true;
-        let (started, inferences, changes) =
-            (Instant::now(), self.machine.exec.inferences, self.machine.program.changes);
-        self.machine.set_deadline(self.timeout.map(|timeout| timeout.saturating_sub(self.statistics.time)));
-        let found = goal.map_or(Ok(()), |goal| self.start(&goal)).and_then(|()| self.find());
-        self.machine.set_deadline(None);
+        let (started, inferences, changes) = (Instant::now(), machine.exec.inferences, machine.program.changes);
+        machine.set_deadline(self.timeout.map(|timeout| timeout.saturating_sub(self.statistics.time)));
+        let found = goal.map_or(Ok(()), |goal| self.start(machine, &goal)).and_then(|()| self.find(machine));
+        machine.set_deadline(None);
         self.statistics.time += started.elapsed();
-        self.statistics.inferences += self.machine.exec.inferences - inferences;
-        self.statistics.changes += self.machine.program.changes - changes;
+        self.statistics.inferences += machine.exec.inferences - inferences;
+        self.statistics.changes += machine.program.changes - changes;
         if !matches!(found, Ok(Some(_))) {
-            self.end();
+            self.end(machine);
         }
         self.is_busy = false;
-        let place = self.machine.exec.error_place.or(self.place);
-        found.map_err(|fault| Error::new(fault, place.and_then(|place| self.machine.sources.locate(place)))).transpose()
+        let place = machine.exec.error_place.or(self.place);
+        found.map_err(|fault| Error::new(fault, place.and_then(|place| machine.sources.locate(place)))).transpose()
     }
-}
 
-impl Drop for Query<'_> {
-    fn drop(&mut self) {
+    /// Ends the search, and lets go of the goal's text.
+    pub fn finish(&mut self, machine: &mut Machine) {
         // Ending calls solvers, and a second panic would abort. The engine resets the machine before it next uses it.
         if !self.is_busy && !std::thread::panicking() {
-            self.end();
+            self.end(machine);
         }
-        if let Some(place) = self.place {
-            self.machine.sources.forget(place);
+        if let Some(place) = self.place.take() {
+            machine.sources.forget(place);
         }
     }
 }

@@ -45,6 +45,7 @@ impl Engine {
     ///
     /// Dropping an engine also closes its files, but runs no goal and reports nothing.
     pub fn shut_down(&mut self) -> Vec<Diagnostic> {
+        self.end_cursors_from(0);
         let mut problems = Vec::new();
         let problem = |severity, message| Diagnostic { severity, message, location: None };
         // A goal that one of these registers is not run, or the list might never end.

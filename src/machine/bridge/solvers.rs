@@ -162,6 +162,18 @@ impl Machine {
         }
     }
 
+    /// Whether the waiting run's constraints can make no difference to a query with variables of its own. That is known
+    /// only of the first `standard_domains` domains.
+    pub fn can_set_aside(&mut self, standard_domains: usize) -> bool {
+        self.synchronise();
+        let is_local = |domain: usize| {
+            domain < standard_domains && self.solvers.idle(domain).is_some_and(|solver| !solver.has_assumed())
+        };
+        self.observation.observer.is_none()
+            && !self.has_postponed()
+            && self.solvers.levels.iter().all(|&domain| is_local(domain))
+    }
+
     /// A cell whose address tells which choice points are older than this moment.
     pub(super) fn stamp(&mut self) -> Cell {
         self.heap.fresh()

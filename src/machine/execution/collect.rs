@@ -214,11 +214,14 @@ impl Machine {
         self.code.all[self.code.all.len() - 1].clone()
     }
 
-    /// Frees the code that no predicate owns and nothing points into. Only the outermost run may do this.
+    /// Frees the code that no predicate owns and nothing points into. A nested run may not do this.
     pub(in crate::machine) fn collect_code(&mut self, is_running: bool) {
         let mut pointers = FxHashSet::default();
         if is_running {
+            // The runs that have been set aside point into code too.
+            let base = std::mem::replace(&mut self.exec.base, 1);
             self.each_root(|_| {}, |pointer| _ = pointers.insert(pointer));
+            self.exec.base = base;
             pointers.extend(self.program.assumptions.iter().filter_map(|assumption| assumption.code));
         }
         let mut pointers: Vec<_> = pointers.into_iter().collect();

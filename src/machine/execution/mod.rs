@@ -1,6 +1,7 @@
 //! Runs compiled code: the instruction loop, its stacks, and the steps that it leaves to Rust.
 
 mod arithmetic;
+mod aside;
 pub(super) mod choices;
 mod cleanup;
 mod collect;

@@ -10,8 +10,8 @@ use crate::term::{Atom, Cell, Fault, Reason, Register, Result, Term, Var, deeper
 
 const MAX_NESTING: usize = 200;
 
-static SUCCEEDED: Instruction = Instruction::new(Op::Stop(true));
-static FAILED: Instruction = Instruction::new(Op::Stop(false));
+pub(super) static SUCCEEDED: Instruction = Instruction::new(Op::Stop(true));
+pub(super) static FAILED: Instruction = Instruction::new(Op::Stop(false));
 
 /// A run in progress, with what it must put back when it ends.
 pub(crate) struct Run {
