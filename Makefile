@@ -22,7 +22,7 @@ define wheel
 	$(CARGO) build $(SHARED) --profile $(1) --bin consort
 	rm -rf "$(TARGET)/wheels/bare"
 	$(WITH_Z3) PATH="$(VENV)/bin:$$PATH" LD_LIBRARY_PATH="$(Z3_DIR)/lib" maturin build --locked --profile $(1) \
-		--manifest-path python/Cargo.toml --auditwheel repair --strip --compression-level 1 --out "$(TARGET)/wheels/bare"
+		--manifest-path python/Cargo.toml --auditwheel repair --compression-level 1 --out "$(TARGET)/wheels/bare"
 	"$(VENV)/bin/python" python/finish_wheel.py "$(TARGET)"/wheels/bare/*.whl --command "$(TARGET)/$(2)/consort" \
 		--licences LICENSE "$(Z3_DIR)/Z3-LICENSE" --out "$(3)"
 endef
@@ -66,7 +66,7 @@ doc: $(Z3)
 # `make bench ONLY=fd` runs the groups or workloads with that word in their names.
 bench: build $(if $(findstring $(ONLY),python)$(if $(ONLY),,all),wheel)
 	$(if $(filter wheel,$^),$(INSTALL_WHEEL) dist/*.whl)
-	CONSORT_PYTHON="$(or $(CONSORT_PYTHON),$(VENV)/bin/python)" $(CARGO) bench $(SHARED) --bench compare -- $(ONLY)
+	CONSORT_PYTHON="$(VENV)/bin/python" $(CARGO) bench $(SHARED) --bench compare -- $(ONLY)
 
 fuzz: $(Z3)
 	for target in $(or $(ONLY),reader loader smtlib goals); do $(WITH_Z3) fuzz/run $$target $(SECONDS) || exit; done

@@ -3,6 +3,7 @@
 mod calculus;
 mod egraphs;
 mod measure;
+mod python;
 mod shop;
 mod symbolic;
 mod tabling;
@@ -173,6 +174,9 @@ fn main() {
     }
     if "calculus".contains(&filter) {
         calculus::compare();
+    }
+    if "python".contains(&filter) {
+        python::compare();
     }
     if "shop".contains(&filter) {
         shop::compare();

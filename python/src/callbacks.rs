@@ -2,6 +2,8 @@
 //!
 //! Dropping a Python object can run any code, so none is dropped while a lock is held.
 
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Arc, Mutex};
 
 use consort::{Error, Fault, Interrupt, Term};
@@ -16,6 +18,8 @@ pub struct Callbacks {
     pub interrupt: Interrupt,
     objects: Mutex<Objects>,
     raised: Mutex<Raised>,
+    /// Whether there may be exceptions or released objects. Most calls have neither, and need take no lock.
+    is_untidy: AtomicBool,
 }
 
 /// The engine's Python objects are all here, where the garbage collector can see them.
@@ -44,7 +48,7 @@ pub struct Kept {
 
 impl Callbacks {
     pub fn new(interrupt: Interrupt) -> Callbacks {
-        Callbacks { interrupt, objects: Mutex::default(), raised: Mutex::default() }
+        Callbacks { interrupt, objects: Mutex::default(), raised: Mutex::default(), is_untidy: false.into() }
     }
 
     pub fn keep(self: &Arc<Self>, object: Bound<PyAny>) -> Kept {
@@ -56,7 +60,7 @@ impl Callbacks {
     }
 
     /// Drops the objects that the engine has let go of, which closes their generators.
-    pub fn sweep(&self, py: Python) {
+    fn sweep(&self, py: Python) {
         let mut objects = lock(&self.objects);
         if objects.released.is_empty() {
             return;
@@ -88,7 +92,8 @@ impl Callbacks {
         outcome.unwrap_or_else(|| Err(Fault::unknown("Python is shutting down")))
     }
 
-    pub fn fault(&self, py: Python, error: PyErr) -> Fault {
+    fn fault(&self, py: Python, error: PyErr) -> Fault {
+        self.is_untidy.store(true, Relaxed);
         match errors::meaning(py, &error) {
             Ok(Meaning::Fault(fault)) => fault,
             Ok(Meaning::Mishap(formal)) => {
@@ -106,6 +111,7 @@ impl Callbacks {
 
     /// Ends the query, and has its caller get this exception.
     pub fn stop(&self, error: PyErr) -> Fault {
+        self.is_untidy.store(true, Relaxed);
         let mut error = Some(error);
         let mut raised = lock(&self.raised);
         if raised.stop.is_none() {
@@ -120,8 +126,15 @@ impl Callbacks {
         self.interrupt.check().err().unwrap_or_else(|| Fault::unknown("interrupted"))
     }
 
-    pub fn take_raised(&self) -> Raised {
-        std::mem::take(&mut lock(&self.raised))
+    /// Tidies up after a call from Python to the engine.
+    pub fn finish(&self, py: Python) -> Option<Box<Raised>> {
+        if !self.is_untidy.load(Relaxed) {
+            return None;
+        }
+        self.is_untidy.store(false, Relaxed);
+        let raised = std::mem::take(&mut *lock(&self.raised));
+        self.sweep(py);
+        Some(Box::new(raised))
     }
 }
 
@@ -156,5 +169,6 @@ impl Kept {
 impl Drop for Kept {
     fn drop(&mut self) {
         lock(&self.callbacks.objects).released.push(self.key);
+        self.callbacks.is_untidy.store(true, Relaxed);
     }
 }

@@ -4,14 +4,14 @@ use std::path::PathBuf;
 use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
-use consort::{Conformance, Error, Loaded, Options, Search, Severity, Strategy};
+use consort::{Conformance, Error, Loaded, Options, Search, Severity, Strategy, Violation};
 use pyo3::exceptions::{PyTypeError, PyValueError};
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyString, PyTuple};
 use pyo3::{PyTraverseError, PyVisit};
 
 use crate::answer::Answer;
-use crate::callbacks::Callbacks;
+use crate::callbacks::{Callbacks, Raised};
 use crate::errors;
 use crate::from_python::{from_python, row};
 use crate::home::Handle;
@@ -238,9 +238,10 @@ impl Engine {
     fn _check_domain(&self, py: Python, name: &str, goals: Vec<String>, terms: Vec<String>) -> PyResult<()> {
         let check = Conformance::new(name).goals(goals.iter().map(String::as_str));
         let check = check.terms(terms.iter().map(String::as_str));
-        let (outcome, raised) = self.handle(py)?.run_raw(py, |engine| check.check(engine))?;
-        outcome
-            .map_err(|violation| raised.as_cause_of(py, errors::exception(py, "Violation", (violation.to_string(),))))
+        let exception = |violation: Violation, raised: Raised| {
+            raised.as_cause_of(py, errors::exception(py, "Violation", (violation.to_string(),)))
+        };
+        self.handle(py)?.run_with(py, false, |engine| check.check(engine), exception)
     }
 
     fn __traverse__(&self, visit: PyVisit) -> Result<(), PyTraverseError> {

@@ -1,13 +1,13 @@
 //! An engine lives on the thread that made it, while its Python object may go anywhere. So each thread keeps its own
 //! engines, and the object is only a handle.
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::rc::Rc;
-use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::Ordering::{Relaxed, SeqCst};
 use std::sync::atomic::{AtomicBool, AtomicU64};
 use std::sync::{Arc, Mutex};
 
-use consort::{Cursor, Engine, Error};
+use consort::{Answer, Cursor, Engine, Error};
 use pyo3::prelude::*;
 use rustc_hash::FxHashMap;
 
@@ -16,6 +16,7 @@ use crate::{errors, lock, signals};
 
 thread_local! {
     static ENGINES: RefCell<Engines> = RefCell::default();
+    static IS_MAIN_THREAD: Cell<bool> = const { Cell::new(false) };
 }
 
 /// How many engines have been released, by any thread. When it changes, each thread looks through its own.
@@ -30,10 +31,10 @@ struct Engines {
 pub struct Handle {
     id: u64,
     pub callbacks: Arc<Callbacks>,
-    is_on_main_thread: bool,
     is_released: Arc<AtomicBool>,
     /// Queries that were dropped on another thread, or while the engine was running.
     abandoned: Mutex<Vec<Cursor>>,
+    has_abandoned: AtomicBool,
 }
 
 /// For the child of a `fork`, which has none of an engine's threads and must leave the parent's solvers and files alone.
@@ -61,11 +62,11 @@ impl Handle {
         static IDS: AtomicU64 = AtomicU64::new(0);
         let threading = py.import("threading")?;
         let main_thread = threading.call_method0("main_thread")?.getattr("ident")?;
-        let is_on_main_thread = threading.call_method0("get_ident")?.eq(main_thread)?;
+        IS_MAIN_THREAD.set(threading.call_method0("get_ident")?.eq(main_thread)?);
         let (id, is_released) = (IDS.fetch_add(1, Relaxed), Arc::<AtomicBool>::default());
         drop_released_engines();
         ENGINES.with_borrow_mut(|engines| engines.by_id.insert(id, (Rc::new(engine.into()), is_released.clone())));
-        Ok(Handle { id, callbacks, is_on_main_thread, is_released, abandoned: Mutex::default() })
+        Ok(Handle { id, callbacks, is_released, abandoned: Mutex::default(), has_abandoned: false.into() })
     }
 
     pub fn is_released(&self) -> bool {
@@ -99,31 +100,51 @@ impl Handle {
 
     /// Has the engine work while other Python threads run and Ctrl-C can stop it.
     pub fn run<T: Send>(&self, py: Python, work: impl FnOnce(&mut Engine) -> Result<T, Error> + Send) -> PyResult<T> {
-        let (outcome, raised) = self.run_raw(py, work)?;
-        outcome.map_err(|error| raised.exception(py, &error))
+        self.run_with(py, false, work, |error, raised| raised.exception(py, &error))
     }
 
-    pub fn run_raw<T: Send>(&self, py: Python, work: impl FnOnce(&mut Engine) -> T + Send) -> PyResult<(T, Raised)> {
-        self.ensure_usable(py)?;
+    pub fn advance(&self, py: Python, cursor: &mut Cursor) -> PyResult<Option<Answer>> {
+        let is_resuming = cursor.is_open();
+        let work = |engine: &mut Engine| engine.advance(cursor).transpose().map_err(Box::new);
+        self.run_with(py, is_resuming, work, |error, raised| raised.exception(py, &error))
+    }
+
+    pub fn run_with<T: Send, E: Send>(
+        &self,
+        py: Python,
+        is_resuming: bool,
+        work: impl FnOnce(&mut Engine) -> Result<T, E> + Send,
+        exception: impl FnOnce(E, Raised) -> PyErr,
+    ) -> PyResult<T> {
+        let (mut outcome, mut problems) = (None, Vec::new());
         let detached = || {
             drop_released_engines();
             let engine = self.engine()?;
             let engine = &mut *engine.borrow_mut();
-            let abandoned = std::mem::take(&mut *lock(&self.abandoned));
-            abandoned.into_iter().for_each(|cursor| engine.close(cursor));
-            Ok((work(engine), engine.take_diagnostics()))
+            if self.has_abandoned.load(Relaxed) && self.has_abandoned.swap(false, SeqCst) {
+                let abandoned = std::mem::take(&mut *lock(&self.abandoned));
+                abandoned.into_iter().for_each(|cursor| engine.close(cursor));
+            }
+            outcome = Some(work(engine));
+            problems = engine.take_diagnostics();
+            Ok(())
         };
-        // A signal that came before ours was the handler has cancelled nothing.
-        let attempt = || py.check_signals().map(|()| py.detach(detached));
-        let outcome =
-            if self.is_on_main_thread { signals::watching(&self.callbacks.interrupt, attempt) } else { attempt() };
-        let mut raised = self.callbacks.take_raised();
+        // A signal that came before the watch began has cancelled nothing.
+        let attempt = || py.check_signals().and_then(|()| py.detach(detached).map_err(|why| errors::misuse(py, why)));
+        if IS_MAIN_THREAD.get() {
+            signals::watching(&self.callbacks.interrupt, is_resuming, attempt)?;
+        } else {
+            attempt()?;
+        }
         let signalled = py.check_signals();
-        self.callbacks.sweep(py);
-        raised.stop.take().map_or(signalled, Err)?;
-        let (value, problems) = outcome?.map_err(|why| errors::misuse(py, why))?;
-        errors::warn(py, &problems)?;
-        Ok((value, raised))
+        let mut raised = self.callbacks.finish(py);
+        raised.as_mut().and_then(|raised| raised.stop.take()).map_or(signalled, Err)?;
+        if !problems.is_empty() {
+            errors::warn(py, &problems)?;
+        }
+        outcome
+            .expect("the work was done")
+            .map_err(|error| exception(error, raised.map_or_else(Raised::default, |it| *it)))
     }
 
     /// Ends a query's search: at once if the engine is free on this thread, and otherwise when it is next used.
@@ -132,6 +153,7 @@ impl Handle {
             return Ok(());
         }
         lock(&self.abandoned).push(cursor);
+        self.has_abandoned.store(true, SeqCst);
         if self.engine().is_ok() { self.run(py, |_| Ok(())) } else { Ok(()) }
     }
 

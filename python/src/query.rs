@@ -44,7 +44,7 @@ impl Query {
         let handle = self.engine.get().handle(py)?;
         handle.ensure_usable(py)?;
         let Some(mut cursor) = lock(&self.cursor).take() else { return Ok(None) };
-        match handle.run(py, |engine| engine.advance(&mut cursor).transpose()) {
+        match handle.advance(py, &mut cursor) {
             Ok(answer) => {
                 *lock(&self.cursor) = Some(cursor).filter(Cursor::is_open);
                 Ok(answer.map(|answer| Answer::new(answer, self.names.clone())))

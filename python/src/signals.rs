@@ -1,11 +1,15 @@
 //! Ctrl-C. Python only notes a signal until its main thread next runs Python code, which is too late for a query.
-//! So while that thread is in an engine, a handler of ours cancels the query and then passes the signal on.
+//! So a handler of ours takes the place of Python's. It does the same, and also cancels that thread's query.
 
+use std::cell::Cell;
 use std::ptr::null_mut;
 use std::sync::atomic::Ordering::SeqCst;
 use std::sync::atomic::{AtomicBool, AtomicPtr, AtomicUsize};
+use std::time::{Duration, Instant};
 
 use consort::Interrupt;
+
+const QUICK: Duration = Duration::from_micros(50);
 
 static RUNNING: AtomicPtr<Interrupt> = AtomicPtr::new(null_mut());
 /// How many handlers may be using `RUNNING`. A signal can arrive on any thread.
@@ -25,58 +29,59 @@ extern "C" fn on_signal(_: libc::c_int) {
         pass_on();
     }
     READERS.fetch_add(1, SeqCst);
-    // SAFETY: a `Watch` borrows the interrupt until it has withdrawn the pointer and no reader is left.
+    // SAFETY: `watching` borrows the interrupt until it has withdrawn the pointer and no reader is left.
     if let Some(interrupt) = unsafe { RUNNING.load(SeqCst).as_ref() } {
         interrupt.cancel();
     }
     READERS.fetch_sub(1, SeqCst);
 }
 
-fn handler() -> libc::sighandler_t {
-    on_signal as extern "C" fn(libc::c_int) as libc::sighandler_t
+/// The start of the executable or library that holds some code.
+fn binary_of(code: usize) -> Option<usize> {
+    // SAFETY: the address is only looked up, and all zeros is a valid value to be filled in.
+    unsafe {
+        let mut found: libc::Dl_info = std::mem::zeroed();
+        (libc::dladdr(code as *const libc::c_void, &raw mut found) != 0).then_some(found.dli_fbase as usize)
+    }
 }
 
-/// Sets what Ctrl-C does, and returns what it did.
-fn exchange(action: &libc::sigaction) -> libc::sigaction {
-    let mut before = *action;
-    // SAFETY: both point to valid structures, and the handler is ours or one that was set before.
-    unsafe { libc::sigaction(libc::SIGINT, action, &raw mut before) };
-    before
+/// Puts our handler in place of Python's, which `signal.signal` brings back. Any other setting is left alone.
+fn install() {
+    let ours = on_signal as extern "C" fn(libc::c_int) as usize;
+    let in_python = pyo3::ffi::PyErr_SetInterrupt as unsafe extern "C" fn() as usize;
+    // SAFETY: the first call fills the structure, and the second gives it back with a handler of the same kind.
+    unsafe {
+        let mut action: libc::sigaction = std::mem::zeroed();
+        libc::sigaction(libc::SIGINT, std::ptr::null(), &raw mut action);
+        if ![ours, libc::SIG_DFL, libc::SIG_IGN].contains(&action.sa_sigaction)
+            && binary_of(action.sa_sigaction) == binary_of(in_python)
+        {
+            action.sa_sigaction = ours;
+            libc::sigaction(libc::SIGINT, &raw const action, null_mut());
+        }
+    }
 }
 
-struct Watch {
-    outer: *mut Interrupt,
-    before: Option<libc::sigaction>,
-}
-
-impl Drop for Watch {
-    fn drop(&mut self) {
-        if let Some(before) = &self.before {
-            let latest = exchange(before);
-            // A handler that a callback has set is meant to stay.
-            if latest.sa_sigaction != handler() {
-                exchange(&latest);
+/// Runs work that Ctrl-C cancels. Only for the main thread.
+///
+/// Looking at the handler costs as much as finding an answer, so it is not done for each of a quick run of them.
+pub fn watching<T>(interrupt: &Interrupt, is_resuming: bool, work: impl FnOnce() -> T) -> T {
+    struct Watch(*mut Interrupt);
+    impl Drop for Watch {
+        fn drop(&mut self) {
+            RUNNING.store(self.0, SeqCst);
+            while READERS.load(SeqCst) != 0 {
+                std::thread::yield_now();
             }
         }
-        RUNNING.store(self.outer, SeqCst);
-        while READERS.load(SeqCst) != 0 {
-            std::thread::yield_now();
-        }
     }
-}
-
-/// Runs work that Ctrl-C cancels, unless the process ignores that or is to die of it. Only for the main thread.
-pub fn watching<T>(interrupt: &Interrupt, work: impl FnOnce() -> T) -> T {
-    let mut watch = Watch { outer: RUNNING.swap(std::ptr::from_ref(interrupt).cast_mut(), SeqCst), before: None };
-    // SAFETY: all zeros is an action with no flags and an empty mask.
-    let mut action: libc::sigaction = unsafe { std::mem::zeroed() };
-    action.sa_sigaction = handler();
-    let before = exchange(&action);
-    if matches!(before.sa_sigaction, libc::SIG_DFL | libc::SIG_IGN) {
-        exchange(&before);
-    } else {
-        watch.before = Some(before);
+    thread_local!(static INSTALLED: Cell<Option<Instant>> = const { Cell::new(None) });
+    let now = Instant::now();
+    if !is_resuming || INSTALLED.get().is_none_or(|then| now - then > QUICK) {
+        install();
+        INSTALLED.set(Some(now));
     }
+    let _watch = Watch(RUNNING.swap(std::ptr::from_ref(interrupt).cast_mut(), SeqCst));
     work()
 }
 

@@ -36,7 +36,16 @@ pub fn to_python<'py>(
     if term.children().is_empty() {
         return leaf(py, term, &mut variable);
     }
-    let (mut steps, mut results) = (vec![Step::Convert(term)], Vec::new());
+    let outermost = parts(term);
+    if outermost.iter().all(|part| part.children().is_empty()) {
+        let mut objects = Vec::with_capacity(outermost.len());
+        for part in outermost {
+            objects.push(leaf(py, part, &mut variable)?);
+        }
+        return build(py, term, objects);
+    }
+    let (mut steps, mut results) = (vec![Step::Build(term, outermost.len())], Vec::new());
+    steps.extend(outermost.into_iter().rev().map(Step::Convert));
     let mut shared = FxHashMap::<usize, Bound<PyAny>>::default();
     while let Some(step) = steps.pop() {
         match step {

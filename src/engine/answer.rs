@@ -1,6 +1,8 @@
 //! An answer: bindings, and the constraints that are left.
 
+use std::borrow::Cow;
 use std::fmt;
+use std::sync::Arc;
 
 use dashu_base::BitTest;
 use rustc_hash::FxHashMap;
@@ -8,7 +10,7 @@ use rustc_hash::FxHashMap;
 use crate::machine::Machine;
 use crate::solver::{Purpose, Verdict};
 use crate::syntax::{DEFAULT_DOMAIN, Huge, Operators, Style};
-use crate::term::{Cell, Names, Result, Symbol, Term, Var};
+use crate::term::{Cell, Names, Result, Symbol, Term, Var, View};
 
 /// A term is never cut short before this many bytes.
 const MIN_LIMIT: usize = 1 << 22;
@@ -16,7 +18,21 @@ const MIN_LIMIT: usize = 1 << 22;
 /// One answer to a query. Its constraints are known to have a solution.
 #[derive(Clone)]
 pub struct Answer {
-    bindings: Vec<(String, Term)>,
+    /// The query's variables that are shown, and the value of each that is bound.
+    names: Arc<[String]>,
+    values: Vec<Option<Term>>,
+    rest: Rest,
+}
+
+/// Most answers are only ground values, and are made without the cost of more.
+#[derive(Clone)]
+enum Rest {
+    Ground(Operators),
+    Open(Box<Open>),
+}
+
+#[derive(Clone)]
+struct Open {
     constraints: Vec<Term>,
     example: Vec<(String, Term)>,
     writer: Writer,
@@ -104,10 +120,38 @@ impl Term {
 }
 
 impl Answer {
+    /// Whether answers show the variable of this name.
+    pub(super) fn shows(name: &str) -> bool {
+        !name.starts_with('_')
+    }
+
     /// The answer that the machine's present state gives, unless its constraints are not known to have a solution.
-    pub(super) fn read(machine: &mut Machine, query: &[(&str, Cell)]) -> Result<Result<Answer, Verdict>> {
-        let (names, cells): (Vec<&str>, Vec<Cell>) =
-            query.iter().copied().filter(|named| !named.0.starts_with('_')).unzip();
+    /// `names` are those in `query` that are shown.
+    pub(super) fn read(
+        machine: &mut Machine,
+        query: &[(&str, Cell)],
+        names: &Arc<[String]>,
+    ) -> Result<Result<Answer, Verdict>> {
+        let shown = || query.iter().filter(|named| Answer::shows(named.0)).map(|named| named.1);
+        if !machine.has_constraints()
+            && !machine.has_woken()
+            && shown().all(|cell| machine.heap.each_open_part(cell, |_| false))
+            && machine.check_solvers()? == Verdict::Sat
+        {
+            let value = |cell| match machine.heap.view(machine.heap.deref(cell)) {
+                View::Int(value) => value.into(),
+                View::Atom(name) => name.into(),
+                _ => machine.heap.to_tree(cell),
+            };
+            let mut values = Vec::with_capacity(names.len());
+            values.extend(shown().map(|cell| Some(value(cell))));
+            return Ok(Ok(Answer {
+                names: names.clone(),
+                values,
+                rest: Rest::Ground(machine.syntax.operators.clone()),
+            }));
+        }
+        let cells: Vec<Cell> = shown().collect();
         let mut values = machine.heap.list(&cells);
         // A forced value can wake a solver that then has more to check.
         for is_forced in [false, true] {
@@ -137,18 +181,28 @@ impl Answer {
         let (whole, writer) = Writer::export(machine, query, whole);
         let part = |position: usize| whole.children()[position].as_list().unwrap_or_default().into_iter();
 
-        let is_itself =
-            |(name, value): &(String, Term)| value.as_var().is_some_and(|variable| writer.names[&variable] == *name);
-        let bindings =
-            names.into_iter().map(String::from).zip(part(0).cloned()).filter(|binding| !is_itself(binding)).collect();
+        let is_itself = |name: &String, value: &Term| value.as_var().is_some_and(|var| writer.names[&var] == *name);
+        let values = names.iter().zip(part(0)).map(|(name, value)| (!is_itself(name, value)).then(|| value.clone()));
+        let values = values.collect();
         let named =
             |pair: &Term| Some((writer.names.get(&pair.children()[0].as_var()?)?.clone(), pair.children()[1].clone()));
+        let (constraints, example) = (part(1).cloned().collect(), part(2).filter_map(named).collect());
         Ok(Ok(Answer {
-            bindings,
-            constraints: part(1).cloned().collect(),
-            example: part(2).filter_map(named).collect(),
-            writer,
+            names: names.clone(),
+            values,
+            rest: Rest::Open(Box::new(Open { constraints, example, writer })),
         }))
+    }
+
+    fn open(&self) -> Option<&Open> {
+        if let Rest::Open(open) = &self.rest { Some(open) } else { None }
+    }
+
+    fn writer(&self) -> Cow<'_, Writer> {
+        match &self.rest {
+            Rest::Ground(operators) => Cow::Owned(Writer::new(FxHashMap::default(), operators)),
+            Rest::Open(open) => Cow::Borrowed(&open.writer),
+        }
     }
 
     /// The value of a variable, unless it is unbound or its name starts with `_`.
@@ -158,29 +212,29 @@ impl Answer {
 
     /// The bound variables, in the order they first appear in the query.
     pub fn bindings(&self) -> impl Iterator<Item = (&str, &Term)> {
-        self.bindings.iter().map(|(name, value)| (name.as_str(), value))
+        self.names.iter().zip(&self.values).filter_map(|(name, value)| Some((name.as_str(), value.as_ref()?)))
     }
 
     /// The goals that still constrain the answer's variables.
     pub fn constraints(&self) -> &[Term] {
-        &self.constraints
+        self.open().map_or(&[], |open| &open.constraints)
     }
 
     /// Values that satisfy the constraints. An irrational one is a float near it.
     pub fn example(&self) -> impl Iterator<Item = (&str, &Term)> {
-        self.example.iter().map(|(name, value)| (name.as_str(), value))
+        self.open().into_iter().flat_map(|open| &open.example).map(|(name, value)| (name.as_str(), value))
     }
 
     /// Writes one of this answer's terms as `writeq/1` would, with the query's variable names.
     pub fn write(&self, term: &Term) -> String {
-        self.writer.write(term, false, 1200)
+        self.writer().write(term, false, 1200)
     }
 
     /// Writes one of this answer's constraints for a person to read. Those of `smt` go without braces.
     pub fn write_constraint(&self, constraint: &Term) -> String {
         match constraint {
-            Term::Foreign(domain, body) if domain.as_str() == DEFAULT_DOMAIN => self.writer.write(body, true, 999),
-            _ => self.writer.write(constraint, true, 999),
+            Term::Foreign(domain, body) if domain.as_str() == DEFAULT_DOMAIN => self.writer().write(body, true, 999),
+            _ => self.writer().write(constraint, true, 999),
         }
     }
 }
@@ -188,11 +242,11 @@ impl Answer {
 /// Writes the bindings and constraints, or `true`. The alternate form `{:#}` adds the example.
 impl fmt::Display for Answer {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        let equation = |(name, value): (&str, &Term)| format!("{name} = {}", self.writer.write(value, false, 699));
+        let equation = |(name, value): (&str, &Term)| format!("{name} = {}", self.writer().write(value, false, 699));
         let parts: Vec<String> =
-            self.bindings().map(equation).chain(self.constraints.iter().map(|c| self.write_constraint(c))).collect();
+            self.bindings().map(equation).chain(self.constraints().iter().map(|c| self.write_constraint(c))).collect();
         f.write_str(&if parts.is_empty() { "true".into() } else { parts.join(", ") })?;
-        if f.alternate() && !self.example.is_empty() {
+        if f.alternate() && self.example().next().is_some() {
             write!(f, "  % for example {}", self.example().map(equation).collect::<Vec<_>>().join(", "))?;
         }
         Ok(())

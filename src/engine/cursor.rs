@@ -39,7 +39,7 @@ pub struct Cursor(Stage);
 
 #[derive(Debug)]
 enum Stage {
-    Ready(Goal),
+    Ready(Box<Goal>),
     Open(u64),
     Ended,
 }
@@ -48,7 +48,7 @@ enum Stage {
 pub(super) struct Open {
     /// Unique in the process, so that no engine takes another's cursor for its own.
     id: u64,
-    progress: Progress,
+    progress: Box<Progress>,
     /// It was closed while a newer one was open, and ends when that does.
     is_closed: bool,
 }
@@ -56,7 +56,7 @@ pub(super) struct Open {
 impl Cursor {
     /// A cursor before the goal's first answer.
     pub fn new(goal: Goal) -> Cursor {
-        Cursor(Stage::Ready(goal))
+        Cursor(Stage::Ready(Box::new(goal)))
     }
 
     /// Whether it has given an answer and may have more, so that the engine keeps its search until it is
@@ -72,7 +72,7 @@ impl Engine {
         static IDS: AtomicU64 = AtomicU64::new(0);
         let (id, mut progress) = match std::mem::replace(&mut cursor.0, Stage::Ended) {
             Stage::Ended => return None,
-            Stage::Ready(goal) => (IDS.fetch_add(1, Relaxed), self.start_cursor(goal)),
+            Stage::Ready(goal) => (IDS.fetch_add(1, Relaxed), Box::new(self.start_cursor(*goal))),
             Stage::Open(id) => {
                 let Some(position) = self.position_of(id) else { return Some(Err(Error::Superseded)) };
                 self.end_cursors_from(position + 1);

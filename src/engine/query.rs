@@ -1,6 +1,9 @@
 //! A running query.
 
+use std::sync::Arc;
 use std::time::{Duration, Instant};
+
+use smallvec::SmallVec;
 
 use super::explain::{self, Explanation};
 use super::{Answer, Error, Goal, Options, Search};
@@ -20,6 +23,8 @@ pub struct Query<'e> {
 /// How far the search for a goal's answers has come.
 pub(super) struct Progress {
     goal: Goal,
+    /// The variables that answers show.
+    shown: Arc<[String]>,
     /// Whether it runs while another waits.
     is_aside: bool,
     search: Search,
@@ -138,7 +143,8 @@ impl Progress {
         let place = goal.location().map(|location| machine.sources.adopt(location));
         let (search, timeout, statistics) = (options.search, options.timeout, Statistics::default());
         let (state, undecided, proof) = (State::Ready, None, None);
-        Progress { goal, is_aside, search, state, place, timeout, statistics, undecided, proof, is_busy: false }
+        let shown = goal.variables().filter(|name| Answer::shows(name)).map(String::from).collect();
+        Progress { goal, shown, is_aside, search, state, place, timeout, statistics, undecided, proof, is_busy: false }
     }
 
     pub fn is_exhausted(&self, machine: &Machine) -> bool {
@@ -167,9 +173,9 @@ impl Progress {
         let State::Running(run, cells) = &mut self.state else { return Ok(None) };
         while machine.advance(run)? {
             machine.exec.error_place = self.place;
-            let names: Vec<(&str, Cell)> =
+            let names: SmallVec<[(&str, Cell); 4]> =
                 self.goal.names.iter().map(|named| named.0.as_str()).zip(cells.iter().copied()).collect();
-            match Answer::read(machine, &names)? {
+            match Answer::read(machine, &names, &self.shown)? {
                 Ok(answer) => {
                     self.proof = explain::proof(machine, &names)?;
                     return Ok(Some(answer));
@@ -188,17 +194,20 @@ impl Progress {
     }
 
     pub fn advance(&mut self, machine: &mut Machine) -> Option<Result<Answer, Error>> {
-        let goal = match (&self.state, self.goal.term()) {
-            (State::Ended, _) => return None,
+        let goal = match self.state {
+            State::Ended => return None,
             _ if self.is_busy => {
                 self.state = State::Ended;
                 return Some(Err(Error::Unknown("a panic ended the search".into())));
             }
-            (State::Ready, Err(error)) => {
-                self.state = State::Ended;
-                return Some(Err(error));
-            }
-            (state, goal) => goal.ok().filter(|_| matches!(state, State::Ready)),
+            State::Running(..) => None,
+            State::Ready => match self.goal.term() {
+                Ok(goal) => Some(goal),
+                Err(error) => {
+                    self.state = State::Ended;
+                    return Some(Err(error));
+                }
+            },
         };
         self.is_busy = true;
         let (started, inferences, changes) = (Instant::now(), machine.exec.inferences, machine.program.changes);
