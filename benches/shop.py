@@ -3,6 +3,7 @@
 
 Prints the shortest makespan, and the seconds that building and solving the model took.
 """
+
 import sys
 import time
 from collections.abc import Iterator

@@ -1,7 +1,8 @@
 #!/usr/bin/env python3
 """The formula of sketch.clp, given to Z3 at once: sketch.py NAME. Needs `pip install z3-solver`."""
+
 import sys
-from typing import Callable
+from collections.abc import Callable
 
 import z3
 
