@@ -8,7 +8,7 @@ from typing import Any
 import sympy
 
 import consort
-from consort import Context, Foreign, Term, Var
+from consort import Context, Foreign, Symbol, Term, Var
 
 CONSTANTS = {"pi": sympy.pi, "e": sympy.E, "infinity": sympy.oo}
 FUNCTIONS: dict[tuple[str, int], Callable[..., Any]] = {
@@ -21,10 +21,10 @@ FUNCTIONS: dict[tuple[str, int], Callable[..., Any]] = {
 }
 
 
-def read(term: Any, unknowns: dict[Var, Any]) -> Any:
-    """The expression for a term. Each variable gets a symbol in `unknowns`."""
+def read(term: Any, unknowns: dict[Var | Symbol, Any]) -> Any:
+    """The expression for a term. Each variable, and each of `forall`, gets a symbol in `unknowns`."""
     match term:
-        case Var():
+        case Var() | Symbol():
             return unknowns.setdefault(term, sympy.Dummy(real=True))
         case int() | Fraction() | float() if not isinstance(term, bool):
             return sympy.Rational(str(term))
@@ -40,7 +40,7 @@ def read(term: Any, unknowns: dict[Var, Any]) -> Any:
     raise consort.Thrown(Term("error", Term("domain_error", "sympy_expression", term), Var()))
 
 
-def write(expression: Any, unknowns: dict[Var, Any]) -> Any:
+def write(expression: Any, unknowns: dict[Var | Symbol, Any]) -> Any:
     """The term for a polynomial in the variables, which any solver of arithmetic can take."""
     if expression.is_Rational:
         return Fraction(expression.p, expression.q)
@@ -59,7 +59,7 @@ class SymPy(consort.Solver):
     """It keeps no constraints: it works expressions out, and leaves equations to smt."""
 
     def evaluate(self, body: Any, cx: Context) -> Any:
-        unknowns: dict[Var, Any] = {}
+        unknowns: dict[Var | Symbol, Any] = {}
         return write(sympy.expand(read(cx.translate(body), unknowns)), unknowns)
 
     def add(self, atom: Any, cx: Context) -> bool:

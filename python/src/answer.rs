@@ -24,6 +24,11 @@ pub struct Answer {
     converted: Mutex<Vec<(usize, Py<PyAny>)>>,
 }
 
+/// Names are so short that this is quicker than `==`, which calls the C library.
+fn are_same(left: &str, right: &str) -> bool {
+    left.len() == right.len() && left.bytes().zip(right.bytes()).all(|(left, right)| left == right)
+}
+
 impl Answer {
     pub fn new(answer: consort::Answer, names: Arc<[String]>) -> Answer {
         Answer { answer, names, unbound: Mutex::default(), converted: Mutex::default() }
@@ -40,12 +45,12 @@ impl Answer {
 
     fn position(&self, name: &Bound<PyAny>) -> Option<usize> {
         let name = name.cast::<PyString>().ok()?.to_str().ok()?;
-        self.names.iter().position(|own| own == name)
+        self.names.iter().position(|own| are_same(own, name))
     }
 
     fn value<'py>(&self, py: Python<'py>, position: usize) -> PyResult<Bound<'py, PyAny>> {
         let name = &self.names[position];
-        let Some(term) = self.answer.get(name) else {
+        let Some((_, term)) = self.answer.bindings().find(|binding| are_same(binding.0, name)) else {
             return Ok(self.variable(py, name.clone())?.into_bound(py).into_any());
         };
         if term.children().is_empty() {

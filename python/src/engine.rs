@@ -4,7 +4,7 @@ use std::path::PathBuf;
 use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
-use consort::{Conformance, Error, Loaded, Options, Search, Severity, Strategy, Violation};
+use consort::{Conformance, Error, Fault, Loaded, Options, Search, Severity, Strategy, Term, Violation};
 use pyo3::exceptions::{PyTypeError, PyValueError};
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyString, PyTuple};
@@ -80,6 +80,12 @@ fn placed(py: Python, error: PyErr, place: &str) -> PyErr {
     let class = error.get_type(py);
     let is_ours = class.is(py.get_type::<PyTypeError>()) || class.is(py.get_type::<PyValueError>());
     if is_ours { PyErr::from_type(class, format!("{place}: {}", error.value(py))) } else { error }
+}
+
+/// No more than a row will take as a fact, so that endless rows meet the memory limit.
+fn least_bytes(fact: &[Term]) -> usize {
+    let bytes = |part: &Term| 8 + part.as_str().map_or(0, str::len);
+    64 + fact.iter().map(|value| value.subterms().map(bytes).sum::<usize>()).sum::<usize>()
 }
 
 impl Engine {
@@ -170,7 +176,7 @@ impl Engine {
     /// Give `arity` to have the predicate exist even if there are no rows.
     #[pyo3(signature = (name, rows, arity = None))]
     fn add_facts(&self, py: Python, name: &str, rows: &Bound<PyAny>, arity: Option<usize>) -> PyResult<()> {
-        self.handle(py)?.ensure_usable(py)?;
+        let mut room = self.handle(py)?.with(py, |engine| engine.options().memory)?;
         // The rows are all taken first, since they may come from a query of this engine.
         let (mut facts, mut arity) = (Vec::new(), arity);
         for (number, values) in (1u64..).zip(rows.try_iter()?) {
@@ -180,8 +186,15 @@ impl Engine {
             if found != expected {
                 return Err(PyValueError::new_err(format!("{}: expected {expected} values, found {found}", place())));
             }
+            room = room
+                .checked_sub(least_bytes(&fact))
+                .ok_or_else(|| errors::from_fault(py, &Fault::resource("memory")))?;
             facts.push(fact);
-            py.check_signals()?;
+            // An iterator that is written in C gives neither other threads nor signals a turn.
+            if number % 4096 == 0 {
+                py.detach(|| ());
+                py.check_signals()?;
+            }
         }
         arity.map_or(Ok(()), |arity| self.handle(py)?.run(py, |engine| engine.add_facts(name, arity, facts)))
     }

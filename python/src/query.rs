@@ -4,7 +4,7 @@ use std::ptr::null_mut;
 use std::sync::{Arc, Mutex};
 
 use consort::{Cursor, Goal};
-use pyo3::exceptions::PyKeyboardInterrupt;
+use pyo3::exceptions::{PyKeyboardInterrupt, PyRuntimeError, PyStopIteration};
 use pyo3::prelude::*;
 use pyo3::{PyTraverseError, PyVisit, ffi};
 
@@ -49,7 +49,7 @@ impl Query {
                 *lock(&self.cursor) = Some(cursor).filter(Cursor::is_open);
                 Ok(answer.map(|answer| Answer::new(answer, self.names.clone())))
             }
-            Err(error) => handle.abandon(py, cursor).and(Err(error)),
+            Err(error) => handle.abandon(py, cursor).and(Err(never_the_end(py, error))),
         }
     }
 
@@ -64,6 +64,16 @@ impl Query {
     fn __traverse__(&self, visit: PyVisit) -> Result<(), PyTraverseError> {
         visit.call(&self.engine)
     }
+}
+
+/// A `StopIteration` from a callback must not pass for the end of the answers.
+fn never_the_end(py: Python, error: PyErr) -> PyErr {
+    if !error.is_instance_of::<PyStopIteration>(py) {
+        return error;
+    }
+    let wrapper = PyRuntimeError::new_err("a function that the query called raised StopIteration");
+    wrapper.set_cause(py, Some(error));
+    wrapper
 }
 
 /// Runs Python code from a destructor, which may have been called because an exception is on its way.

@@ -1,5 +1,7 @@
 //! Turns a term into a Python value, without recursion. A shared subterm becomes one object.
 
+use std::sync::LazyLock;
+
 use consort::{Atom, Integer, Term, Var};
 use pyo3::IntoPyObjectExt;
 use pyo3::exceptions::PyTypeError;
@@ -10,7 +12,7 @@ use rustc_hash::FxHashMap;
 
 use crate::terms::{Compound, Foreign, Symbol, Variable};
 
-const LIST_CELL: &str = "[|]";
+static LIST_CELL: LazyLock<Atom> = LazyLock::new(|| Atom::new("[|]"));
 
 pub fn fraction_class(py: Python<'_>) -> PyResult<&Bound<'_, PyType>> {
     static CLASS: PyOnceLock<Py<PyType>> = PyOnceLock::new();
@@ -71,7 +73,10 @@ pub fn to_python<'py>(
 /// A term's children or, for a chain of list cells, the items and then the tail.
 fn parts(term: &Term) -> Vec<&Term> {
     let (mut items, mut rest) = (Vec::new(), term);
-    while let Some((LIST_CELL, [head, tail])) = rest.parts() {
+    while let Term::Compound(name, args) = rest
+        && let [head, tail] = &args[..]
+        && *name == *LIST_CELL
+    {
         items.push(head);
         rest = tail;
     }
@@ -87,7 +92,7 @@ fn build<'py>(py: Python<'py>, term: &Term, mut parts: Vec<Bound<'py, PyAny>>) -
     let compound = |name, args| Compound { name: text(name), args }.into_bound_py_any(py);
     match *term {
         Term::Foreign(domain, _) => Foreign::around(text(domain), parts.remove(0))?.into_bound_py_any(py),
-        Term::Compound(name, ref args) if args.len() == 2 && name.as_str() == LIST_CELL => {
+        Term::Compound(name, ref args) if args.len() == 2 && name == *LIST_CELL => {
             let tail = parts.pop().expect("a list has a tail");
             // The tail is no list cell, so if it became a list, it was `[]`.
             if tail.is_instance_of::<PyList>() {

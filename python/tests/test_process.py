@@ -136,7 +136,7 @@ def test_ctrl_c_stops_a_load_and_still_stops_python(script):
     import itertools, time
     for work in [
         lambda: engine.load(":- repeat, fail."),
-        lambda: engine.add_facts("p", itertools.repeat(())),
+        lambda: engine.add_facts("p", zip(map(sum, itertools.repeat(range(100))))),
         lambda: time.sleep(1000),
     ]:
         press_soon()

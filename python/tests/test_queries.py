@@ -121,7 +121,9 @@ def test_facts_come_from_any_iterable_of_rows(engine):
     assert engine.once("nothing(_)") is None
 
 
-@pytest.mark.parametrize(("row", "error"), [((3,), ValueError), ("ab", TypeError), ((3, None), TypeError), (3, TypeError)])
+@pytest.mark.parametrize(
+    ("row", "error"), [((3,), ValueError), ("ab", TypeError), ((3, None), TypeError), (3, TypeError)]
+)
 def test_a_bad_row_is_named_and_nothing_is_added(engine, row, error):
     engine.add_facts("pair", [(0, 0)])
     with pytest.raises(error, match="row 2 of pair"):
@@ -131,8 +133,9 @@ def test_a_bad_row_is_named_and_nothing_is_added(engine, row, error):
 
 def test_facts_keep_to_the_memory_limit_and_leave_built_ins_alone():
     engine = consort.Engine(memory=1 << 20)
-    with pytest.raises(consort.Thrown, match="memory"):
-        engine.add_facts("big", zip(range(100_000)))
+    for rows in [zip(range(12_000)), zip(itertools.count())]:
+        with pytest.raises(consort.Thrown, match="memory"):
+            engine.add_facts("big", rows)
     for name in ["is", ","]:
         with pytest.raises(consort.Thrown, match="permission"):
             engine.add_facts(name, [(1, 2)])
@@ -152,7 +155,7 @@ def test_queries_with_constraints_nest(engine):
         (outer["X"], values(engine.query("{Y > 0, Y < X}, model(Y)", X=outer["X"]), "Y"), str(engine.once("{Z > 1}")))
         for outer in engine.query("{X > 1, X < 4, _Free > X}, dif(_A, b), freeze(_F, fail), member(X, [1, 2, 3, 4])")
     ]
-    assert [(x, sorted(ys), rest) for x, ys, rest in found] == [(2, [1], "Z >= 2"), (3, [1, 2], "Z >= 2")]
+    assert [(x, sorted(ys), rest) for x, ys, rest in found] == [(2, [1], "Z > 1"), (3, [1, 2], "Z > 1")]
 
 
 def test_an_inner_query_that_goes_wrong_leaves_the_outer_one_alone(engine):
@@ -241,7 +244,7 @@ def test_an_abandoned_query_is_ended_at_once(engine, capsys):
 
 
 def outcomes(path, waiting):
-    engine = consort.Engine(timeout=60, allows_reading_files=True)
+    engine = consort.Engine(timeout=60, allows_reading_files=True, allows_writing_files=True)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", consort.ProgramWarning)
         engine.load_file(path)
@@ -249,7 +252,8 @@ def outcomes(path, waiting):
     next(outer)
     goals = re.findall(r"^\?- (.*?\.)$", path.read_text(), re.MULTILINE | re.DOTALL)
     found = [[str(answer) for answer in itertools.islice(engine.query(goal), 5)] for goal in goals]
-    return found, values(outer)
+    with engine:
+        return found, values(outer)
 
 
 @pytest.mark.parametrize("name", ["tour", "taint", "job_shop", "integral", "optimiser", "packages"])

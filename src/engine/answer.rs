@@ -10,7 +10,7 @@ use rustc_hash::FxHashMap;
 use crate::machine::Machine;
 use crate::solver::{Purpose, Verdict};
 use crate::syntax::{DEFAULT_DOMAIN, Huge, Operators, Style};
-use crate::term::{Cell, Names, Result, Symbol, Term, Var, View};
+use crate::term::{Cell, Heap, Names, Result, Symbol, Term, Var, View};
 
 /// A term is never cut short before this many bytes.
 const MIN_LIMIT: usize = 1 << 22;
@@ -103,6 +103,31 @@ impl Writer {
     }
 }
 
+/// A term that holds no variable and nothing for a solver to work out.
+fn ground(heap: &Heap, cell: Cell) -> Option<Term> {
+    /// Recursion is quicker than the general walk, while the term is known to be small.
+    fn small(heap: &Heap, cell: Cell, compounds_left: &mut usize) -> Option<Term> {
+        match heap.view(heap.deref(cell)) {
+            View::Int(value) => Some(value.into()),
+            View::Atom(name) => Some(name.into()),
+            View::Boxed => Some(heap.to_tree(cell)),
+            View::Compound(name, arity, first) => {
+                *compounds_left = compounds_left.checked_sub(1)?;
+                let mut is_whole = true;
+                let argument = |address| {
+                    let term = small(heap, heap.at(address), compounds_left);
+                    is_whole &= term.is_some();
+                    term.unwrap_or_else(Term::nil)
+                };
+                let term = Term::with_args(name, (first..first + arity).map(argument));
+                is_whole.then_some(term)
+            }
+            _ => None,
+        }
+    }
+    small(heap, cell, &mut 32).or_else(|| heap.each_open_part(cell, |_| false).then(|| heap.to_tree(cell)))
+}
+
 impl Term {
     /// Writes the term as `writeq/1` would with the standard operators, and each variable by the name given for it.
     /// Text that shared subterms would make enormous is cut short.
@@ -133,23 +158,15 @@ impl Answer {
         names: &Arc<[String]>,
     ) -> Result<Result<Answer, Verdict>> {
         let shown = || query.iter().filter(|named| Answer::shows(named.0)).map(|named| named.1);
-        if !machine.has_constraints()
-            && !machine.has_woken()
-            && shown().all(|cell| machine.heap.each_open_part(cell, |_| false))
-            && machine.check_solvers()? == Verdict::Sat
-        {
-            let value = |cell| match machine.heap.view(machine.heap.deref(cell)) {
-                View::Int(value) => value.into(),
-                View::Atom(name) => name.into(),
-                _ => machine.heap.to_tree(cell),
-            };
+        if !(machine.has_constraints() || machine.has_woken()) && machine.check_solvers()? == Verdict::Sat {
             let mut values = Vec::with_capacity(names.len());
-            values.extend(shown().map(|cell| Some(value(cell))));
-            return Ok(Ok(Answer {
-                names: names.clone(),
-                values,
-                rest: Rest::Ground(machine.syntax.operators.clone()),
-            }));
+            for value in shown().map_while(|cell| ground(&machine.heap, cell)) {
+                values.push(Some(value));
+            }
+            if values.len() == names.len() {
+                let rest = Rest::Ground(machine.syntax.operators.clone());
+                return Ok(Ok(Answer { names: names.clone(), values, rest }));
+            }
         }
         let cells: Vec<Cell> = shown().collect();
         let mut values = machine.heap.list(&cells);

@@ -108,7 +108,7 @@ impl Term {
     }
 
     /// A compound whose arguments are counted already. It must have some.
-    pub(super) fn with_args(name: Atom, mut args: impl ExactSizeIterator<Item = Term>) -> Term {
+    pub(crate) fn with_args(name: Atom, mut args: impl ExactSizeIterator<Item = Term>) -> Term {
         // A mapped range has a trusted length, so this allocates once.
         Term::Compound(name, Args((0..args.len()).map(|_| args.next().unwrap_or_else(Term::nil)).collect()))
     }

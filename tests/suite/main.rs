@@ -3,6 +3,7 @@
 #[cfg(feature = "egraph")]
 mod calculus;
 mod command;
+mod cursors;
 #[cfg(all(feature = "smt", feature = "egraph"))]
 mod docs;
 mod embedding;
