@@ -39,7 +39,8 @@ run: build
 wheel: $(Z3) $(TOOLS)
 	$(call wheel,release,release,dist)
 
-test: test-rust test-python
+# The wheel is for Linux only.
+test: test-rust $(if $(filter Linux,$(shell uname -s)),test-python)
 
 test-rust: $(Z3)
 	$(CARGO) test $(SHARED)
