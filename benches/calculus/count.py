@@ -1,5 +1,6 @@
 #!/usr/bin/env python3
 """Prints how many of the integrands in integrands.clp SymPy integrates, with 20 seconds for each."""
+
 import re
 import signal
 from pathlib import Path
