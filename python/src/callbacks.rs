@@ -147,10 +147,11 @@ impl Raised {
             let noted = errors::note_place(py, original, diagnostic.location.as_ref());
             return noted.err().unwrap_or_else(|| original.clone_ref(py));
         }
-        self.as_cause_of(py, errors::from_error(py, error))
+        self.explain(py, errors::from_error(py, error))
     }
 
-    pub fn as_cause_of(self, py: Python, exception: PyErr) -> PyErr {
+    /// Gives an exception that speaks of a callback's exception that one as its cause.
+    pub fn explain(self, py: Python, exception: PyErr) -> PyErr {
         let text = exception.value(py).to_string();
         if let Some((_, original)) = self.thrown.filter(|_| text.contains("python_error")) {
             exception.set_cause(py, Some(original));

@@ -252,7 +252,7 @@ impl Engine {
         let check = Conformance::new(name).goals(goals.iter().map(String::as_str));
         let check = check.terms(terms.iter().map(String::as_str));
         let exception = |violation: Violation, raised: Raised| {
-            raised.as_cause_of(py, errors::exception(py, "Violation", (violation.to_string(),)))
+            raised.explain(py, errors::exception(py, "Violation", (violation.to_string(),)))
         };
         self.handle(py)?.run_with(py, false, |engine| check.check(engine), exception)
     }

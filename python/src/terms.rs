@@ -2,10 +2,11 @@
 //!
 //! Each holds its parts in a tuple, since Python frees nested tuples of any depth without overflowing the stack.
 
+use std::cell::Cell;
 use std::hash::BuildHasher;
 
 use consort::{Term, Var};
-use pyo3::exceptions::PyTypeError;
+use pyo3::exceptions::{PyRecursionError, PyTypeError};
 use pyo3::prelude::*;
 use pyo3::types::{PyString, PyTuple, PyType};
 use pyo3::{PyTraverseError, PyVisit};
@@ -13,6 +14,9 @@ use rustc_hash::FxBuildHasher;
 
 use crate::from_python::from_python;
 use crate::variables::Variables;
+
+/// `repr` recurses, and some versions of Python would let it overflow the stack.
+const MAX_REPR_DEPTH: usize = 300;
 
 /// A compound term: `Term("point", 1, 2)` is `point(1, 2)`. It matches the pattern `Term("point", [x, y])`.
 #[pyclass(name = "Term", module = "consort", frozen)]
@@ -70,8 +74,14 @@ fn text(object: &Bound<PyAny>) -> PyResult<String> {
 
 /// The call that would make a term again.
 fn call_text((class, args): Reduced) -> PyResult<String> {
-    let args = args.iter().map(|arg| Ok(arg.repr()?.to_string())).collect::<PyResult<Vec<_>>>()?;
-    Ok(format!("{}({})", class.name()?, args.join(", ")))
+    thread_local!(static DEPTH: Cell<usize> = const { Cell::new(0) });
+    if DEPTH.get() >= MAX_REPR_DEPTH {
+        return Err(PyRecursionError::new_err("the term is too deep for repr; str can write it"));
+    }
+    DEPTH.set(DEPTH.get() + 1);
+    let args = args.iter().map(|arg| Ok(arg.repr()?.to_string())).collect::<PyResult<Vec<_>>>();
+    DEPTH.set(DEPTH.get() - 1);
+    Ok(format!("{}({})", class.name()?, args?.join(", ")))
 }
 
 #[pymethods]
