@@ -18,9 +18,10 @@ SECONDS ?= 600
 SHARED := --workspace --locked
 
 # $(call wheel,PROFILE,ITS DIRECTORY,WHERE TO). The wheel holds the command, which also runs Z3 for the package.
+# Maturin patches the module where Cargo left it, and can do that only once, so the module is always linked afresh.
 define wheel
 	$(CARGO) build $(SHARED) --profile $(1) --bin consort
-	rm -rf "$(TARGET)/wheels/bare"
+	rm -rf "$(TARGET)/wheels/bare" "$(TARGET)/$(2)"/deps/libconsort_python*
 	$(WITH_Z3) PATH="$(VENV)/bin:$$PATH" LD_LIBRARY_PATH="$(Z3_DIR)/lib" maturin build --locked --profile $(1) \
 		--manifest-path python/Cargo.toml --auditwheel repair --compression-level 1 --out "$(TARGET)/wheels/bare"
 	"$(VENV)/bin/python" python/finish_wheel.py "$(TARGET)"/wheels/bare/*.whl --command "$(TARGET)/$(2)/consort" \
