@@ -8,6 +8,7 @@ mod errors;
 mod from_python;
 mod home;
 mod output;
+mod parts;
 mod predicate;
 mod query;
 mod signals;

@@ -1,6 +1,4 @@
 //! The classes for terms that have no native value in Python.
-//!
-//! Each holds its parts in a tuple, since Python frees nested tuples of any depth without overflowing the stack.
 
 use std::cell::Cell;
 use std::hash::BuildHasher;
@@ -13,6 +11,7 @@ use pyo3::{PyTraverseError, PyVisit};
 use rustc_hash::FxBuildHasher;
 
 use crate::from_python::from_python;
+use crate::parts::Parts;
 use crate::variables::Variables;
 
 /// `repr` recurses, and some versions of Python would let it overflow the stack.
@@ -23,8 +22,7 @@ const MAX_REPR_DEPTH: usize = 300;
 pub struct Compound {
     #[pyo3(get)]
     pub name: Py<PyString>,
-    #[pyo3(get)]
-    pub args: Py<PyTuple>,
+    pub args: Parts,
 }
 
 /// A term in a domain's braces: `Foreign("smt", body)` is `smt{body}`.
@@ -32,7 +30,7 @@ pub struct Compound {
 pub struct Foreign {
     #[pyo3(get)]
     pub domain: Py<PyString>,
-    pub body: Py<PyTuple>,
+    pub body: Parts,
 }
 
 /// An unbound variable. It equals only itself, whatever its name.
@@ -92,7 +90,12 @@ impl Compound {
         if args.is_empty() {
             return Err(PyTypeError::new_err("a Term needs arguments; an atom is a plain str"));
         }
-        Ok(Compound { name, args: args.unbind() })
+        Ok(Compound { name, args: args.into() })
+    }
+
+    #[getter]
+    fn args(&self, py: Python) -> Py<PyTuple> {
+        self.args.clone_ref(py)
     }
 
     #[classattr]
@@ -122,13 +125,13 @@ impl Compound {
     }
 
     fn __traverse__(&self, visit: PyVisit) -> Result<(), PyTraverseError> {
-        visit.call(&self.args)
+        visit.call(&*self.args)
     }
 }
 
 impl Foreign {
     pub fn around(domain: Py<PyString>, body: Bound<PyAny>) -> PyResult<Foreign> {
-        Ok(Foreign { domain, body: PyTuple::new(body.py(), [body])?.unbind() })
+        Ok(Foreign { domain, body: PyTuple::new(body.py(), [body])?.into() })
     }
 }
 
@@ -170,7 +173,7 @@ impl Foreign {
     }
 
     fn __traverse__(&self, visit: PyVisit) -> Result<(), PyTraverseError> {
-        visit.call(&self.body)
+        visit.call(&*self.body)
     }
 }
 

@@ -98,12 +98,9 @@ fn build<'py>(py: Python<'py>, term: &Term, mut parts: Vec<Bound<'py, PyAny>>) -
             if tail.is_instance_of::<PyList>() {
                 return Ok(PyList::new(py, parts)?.into_any());
             }
-            parts
-                .into_iter()
-                .rev()
-                .try_fold(tail, |tail, item| compound(name, PyTuple::new(py, [item, tail])?.unbind()))
+            parts.into_iter().rev().try_fold(tail, |tail, item| compound(name, PyTuple::new(py, [item, tail])?.into()))
         }
-        Term::Compound(name, _) => compound(name, PyTuple::new(py, parts)?.unbind()),
+        Term::Compound(name, _) => compound(name, PyTuple::new(py, parts)?.into()),
         _ => Err(unknown_kind(term)),
     }
 }
