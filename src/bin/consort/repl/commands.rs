@@ -42,6 +42,7 @@ impl Repl<'_> {
             ("reload", _) => self.reload(self.files.clone())?,
             ("add", false) => self.add(&if Goal::is_complete(rest) { rest.into() } else { format!("{rest} .") })?,
             ("list", _) => match self.engine.listing(Some(argument).filter(|name| !name.is_empty())) {
+                Ok(listing) if listing.is_empty() => writeln!(Out, "there is nothing to list")?,
                 Ok(listing) => write!(Out, "{listing}")?,
                 Err(error) => self.fail(&error)?,
             },
