@@ -1,5 +1,5 @@
-% The pictures of 20 by 20 that have the same runs as a random one, with automaton/3.
-run(Count) :- picture(20, Picture), aggregate_all(count, solution(Picture, _), Count).
+% The pictures of 17 by 17 that have the same runs as a random one, with automaton/3.
+run(Count) :- picture(17, Picture), aggregate_all(count, solution(Picture, _), Count).
 
 picture(N, Rows) :- length(Rows, N), foldl(random_row(N), Rows, 7, _).
 random_row(N, Row, Seed0, Seed) :- length(Row, N), foldl(random_cell, Row, Seed0, Seed).
