@@ -52,11 +52,14 @@ impl Table {
         let is_live = |support: &&&Support| support.words.iter().any(|&(position, word)| live[position] & word != 0);
         let mut start = 0;
         for (&id, end) in ids.iter().zip(ends) {
+            let own = &present[std::mem::replace(&mut start, end)..end];
+            if own.len() as u64 == space.values(id).size() && own.iter().all(|support| is_live(&support)) {
+                continue;
+            }
             // A variable that comes twice may have lost values since.
             let values = space.values(id).clone();
-            let supported = present[start..end].iter().filter(is_live).map(|support| support.value);
+            let supported = own.iter().filter(is_live).map(|support| support.value);
             space.keep(id, supported.filter(|&value| values.contains(value)))?;
-            start = end;
         }
         Ok(())
     }
