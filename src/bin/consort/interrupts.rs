@@ -1,5 +1,6 @@
 //! Ctrl-C. At a prompt it stops the query. Otherwise it ends the run, once what the program wrote is flushed.
 
+use std::io::{Write, stderr};
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Mutex, PoisonError};
 use std::time::Duration;
@@ -23,7 +24,12 @@ pub fn watch(interrupt: Option<Interrupt>) {
 }
 
 fn cancel() {
-    RUNNING.lock().unwrap_or_else(PoisonError::into_inner).iter().for_each(Interrupt::cancel);
+    for running in RUNNING.lock().unwrap_or_else(PoisonError::into_inner).iter() {
+        if let Some(best) = running.best_so_far().filter(|_| !running.is_raised()) {
+            let _ = crate::progress::writing(false, || writeln!(stderr(), "% the best value so far was {best}"));
+        }
+        running.cancel();
+    }
 }
 
 /// Has Ctrl-C stop only the running query.
