@@ -39,6 +39,8 @@ pub(crate) fn from_sexp(signature: &Signature, body: &Term) -> Result<Term, Term
         match (name.as_str(), args) {
             // It takes any two terms.
             ("dif", [_, _]) => Ok(()),
+            // The engine shows a variable's value with the sort that the variable had.
+            (":", [value, _]) if value.children().is_empty() => Ok(()),
             _ if is_known => args.iter().try_for_each(|arg| deeper(|| check(signature, arg, seen))),
             _ => Err(term),
         }
