@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::language::{Declarations, Elaborator, Numbers, Readings, Signature, Typed};
+use super::language::{Declarations, Elaborator, Numbers, Readings, Signature, Typed, with_exact_powers};
 use super::scopes::Scope;
 use crate::Options;
 use crate::prover::backend::Programs;
@@ -110,12 +110,17 @@ impl Smt {
                 pending.extend(
                     part.children().iter().filter(|child| child.shared_identity().is_none_or(|id| seen.insert(id))),
                 );
-            } else if part.subterms().any(|leaf| matches!(leaf, Term::Var(_) | Term::Symbol(_)))
-                && let Some(number) = cx.type_of(part)
+            } else if let Term::Foreign(domain, _) = *part
+                && part.subterms().any(|leaf| matches!(leaf, Term::Var(_) | Term::Symbol(_)))
             {
-                let stated = cx.translate(self, part)?.replace(|inner| {
+                // Converting starts the other solver, which can tell no type before.
+                let (mut converted, number) = (cx.translate(self, part)?, cx.type_of(part));
+                if cx.type_of(&Term::foreign(domain, 0.into())).is_some() {
+                    converted = with_exact_powers(converted);
+                }
+                let stated = converted.replace(|inner| {
                     let is_arithmetic = matches!(inner.parts(), Some(("+" | "-" | "*" | "/", [_, _]) | ("-", [_])));
-                    is_arithmetic.then(|| Term::compound(":", [inner.clone(), number.clone()]))
+                    Some(Term::compound(":", [inner.clone(), number.as_ref().filter(|_| is_arithmetic)?.clone()]))
                 });
                 exact.insert(part, stated);
             }

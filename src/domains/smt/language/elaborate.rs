@@ -6,6 +6,7 @@ use smallvec::SmallVec;
 
 use super::annotation::regrouped;
 use super::functions::lambda_variables;
+use super::powers::AS_REAL;
 use super::readings::Parts;
 use super::signature::Role;
 use super::{Numbers, Signature, sort_error};
@@ -312,6 +313,11 @@ impl<'e> Elaborator<'e> {
             ("/", [_, _]) => self.numeric("/", Class::FRACTION, term),
             (name @ ("div" | "mod"), [_, _]) => self.numeric(name, Class::WHOLE, term),
             ("^" | "**", [_, _]) => self.numeric("^", Class::ARITHMETIC, term),
+            (AS_REAL, [number]) => {
+                let ((args, _), real) =
+                    (self.all_of(&[number], Class::ARITHMETIC, term)?, self.sorts.known(Sort::REAL));
+                Ok(self.node(Head::Numeric(AS_REAL), &args, real, term))
+            }
             ("pow" | "exp", [_, _]) if self.numbers != Numbers::Integers => self.numeric("^", Class::ARITHMETIC, term),
             ("map", [function, arrays @ ..]) if !arrays.is_empty() => self.map(function, arrays, term),
             ("lambda", [keys, body]) => self.lambda(&lambda_variables(keys)?, body, term),

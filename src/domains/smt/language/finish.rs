@@ -69,6 +69,7 @@ impl Elaborator<'_> {
             Head::Variable(name) => Expr::variable(*name, sort),
             Head::Bound => Expr::fresh(sort),
             Head::Number => literal(&node.term, sort, self.is_exact, self.numbers)?,
+            Head::Numeric(super::powers::AS_REAL) => args[0].to_real(),
             Head::Numeric(name) => numeric(name, args, sort),
             Head::Sum(signs) if sort.is_arithmetic() => {
                 let mut sum = Linear::default();
