@@ -208,6 +208,16 @@ impl Machine {
         self.owners(leaf).into_iter().find_map(|domain| self.solvers.idle(domain)?.type_of(leaf))
     }
 
+    /// Another domain's arithmetic as a plain expression, worked out as far as it can be. It may have no unknowns.
+    pub(in crate::machine) fn plain_arithmetic(&mut self, cell: Cell) -> Result<Cell> {
+        let term = self.show_for(None, cell);
+        if term.subterms().any(|part| matches!(part, Term::Var(_) | Term::Symbol(_))) || self.type_of(&term).is_none() {
+            return Err(Fault::instantiation());
+        }
+        let plain = self.translate_within(Atom::new(SEXP), &term, &mut FxHashMap::default(), 0)?;
+        Ok(self.take_from_solver(&plain))
+    }
+
     /// The sort that `smt` has for a variable or a symbol, unless that is the one which it would have by default.
     pub(in crate::machine) fn unusual_sort(&self, leaf: &Term) -> Option<Term> {
         let is_known = self.owners(leaf).into_iter().any(|owner| self.solvers.name(owner).as_str() == DEFAULT_DOMAIN);

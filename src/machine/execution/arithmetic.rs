@@ -150,7 +150,11 @@ impl Machine {
             cell = self.force(cell)?;
         }
         match self.heap.view(cell) {
-            View::Var | View::Foreign(..) => Err(Fault::instantiation()),
+            View::Var => Err(Fault::instantiation()),
+            View::Foreign(..) => {
+                tasks.push(Task::Evaluate(self.plain_arithmetic(cell)?));
+                Ok(None)
+            }
             View::Atom(name) => self.constant(name).map(Some),
             View::Compound(Atom::CONS, 2, first) if self.heap.load(first + 1) == Cell::NIL => {
                 tasks.push(Task::Evaluate(self.heap.at(first)));
