@@ -22,7 +22,7 @@ cas_normal_form(Equations, Term, Normal) :- cas_read_under(Equations, Term, P), 
 
 % Reads a term that comes from the program. Fails if it has no value anywhere.
 cas_read_whole(Term, P, Conditions) :-
-    cas_conditions(Term, Conditions), \+ ( member(Condition, Conditions), cas_is_hopeless(Condition) ),
+    cas_conditions(Term, Conditions), cas_are_hopeful(Conditions),
     ( cas_has_unknown(Conditions) -> cas_guarded(Term, Guarded) ; Guarded = Term ), cas_read(Guarded, P).
 
 cas_read_under(Equations, Term, P) :-

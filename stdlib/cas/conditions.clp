@@ -49,6 +49,8 @@ cas_interval_is(nonnegative, Low-_) :- Low >= 0.
 cas_interval_is(positive, Low-_) :- Low > 0.
 cas_interval_is(base, Low-_) :- Low > 0.
 
+cas_are_hopeful(Conditions) :- \+ ( member(Condition, Conditions), cas_is_hopeless(Condition) ).
+
 % Whether a condition seems to hold nowhere. A divisor that can't be told from zero at any sample is not trusted.
 cas_is_hopeless(Condition) :-
     Condition =.. [Kind, Term], Kind \== base,

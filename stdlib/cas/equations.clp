@@ -1,10 +1,12 @@
 % Proves, refutes and solves equations. Two terms are equal if they agree wherever both have a value.
 
 % Proves a claim about the sides: that they are equal, are separable by some values of the unknowns, are different for
-% all of them, or have determined the variables if they are equal.
+% all of them, have determined the variables if they are equal, are meaningful for some values, or are valued for all.
 cas_decide(Claim, Assumed, Equation) :-
     cas_without_definitions([Equation|Assumed], [A = B|Equations], Bound),
     (   Claim == equal -> cas_proved(Equations, A, B), cas_has_value(A - B)
+    ;   Claim == meaningful -> cas_conditions(A - B, Conditions), cas_are_hopeful(Conditions)
+    ;   Claim == valued -> cas_conditions(A - B, Conditions), cas_are_hopeful(Conditions), cas_map(cas_suits_unknowns, Conditions)
     ;   Bound == true -> fail
     ;   Claim == determined -> Equations == [], cas_determines(A, B)
     ;   ( Claim == different -> cas_ignores_unknowns(Equations, A - B) ; true ), cas_refuted(Equations, A, B)

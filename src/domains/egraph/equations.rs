@@ -12,6 +12,9 @@ use crate::solver::{Context, Restated};
 use crate::term::with_large_stack;
 use crate::{Atom, Fault, Term, Var};
 
+/// The goal `'$valued'(A, B)` waits until both terms are sure to have a value.
+pub(super) const VALUED: &str = "$valued";
+
 /// The sides of an equation or a disequality in the theory's own terms.
 pub(super) struct Problem {
     setting: Setting,
@@ -28,6 +31,29 @@ pub(super) struct Solved {
     pub doubt: Option<String>,
     /// Whether no term outside the graph could give another.
     is_exact: bool,
+    /// A goal that a solution must also meet, since a side may have no value there.
+    pub proviso: Option<Term>,
+}
+
+impl Solved {
+    fn exactly(solutions: Vec<Solution>, doubt: Option<String>) -> Solved {
+        Solved { solutions, doubt, is_exact: true, proviso: None }
+    }
+}
+
+impl Problem {
+    /// Whether a side is a variable that nothing limits, so that the equation only gives a name to the other.
+    fn is_definition(&self) -> bool {
+        self.sides.iter().any(|side| {
+            side.as_var().is_some()
+                && self.owners.get(side).is_none()
+                && self.sides.iter().flat_map(Term::subterms).filter(|part| *part == side).count() == 1
+        })
+    }
+}
+
+fn no_value(cx: &Context) -> String {
+    format!("a side of this {} equation may have no value", cx.domain())
 }
 
 fn sexp(body: Term) -> Term {
@@ -39,10 +65,16 @@ fn is_typed([left, _]: &[Term; 2]) -> bool {
     matches!(left.parts(), Some((":", [_, sort])) if sort.as_atom() == Some("real"))
 }
 
+/// Only `smt` has reals, so it takes a formula that counts another solver's integers as such.
+fn taker(owner: Atom, formula: &Term) -> Atom {
+    let has_reals = formula.subterms().any(|part| matches!(part.parts(), Some(("to_real", [_]))));
+    if has_reals && owner.as_str() == "fd" { Atom::new("smt") } else { owner }
+}
+
 /// An equation as another solver takes it. `sexp` has no types, so a typed one is in `smt`'s own words.
-fn for_owner(sides: &[Term; 2], owners: &Owners) -> Term {
+fn for_owner((owner, sides): &(Atom, [Term; 2]), owners: &Owners) -> (Atom, Term) {
     let comparison = owners.comparison("=", sides);
-    if is_typed(sides) { comparison } else { sexp(comparison) }
+    (taker(*owner, &comparison), if is_typed(sides) { comparison } else { sexp(comparison) })
 }
 
 impl Solution {
@@ -52,14 +84,15 @@ impl Solution {
 
     pub fn goal(&self, owners: &Owners) -> Term {
         let unification = (!self.values.is_empty()).then(|| Term::compound("=", self.sides()));
-        let handed = self.handed.iter().map(|(owner, sides)| Term::foreign(*owner, for_owner(sides, owners)));
+        let handed =
+            self.handed.iter().map(|one| for_owner(one, owners)).map(|(owner, body)| Term::foreign(owner, body));
         Term::conjunction(unification.into_iter().chain(handed))
     }
 
     fn impose(&self, owners: &Owners, cx: &mut Context) {
         let [unknowns, values] = self.sides();
         cx.unify(&unknowns, values);
-        self.handed.iter().for_each(|(owner, sides)| cx.post(*owner, for_owner(sides, owners)));
+        self.handed.iter().map(|one| for_owner(one, owners)).for_each(|(owner, body)| cx.post(owner, body));
     }
 
     /// Whether it gives a value to a variable that no solver limits, which can always take another.
@@ -77,7 +110,7 @@ impl Solution {
     /// Posts its negation, if some solver decides its unknowns.
     fn forbid(&self, owners: &Owners, cx: &mut Context) -> bool {
         let negation = self.negation(owners);
-        cx.decider(&negation).map(|owner| cx.post(owner, sexp(negation))).is_some()
+        cx.decider(&negation).map(|owner| cx.post(taker(owner, &negation), sexp(negation))).is_some()
     }
 }
 
@@ -113,7 +146,56 @@ impl Equalities {
         Ok(problem)
     }
 
+    /// A theory that decides its equations speaks of numbers, so its terms may lack a value, and its assumptions may
+    /// limit an unknown in ways that matching does not see.
     pub fn solve(&mut self, problem: &Problem, cx: &mut Context) -> Result<Solved> {
+        let (mut solved, Problem { setting, sides, owners, .. }) = (self.match_sides(problem, cx)?, problem);
+        if setting.theory.settings.decide.is_none() {
+            return Ok(solved);
+        }
+        let is_identity = solved.solutions == [Solution::default()];
+        if is_identity && self.decide(setting, Claim::Meaningful, sides.each_ref(), cx)? == Some(false) {
+            return Ok(Solved::exactly(Vec::new(), Some(no_value(cx))));
+        }
+        for [_, value] in solved.solutions.iter_mut().flat_map(|solution| &mut solution.values) {
+            // A value with variables stays a term of the theory, so that it later unifies with any equal form.
+            if matches!(value, Term::Compound(..)) && !value.variables().is_empty() {
+                *value = Term::foreign(cx.domain(), value.clone());
+            }
+        }
+        if is_identity || problem.is_definition() {
+            return Ok(solved);
+        }
+        if solved.doubt.is_none() && !owners.is_empty() {
+            solved.doubt = self.doubt_of_assumptions(problem, cx)?;
+        }
+        if !solved.solutions.is_empty() && self.decide(setting, Claim::Valued, sides.each_ref(), cx)? == Some(false) {
+            solved.proviso = Some(Term::compound(VALUED, sides.clone()));
+        }
+        Ok(solved)
+    }
+
+    /// Why a goal that would fail may hold after all: the assumptions may be false wherever the goal is.
+    fn doubt_of_assumptions(&mut self, problem: &Problem, cx: &mut Context) -> Result<Option<String>> {
+        if self.state.assumptions.is_empty() || problem.setting.theory.settings.decide.is_none() {
+            return Ok(None);
+        }
+        let assumed = cx.resolve(&Term::list(self.state.assumptions.iter().cloned()));
+        let is_open = problem.has_open_assumption
+            || !Owners::of(&assumed, cx).is_empty()
+            || self.doubt(&problem.setting, Claim::Separable, [&0.into(), &1.into()], cx)?.is_some();
+        Ok(is_open.then(|| format!("{} can't tell where its assumptions hold", cx.domain())))
+    }
+
+    pub fn require_values(&mut self, atom: &Term, cx: &mut Context) -> Result<bool> {
+        let Problem { setting, sides, .. } = self.problem(atom, cx)?;
+        if self.decide(&setting, Claim::Valued, sides.each_ref(), cx)? == Some(false) {
+            self.put_off(atom, &no_value(cx), cx);
+        }
+        Ok(true)
+    }
+
+    fn match_sides(&mut self, problem: &Problem, cx: &mut Context) -> Result<Solved> {
         let Problem { setting, sides, owners, has_open_assumption } = problem;
         let (whole, sides) = (equation(&sides[0], &sides[1]), sides.each_ref());
         let is_unknown = |part: &&Term| part.as_var().is_some() || owners.get(part).is_some();
@@ -123,7 +205,7 @@ impl Equalities {
             assumed: given.subterms().filter(is_unknown).cloned().collect(),
             owners,
         };
-        let exactly = |solution| Ok(Solved { solutions: vec![solution], doubt: None, is_exact: true });
+        let exactly = |solution| Ok(Solved::exactly(vec![solution], None));
         let aim = if whole.variables().is_empty() { Aim::Prove } else { Aim::Explore };
         let Grown { mut saturation, classes, end } = self.grow(setting, sides, aim, cx)?;
         let mut doubt = match end {
@@ -136,7 +218,7 @@ impl Equalities {
             if doubt.is_none() {
                 doubt = self.doubt(setting, Claim::Separable, sides, cx)?;
             }
-            return Ok(Solved { solutions: Vec::new(), doubt, is_exact: true });
+            return Ok(Solved::exactly(Vec::new(), doubt));
         }
         let (settings, graph) = (&setting.theory.settings, &mut saturation.graph);
         if !owners.is_empty() {
@@ -150,7 +232,7 @@ impl Equalities {
                 && !has_open_assumption
                 && self.doubt(setting, Claim::Different, sides, cx)?.is_none()
             {
-                return Ok(Solved { solutions: Vec::new(), doubt, is_exact: true });
+                return Ok(Solved::exactly(Vec::new(), doubt));
             }
             if let Some(owner) = owners.of_equation(&simplest) {
                 return exactly(Solution { handed: vec![(owner, simplest)], ..Solution::default() });
@@ -171,20 +253,22 @@ impl Equalities {
             // A variable that must be a number to solve the equation need not be one to break it.
             let is_exact = !parts.iter().any(is_typed);
             let handed = parts.into_iter().map(|sides| (owner, sides)).collect();
-            return Ok(Solved { solutions: vec![Solution { handed, ..Solution::default() }], doubt: None, is_exact });
+            return Ok(Solved { is_exact, ..Solved::exactly(vec![Solution { handed, ..Solution::default() }], None) });
         }
         let (mut found, has_ended) = with_large_stack(|| solutions(graph, sides, classes, &unknowns, &settings.costs));
+        if settings.decide.is_some() {
+            // Its owner would read the term by its own arithmetic, so the equation waits until the term is a number.
+            let is_misread = |[unknown, value]: &[Term; 2]| {
+                owners.get(unknown).is_some() && owners.get(value).is_none() && !value.children().is_empty()
+            };
+            found.retain(|solution| !solution.values.iter().any(is_misread));
+        }
         found
             .iter_mut()
             .flat_map(|solution| &mut solution.values)
             .flatten()
             .for_each(|side| *side = owners.written(side));
-        let is_free = |side: &&Term| {
-            side.as_var().is_some()
-                && owners.get(side).is_none()
-                && whole.subterms().filter(|part| part == side).count() == 1
-        };
-        if sides.iter().any(is_free) {
+        if problem.is_definition() {
             doubt = None;
         } else if !has_ended {
             doubt = Some("the e-graph has too many matches".into());
@@ -215,16 +299,19 @@ impl Equalities {
         let is_exact = setting.theory.rewrites.is_empty()
             && settings.normal.is_none()
             && !whole.subterms().chain(given.subterms()).any(may_fold);
-        Ok(Solved { solutions: found, doubt, is_exact })
+        Ok(Solved { solutions: found, doubt, is_exact, proviso: None })
     }
 
     /// Unification can't leave a choice point, so with several solutions the equation waits.
     pub fn equate(&mut self, atom: &Term, cx: &mut Context) -> Result<bool> {
         let problem = self.informed_problem(atom, cx)?;
-        let Solved { solutions, doubt, .. } = self.solve(&problem, cx)?;
+        let Solved { solutions, doubt, proviso, .. } = self.solve(&problem, cx)?;
         match (&solutions[..], doubt) {
             ([], None) => return Ok(false),
-            ([only], None) => only.impose(&problem.owners, cx),
+            ([only], None) => {
+                only.impose(&problem.owners, cx);
+                proviso.into_iter().for_each(|goal| cx.post(cx.domain(), goal));
+            }
             (_, Some(reason)) => self.put_off(atom, &reason, cx),
             // Waiting is of no use, since a symbol is never bound. Nor is it known that one of the solutions holds.
             _ if solutions.iter().all(|solution| Owners::of(&solution.goal(&problem.owners), cx).has_symbol()) => {
@@ -271,12 +358,12 @@ impl Equalities {
     /// An equation or a disequality as a formula over its unknowns, if other solvers give all of them a type.
     pub fn restated(&mut self, atom: &Term, is_equation: bool, cx: &mut Context) -> Result<Restated> {
         let problem = self.informed_problem(atom, cx)?;
-        let Solved { solutions, doubt, is_exact } = self.solve(&problem, cx)?;
+        let Solved { solutions, doubt, is_exact, proviso } = self.solve(&problem, cx)?;
         let differs = Term::conjunction(solutions.iter().map(|solution| solution.negation(&problem.owners)));
         let has_type = |variable: &Var| cx.type_of(&(*variable).into()).is_some();
         Ok(match &solutions[..] {
             [always] if *always == Solution::default() => Restated::Known(is_equation),
-            _ if doubt.is_some() || !(is_equation || is_exact) => Restated::Unable,
+            _ if doubt.is_some() || proviso.is_some() || !(is_equation || is_exact) => Restated::Unable,
             [] => Restated::Known(!is_equation),
             _ if !differs.variables().iter().all(has_type) => Restated::Unable,
             _ => Restated::Atom(sexp(if is_equation { Term::compound(r"\+", [differs]) } else { differs })),
@@ -285,13 +372,18 @@ impl Equalities {
 
     /// `is_new` is false for a disequality that was waiting, and so may belong to other scopes than the open ones.
     pub fn separate(&mut self, atom: &Term, is_new: bool, cx: &mut Context) -> Result<bool> {
-        let Problem { setting, sides, owners, .. } = self.informed_problem(atom, cx)?;
-        match self.grow(&setting, sides.each_ref(), Aim::Prove, cx)?.end {
-            End::Proved => return Ok(false),
-            _ if self.decide(&setting, Claim::Equal, sides.each_ref(), cx)? == Some(true) => return Ok(false),
-            End::Stopped(reason) => self.leave_undecided(&reason, cx),
+        let problem = self.informed_problem(atom, cx)?;
+        let Problem { setting, sides, owners, .. } = &problem;
+        let end = self.grow(setting, sides.each_ref(), Aim::Prove, cx)?.end;
+        let is_equal = end == End::Proved || self.decide(setting, Claim::Equal, sides.each_ref(), cx)? == Some(true);
+        match end {
+            End::Stopped(reason) if !is_equal => self.leave_undecided(&reason, cx),
+            _ if is_equal => match self.doubt_of_assumptions(&problem, cx)? {
+                Some(reason) => self.put_off(atom, &reason, cx),
+                None => return Ok(false),
+            },
             // The symbol's scope may close before any variable is bound.
-            End::Saturated if owners.has_symbol() => {
+            _ if owners.has_symbol() => {
                 if self.hand_over(atom, cx)? {
                     return Ok(true);
                 }
@@ -303,8 +395,8 @@ impl Equalities {
                 }
             }
             // With another solver's variables, it is decided when the two compare notes.
-            End::Saturated if !owners.is_empty() => _ = self.wait(atom, None, cx),
-            End::Saturated => match self.doubt(&setting, Claim::Separable, sides.each_ref(), cx)? {
+            _ if !owners.is_empty() => _ = self.wait(atom, None, cx),
+            _ => match self.doubt(setting, Claim::Separable, sides.each_ref(), cx)? {
                 Some(reason) => self.put_off(atom, &reason, cx),
                 None => _ = self.wait(atom, None, cx),
             },
@@ -354,6 +446,7 @@ impl Equalities {
         for waiting in woken {
             let holds = self.revisit(waiting, cx, |solver, atom, cx| match atom.parts() {
                 Some(("=", _)) => solver.equate(atom, cx),
+                Some((VALUED, _)) => solver.require_values(atom, cx),
                 _ => solver.separate(atom, false, cx),
             });
             if !holds? {
@@ -374,7 +467,7 @@ impl Equalities {
 
     fn hand_over_all(&mut self, all: &im::Vector<Waiting>, cx: &mut Context) -> Result<()> {
         for waiting in all.iter().cloned() {
-            let is_equation = matches!(waiting.atom.parts(), Some(("=", _)));
+            let is_equation = matches!(waiting.atom.parts(), Some(("=" | VALUED, _)));
             // Any other constraint may rule out all the solutions of an equation.
             let watcher = waiting.variables.iter().flat_map(|&variable| cx.other_watchers(variable)).next();
             let limiter = cx.decider(&Term::list(waiting.variables.iter().map(|&variable| variable.into())));

@@ -20,6 +20,10 @@ pub(super) enum Claim {
     Different,
     /// At most one value for each variable makes them equal.
     Determined,
+    /// Neither is known to lack a value.
+    Meaningful,
+    /// Both have a value, whatever the unknowns are.
+    Valued,
 }
 
 /// The rewrites that say more than the normal form: `L ==> R` if that holds for all values, and otherwise `L = R`.
@@ -154,6 +158,8 @@ impl Equalities {
             Claim::Separable => "separable",
             Claim::Different => "different",
             Claim::Determined => "determined",
+            Claim::Meaningful => "meaningful",
+            Claim::Valued => "valued",
         });
         let proof = self.call_hook::<0>(setting, name, &[&claim, &setting.given(), &equation(left, right)], cx)?;
         Ok(Some(proof.is_some()))
