@@ -126,3 +126,78 @@ sub_term(_, _) :- throw(reached).
 %= A = 1r2
 ?- cas{X \= 1}, X = sin(x) ^ 2 + cos(x) ^ 2.
 %= false
+
+% A power stays exact in smt's braces.
+?- {Y = cas{2 ^ X}}, X = -1.
+%= Y = 1r2, X = -1
+?- {X:int, Y = cas{X ^ -1 + 2 ^ smt{X - 3}}}, X = 2.
+%= X = 2, Y = 1
+?- {X:real, Y = cas{X ^ X}}, X = 0.
+%= X = 0, Y = 1
+?- forall X:int :: {X < 0} => {cas{2 ^ X} = 0}.
+%= false
+?- cas{Y = 2 ^ X}, X = -1, {Y > 0}.
+%= Y = 1r2, X = -1
+
+% Assumptions may limit an unknown, or never hold.
+?- forall X:real :: cas{X ^ 3 = 8} => cas{X = 2}.
+%= unknown
+?- forall X:real :: {X ^ 3 = 8} => cas{X = 2}.
+%= true
+?- forall X:real :: cas{X ^ 2 = 4} => cas{X \= 0}.
+%= unknown
+?- forall X:real :: cas{X \= 0} => cas{X \= 0}.
+%= unknown
+?- forall X:real :: cas{x ^ 2 = -1} => cas{X = 2}.
+%= unknown
+?- cas{0 = 4} => cas{1 \= 2}.
+%= unknown
+
+% A root counts only where both sides have a value.
+?- {X:real}, cas{log(X) = log(2 * X + 1)}.
+%= unknown
+?- {X:real}, cas{log(X) = log(2 * X - 1)}.
+%= X = 1
+%= unknown
+?- {X:real}, cas{sqrt(X - 3) = sqrt(2 * X - 1)}.
+%= unknown
+?- {X:real}, cas{1 / X = 1 / (2 * X)}.
+%= unknown
+?- cas{X / (X - 2) = 2 / (X - 2)}.
+%= unknown
+?- cas{X / (X - 2) = 2 / (X - 2)}, X = 2.
+%= unknown
+?- cas{X + 1 / (X - 2) = 2 + 1 / (X - 2)}.
+%= unknown
+?- cas{X + 1 / (X - 2) = 3 + 1 / (X - 2)}.
+%= X = 3
+
+% A value with variables is worked out once they are known, and a typed variable takes only a number.
+?- cas{Y = X + 1}, X = 2, Y = 3.
+%= Y = 3, X = 2
+?- cas{X + 1 = 3}, cas{X = 1 + 1}.
+%= X = 2
+?- {X:real, Y:real}, cas{1 / X = Y}, X = 0.
+%= unknown
+?- {X:real, Y:real}, cas{1 / X = Y}, X = 2.
+%= X = 2, Y = 1r2
+?- {X:int, Y:int}, cas{Y = 2 ^ X}, X = -1.
+%= false
+?- {X:int, Y:int}, cas{Y = 2 ^ X}, X = 3.
+%= X = 3, Y = 8
+
+?- {A:real, B:real}, cas{A * sin(x) ^ 2 + B * cos(x) ^ 2 = 1}.
+%= A = 1, B = 1
+?- X in 0..3, Y in 0..3, cas{Y = X / 2}, label([X, Y]).
+%= X = 0, Y = 0
+%= X = 2, Y = 1
+?- X in 1..2, Y in 0..1, cas{X / 2 \= Y}, label([X, Y]).
+%= X = 1, Y = 0
+%= X = 1, Y = 1
+%= X = 2, Y = 0
+?- X in 0..9, label([X]), cas{2 ^ X = 8}.
+%= X = 3
+?- _X is cas{integral(exp(x), x, 0, 1)}, abs(_X - (e - 1)) < 1.0e-12.
+%= true
+?- _ is cas{_ + 1}.
+%= error
