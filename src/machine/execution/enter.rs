@@ -270,6 +270,8 @@ impl Machine {
     }
 
     fn next_solution(&mut self) -> Result<Next> {
+        // Backtracking may come here for ever with no call between, and only calls look at the limits.
+        self.interrupt.check()?;
         let Cursor::Solutions(solutions) = self.cursor() else { unreachable!("this choice point walks solutions") };
         let solution = solutions.next();
         if solution.is_none() || solutions.size_hint().1 == Some(0) {
