@@ -275,6 +275,7 @@ impl Engine {
         let closure = move |args: &[Term]| Ok(Box::new(solutions(args)?.into_iter()) as Solutions);
         self.machine.program[id].is_dynamic = false;
         self.machine.define(id, Definition::Closure(Rc::new(closure)));
+        self.machine.abolish_tables(None);
         Ok(())
     }
 
