@@ -55,8 +55,8 @@ class Engine(_native.Engine):
     def predicate(self, function: AnyCallable, /, name: str | None = None, arity: int | None = None) -> AnyCallable:
         """Makes a function or a generator a predicate. It can be used as a decorator.
 
-        It gets every argument, an unbound one as a `Var`. It returns a `bool` for a test, and otherwise a tuple with a
-        value for every argument, an iterable of such tuples, or `None` for no solution.
+        It gets every argument, an unbound one as a `Var`. It returns a tuple with a value for every argument, an
+        iterable of such tuples, or `None` for no solution. Where no argument holds a `Var`, it may return a `bool`.
         """
         self._add_predicate(name_of(function, name), parameters(function) if arity is None else arity, function, False)
         return function

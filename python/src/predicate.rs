@@ -50,7 +50,8 @@ impl Predicate {
             let mut variables = Variables::default();
             let values = passed.iter().map(|arg| to_python(py, arg, |var| variables.object(py, var)));
             let values = PyTuple::new(py, values.collect::<PyResult<Vec<_>>>()?)?;
-            if self.is_function && !variables.is_empty() {
+            let is_ground = variables.is_empty();
+            if self.is_function && !is_ground {
                 return Ok(Err(Fault::instantiation()));
             }
             // A new variable in a result must not take the number of one in the last argument.
@@ -58,7 +59,12 @@ impl Predicate {
                 variables.object(py, var)?;
             }
             let call = Call { variables, inputs: self.is_function.then(|| passed.to_vec()) };
-            self.solutions(self.callable.get(py)?.call1(values)?, args, call).map(Ok)
+            let result = self.callable.get(py)?.call1(values)?;
+            // A test such as `n != 0` gives a verdict on a `Var` too, which its later value may contradict.
+            if !self.is_function && !is_ground && result.extract::<bool>().is_ok() {
+                return Ok(Err(Fault::instantiation()));
+            }
+            self.solutions(result, args, call).map(Ok)
         })?
     }
 
