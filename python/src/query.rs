@@ -1,6 +1,7 @@
 //! A query, as a lazy iterator of answers.
 
 use std::ptr::null_mut;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, Mutex};
 
 use consort::{Cursor, Goal};
@@ -10,6 +11,7 @@ use pyo3::{PyTraverseError, PyVisit, ffi};
 
 use crate::answer::Answer;
 use crate::engine::Engine;
+use crate::errors::misuse;
 use crate::{lock, signals};
 
 /// A lazy iterator over a goal's answers. If it ends without an exception, every answer was found.
@@ -18,13 +20,14 @@ pub struct Query {
     engine: Py<Engine>,
     /// `None` once it has ended, and while it runs.
     cursor: Mutex<Option<Cursor>>,
+    has_failed: AtomicBool,
     names: Arc<[String]>,
 }
 
 impl Query {
     pub fn new(engine: Py<Engine>, goal: Goal) -> Query {
         let names = goal.variables().filter(|name| !name.starts_with('_')).map(String::from).collect();
-        Query { engine, cursor: Mutex::new(Some(Cursor::new(goal))), names }
+        Query { engine, cursor: Mutex::new(Some(Cursor::new(goal))), has_failed: AtomicBool::new(false), names }
     }
 }
 
@@ -43,13 +46,19 @@ impl Query {
     pub fn __next__(&self, py: Python) -> PyResult<Option<Answer>> {
         let handle = self.engine.get().handle(py)?;
         handle.ensure_usable(py)?;
+        if self.has_failed.load(Relaxed) {
+            return Err(misuse(py, "this query has ended with an exception, so answers may be missing"));
+        }
         let Some(mut cursor) = lock(&self.cursor).take() else { return Ok(None) };
         match handle.advance(py, &mut cursor) {
             Ok(answer) => {
                 *lock(&self.cursor) = Some(cursor).filter(Cursor::is_open);
                 Ok(answer.map(|answer| Answer::new(answer, self.names.clone())))
             }
-            Err(error) => handle.abandon(py, cursor).and(Err(never_the_end(py, error))),
+            Err(error) => {
+                self.has_failed.store(true, Relaxed);
+                handle.abandon(py, cursor).and(Err(never_the_end(py, error)))
+            }
         }
     }
 

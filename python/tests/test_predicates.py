@@ -13,7 +13,7 @@ def values(query, name="X"):
 
 @pytest.mark.parametrize(
     ("result", "expected"),
-    [(None, []), (False, []), ((1,), [1]), ([], []), ([(1,), [2]], [1, 2]), (zip("ab"), ["a", "b"])],
+    [(None, []), ((1,), [1]), ([], []), ([(1,), [2]], [1, 2]), (zip("ab"), ["a", "b"])],
 )
 def test_what_a_predicate_can_return(engine, result, expected):
     engine.predicate(lambda _: result, "p")
@@ -178,3 +178,28 @@ def test_a_predicate_can_use_another_engine(engine):
     other = consort.Engine()
     engine.function(lambda n: (answer["X"] for answer in other.query("between(1, N, X)", N=n)), "upto")
     assert values(engine.query("upto(3, Y), upto(Y, X)")) == [1, 1, 2, 1, 2, 3]
+
+
+def test_a_test_gives_no_verdict_on_a_variable(engine):
+    engine.predicate(lambda number: number != 0, "nonzero")
+    assert engine.once("nonzero(1), \\+ nonzero(0)")
+    for goal in ["nonzero(X)", "forall X:int :: exists Y :: {Y = X + 1}, nonzero(Y)"]:
+        with pytest.raises(consort.Thrown, match="instantiated"):
+            engine.once(goal)
+
+
+def test_the_time_limit_stops_an_endless_generator(engine):
+    engine.function(itertools.count, "natural", 1)
+    engine.timeout = 0.1
+    query = engine.query("natural(X), X < 0")
+    with pytest.raises(consort.Unknown):
+        list(query)
+    with pytest.raises(consort.UsageError):
+        list(query)
+
+
+def test_a_function_that_replaces_clauses_drops_their_tables(engine):
+    engine.load(":- table seen/1. seen(X) :- given(X). given(1).")
+    assert values(engine.query("seen(X)")) == [1]
+    engine.function(lambda: 5, "given")
+    assert values(engine.query("seen(X)")) == [5]
