@@ -246,7 +246,8 @@ fn an_optimisation_that_runs_out_of_time_names_its_best_value() {
     engine.options().timeout = Some(std::time::Duration::from_secs(2));
     for (options, sign) in [("min(_M)", 1), ("free, max(-_M)", -1)] {
         let query = format!(
-            "length(_L, 30), [_M|_L] ins 1..60, all_different(_L), maplist(at_most(_M), _L), labeling([{options}], _L)"
+            "length(_L, 30), append(_L, [_M], _All), _All ins 1..60, all_different(_L), maplist(at_most(_M), _L), \
+             labeling([{options}], _All)"
         );
         let Some(Err(consort::Error::Unknown(reason))) = engine.query(&query).unwrap().next() else {
             panic!("{query}")
