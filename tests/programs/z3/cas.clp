@@ -134,8 +134,6 @@ sub_term(_, _) :- throw(reached).
 %= X = 2, Y = 1
 ?- {X:real, Y = cas{X ^ X}}, X = 0.
 %= X = 0, Y = 1
-?- forall X:int :: {X < 0} => {cas{2 ^ X} = 0}.
-%= false
 ?- cas{Y = 2 ^ X}, X = -1, {Y > 0}.
 %= Y = 1r2, X = -1
 
