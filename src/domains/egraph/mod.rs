@@ -2,6 +2,7 @@
 
 mod analysis;
 mod condition;
+mod constraints;
 mod equations;
 mod explain;
 mod graph;
@@ -15,6 +16,7 @@ mod saturate;
 mod schedule;
 mod search;
 mod setting;
+mod solution;
 mod solver;
 mod theory;
 
