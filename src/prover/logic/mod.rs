@@ -1,6 +1,7 @@
 //! Sorted expressions, which the language and SMT-LIB both compile to.
 
 mod build;
+mod declaration;
 mod expr;
 mod float;
 mod infer;
@@ -15,6 +16,7 @@ pub(crate) mod text;
 mod unspecified;
 mod value;
 
+pub(crate) use declaration::{Constructor, Declaration};
 pub(crate) use expr::{Expr, FunctionId, Name, Op, Relation, Traits};
 pub(crate) use infer::{Class, Inference, Unknown};
 pub(crate) use lambda::Closure;
@@ -22,5 +24,5 @@ pub(crate) use linear::Linear;
 pub(crate) use operators::{Builtin, Operator, apply};
 pub(crate) use primitive::compute;
 pub(crate) use reference::reference;
-pub(crate) use sort::{Constructor, Declaration, Kind, MAX_INSTANCES, Refusal, Sort};
+pub(crate) use sort::{Kind, MAX_INSTANCES, Refusal, Sort};
 pub(crate) use value::Value;
