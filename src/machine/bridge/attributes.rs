@@ -8,7 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::scopes::Scope;
 use super::solvers::TERMS;
-use super::values::ATTRIBUTES;
+use super::variables::ATTRIBUTES;
 use crate::machine::compile::needs::Need;
 use crate::machine::database::program::PredicateId;
 use crate::machine::{Machine, Next, Space};

@@ -10,5 +10,6 @@ mod postponed;
 mod scopes;
 pub(super) mod solvers;
 mod values;
+mod variables;
 
 pub(super) use self::points::Points;
