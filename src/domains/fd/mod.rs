@@ -11,6 +11,7 @@ mod labelling;
 mod learning;
 mod linear;
 mod nonlinear;
+mod partner;
 mod portfolio;
 mod post;
 mod propagators;
@@ -37,7 +38,7 @@ fn shortcut(goal: &Term, is_unbound: &dyn Fn(Var) -> bool) -> Option<Shortcut> {
 
 pub(crate) fn domain() -> Domain {
     let domain = Domain::new(NAME, solver::Integers::default).sexp(sexp::to_sexp, sexp::from_sexp).shortcuts(shortcut);
-    let domain = domain.assumed_by(solver::PARTNER);
+    let domain = domain.assumed_by(partner::PARTNER);
     let domain = queries::ALL.into_iter().fold(domain, |domain, (name, arity)| domain.private_predicate(name, arity));
     COMPARISONS.into_iter().fold(domain, |domain, name| domain.predicate(name, 2))
 }
