@@ -1,7 +1,7 @@
 //! A session that runs in this process while its checks are quick, and moves to a child process once one is slow.
 
 use std::rc::Rc;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use super::process::{Pool, Programs};
 use super::z3::InProcess;
@@ -12,6 +12,8 @@ use crate::prover::logic::{Expr, Traits, Value};
 
 /// How long a step may take in this process, if it can move to a child instead. Moving costs about a tenth of this.
 pub(crate) const QUICK_TIME: Duration = Duration::from_millis(200);
+/// The most that a step may take here in a [`patient`](Roving::patient) session.
+const PATIENT_TIME: Duration = Duration::from_secs(1);
 
 /// Where sessions can run.
 #[derive(Default)]
@@ -43,12 +45,21 @@ pub(crate) struct Roving {
     /// How many formulas, and how many levels, have been sent to `solver`.
     passed: (usize, usize),
     is_in_child: bool,
+    /// In a patient session, how long its steps in this process have taken.
+    invested: Option<Duration>,
 }
 
 impl Roving {
     pub(super) fn new(places: Rc<Places>, method: Method) -> Roving {
         let is_in_child = places.programs.solver().is_some();
-        Roving { places, method, formulas: Vec::new(), levels: Vec::new(), solver: None, passed: (0, 0), is_in_child }
+        let (formulas, levels) = (Vec::new(), Vec::new());
+        Roving { places, method, formulas, levels, solver: None, passed: (0, 0), is_in_child, invested: None }
+    }
+
+    /// A new session for checks that each build on the last. Moving loses what the solver has learnt, so a step may stay
+    /// here for as long as those before it took together.
+    pub fn patient(self) -> Roving {
+        Roving { invested: Some(Duration::ZERO), ..self }
     }
 
     /// A new session that starts in a child, if there can be one.
@@ -86,13 +97,16 @@ impl Roving {
         Ok(&mut **self.solver.insert(solver))
     }
 
-    /// Runs a step in this process for up to `QUICK_TIME`, and then again in a child if that was not enough.
+    /// Runs a step in this process for a short while, and then again in a child if that was not enough.
     fn attempt<T>(&mut self, budget: &Budget, step: impl Fn(&mut dyn Session, &Budget) -> Result<T>) -> Result<T> {
         if !self.is_in_child && self.places.programs.has_host() {
             // Z3 can't be interrupted while it builds a large circuit or number, so neither is started here.
             if !self.formulas[self.passed.0..].iter().any(|formula| formula.has(Traits::CIRCUIT | Traits::HUGE)) {
-                let share = if budget.left() > 2 * QUICK_TIME { &budget.at_most(QUICK_TIME) } else { budget };
+                let time = self.invested.unwrap_or_default().clamp(QUICK_TIME, PATIENT_TIME);
+                let (share, start) =
+                    (if budget.left() > 2 * time { &budget.at_most(time) } else { budget }, Instant::now());
                 let result = self.caught_up(share).and_then(|solver| step(solver, share));
+                self.invested = self.invested.map(|before| before + start.elapsed());
                 if result.is_ok() || !share.is_spent() || budget.is_spent() {
                     return result;
                 }

@@ -83,7 +83,7 @@ pub(super) struct Checker {
 impl Checker {
     pub fn new(problem: &Problem, backend: &mut Backend) -> Checker {
         let method = problem.settings.tactic.clone().map_or(Method::Incremental, Method::Tactic);
-        Checker { method, session: backend.session(Method::Incremental), asserted: 0 }
+        Checker { method, session: backend.session(Method::Incremental).patient(), asserted: 0 }
     }
 
     /// `None` if there is a model, and otherwise the positions of the assumptions that stand in its way.
