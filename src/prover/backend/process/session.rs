@@ -45,6 +45,9 @@ impl Pool {
             Method::Tactic(_) => programs.require_z3("tactics")?,
             Method::Horn(_) => programs.require_z3("Horn clauses")?,
         }
+        if budget.is_spent() {
+            return Err(out_of_time());
+        }
         let mut waiting = self.0.borrow_mut();
         waiting.retain_mut(|(_, child)| child.is_worth_keeping(MAX_KEPT_BYTES));
         let (mut child, reset) = match waiting.iter().position(|entry| entry.0 == *programs) {
