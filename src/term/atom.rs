@@ -23,8 +23,8 @@ macro_rules! well_known {
 }
 
 well_known! {
-    NIL = "[]", CONS = "[|]", TRUE = "true", COMMA = ",", MINUS = "-", PLUS = "+", STAR = "*", NECK = ":-",
-    COLON = ":", LESS = "<", EQUAL = "=", GREATER = ">", USER = "user", SYSTEM = "system",
+    NIL = "[]", CONS = "[|]", TRUE = "true", FALSE = "false", COMMA = ",", MINUS = "-", PLUS = "+", STAR = "*",
+    NECK = ":-", COLON = ":", LESS = "<", EQUAL = "=", GREATER = ">", USER = "user", SYSTEM = "system",
     TUPLE = "$tuple" | HIDDEN, FOREIGN = "$foreign" | HIDDEN,
     DERIVE = "$derive" | HIDDEN, LIBRARY = "$library" | HIDDEN,
     FREEZE = "freeze", WHEN = "when", PUT_ATTR = "put_attr", PUT_ATTRS = "put_attrs", ZCOMPARE = "zcompare",

@@ -433,7 +433,7 @@ macro_rules! term_from {
 term_from! {
     Var => |var| Term::Var(var),
     Atom => |atom| Term::Atom(atom),
-    bool => |truth| Term::atom(if truth { "true" } else { "false" }),
+    bool => |truth| Term::Atom(if truth { Atom::TRUE } else { Atom::FALSE }),
     i32 => |value| Term::Integer(value.into()),
     i64 => |value| Term::Integer(value.into()),
     usize => |value| Term::Integer(value.into()),
