@@ -172,7 +172,8 @@ fd_first_cost(Cost, Bound, Plan, Tuple, Found) :-
 % One flat term costs it far less than a list.
 fd_label(Tuple, Plan) :-
     (   ground(Tuple) -> true
-    ;   fd:'$path'(Plan, Tuple, Path),
+    ;   fd:'$path'(Plan, Tuple, Found),
+        ( Plan = plan(free, _, _) -> '$as_before'(Tuple, Found, Path) ; Path = Found ),
         ( Path == stepwise -> fd_label_stepwise(Plan, Tuple) ; fd_follow(Path, Tuple, Plan) )
     ).
 

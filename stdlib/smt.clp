@@ -10,7 +10,7 @@ gather(Term) :- '$watch'(Term, []), '$agree'.
 model(Term) :- '$watch'(Term, [term]), '$agree', term_variables(Term, Variables), choose_values(Variables).
 
 choose_values(Variables) :-
-    '$model'(Variables, Choice),
+    '$model'(Variables, Found), '$as_before'(Variables, Found, Choice),
     (   Choice = choice(Variable, Take, Avoid, Rest)
     ->  ( call(Take), '$force'(Variable, _), choose_values(Rest) ; call(Avoid), choose_values(Variables) )
     ;   true
@@ -184,7 +184,7 @@ named_subset(Named, Search, Kind, Inside, Outside) :-
     divide(Names, 0, Positions, Inside, Outside).
 
 each_subset(Search, Constraints, Conflicts, Corrections, Found) :-
-    '$subset'(Search, Constraints, Conflicts, Corrections, Next),
+    '$subset'(Search, Constraints, Conflicts, Corrections, Subset), '$as_before'(Search, Subset, Next),
     (   Found = Next
     ;   Next = conflict(Positions), each_subset(Search, Constraints, [Positions|Conflicts], Corrections, Found)
     ;   Next = correction(Positions), each_subset(Search, Constraints, Conflicts, [Positions|Corrections], Found)

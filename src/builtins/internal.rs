@@ -52,6 +52,7 @@ pub(super) const BUILTINS: &[Builtin] = &[
     internal_control(Internal::Collected, collected),
     internal_control(Internal::BeginFair, Machine::begin_fair),
     internal_control(Internal::EndFair, |m| m.end_fair(m.argument(0)).map(Next::from)),
+    internal_native(Internal::AsBefore, |m, args| m.choose_as_before(args[0], args[1], args[2])),
     internal_control(Internal::BeginPruning, Machine::begin_pruning),
     internal_native(Internal::EndPruning, |m, args| m.end_pruning(args[0])),
     internal_native(Internal::BeginCall, |m, args| {

@@ -102,6 +102,7 @@ impl Machine {
             + self.program.bytes
             + self.program.atom_bytes
             + self.tables.bytes
+            + self.fair_bytes()
             + self.solvers.bytes()
             + self.exec.bags.iter().map(|bag| bag.bytes).sum::<usize>()
             + self.streams.bytes()

@@ -35,6 +35,7 @@ internal! {
     Add = "$add" (Atom),
     AddAnswer = "$add_answer" (Template),
     Agree = "$agree" (),
+    AsBefore = "$as_before" (Question, Found, Choice),
     Attach = "$attach" (Variable, Module, Value, Assumption),
     Attributed = "$attributed" (Variables),
     Attributes = "$attributes" (Variable, Pairs),
@@ -139,9 +140,10 @@ internal! {
 
 impl Internal {
     /// Those that any domain's library may use. Each checks its arguments, and no other step has the same name.
-    const HELPERS: [Internal; 7] = [
+    const HELPERS: [Internal; 8] = [
         Internal::Add,
         Internal::Agree,
+        Internal::AsBefore,
         Internal::DomainTerm,
         Internal::Force,
         Internal::IsGuarded,

@@ -6,11 +6,14 @@
 mod rounds;
 mod tree;
 
+use rustc_hash::FxHashMap;
+
 use self::rounds::Rounds;
+use self::tree::Call;
 use crate::machine::Machine;
 use crate::machine::code::Instruction;
 use crate::machine::op::{Next, Op};
-use crate::term::{Cell, Register, Result};
+use crate::term::{Cell, Register, Result, Stored};
 
 pub(super) struct Search {
     /// The position of its choice point.
@@ -18,7 +21,13 @@ pub(super) struct Search {
     rounds: Rounds,
     /// For this many more calls, a pending cut need not be looked for again.
     grace: usize,
+    /// What solvers chose, as `[Question|Choice]`, by the call that asked and its question.
+    choices: FxHashMap<(Call, Stored), Stored>,
+    bytes: usize,
 }
+
+/// What remembering a solver's choice takes, apart from its terms.
+const CHOICE_BYTES: usize = 128;
 
 static NEXT_ROUND: Instruction = Instruction::new(Op::Resume(Machine::next_round));
 
@@ -38,7 +47,13 @@ impl Machine {
             return Ok(Next::Fail);
         }
         while self.exec.fair_searches.pop_if(|search| search.choice >= choice).is_some() {}
-        self.exec.fair_searches.push(Search { choice, rounds: Rounds::new(), grace: 0 });
+        self.exec.fair_searches.push(Search {
+            choice,
+            rounds: Rounds::new(),
+            grace: 0,
+            choices: FxHashMap::default(),
+            bytes: 0,
+        });
         self.push_choice(&NEXT_ROUND, 0);
         Ok(self.begin_round())
     }
@@ -82,6 +97,34 @@ impl Machine {
             self.push_choice(&REENTER, 0);
         }
         Ok(is_new)
+    }
+
+    /// Unifies `choice` with what a solver has `found`, or with what it found at this place in an earlier round. A proof
+    /// is known by its place, and a solver that is asked again may offer its solutions in another order.
+    pub fn choose_as_before(&mut self, question: Cell, found: Cell, choice: Cell) -> Result<bool> {
+        let place = self.heap.counter(Register::FairSearch).checked_sub(1).and_then(|position| {
+            let call = self.exec.fair_searches[position].rounds.newest(self.heap.counter(Register::FairSteps))?;
+            Some((position, call))
+        });
+        let Some((position, call)) = place else { return self.unify(choice, found) };
+        let (search, key) = (&mut self.exec.fair_searches[position], (call, self.heap.store_canonically(question).0));
+        if let Some(earlier) = search.choices.get(&key) {
+            let (earlier, wanted) = (self.heap.restore(earlier), self.heap.cons(question, choice));
+            return self.unify(earlier, wanted);
+        }
+        let pair = self.heap.cons(question, found);
+        let pair = self.heap.store(pair).0;
+        search.bytes += CHOICE_BYTES + key.1.bytes() + pair.bytes();
+        search.choices.insert(key, pair);
+        self.unify(choice, found)
+    }
+
+    /// What the fair searches that may go on take to remember solvers' choices.
+    pub(in crate::machine) fn fair_bytes(&self) -> usize {
+        let is_open = |search: &&Search| {
+            self.exec.choices.get(search.choice).is_some_and(|at| std::ptr::eq(at.alternative, &NEXT_ROUND))
+        };
+        self.exec.fair_searches.iter().filter(is_open).map(|search| search.bytes).sum()
     }
 
     /// Counts a solver's costly step. It deals with the whole branch, so it weighs as much as all the branch's calls.

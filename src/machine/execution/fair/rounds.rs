@@ -141,6 +141,11 @@ impl Rounds {
         }
     }
 
+    /// The name of the newest call, which is at this depth. `None` if that is too deep.
+    pub fn newest(&self, depth: usize) -> Option<Call> {
+        self.tree.newest(depth)
+    }
+
     /// Whether to report the proof that ends at the newest call. Otherwise an earlier round has, or a later one will.
     pub fn reports(&mut self, depth: usize) -> bool {
         self.tree.mark_live();
