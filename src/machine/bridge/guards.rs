@@ -86,10 +86,16 @@ impl Machine {
         Ok(None)
     }
 
-    /// Whether a constraint of this domain on a term's variables would have to be guarded.
+    /// Whether a value that this domain gave to a term's variables would hold only under a hypothesis.
     pub fn is_guarded(&mut self, domain: Atom, term: Cell) -> Result<bool> {
-        let is_open = self.is_scoped() && !self.heap.variables(term).is_empty();
-        Ok(is_open && self.guard_for(self.domain_named(domain)?, term)?.is_some())
+        let variables = if self.is_scoped() { self.heap.variables(term) } else { Vec::new() };
+        if variables.is_empty() {
+            return Ok(false);
+        }
+        let domain = self.domain_named(domain)?;
+        let others = variables.iter().fold(0, |set, &variable| set | self.watchers_of(variable)) & !(1 << domain);
+        let is_held = self.scopes().any(|scope| scope.is_hypothesis() && others >> scope.owner & 1 != 0);
+        Ok(is_held || self.guard_for(domain, term)?.is_some())
     }
 
     /// If a term holds another solver's typed symbol, which this domain would mistake for a constant, that solver.
