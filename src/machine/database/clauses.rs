@@ -46,6 +46,7 @@ impl Machine {
         }
         self.program.bytes += clause.bytes();
         self.outdate_tables(id);
+        self.outdate_purity(&clause);
         table.borrow_mut().insert(Rc::new(clause), in_front);
         if self.program[id].code.is_some() {
             self.changed(id);

@@ -64,6 +64,10 @@ impl Clause {
         self.code().is_some()
     }
 
+    pub fn has_foreign_term(&self) -> bool {
+        self.term.cells().contains(&Cell::functor(Atom::FOREIGN, 2))
+    }
+
     pub(super) fn is_erased(&self) -> bool {
         self.erased.get() != u64::MAX
     }

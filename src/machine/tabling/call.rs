@@ -62,9 +62,9 @@ impl Machine {
         let is_leaf =
             |part: &&Term| part.as_var().is_some() || matches!(part, Term::Symbol(own) if own.owner().is_some());
         let leaves: IndexSet<&Term> = shown.subterms().filter(is_leaf).collect();
-        if (has_constraints || leaves.iter().any(|leaf| leaf.as_var().is_none())) && !self.is_pure(id) {
+        if (has_constraints || leaves.iter().any(|leaf| leaf.as_var().is_none())) && !self.is_pure(id, goal) {
             return Err(Fault::unknown(
-                "under forall or a hypothesis, a table with a cut or a test can't take constraints",
+                "under forall or a hypothesis, a table with a cut, a test, a theory or an assumed rule can't take constraints",
             ));
         }
         let copy = |part: &Term| Some(Var::new(is_leaf(&part).then(|| leaves.get_index_of(part))??).into());
@@ -149,12 +149,11 @@ impl Machine {
             return Ok(same.clone());
         }
         let mut points = None;
-        for table in known.into_iter().filter(|_| constraints.is_some()) {
+        // The goals that give a call's variables their sorts are not posted, so in a scope there is nothing to compare.
+        let may_share =
+            constraints.is_some() && !known.is_empty() && !self.is_scoped() && self.is_pure(predicate, call.0);
+        for table in known.into_iter().filter(|_| may_share) {
             let (status, earlier) = (table.borrow().status, table.borrow().constraints.clone());
-            // The goals that give a call's variables their sorts are not posted, so there is nothing to compare.
-            if !self.is_pure(predicate) || self.is_scoped() {
-                break;
-            }
             if earlier.is_some() && points.is_none() {
                 points = Some(self.points(call.0)?);
             }

@@ -43,3 +43,36 @@ chained(X) :- X in 1..3, Y in 1..3, dif(X, Y), chained(Y).
 %= N = 0, X = 5
 ?- chained(2).
 %= true
+
+% A side condition asks what the constraints imply, so a call with stronger ones needs its own table.
+:- theory ratios.
+ratios{over(X, X) ==> 1} :- {X \= 0}.
+
+:- table cancels/1, is_one/1, cancels_in_head/2.
+cancels(X) :- ratios{over(X, X) = 1}.
+is_one(1).
+cancels_in_head(X, ratios{over(X, X)}).
+
+?- {X >= 0}, cancels(X).
+%= false
+?- {X > 0}, cancels(X).
+%= X > 0
+?- forall X:int :: {X > 0} => cancels(X).
+%= unknown
+?- ( {X >= 0}, is_one(ratios{over(X, X)}) ; {X > 0}, is_one(ratios{over(X, X)}) ).
+%= X > 0
+?- ( {X >= 0}, cancels_in_head(X, 1) ; {X > 0}, cancels_in_head(X, 1) ).
+%= X > 0
+
+% So may a rule that is assumed, or added after the predicate's first tables.
+:- table reported/1.
+:- dynamic observed/1.
+observed(-1).
+reported(X) :- observed(X).
+
+?- (forall Z :: (observed(Z) :- entailed({Z > 0}))) => ( {X >= 0}, reported(X) ; {X > 0}, reported(X) ).
+%= X > 0
+?- ( {X >= 10} ; {X >= 11} ), reported(X).
+%= false
+?- assertz((observed(_Z) :- entailed({_Z > 0}))), ( {X >= 0} ; {X > 0} ), reported(X).
+%= X > 0
