@@ -42,3 +42,12 @@ count_down(N) :- N > 0, M is N - 1, count_down(M).
 %= N = 3000
 ?- fair(catch(catch((count_down(40), throw(done)), other, fail), done, count_down(40))).
 %= true
+
+% Filling a table, which only the first round does, changes nothing in the search around it.
+:- table linked/2.
+linked(From, To) :- member(From-To, [a-b]), once(true).
+
+?- findall(_I, fair((between(1, 5, _I), (linked(_I, _) ; true))), _Is), msort(_Is, Sorted).
+%= Sorted = [1,2,3,4,5]
+?- findall(_I, fair((between(6, 11, _I), \+ linked(_I, _))), _Is), msort(_Is, Sorted).
+%= Sorted = [6,7,8,9,10,11]

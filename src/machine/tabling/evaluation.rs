@@ -202,6 +202,8 @@ impl Machine {
         }
         tables.workers.pop();
         self.pop_choice();
+        // A fair search or `best/2` around the call was off while the clauses ran, and must see the next call again.
+        self.heap.ask_attention();
         self.read_table(table)
     }
 
