@@ -225,3 +225,38 @@ def test_sympy_says_what_it_cannot_do(algebra):
 def test_the_example_is_short_and_runs(script):
     assert len(EXAMPLE.read_text().splitlines()) < 100
     assert script(EXAMPLE.read_text()) == ["N = 2", "A = 1r6"]
+
+
+def test_a_table_uses_a_domain_only_if_that_holds_no_state(engine):
+    class Once(consort.Solver):
+        def __init__(self):
+            self.used, self.levels = [], []
+
+        def add(self, name, cx):
+            self.used.append(name)
+            return self.used.count(name) == 1
+
+        def push(self):
+            self.levels.append(len(self.used))
+
+        def pop(self):
+            del self.used[self.levels.pop() :]
+
+    class Vowel(Once):
+        def add(self, name, cx):
+            return name in "aeiou"
+
+        def residue(self, variables, cx):
+            return []
+
+    engine.add_domain("single", Once)
+    engine.add_domain("vowel", Vowel)
+    engine.load("""
+        :- table taken/1, open/1.
+        taken(X) :- member(X, [a, b]), single{X}.
+        open(X) :- member(X, [a, b]), vowel{X}.
+    """)
+    for goal in ["taken(X)", "single{a}, taken(a)"]:
+        with pytest.raises(consort.Unknown, match="single"):
+            engine.once(goal)
+    assert [answer["X"] for answer in engine.query("single{a}, open(X)")] == ["a"]

@@ -111,7 +111,7 @@ impl Engine {
         let cursors = std::mem::take(&mut self.cursors);
         let is_aside = (1..MAX_OPEN).contains(&cursors.len())
             && !(self.options.explain || self.options.trace)
-            && self.machine.can_set_aside(self.standard_domains);
+            && self.machine.can_set_aside();
         self.cursors = cursors;
         if is_aside {
             self.apply_options();

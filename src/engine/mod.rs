@@ -53,8 +53,6 @@ pub struct Engine {
     options: Options,
     /// The cursors that wait at an answer, the oldest first.
     cursors: Vec<cursor::Open>,
-    /// How many domains the engine started with.
-    standard_domains: usize,
 }
 
 /// What loading a text found in it.
@@ -88,8 +86,8 @@ impl Engine {
         for domain in crate::domains::standard(&options) {
             machine.add_domain(domain).expect("the standard domains have different names");
         }
-        let standard_domains = machine.solvers.domains().count();
-        Engine { machine, options, cursors: Vec::new(), standard_domains }
+        machine.solvers.standard_domains = machine.solvers.domains().count();
+        Engine { machine, options, cursors: Vec::new() }
     }
 
     /// The options, to change for later loads and queries. Those that choose a strategy or a solver are fixed when the

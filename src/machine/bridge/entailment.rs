@@ -30,17 +30,20 @@ fn matched(pattern: &Term, term: &Term, values: &mut FxHashMap<Var, Term>) -> Op
 }
 
 impl Machine {
-    /// Whether some solver holds a constraint that says something though it has no variable.
-    pub(in crate::machine) fn assumes_values(&mut self) -> Result<bool> {
+    /// A solver that may hold a constraint which says something though it has no variable. An added one that has been
+    /// used since so many constraints had been made must say that it doesn't, as its state may be all that it has.
+    pub(in crate::machine) fn holder_of_assumptions(&mut self, since: usize) -> Result<Option<Atom>> {
         self.synchronise();
         for domain in 0..self.solvers.domains().count() {
-            if self.solvers.idle(domain).is_some_and(|solver| solver.has_assumed())
-                && !self.ask_solver(domain, |solver, cx| solver.residue(&[], Purpose::Table, cx))?.is_empty()
-            {
-                return Ok(true);
+            let is_used = self.solvers.is_added_and_told(domain, since);
+            if self.solvers.idle(domain).is_some_and(|solver| is_used || solver.has_assumed()) {
+                let goals = self.ask_solver(domain, |solver, cx| solver.residue(&[], Purpose::Table, cx));
+                if self.unless_undecided(goals)?.is_none_or(|goals| !goals.is_empty()) {
+                    return Ok(Some(self.solvers.name(domain)));
+                }
             }
         }
-        Ok(false)
+        Ok(None)
     }
 
     /// False also if the solvers can't tell. The variables of `pattern` and `goal` are new, and any values will do.

@@ -32,11 +32,15 @@ struct Slot {
     /// `None` until first use, and while one of its methods runs.
     solver: Option<Box<dyn Solver>>,
     has_declarations: bool,
+    /// The value of `constraints_made` after it was last given a constraint.
+    last_told: usize,
 }
 
 #[derive(Default)]
 pub(crate) struct Solvers {
     slots: Vec<Slot>,
+    /// How many domains the engine started with.
+    pub standard_domains: usize,
     pub hub: Hub,
     /// The domain of each open level.
     pub(super) levels: Vec<usize>,
@@ -72,6 +76,11 @@ impl Solvers {
     /// A solver, unless it has not started or one of its methods is running.
     pub(super) fn idle(&self, domain: usize) -> Option<&dyn Solver> {
         self.slots[domain].solver.as_deref()
+    }
+
+    /// Whether a domain is not a standard one, and has been given a constraint since so many had been made.
+    pub(super) fn is_added_and_told(&self, domain: usize, since: usize) -> bool {
+        domain >= self.standard_domains && self.slots[domain].last_told > since
     }
 
     pub fn position(&self, name: Atom) -> Option<usize> {
@@ -127,7 +136,7 @@ impl Machine {
         if domain.library.is_some() {
             self.program.exports.clear();
         }
-        self.solvers.slots.push(Slot { domain, solver: None, has_declarations: false });
+        self.solvers.slots.push(Slot { domain, solver: None, has_declarations: false, last_told: 0 });
         Ok(())
     }
 
@@ -163,11 +172,12 @@ impl Machine {
     }
 
     /// Whether the waiting run's constraints can make no difference to a query with variables of its own. That is known
-    /// only of the first `standard_domains` domains.
-    pub fn can_set_aside(&mut self, standard_domains: usize) -> bool {
+    /// only of the standard domains.
+    pub fn can_set_aside(&mut self) -> bool {
         self.synchronise();
         let is_local = |domain: usize| {
-            domain < standard_domains && self.solvers.idle(domain).is_some_and(|solver| !solver.has_assumed())
+            domain < self.solvers.standard_domains
+                && self.solvers.idle(domain).is_some_and(|solver| !solver.has_assumed())
         };
         self.observation.observer.is_none()
             && !self.has_postponed()
@@ -260,6 +270,7 @@ impl Machine {
             self.mark_unchecked(TERMS);
         }
         self.solvers.constraints_made += 1;
+        self.solvers.slots[domain].last_told = self.solvers.constraints_made;
         self.note_constraint();
         Ok(holds)
     }

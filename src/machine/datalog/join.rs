@@ -290,7 +290,7 @@ impl Database {
         let mut run = machine.begin(goal)?;
         machine.heap.set_register(Register::Postponed, Cell::ZERO);
         let holds = machine.advance_reliably(&mut run);
-        let assumes = machine.assumes_values();
+        let assumes = machine.holder_of_assumptions(usize::MAX).map(|holder| holder.is_some());
         machine.end(run);
         if assumes? {
             return Err(Fault::unknown("a test depends on more than its values"));

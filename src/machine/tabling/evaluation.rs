@@ -9,7 +9,8 @@ use crate::machine::code::Instruction;
 use crate::machine::op::{Next, Op};
 use crate::machine::{Machine, Space};
 use crate::solver::Verdict;
-use crate::term::{Cell, Fault, Internal, Register, Result, Stored, Term};
+use crate::syntax::DEFAULT_DOMAIN;
+use crate::term::{Atom, Cell, Fault, Internal, Register, Result, Stored, Term};
 
 const SAVED: usize = 4;
 
@@ -174,11 +175,19 @@ impl Machine {
     /// a table could neither keep its own assumptions nor be free of its caller's.
     pub(super) fn require_no_assumed_values(&mut self) -> Result<()> {
         self.abandon_workers();
-        let is_bare = self.tables.workers.last().is_some_and(|it| it.constraints_made == self.solvers.constraints_made);
-        if !is_bare && self.assumes_values()? {
-            return Err(Fault::unknown("a table can't depend on the values of an uninterpreted or partial function"));
+        let since = self.tables.workers.last().map_or(0, |worker| worker.constraints_made);
+        if since == self.solvers.constraints_made {
+            return Ok(());
         }
-        Ok(())
+        match self.holder_of_assumptions(since)?.map(Atom::as_str) {
+            None => Ok(()),
+            Some(DEFAULT_DOMAIN) => {
+                Err(Fault::unknown("a table can't depend on the values of an uninterpreted or partial function"))
+            }
+            Some(name) => Err(Fault::unknown(format!(
+                "a table can use {name} only while its `residue` says that it holds nothing apart from variables"
+            ))),
+        }
     }
 
     fn end_round(&mut self) -> Result<Next> {
