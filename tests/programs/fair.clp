@@ -51,3 +51,10 @@ linked(From, To) :- member(From-To, [a-b]), once(true).
 %= Sorted = [1,2,3,4,5]
 ?- findall(_I, fair((between(6, 11, _I), \+ linked(_I, _))), _Is), msort(_Is, Sorted).
 %= Sorted = [6,7,8,9,10,11]
+
+% A catch leaves its choice point only in the rounds that cut its goal off. That must not rename the proofs after it.
+proofs_after(Goal, Length, Count) :-
+    findall(x, fair(( ( catch(Goal, none, true) ; once(count_down(Length)) ), between(1, 40, _) )), All), length(All, Count).
+
+?- forall(( between(1, 30, _N), _Steps is 17 * _N, member(_Length, [200, 300]) ), proofs_after(count_down(_Steps), _Length, 80)).
+%= true

@@ -37,11 +37,13 @@ impl Machine {
                     self.interrupt.check()?;
                     return Ok(self.backtrack());
                 }
-                Next::Enter(id) if self.heap.attention.load(Relaxed) => match self.attend(self.program[id].key.1)? {
-                    true if self.has_woken() => self.wake_before(id),
-                    true => self.enter(id)?,
-                    false => Next::Fail,
-                },
+                Next::Enter(id) if self.heap.attention.load(Relaxed) && !self.is_catcher(id) => {
+                    match self.attend(self.program[id].key.1)? {
+                        true if self.has_woken() => self.wake_before(id),
+                        true => self.enter(id)?,
+                        false => Next::Fail,
+                    }
+                }
                 Next::Enter(id) => self.enter(id)?,
             };
         }

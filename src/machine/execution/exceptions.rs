@@ -1,8 +1,8 @@
 //! `catch/3`. Its choice point's alternative is the recovery, which a thrown ball reaches by backtracking.
 
-use crate::machine::Machine;
 use crate::machine::code::Instruction;
 use crate::machine::op::Next;
+use crate::machine::{Machine, PredicateId};
 use crate::term::{Cell, Fault, Internal, Reason, Register, Result, Term};
 
 /// How many callers are searched for a clause of the program to blame.
@@ -23,10 +23,17 @@ impl Machine {
         self.restore_counter(Register::Catch, outer).map(|()| true)
     }
 
+    /// Whether a call is the one that starts a recovery. The machine does not pause there: another goal would lose the
+    /// ball, and a fair search must not count a call that is made only if the catch's choice point happens to be left.
+    pub(super) fn is_catcher(&self, id: PredicateId) -> bool {
+        self.program[id].key == Internal::Caught.key()
+    }
+
     /// Unifies the catcher with the ball, if there is one. Returns the goal that restores the ball's constraints.
     pub fn catch_ball(&mut self, catcher: Cell) -> Result<Option<Cell>> {
         let Some(fault) = self.exec.ball.take() else { return Ok(None) };
         let Reason::Thrown(ball) = fault.reason() else { return Err(fault) };
+        self.resume_fair_search();
         let scope = self.heap.scope();
         let ball = ball.replace(|part| match part {
             Term::Symbol(symbol) if symbol.scope() > scope => Some(Term::atom(part.to_string().as_str())),

@@ -134,17 +134,20 @@ impl Machine {
         }
     }
 
+    /// The calls that led to an exception are part of the proof that catches it, although backtracking forgot them.
+    pub(super) fn resume_fair_search(&mut self) {
+        let ([thrower, steps], catcher) = (self.exec.thrown_at, self.heap.counter(Register::FairSearch));
+        if catcher != 0 {
+            self.heap.ask_attention();
+            if thrower == catcher {
+                self.heap.set_counter(Register::FairSteps, steps);
+            }
+        }
+    }
+
     /// Counts a call, and returns false if its branch is cut off.
     pub(in crate::machine) fn take_fair_step(&mut self, arity: usize) -> bool {
         self.heap.ask_attention();
-        // The calls that led to an exception are part of the proof that catches it, although backtracking forgot them.
-        if self.exec.ball.is_some() {
-            let [search, steps] = self.exec.thrown_at;
-            if search == self.heap.counter(Register::FairSearch) {
-                self.heap.set_counter(Register::FairSteps, steps);
-            }
-            return true;
-        }
         let steps = self.heap.counter(Register::FairSteps) + 1;
         self.heap.set_counter(Register::FairSteps, steps);
         let position = self.heap.counter(Register::FairSearch) - 1;

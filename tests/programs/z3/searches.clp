@@ -15,3 +15,7 @@ same_when_fair(Template, Goal, Count) :-
 %= true
 ?- same_when_fair(_Names, mus([a-{_X > 1}, b-{_X > 2}, c-{_X > 3}, d-{_X < 0}, e-{_X < 1}, f-{_X < -1}], _Names), Count).
 %= Count = 9
+
+% Looking at the bound does not lose an exception that is on its way to a catch.
+?- best(min(K), (catch(({_A > 0}, throw(e)), e, true), K = 1)).
+%= K = 1
