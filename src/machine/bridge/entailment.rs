@@ -37,9 +37,10 @@ impl Machine {
         for domain in 0..self.solvers.domains().count() {
             let is_used = self.solvers.is_added_and_told(domain, since);
             if self.solvers.idle(domain).is_some_and(|solver| is_used || solver.has_assumed()) {
-                let goals = self.ask_solver(domain, |solver, cx| solver.residue(&[], Purpose::Table, cx));
-                if self.unless_undecided(goals)?.is_none_or(|goals| !goals.is_empty()) {
-                    return Ok(Some(self.solvers.name(domain)));
+                match self.ask_solver(domain, |solver, cx| solver.residue(&[], Purpose::Table, cx)) {
+                    Ok(goals) if goals.is_empty() => {}
+                    Err(fault) if !(is_used && fault.formal().is_some()) => return Err(fault),
+                    _ => return Ok(Some(self.solvers.name(domain))),
                 }
             }
         }

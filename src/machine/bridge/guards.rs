@@ -33,6 +33,7 @@ impl Machine {
                 return Ok(None);
             }
         };
+        self.solvers.note_told(domain);
         let name = self.solvers.name(owner);
         let restated = shown.map(|shown| self.ask_solver(domain, |solver, cx| solver.restate(shown, name, cx)));
         Ok(Some(match restated.transpose()? {

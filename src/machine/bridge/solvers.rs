@@ -78,6 +78,11 @@ impl Solvers {
         self.slots[domain].solver.as_deref()
     }
 
+    /// Notes that the next constraint to be counted comes from a goal of this domain.
+    pub(super) fn note_told(&mut self, domain: usize) {
+        self.slots[domain].last_told = self.constraints_made + 1;
+    }
+
     /// Whether a domain is not a standard one, and has been given a constraint since so many had been made.
     pub(super) fn is_added_and_told(&self, domain: usize, since: usize) -> bool {
         domain >= self.standard_domains && self.slots[domain].last_told > since
@@ -269,8 +274,8 @@ impl Machine {
         if self.has_postponed() {
             self.mark_unchecked(TERMS);
         }
+        self.solvers.note_told(domain);
         self.solvers.constraints_made += 1;
-        self.solvers.slots[domain].last_told = self.solvers.constraints_made;
         self.note_constraint();
         Ok(holds)
     }

@@ -36,6 +36,8 @@ impl Machine {
                 Verdict::Sat => template = self.force(template)?,
                 Verdict::Unknown(reason) => {
                     self.interrupt.check()?;
+                    // Another query may have the time or the settings to decide it.
+                    (self.evaluated_table().borrow_mut().is_local, self.tables.has_leftovers) = (true, true);
                     let reason = self.heap.string(&reason);
                     return Ok(Some((template, vec![self.heap.compound(Internal::Doubt.into(), &[reason])])));
                 }
@@ -47,6 +49,12 @@ impl Machine {
         Ok(Some((template, if is_constrained { self.table_constraints(template)? } else { Vec::new() })))
     }
 
+    /// In a scope, this must precede the solvers' check. That would fail the `forall` if an assumption had led to a
+    /// constraint on its symbol, although another clause may need none.
+    fn require_no_hidden_condition(&mut self) -> Result<()> {
+        if self.is_scoped() { self.require_no_assumed_values() } else { Ok(()) }
+    }
+
     /// The goals that constrain a term, each once.
     pub(super) fn table_constraints(&mut self, term: Cell) -> Result<Vec<Cell>> {
         let (mut goals, mut seen) = (self.residue(term, Purpose::Table)?, FxHashSet::default());
@@ -56,6 +64,7 @@ impl Machine {
 
     /// Adds the present proof's answer, unless the table has it or one that it implies. Always fails, for the next.
     pub fn add_answer(&mut self, template: Cell) -> Result<bool> {
+        self.require_no_hidden_condition()?;
         // This comes first because stating an answer's constraints is costly.
         let table = self.evaluated_table();
         let is_comparing = table.borrow().is_comparing();
@@ -104,6 +113,7 @@ impl Machine {
 
     /// For a table with modes: succeeds if the present proof has a solution, and gives the template its values.
     pub fn settle_answer(&mut self, template: Cell, values: Cell) -> Result<bool> {
+        self.require_no_hidden_condition()?;
         match self.rely()?.then(|| self.proved(template)).transpose()?.flatten() {
             Some((forced, goals)) if goals.is_empty() => self.unify(values, forced),
             Some(_) => Err(Fault::unknown("a table with modes can't compare answers that have constraints")),
@@ -134,6 +144,9 @@ impl Machine {
     /// that was called.
     pub(super) fn read_table(&mut self, table: Shared) -> Result<Next> {
         let (status, rows) = (table.borrow().status, table.borrow().rows.clone());
+        if table.borrow().has_used_solver {
+            self.tables.workers.last().into_iter().for_each(|worker| worker.table.borrow_mut().has_used_solver = true);
+        }
         if let Some(rows) = rows {
             self.exec.registers[0] = self.exec.registers[2];
             return self.read_rows(rows);

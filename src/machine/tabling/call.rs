@@ -130,6 +130,9 @@ impl Machine {
             self.tables.workers.last().into_iter().for_each(|worker| worker.table.borrow_mut().caught_up = None);
         }
         if table.borrow().status != Status::Stale {
+            if table.borrow().has_used_solver {
+                self.require_no_assumptions(usize::MAX)?;
+            }
             return self.read_table(table);
         }
         let next = self.evaluate_table(table.clone(), key, scope);
@@ -179,6 +182,7 @@ impl Machine {
             was_exhausted: false,
             has_missed_answer: false,
             is_local: false,
+            has_used_solver: false,
             bytes,
             rare: None,
         }));

@@ -176,9 +176,11 @@ impl Machine {
     pub(super) fn require_no_assumed_values(&mut self) -> Result<()> {
         self.abandon_workers();
         let since = self.tables.workers.last().map_or(0, |worker| worker.constraints_made);
-        if since == self.solvers.constraints_made {
-            return Ok(());
-        }
+        if since == self.solvers.constraints_made { Ok(()) } else { self.require_no_assumptions(since) }
+    }
+
+    /// `since` is as for `holder_of_assumptions`.
+    pub(super) fn require_no_assumptions(&mut self, since: usize) -> Result<()> {
         match self.holder_of_assumptions(since)?.map(Atom::as_str) {
             None => Ok(()),
             Some(DEFAULT_DOMAIN) => {
@@ -193,11 +195,12 @@ impl Machine {
     fn end_round(&mut self) -> Result<Next> {
         self.require_no_assumed_values()?;
         let tables = &mut self.tables;
-        let Worker { position, oldest, ref table, start, unfinished_reads, .. } =
+        let Worker { position, oldest, ref table, start, unfinished_reads, constraints_made, .. } =
             *tables.workers.last().expect("this is a worker's choice point");
         let table = table.clone();
         let caught_up = table.borrow().caught_up.and(Some(start)).filter(|_| unfinished_reads == 0);
         table.borrow_mut().caught_up = caught_up;
+        table.borrow_mut().has_used_solver |= constraints_made != self.solvers.constraints_made;
         if oldest < position {
             table.borrow_mut().status = Status::Open(oldest);
         } else if tables.open[position..].iter().any(|table| table.borrow().has_missed_answer) {
@@ -207,7 +210,8 @@ impl Machine {
             self.interrupt.check()?;
             return self.run_clauses();
         } else {
-            tables.open.drain(position..).for_each(|table| table.borrow_mut().complete());
+            let has_used_solver = table.borrow().has_used_solver;
+            tables.open.drain(position..).for_each(|table| table.borrow_mut().complete(has_used_solver));
         }
         tables.workers.pop();
         self.pop_choice();

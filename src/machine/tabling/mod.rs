@@ -79,6 +79,8 @@ struct Table {
     has_missed_answer: bool,
     /// Whether it is right only in the query that made it.
     is_local: bool,
+    /// Whether its answers rest on what a solver said.
+    has_used_solver: bool,
     bytes: usize,
     rare: Option<Box<Rare>>,
 }
@@ -136,8 +138,9 @@ impl Table {
         self.rare.get_or_insert_default().general.get_or_insert_with(|| open.collect());
     }
 
-    fn complete(&mut self) {
-        (self.status, self.times) = (Status::Complete, Vec::new());
+    /// The tables of a group depend on each other, so if one has used a solver then all have.
+    fn complete(&mut self, has_used_solver: bool) {
+        (self.status, self.times, self.has_used_solver) = (Status::Complete, Vec::new(), has_used_solver);
     }
 
     fn rare(&mut self) -> &mut Rare {

@@ -76,3 +76,59 @@ reported(X) :- observed(X).
 %= false
 ?- assertz((observed(_Z) :- entailed({_Z > 0}))), ( {X >= 0} ; {X > 0} ), reported(X).
 %= X > 0
+
+% A theory's assumption may need a value for a variable, or for a symbol, that is no part of the call.
+:- table assumed_equal/0, assumed_apart/0, assumed_one/0.
+assumed_equal :- ratios{a = b}.
+assumed_apart :- ratios{a \= b}.
+assumed_one :- ratios{a = 1} ; true.
+
+?- ratios{a = b} => assumed_equal.
+%= true
+?- ratios{a = c} => assumed_equal.
+%= false
+?- (ratios{a = Z} => assumed_equal), Z = c.
+%= unknown
+?- (ratios{a = Z} => assumed_apart), Z = b.
+%= unknown
+?- forall X:int :: ratios{a = X} => assumed_one.
+%= unknown
+?- forall X:int :: {X > 0, X < 3} => (ratios{a = X} => assumed_one).
+%= unknown
+
+% Inside a side condition, a theory's goal sees a graph that is still growing.
+:- theory wrapping.
+:- table unwraps/1.
+wrapping{box(X) ==> X} :- unwraps(X).
+unwraps(a).
+unwraps(b) :- wrapping{box(a) = a}.
+unwraps(c) :- wrapping{box(b) = b}.
+
+?- unwraps(c).
+%= unknown
+?- unwraps(b).
+%= true
+
+% A table that is already complete is no freer of what the branch assumes than a new one.
+:- func opaque(int) = int.
+:- table not_settled/0, through/0.
+not_settled :- \+ entailed({opaque(0) = 2}).
+through :- not_settled.
+
+?- not_settled, through.
+%= true
+?- {opaque(0) = 2}, not_settled.
+%= unknown
+?- {opaque(0) = 2}, through.
+%= unknown
+
+% What one query could not decide, the next may.
+:- func total(int) = int.
+total(N) := (N =< 0 -> 0 ; N + total(N - 1)).
+:- table totals_55/1.
+totals_55(X) :- {total(X) = 55, X < 20}.
+
+?- funrec([strategy(unfold), depth(2)], totals_55(X)).
+%= unknown
+?- totals_55(X).
+%= X = 10
