@@ -2,7 +2,7 @@
 
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, PoisonError};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use super::termination::terminates;
 use super::{Evaluator, Functions, finite, narrow, unfold};
@@ -212,10 +212,13 @@ fn take_turns(problem: &Problem, backend: &mut Backend, budget: &Budget) -> Resu
         while !resting.is_spent() {
             std::thread::sleep(Duration::from_millis(1));
         }
-        let share = budget.at_most(turn);
+        // A turn leaves out the time spent waiting for a core, so the fewer there are, the longer the rest after it.
+        let (share, start) = (budget.at_most(turn), Instant::now());
         match finite::solve(problem, backend, &share) {
             // Only a search that ran out of time is made again. One that gave up would give up again.
-            Err(_) if share.is_spent() && !budget.is_spent() => (rest, turn) = (turn * 4, turn.saturating_mul(4)),
+            Err(_) if share.is_spent() && !budget.is_spent() => {
+                (rest, turn) = (start.elapsed() * 4, turn.saturating_mul(4))
+            }
             outcome => return outcome,
         }
     }
