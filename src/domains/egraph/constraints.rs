@@ -165,20 +165,6 @@ impl Equalities {
         Ok(true)
     }
 
-    /// A table keeps only what a goal says of its call's variables, so the goal must depend on nothing that can change.
-    pub fn require_fit_for_table(&self, cx: &mut Context) -> Result<()> {
-        let (assumed, name) = (cx.resolve(&Term::list(self.state.assumptions.iter().cloned())), cx.domain());
-        if self.running.is_some() {
-            Err(Fault::unknown(format!("a table can't use {name} inside a side condition or an analysis of {name}")))
-        } else if !assumed.variables().is_empty() || Owners::of(&assumed, cx).has_symbol() {
-            Err(Fault::unknown(format!(
-                "a table can't use {name} under an assumption with a variable or a typed symbol"
-            )))
-        } else {
-            Ok(())
-        }
-    }
-
     /// Passes on the waiting disequalities that hold another solver's variables.
     pub fn share_waiting(&mut self, cx: &mut Context) -> Result<()> {
         // Sharing may prove goals, and those must not start sharing again.
