@@ -30,12 +30,12 @@ fn matched(pattern: &Term, term: &Term, values: &mut FxHashMap<Var, Term>) -> Op
 }
 
 impl Machine {
-    /// A solver that may hold a constraint which says something though it has no variable. An added one that has been
-    /// used since so many constraints had been made must say that it doesn't, as its state may be all that it has.
-    pub(in crate::machine) fn holder_of_assumptions(&mut self, since: usize) -> Result<Option<Atom>> {
+    /// A solver that may hold a constraint which says something though it has no variable. With `since`, a count of
+    /// constraints, an added solver that was used after that is asked even if it does not claim to have assumed anything.
+    pub(in crate::machine) fn holder_of_assumptions(&mut self, since: Option<usize>) -> Result<Option<Atom>> {
         self.synchronise();
         for domain in 0..self.solvers.domains().count() {
-            let is_used = self.solvers.is_added_and_told(domain, since);
+            let is_used = since.is_some_and(|since| self.solvers.is_added_and_told(domain, since));
             if self.solvers.idle(domain).is_some_and(|solver| is_used || solver.has_assumed()) {
                 match self.ask_solver(domain, |solver, cx| solver.residue(&[], Purpose::Table, cx)) {
                     Ok(goals) if goals.is_empty() => {}

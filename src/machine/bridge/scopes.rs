@@ -164,9 +164,7 @@ impl Machine {
             return Ok(false);
         }
         let position = self.choices_before(scope);
-        let is_waiting =
-            self.exec.choices.get(position).is_some_and(|choice| std::ptr::eq(choice.alternative, &VACUOUS));
-        if is_waiting && self.is_guarded_throughout(scope) {
+        if self.exec.has_choice(position, &VACUOUS) && self.is_guarded_throughout(scope) {
             self.exec.choices[position].alternative = &DISABLED;
             if position + 1 == self.choice_height() {
                 self.pop_choice();
@@ -177,13 +175,8 @@ impl Machine {
 
     /// Whether the case that the innermost hypothesis is false is still to be tried, or had a proof. A cut removes it.
     pub(super) fn covers_false_hypothesis(&self) -> bool {
-        let choice = self
-            .scopes()
-            .find(Scope::is_hypothesis)
-            .and_then(|scope| self.exec.choices.get(self.choices_before(scope)));
-        choice.is_some_and(|choice| {
-            [&VACUOUS, &DISABLED].into_iter().any(|known| std::ptr::eq(choice.alternative, known))
-        })
+        let position = self.scopes().find(Scope::is_hypothesis).map(|scope| self.choices_before(scope));
+        position.is_some_and(|at| self.exec.has_choice(at, &VACUOUS) || self.exec.has_choice(at, &DISABLED))
     }
 
     fn choices_before(&self, scope: Scope) -> usize {

@@ -290,9 +290,9 @@ impl Database {
         let mut run = machine.begin(goal)?;
         machine.heap.set_register(Register::Postponed, Cell::ZERO);
         let holds = machine.advance_reliably(&mut run);
-        let assumes = machine.holder_of_assumptions(usize::MAX).map(|holder| holder.is_some());
+        let assumes = machine.holder_of_assumptions(None);
         machine.end(run);
-        if assumes? {
+        if assumes?.is_some() {
             return Err(Fault::unknown("a test depends on more than its values"));
         }
         machine.count("distinct tests in tables");

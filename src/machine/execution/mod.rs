@@ -112,4 +112,9 @@ impl Execution {
             opened_slot: 0,
         }
     }
+
+    /// Whether the choice point at a position is still there, and has this alternative.
+    pub(in crate::machine) fn has_choice(&self, position: usize, alternative: &Instruction) -> bool {
+        self.choices.get(position).is_some_and(|choice| std::ptr::eq(choice.alternative, alternative))
+    }
 }

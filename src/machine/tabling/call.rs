@@ -131,7 +131,7 @@ impl Machine {
         }
         if table.borrow().status != Status::Stale {
             if table.borrow().has_used_solver {
-                self.require_no_assumptions(usize::MAX)?;
+                self.require_no_assumptions(None)?;
             }
             return self.read_table(table);
         }

@@ -68,10 +68,7 @@ impl Machine {
 
     /// Gives up the evaluations whose choice points an exception or the end of a query has removed.
     pub(super) fn abandon_workers(&mut self) {
-        let choices = &self.exec.choices;
-        let is_gone =
-            |it: &mut Worker| !choices.get(it.choice).is_some_and(|at| std::ptr::eq(at.alternative, &EVALUATED));
-        while let Some(worker) = self.tables.workers.pop_if(is_gone) {
+        while let Some(worker) = self.tables.workers.pop_if(|worker| !self.exec.has_choice(worker.choice, &EVALUATED)) {
             self.tables.has_leftovers = true;
             self.tables.open.drain(worker.position..).for_each(|table| table.borrow_mut().status = Status::Stale);
         }
@@ -176,11 +173,11 @@ impl Machine {
     pub(super) fn require_no_assumed_values(&mut self) -> Result<()> {
         self.abandon_workers();
         let since = self.tables.workers.last().map_or(0, |worker| worker.constraints_made);
-        if since == self.solvers.constraints_made { Ok(()) } else { self.require_no_assumptions(since) }
+        if since == self.solvers.constraints_made { Ok(()) } else { self.require_no_assumptions(Some(since)) }
     }
 
     /// `since` is as for `holder_of_assumptions`.
-    pub(super) fn require_no_assumptions(&mut self, since: usize) -> Result<()> {
+    pub(super) fn require_no_assumptions(&mut self, since: Option<usize>) -> Result<()> {
         match self.holder_of_assumptions(since)?.map(Atom::as_str) {
             None => Ok(()),
             Some(DEFAULT_DOMAIN) => {

@@ -121,9 +121,7 @@ impl Machine {
 
     /// What the fair searches that may go on take to remember solvers' choices.
     pub(in crate::machine) fn fair_bytes(&self) -> usize {
-        let is_open = |search: &&Search| {
-            self.exec.choices.get(search.choice).is_some_and(|at| std::ptr::eq(at.alternative, &NEXT_ROUND))
-        };
+        let is_open = |search: &&Search| self.exec.has_choice(search.choice, &NEXT_ROUND);
         self.exec.fair_searches.iter().filter(is_open).map(|search| search.bytes).sum()
     }
 
